@@ -1,0 +1,101 @@
+import type { Bus } from "../core/bus.js";
+import type { Compiler } from "../core/hooks.js";
+import { dispatcherOf } from "../core/inside.js";
+import { ANY, type BusId } from "../core/keys.js";
+import type { Slot } from "../core/slot.js";
+import type { Table } from "../core/table.js";
+import { plan } from "./plan.js";
+import { type Freshness, generate } from "./source.js";
+
+/** How often in a row a slot must be reported warm. By then its walks have cost about what compiling does. */
+const PATIENCE = 8;
+/** Each time that a slot's code goes stale, the next takes this many times as long to earn. */
+const BACKOFF = 4;
+/**
+ * A slot with more than this many reports of others between two of its own is a small part of the work. Code for
+ * each of a thousand equally busy entities would be slower than the one loop that they share.
+ */
+const MAX_GAP = 256;
+
+/** The generated code of one slot. */
+interface Unit extends Freshness {
+  slot: Slot;
+  ids: Set<BusId>;
+}
+
+interface Warmth {
+  streak: number;
+  needed: number;
+  reportedAt: number;
+  changedAt: number;
+}
+
+let serial = 0;
+
+/** Decides which slots get generated code, and takes that code away the moment that it would be wrong. */
+export class SlotCompiler implements Compiler {
+  readonly #bus: Bus;
+  readonly #warmth = new WeakMap<Slot, Warmth>();
+  /** The units that rely on each ID. All rely on `ANY`. */
+  readonly #units = new Map<BusId, Set<Unit>>();
+  #reports = 0;
+  #forbidden = false;
+
+  constructor(bus: Bus) {
+    this.#bus = bus;
+  }
+
+  warmed(slot: Slot): void {
+    const reportedAt = ++this.#reports;
+    const { changedAt } = slot;
+    const warmth = this.#warmth.get(slot) ?? { streak: 0, needed: PATIENCE, reportedAt, changedAt };
+    const isSteady = reportedAt - warmth.reportedAt <= MAX_GAP && changedAt === warmth.changedAt;
+    warmth.streak = isSteady ? warmth.streak + 1 : 1;
+    warmth.reportedAt = reportedAt;
+    warmth.changedAt = changedAt;
+    this.#warmth.set(slot, warmth);
+    if (warmth.streak < warmth.needed) return;
+    warmth.streak = 0;
+    warmth.needed *= BACKOFF;
+    this.compile(slot);
+  }
+
+  compile(slot: Slot): void {
+    const dispatcher = dispatcherOf(this.#bus);
+    if (this.#forbidden || dispatcher.observer || slot.compiled) return;
+    const { visit, ids } = plan(this.#bus, slot);
+    // One call gains nothing from being reached through another.
+    if (visit.end === 1 && visit.height === 0) return;
+    const unit: Unit = { stale: false, slot, ids: ids.add(ANY) };
+    try {
+      slot.compiled = generate(dispatcher, visit, unit, serial++);
+    } catch (error) {
+      // A content security policy or a flag forbids it. Trying once means one violation report at most.
+      this.#forbidden = !(error instanceof RangeError);
+      return;
+    }
+    for (const id of ids) this.#units.set(id, (this.#units.get(id) ?? new Set<Unit>()).add(unit));
+  }
+
+  changed({ id, table }: Slot): void {
+    const units = this.#units.get(id);
+    if (units) for (const unit of units) if (inherits(unit.slot.table, table)) this.#discard(unit);
+  }
+
+  reset(): void {
+    for (const unit of this.#units.get(ANY) ?? []) this.#discard(unit);
+  }
+
+  #discard(unit: Unit): void {
+    unit.stale = true;
+    unit.slot.compiled = undefined;
+    for (const id of unit.ids) {
+      const units = this.#units.get(id);
+      units?.delete(unit);
+      if (!units?.size) this.#units.delete(id);
+    }
+  }
+}
+
+const inherits = (table: Table | undefined, ancestor: Table): boolean =>
+  table !== undefined && (table === ancestor || inherits(table.parent, ancestor));

@@ -1,0 +1,172 @@
+import {
+  checkCount,
+  checkFunction,
+  checkObject,
+  checkPublishId,
+  checkSignal,
+  type GivenAction,
+  toStored,
+} from "./checks.js";
+import { CONSUMED, Dispatcher, handOut } from "./dispatcher.js";
+import { type Entry, isLive } from "./entry.js";
+import { MistakeError, mistake, throwAll } from "./errors.js";
+import type { Compiler } from "./hooks.js";
+import { ANY, type BusId, type EventClass, type PublishId, type RegisterId, ROOT } from "./keys.js";
+import { disposable, type Unsubscribe } from "./lifetime.js";
+import type { Slot } from "./slot.js";
+import type { ActionOptions, AsyncResult, ErrorHandler, EventAction, KeyFilter, StoredAction } from "./types.js";
+
+/** The key of a bus's dispatcher. The layers above the core reach it through `dispatcherOf`. */
+export const DISPATCHER: unique symbol = Symbol("dispatcher");
+
+/** The type of `compile`, from `eventfall/compile`. What it takes and gives is internal. */
+export type Compile = (bus: never) => object;
+
+export interface BusOptions<Id extends BusId = BusId> {
+  /** Takes each error of a condition or an action. Without it, `publish` throws them when the delivery is over. */
+  onError?: ErrorHandler<Id>;
+  /** How many hops and publishes may be nested before a `LoopError`. The default is 256. */
+  maxDepth?: number;
+  /** Pass `compile` from `eventfall/compile` to have code generated for hot IDs. */
+  compile?: Compile;
+}
+
+/** Delivers events to the EventActions of their class and ID. `Id` limits which IDs compile. */
+export class Bus<Id extends BusId = BusId> {
+  /** Internal. */
+  readonly [DISPATCHER]: Dispatcher;
+
+  constructor(options: BusOptions<Id> = {}) {
+    checkObject(options, "options");
+    const { onError, maxDepth = 256, compile } = options;
+    if (onError !== undefined) checkFunction(onError, "onError");
+    if (compile !== undefined) checkFunction(compile, "compile (from eventfall/compile)");
+    checkCount(maxDepth, "maxDepth", 0);
+    this[DISPATCHER] = new Dispatcher(maxDepth, onError as ErrorHandler | undefined);
+    this[DISPATCHER].registry.compiler = compile?.(this as never) as Compiler | undefined;
+  }
+
+  /** The ID that is being visited, or undefined outside a delivery. */
+  get currentId(): PublishId<Id> | undefined {
+    return this[DISPATCHER].currentId as Id | undefined;
+  }
+
+  /** The ID at which this delivery began, or undefined outside one. */
+  get originId(): PublishId<Id> | undefined {
+    return this[DISPATCHER].originId as Id | undefined;
+  }
+
+  /** Adds an EventAction. One that is already there is shared, and stays until all its registrations have ended. */
+  register<E extends object, C extends unknown[] = [], A extends unknown[] = []>(
+    eventAction: EventAction<E, Id, C, A>,
+  ): Unsubscribe;
+  register(given: GivenAction): Unsubscribe {
+    checkObject(given, "eventAction");
+    return this.#add(toStored(given.type, given.id, given.action, given), given.signal);
+  }
+
+  /** Registers `action` for events of `type` under `ROOT`. */
+  on<E extends object, C extends unknown[] = []>(
+    type: EventClass<E>,
+    action: (event: NoInfer<E>) => unknown,
+    options?: ActionOptions<E, C>,
+  ): Unsubscribe;
+  /** Registers `action` for events of `type` under `id`. */
+  on<E extends object, C extends unknown[] = []>(
+    type: EventClass<E>,
+    id: RegisterId<Id>,
+    action: (event: NoInfer<E>) => unknown,
+    options?: ActionOptions<E, C>,
+  ): Unsubscribe;
+  on(type: unknown, id: unknown, action?: unknown, options: unknown = {}): Unsubscribe {
+    if (typeof id === "function" && typeof action !== "function")
+      return this.on(type as EventClass, ROOT, id as never, action as never);
+    checkObject(options, "options");
+    return this.#add(toStored(type, id, action, options), (options as GivenAction).signal);
+  }
+
+  /** Removes the EventAction that is the same as this one, however often it was registered. False if there is none. */
+  unregister<E extends object, C extends unknown[] = [], A extends unknown[] = []>(
+    eventAction: EventAction<E, Id, C, A>,
+  ): boolean;
+  unregister(given: GivenAction): boolean {
+    checkObject(given, "eventAction");
+    const { registry } = this[DISPATCHER];
+    const entry = registry.find(toStored(given.type, given.id, given.action, given));
+    if (entry) registry.remove(entry);
+    return !!entry;
+  }
+
+  /** Delivers `event` under `id`, and returns whether it was consumed. */
+  publish(event: object, id: PublishId<Id> = ROOT): boolean {
+    const dispatcher = this[DISPATCHER];
+    return dispatcher.deliver(event, id, dispatcher.find(event, id, "id"));
+  }
+
+  /** Delivers as `publish` does, then waits for every promise that the actions returned. */
+  publishAsync(event: object, id: PublishId<Id> = ROOT): Promise<AsyncResult> {
+    const dispatcher = this[DISPATCHER];
+    const errors: unknown[] = [];
+    const promises: PromiseLike<unknown>[] = [];
+    const consumed = dispatcher.deliver(event, id, dispatcher.find(event, id, "id"), {
+      errors,
+      promises,
+      awaited: true,
+    });
+    return Promise.allSettled(promises).then((outcomes) => {
+      const results = outcomes.map((each) => (each.status === "fulfilled" ? each.value : errors.push(each.reason)));
+      throwAll(errors);
+      return { consumed, results };
+    });
+  }
+
+  /** Continues this delivery at `newId`, or starts one, and returns whether it is now consumed. Can be an action. */
+  readonly republish = (event: object, newId: PublishId<Id>): boolean => this[DISPATCHER].republish(event, newId);
+
+  /** A hop that a consume does not get past. Returns whether that branch was consumed. Can be an action. */
+  readonly branch = (event: object, newId: PublishId<Id>): boolean => this[DISPATCHER].branch(event, newId);
+
+  /** Skips all that is left of this delivery. Can be an action. */
+  readonly consume = (): void => {
+    const dispatcher = this[DISPATCHER];
+    if (dispatcher.depth === 0)
+      throw new MistakeError("consume() needs a delivery: call it in an action, before any await.");
+    dispatcher.stop |= CONSUMED;
+  };
+
+  /** How many EventActions have exactly these keys. */
+  count(filter?: KeyFilter<Id>): number {
+    const { registry } = this[DISPATCHER];
+    return filter === undefined ? registry.size : registry.select(filter).reduce((sum, slot) => sum + slot.size, 0);
+  }
+
+  /** Removes the EventActions that have exactly these keys. */
+  clear(filter: KeyFilter<Id> = {}): void {
+    const { registry } = this[DISPATCHER];
+    for (const slot of registry.select(filter)) for (const entry of slot.entries) registry.remove(entry);
+  }
+
+  /** A copy of each EventAction, in the order of registration. */
+  actions(): Iterable<StoredAction<Id>> {
+    return this[DISPATCHER].registry
+      .select({})
+      .flatMap((slot): Entry[] => slot.entries.filter(isLive))
+      .sort((a, b) => a.order - b.order)
+      .map((entry) => handOut(entry.stored as StoredAction) as StoredAction<Id>);
+  }
+
+  #add(stored: StoredAction, signal: unknown): Unsubscribe {
+    checkSignal(signal);
+    if (stored.action === this.republish || stored.action === this.branch) {
+      checkPublishId(stored.actionArgs[0], "newId (a route's actionArgs[0])");
+      if (stored.id === ANY && !stored.condition)
+        mistake("condition", "given, or a route on ANY would loop", undefined);
+    }
+    if (signal?.aborted) return disposable(() => {});
+    const { registry, observer } = this[DISPATCHER];
+    const entry = registry.add(stored);
+    const unsubscribe = registry.hold(entry, signal);
+    observer?.registered?.(entry.stored as StoredAction, entry.slot as Slot, entry.registrations === 1);
+    return unsubscribe;
+  }
+}

@@ -1,0 +1,79 @@
+import { checkEvent } from "./checks.js";
+import { CONSUMED, type Dispatcher } from "./dispatcher.js";
+import type { Path } from "./hooks.js";
+import type { BusId } from "./keys.js";
+import { match } from "./match.js";
+
+/** The innermost walk of each bus. It is kept here, not in the Tree, so that a replay can walk without one. */
+const innermost = new WeakMap<Dispatcher, { walk: Walk | undefined }>();
+
+/** One delivery, or the rest of one, along a list of IDs. The caller has checked the IDs, and there is at least one. */
+export class Walk implements Path {
+  /** The ID that is being visited. */
+  current: BusId | undefined;
+  /** Whether that visit is of the capture phase. */
+  capturing = false;
+  /** Set to end this walk once the present visit is over. */
+  stopped = false;
+  /** The walk that was in progress when this one began. */
+  outer: Walk | undefined;
+
+  constructor(
+    readonly dispatcher: Dispatcher,
+    /** A tree's walk captures from the last ID down to the first, before it visits them from the first. */
+    readonly kind: Path["kind"],
+    readonly ids: readonly BusId[],
+    /** When false, only the first ID is visited after the capture phase. */
+    readonly bubbles = true,
+    /** The Tree or Layers that made it. A replayed walk has none. */
+    readonly owner?: object,
+  ) {}
+
+  /** Starts a delivery along the IDs, or continues the one in progress. Returns whether it is now consumed. */
+  dispatch(event: object): boolean {
+    checkEvent(event);
+    const { dispatcher } = this;
+    if (dispatcher.depth === 0) return dispatcher.deliver(event, this.ids[0] as BusId, undefined, undefined, this);
+    this.walk(event);
+    return (dispatcher.stop & CONSUMED) !== 0;
+  }
+
+  walk(event: object): void {
+    const { dispatcher, ids } = this;
+    const state = stateOf(dispatcher);
+    this.outer = state.walk;
+    state.walk = this;
+    try {
+      if (this.kind === "tree") this.#phase(event, true, ids.length - 1, -1);
+      this.#phase(event, false, 0, this.bubbles ? ids.length : 1);
+    } finally {
+      state.walk = this.outer;
+    }
+  }
+
+  #phase(event: object, capturing: boolean, from: number, to: number): void {
+    const { dispatcher, ids } = this;
+    const table = (capturing ? dispatcher.registry.captureClasses : dispatcher.registry.classes).ofEvent(event);
+    const step = capturing ? -1 : 1;
+    this.capturing = capturing;
+    for (let index = from; index !== to && dispatcher.stop === 0 && !this.stopped; index += step) {
+      const id = ids[index] as BusId;
+      const slot = match(table, id);
+      this.current = id;
+      // An empty visit matters only to an observer, and to the count of nested hops.
+      if (slot || dispatcher.observer || dispatcher.depth > dispatcher.maxDepth) dispatcher.visit(event, id, slot);
+    }
+  }
+}
+
+function stateOf(dispatcher: Dispatcher): { walk: Walk | undefined } {
+  let state = innermost.get(dispatcher);
+  if (!state) {
+    state = { walk: undefined };
+    innermost.set(dispatcher, state);
+  }
+  return state;
+}
+
+/** The innermost walk in progress on a bus. Those around it are reached by `outer`. */
+export const currentWalk = (dispatcher: Dispatcher): Walk | undefined => innermost.get(dispatcher)?.walk;

@@ -1,0 +1,2 @@
+export * from "./inspect/node/index.js";
+export * from "./sources/node/index.js";

@@ -1,0 +1,22 @@
+import { defineConfig } from "vitest/config";
+
+/** Suites that need more than Node. Each has a script of its own, and files named `*.<suite>.test.ts`. */
+const suites: string[] = ["browser", "nats", "package"];
+const filesOf = (suite: string): string => `test/**/*.${suite}.test.ts`;
+
+export default defineConfig({
+  test: {
+    execArgv: ["--expose-gc"],
+    testTimeout: 60_000,
+    hookTimeout: 120_000,
+    // Tests import "eventfall" by name and get the build, loaded by Node itself, as users and threads do.
+    server: { deps: { external: [/\/dist\//] } },
+    projects: [
+      { extends: true, test: { name: "node", include: ["test/**/*.test.ts"], exclude: suites.map(filesOf) } },
+      ...suites.map((name) => ({
+        extends: true as const,
+        test: { name, include: [filesOf(name)], fileParallelism: false },
+      })),
+    ],
+  },
+});
