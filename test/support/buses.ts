@@ -1,0 +1,40 @@
+import { Bus, type BusOptions } from "eventfall";
+import { afterAll, describe, expect } from "vitest";
+import { SlotCompiler } from "../../dist/compile/compiler.js";
+import { dispatcherOf } from "../../dist/core/inside.js";
+
+export type NewBus = (options?: BusOptions) => Bus;
+
+/** How many visits generated code has made, on all eager buses. */
+export const generated = { visits: 0 };
+
+/** A compiled bus for which every ID is hot from its first visit, so that a short test runs generated code. */
+export const eagerBus: NewBus = (options) => {
+  const bus = new Bus({ ...options, compile: (self) => new SlotCompiler(self) });
+  const dispatcher = dispatcherOf(bus);
+  const { visit } = dispatcher;
+  dispatcher.visit = (event, id, slot) => {
+    if (slot && !slot.compiled) {
+      (dispatcher.registry.compiler as SlotCompiler).compile(slot);
+      const code = slot.compiled as ((event: object) => void) | undefined;
+      if (code) {
+        slot.compiled = (each) => {
+          generated.visits++;
+          code(each);
+        };
+      }
+    }
+    visit.call(dispatcher, event, id, slot);
+  };
+  return bus;
+};
+
+/** Runs a suite on the plain bus and on the compiled one. The latter fails unless it ran generated code. */
+export function onBothBuses(suite: (newBus: NewBus) => void): void {
+  describe("plain bus", () => suite((options) => new Bus(options)));
+  describe("compiled bus", () => {
+    const before = generated.visits;
+    afterAll(() => expect(generated.visits, "visits by generated code").toBeGreaterThan(before));
+    suite(eagerBus);
+  });
+}
