@@ -33,9 +33,14 @@ export class Walk implements Path {
   dispatch(event: object): boolean {
     checkEvent(event);
     const { dispatcher } = this;
-    if (dispatcher.depth === 0) return dispatcher.deliver(event, this.ids[0] as BusId, undefined, undefined, this);
+    if (dispatcher.depth === 0) return this.deliver(event);
     this.walk(event);
     return (dispatcher.stop & CONSUMED) !== 0;
+  }
+
+  /** A delivery of its own along the IDs, even inside another. Returns whether it was consumed. */
+  deliver(event: object): boolean {
+    return this.dispatcher.deliver(event, this.ids[0] as BusId, undefined, undefined, this);
   }
 
   walk(event: object): void {

@@ -1,1 +1,3 @@
-export {};
+export { FrameQueue } from "./frame-queue.js";
+export { Layers } from "./layers.js";
+export { Tree } from "./tree.js";

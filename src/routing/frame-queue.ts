@@ -1,0 +1,137 @@
+import type { Bus } from "../core/bus.js";
+import { checkCount, checkEvent, checkId, checkObject, checkPublishId } from "../core/checks.js";
+import { className } from "../core/describe.js";
+import { type Dispatcher, LOOPING } from "../core/dispatcher.js";
+import { EventfallError, MistakeError, throwAll } from "../core/errors.js";
+import { dispatcherOf } from "../core/inside.js";
+import { type BusId, type PublishId, ROOT } from "../core/keys.js";
+import { Lanes } from "./lanes.js";
+
+/** A waiting event. Cells form a ring, so that coalescing can take one out of the middle, and are used again. */
+class Cell {
+  event: object | undefined;
+  id: BusId | undefined;
+  previous: Cell = this;
+  next: Cell = this;
+}
+
+interface PostOptions {
+  /**
+   * Drops the waiting event of the same class, ID and key, unless an event that was not coalesced came after it.
+   * Give `true`, or a key such as a finger's `pointerId`.
+   */
+  coalesce?: boolean | BusId;
+}
+
+/** Holds events until the game's `flush()`, first in, first out. */
+export class FrameQueue<Id extends BusId = BusId> {
+  readonly #bus: Bus<Id>;
+  readonly #dispatcher: Dispatcher;
+  readonly #capacity: number;
+  /** Holds no event: `next` is the oldest cell and `previous` the newest. */
+  readonly #ring = new Cell();
+  /** The cells that are not in use, chained by `next` and ending at `#ring`. */
+  #spare = this.#ring;
+  readonly #lanes = new Lanes<Cell>();
+  /** Numbers the runs of coalesced events. Any other event ends a run, as does a flush. */
+  #run = 0;
+  #size = 0;
+  #flushing = false;
+
+  constructor(
+    bus: Bus<Id>,
+    options: {
+      /** How many events may wait. The default is 100,000. */
+      capacity?: number;
+    } = {},
+  ) {
+    this.#dispatcher = dispatcherOf(bus);
+    checkObject(options, "options");
+    const { capacity = 100_000 } = options;
+    checkCount(capacity, "capacity");
+    this.#bus = bus;
+    this.#capacity = capacity;
+  }
+
+  /** How many events are waiting. */
+  get size(): number {
+    return this.#size;
+  }
+
+  /** Holds `event` for the next flush, which publishes it under `id`. Throws when full. Can be an action. */
+  readonly post = (event: object, id: PublishId<Id> = ROOT, options?: PostOptions): void => {
+    checkEvent(event);
+    checkPublishId(id);
+    if (options !== undefined) checkObject(options, "options");
+    const key = options?.coalesce;
+    if (key === undefined || key === false) {
+      this.#append(event, id);
+      this.#run++;
+      return;
+    }
+    if (key !== true) checkId(key, "coalesce (when not true)");
+    const lane = this.#lanes.find(Object.getPrototypeOf(event), key, id);
+    if (lane.run === this.#run) this.#release(lane.place as Cell);
+    lane.place = this.#append(event, id);
+    lane.run = this.#run;
+  };
+
+  /**
+   * Publishes the events that were waiting when it was called, and returns how many. What the publishes throw is
+   * thrown at the end: a single error as it is, several as an `AggregateError`. Can be an action.
+   */
+  readonly flush = (): number => {
+    if (this.#flushing) throw new MistakeError("flush() was called during a flush. Call it once for each frame.");
+    const due = this.#size;
+    let published = 0;
+    let errors: unknown[] | undefined;
+    this.#flushing = true;
+    this.#run++;
+    this.#lanes.trim(this.#capacity);
+    // While a loop ends the delivery around this flush, the bus delivers nothing, so the rest must go on waiting.
+    for (; published < due && !(this.#dispatcher.stop & LOOPING); published++) {
+      const { event, id } = this.#ring.next;
+      this.#release(this.#ring.next);
+      try {
+        this.#bus.publish(event as object, id as Id);
+      } catch (error) {
+        errors ??= [];
+        errors.push(error);
+      }
+    }
+    this.#flushing = false;
+    if (errors) throwAll(errors);
+    return published;
+  };
+
+  #append(event: object, id: BusId): Cell {
+    if (this.#size === this.#capacity) {
+      throw new EventfallError(
+        "ERR_QUEUE_FULL",
+        `The FrameQueue already holds ${this.#capacity} events, so this ${className(event)} was not posted. ` +
+          "Call flush() every frame, post with coalesce, or raise capacity.",
+      );
+    }
+    const ring = this.#ring;
+    let cell = this.#spare;
+    if (cell === ring) cell = new Cell();
+    else this.#spare = cell.next;
+    cell.event = event;
+    cell.id = id;
+    cell.previous = ring.previous;
+    cell.next = ring;
+    ring.previous.next = cell;
+    ring.previous = cell;
+    this.#size++;
+    return cell;
+  }
+
+  #release(cell: Cell): void {
+    cell.previous.next = cell.next;
+    cell.next.previous = cell.previous;
+    cell.event = cell.id = undefined;
+    cell.next = this.#spare;
+    this.#spare = cell;
+    this.#size--;
+  }
+}

@@ -1,0 +1,73 @@
+import type { Bus } from "../core/bus.js";
+import { checkEvent, checkObject, checkPublishId, checkSignal } from "../core/checks.js";
+import { CONSUMED, type Dispatcher } from "../core/dispatcher.js";
+import { dispatcherOf } from "../core/inside.js";
+import type { BusId, PublishId } from "../core/keys.js";
+import { lifetime, type Unsubscribe } from "../core/lifetime.js";
+import { Walk } from "../core/path.js";
+import { PLAN } from "./plan.js";
+
+interface Layer {
+  readonly id: BusId;
+  readonly modal: boolean;
+}
+
+/** A stack of input contexts, such as game, HUD and dialog. Each layer is an ID. */
+export class Layers<Id extends BusId = BusId> {
+  readonly #dispatcher: Dispatcher;
+  /** From the bottom up. */
+  readonly #stack = new Set<Layer>();
+  /** What a dispatch visits. A change drops this list and never edits it, so a dispatch in progress keeps its own. */
+  #reached: readonly BusId[] | undefined;
+
+  constructor(bus: Bus<Id>) {
+    this.#dispatcher = dispatcherOf(bus);
+  }
+
+  /** Puts `id` on top of the stack. The result takes that layer out again, wherever it is by then. */
+  push(
+    id: PublishId<Id>,
+    options: {
+      /** Lets no event through to the layers below, consumed or not. */
+      modal?: boolean;
+      /** Takes the layer out on abort. */
+      signal?: AbortSignal;
+    } = {},
+  ): Unsubscribe {
+    checkPublishId(id);
+    checkObject(options, "options");
+    checkSignal(options.signal);
+    const layer: Layer = { id, modal: !!options.modal };
+    this.#stack.add(layer);
+    this.#reached = undefined;
+    return lifetime(() => {
+      this.#stack.delete(layer);
+      this.#reached = undefined;
+    }, options.signal);
+  }
+
+  /**
+   * Delivers `event` from the top layer down, until it is consumed or past a modal layer. Inside a delivery it
+   * continues that one. Returns whether it is now consumed. Can be an action.
+   */
+  readonly dispatch = (event: object): boolean => {
+    checkEvent(event);
+    return this[PLAN]()?.dispatch(event) ?? (this.#dispatcher.stop & CONSUMED) !== 0;
+  };
+
+  /** Internal. */
+  [PLAN](): Walk | undefined {
+    this.#reached ??= reachedIn(this.#stack);
+    return this.#reached.length ? new Walk(this.#dispatcher, "layers", this.#reached, true, this) : undefined;
+  }
+}
+
+/** From the top down to the first modal layer. An ID that was pushed twice is visited once, in its higher place. */
+function reachedIn(stack: Iterable<Layer>): BusId[] {
+  const ids = new Set<BusId>();
+  for (const { id, modal } of [...stack].reverse()) {
+    ids.add(id);
+    if (modal) break;
+  }
+  return [...ids];
+}

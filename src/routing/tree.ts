@@ -1,0 +1,95 @@
+import type { Bus } from "../core/bus.js";
+import { checkFunction, checkId, checkObject } from "../core/checks.js";
+import type { Dispatcher } from "../core/dispatcher.js";
+import { MistakeError } from "../core/errors.js";
+import { dispatcherOf } from "../core/inside.js";
+import type { BusId, EventClass } from "../core/keys.js";
+import type { Unsubscribe } from "../core/lifetime.js";
+import { currentWalk, Walk } from "../core/path.js";
+import type { ActionOptions } from "../core/types.js";
+import { ancestry, type ParentOf } from "./ancestry.js";
+import { PLAN } from "./plan.js";
+
+/**
+ * Delivers events through your own scene graph, in the DOM's order: capture, target, bubble. Each node is an ID, so
+ * `bus.on(type, node, action)` registers for the target and bubble phases.
+ */
+export class Tree<Node extends Id, Id extends BusId = BusId> {
+  readonly #bus: Bus<Id>;
+  readonly #dispatcher: Dispatcher;
+  readonly #parentOf: ParentOf<Node>;
+
+  constructor(
+    bus: Bus<Id>,
+    options: {
+      /** Gives a node's parent, or null or undefined for a root. It is asked anew at each dispatch. */
+      parentOf: ParentOf<Node>;
+    },
+  ) {
+    this.#dispatcher = dispatcherOf(bus);
+    checkObject(options, "options");
+    checkFunction(options.parentOf, "parentOf");
+    this.#bus = bus;
+    this.#parentOf = options.parentOf;
+  }
+
+  /** The node that the dispatch in progress is aimed at, or undefined outside one. */
+  get target(): Node | undefined {
+    return this.#walk()?.ids[0] as Node | undefined;
+  }
+
+  /** The node that the dispatch in progress has reached, or undefined outside one. A hop does not change it. */
+  get current(): Node | undefined {
+    return this.#walk()?.current as Node | undefined;
+  }
+
+  /** Registers `action` for the capture phase at `node`: on the way down from the root, before any `bus.on` action. */
+  capture<E extends object, C extends unknown[] = []>(
+    type: EventClass<E>,
+    node: Node,
+    action: (event: NoInfer<E>) => unknown,
+    options?: ActionOptions<E, C>,
+  ): Unsubscribe;
+  capture(type: EventClass, node: Node, action: unknown, options: unknown = {}): Unsubscribe {
+    checkId(node, "node");
+    checkObject(options, "options");
+    return this.#bus.register({ ...options, type, id: node, action, actionArgs: undefined, capture: true } as never);
+  }
+
+  /**
+   * Delivers `event` from the root down to `target`, then back up unless `bubbles` is false. Inside a delivery it
+   * continues that one. Returns whether it is now consumed. Can be an action.
+   */
+  readonly dispatch = (event: object, target: Node, options?: { bubbles?: boolean }): boolean => {
+    if (options !== undefined) checkObject(options, "options");
+    return this[PLAN](target, options?.bubbles ?? true).dispatch(event);
+  };
+
+  /** Lets this node's other actions of this phase run, then ends the dispatch, unconsumed. Can be an action. */
+  readonly stopPropagation = (): void => {
+    const walk = this.#walk();
+    if (!walk)
+      throw new MistakeError(
+        "stopPropagation() needs a dispatch of this tree: call it in an action, before any await.",
+      );
+    walk.stopped = true;
+  };
+
+  /** Removes every EventAction of `node`, of both phases. Those of its children stay. */
+  forget(node: Node): void {
+    checkId(node, "node");
+    this.#bus.clear({ id: node });
+  }
+
+  /** Internal. */
+  [PLAN](target: Node, bubbles: boolean): Walk {
+    return new Walk(this.#dispatcher, "tree", ancestry(target, this.#parentOf), bubbles, this);
+  }
+
+  /** A replay walks the recorded IDs with no Tree, and the actions that it runs still ask theirs. */
+  #walk(): Walk | undefined {
+    let walk = currentWalk(this.#dispatcher);
+    while (walk && (walk.kind !== "tree" || (walk.owner ?? this) !== this)) walk = walk.outer;
+    return walk;
+  }
+}
