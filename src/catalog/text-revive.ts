@@ -1,0 +1,150 @@
+import { EventfallError } from "../core/errors.js";
+import type { CatalogEntry } from "./catalog.js";
+import {
+  badText,
+  ERROR_PARTS,
+  ERRORS,
+  isForbidden,
+  MAX_DEPTH,
+  placeOf,
+  quote,
+  type Rules,
+  tooDeep,
+} from "./text-rules.js";
+
+type Fields = Record<string, unknown>;
+
+/** Makes one value from the tree that a Flattener made of it, and trusts nothing in that tree. */
+export class Reviver {
+  /** By number. An instance that waits for its `decode` has undefined. */
+  readonly #objects: (object | undefined)[] = [];
+  readonly #keys: (string | number)[] = [];
+  #depth = 0;
+
+  constructor(
+    readonly rules: Rules,
+    readonly where: string,
+  ) {}
+
+  revive(flat: unknown): unknown {
+    if (typeof flat !== "object" || flat === null) return flat;
+    const fields = flat as Fields;
+    if (fields.$ref !== undefined || fields.$name !== undefined) return this.#reference(fields);
+    if (++this.#depth > MAX_DEPTH) throw tooDeep(this.where);
+    const value = Object.getPrototypeOf(flat) === Object.prototype ? this.#object(fields) : this.#builtIn(flat);
+    this.#depth--;
+    return value;
+  }
+
+  #reference(flat: Fields): unknown {
+    const { $ref, $name } = flat;
+    const { names } = this.rules;
+    if (Object.keys(flat).length === 1) {
+      if (typeof $name === "string" && names) return names.find($name);
+      if (typeof $ref === "number" && this.#objects[$ref]) return this.#objects[$ref];
+    }
+    throw this.#bad("it refers to nothing");
+  }
+
+  #builtIn(flat: object): object {
+    let index = 0;
+    if (flat instanceof Set) {
+      const set = this.#begin(new Set());
+      for (const item of flat) set.add(this.#child(index++, item));
+      return set;
+    }
+    if (flat instanceof Map) {
+      const map = this.#begin(new Map());
+      for (const [key, item] of flat) map.set(this.#child(index, key), this.#child(index++, item));
+      return map;
+    }
+    this.#begin(flat);
+    if (Array.isArray(flat)) for (; index < flat.length; index++) flat[index] = this.#child(index, flat[index]);
+    else if (flat instanceof Date && Number.isNaN(flat.getTime())) throw this.#bad("it is not a date");
+    return flat;
+  }
+
+  #object(flat: Fields): object {
+    const { $class, $error } = flat;
+    if ($error !== undefined) {
+      const type = ERRORS.get($error as string);
+      if (!type) throw this.#bad("it is no built-in Error");
+      return this.#fill(newError(type.prototype), flat, "$error");
+    }
+    if ($class === undefined) return this.#fill({}, flat);
+    if ($class === null) return this.#fill(Object.create(null), flat, "$class");
+    if (typeof $class !== "string") throw this.#bad("the name of its class is not a string");
+    const entry = this.rules.catalog.named($class);
+    if (!entry) {
+      const message = `The class ${quote($class)} of ${this.#place()} is not in the catalog. Add it to events.`;
+      throw new EventfallError("ERR_NOT_IN_CATALOG", message);
+    }
+    if (entry.codec || Object.hasOwn(flat, "$data")) return this.#decode(entry, flat);
+    const { prototype } = entry.type;
+    return this.#fill(prototype instanceof Error ? newError(prototype) : Object.create(prototype), flat, "$class");
+  }
+
+  #decode({ name, codec }: CatalogEntry, flat: Fields): object {
+    if (!codec || !Object.hasOwn(flat, "$data") || Object.keys(flat).length !== 2) {
+      const [written, read] = codec ? ["without", "has"] : ["with", "has no"];
+      const message = `${this.#place()} was written ${written} an encode, but events.${name} ${read} decode.`;
+      throw new EventfallError("ERR_BAD_TEXT", `${message} Use the same entry on both sides.`);
+    }
+    const number = this.#objects.push(undefined) - 1;
+    const data = this.revive(flat.$data);
+    let instance: unknown;
+    try {
+      instance = codec.decode(data);
+    } catch (cause) {
+      throw this.#bad(`events.${name}.decode threw`, cause);
+    }
+    if (typeof instance !== "object" || !instance) throw this.#bad(`events.${name}.decode returned no object`);
+    this.#objects[number] = instance;
+    return instance;
+  }
+
+  #fill(target: object, flat: Fields, mark?: string): object {
+    this.#begin(target);
+    for (const written of Object.keys(flat)) {
+      if (written === mark) continue;
+      const key = written[0] === "$" ? written.slice(1) : written;
+      if (isForbidden(key) || (key !== written && key[0] !== "$"))
+        throw this.#bad(`it has a field named ${quote(written)}`);
+      const value = this.#child(key, flat[written]);
+      const isHidden = target instanceof Error && ERROR_PARTS.includes(key);
+      // Assigning to an inherited name could call a setter.
+      if (isHidden || key in target)
+        Object.defineProperty(target, key, { value, enumerable: !isHidden, writable: true, configurable: true });
+      else (target as Fields)[key] = value;
+    }
+    return target;
+  }
+
+  #begin<T extends object>(object: T): T {
+    this.#objects.push(object);
+    return object;
+  }
+
+  #child(key: string | number, flat: unknown): unknown {
+    if (typeof flat !== "object") return flat;
+    this.#keys.push(key);
+    const value = this.revive(flat);
+    this.#keys.pop();
+    return value;
+  }
+
+  #place(): string {
+    return placeOf(this.where, this.#keys);
+  }
+
+  #bad(why: string, cause?: unknown): EventfallError {
+    return badText(this.#place(), why, cause);
+  }
+}
+
+/** A true Error, made without its class's constructor, and without a stack that would point here. */
+function newError(prototype: object): Error {
+  const error = new Error();
+  delete error.stack;
+  return Object.setPrototypeOf(error, prototype);
+}

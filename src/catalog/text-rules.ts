@@ -1,0 +1,92 @@
+// What writing and reading text agree on. Recordings store it, so nothing here may change its meaning.
+//
+//   { "$class": "Click", "x": 1 }         an instance of a catalog class; null for an object with no prototype
+//   { "$class": "Money", "$data": 5 }     the same, by its `encode`
+//   { "$error": "TypeError", … }          a built-in Error
+//   { "$name": "goblin" }                 an object or a symbol, by the name that `Names` gave it
+//   { "$ref": 0 }                         an object again: they count from 0 as they begin, but for names and refs
+//   { "$$price": 1 }                      a field whose own name starts with "$"
+
+import { EventfallError } from "../core/errors.js";
+import type { Catalog } from "./catalog.js";
+
+/** The most characters in one text, unless a codec is given its own limit. */
+export const MAX_LENGTH = 16 * 1024 * 1024;
+/** How many objects may be nested in one value. */
+export const MAX_DEPTH = 100;
+/** Reading a bigint takes more than linear time. */
+export const MAX_DIGITS = 10_000;
+
+/** Stands in for objects and symbols whose identity matters more than their content. */
+export interface Names {
+  /** `isNeeded` is true for a value that is refused unless it has a name. */
+  nameOf(value: object | symbol, isNeeded: boolean): string | undefined;
+  /** Throws for an unknown name. */
+  find(name: string): object | symbol;
+}
+
+export interface Rules {
+  readonly catalog: Catalog;
+  readonly maxLength: number;
+  readonly stacks: boolean;
+  readonly names: Names | undefined;
+}
+
+export const ERRORS: ReadonlyMap<string, { prototype: object }> = new Map(
+  Object.entries({ Error, AggregateError, EvalError, RangeError, ReferenceError, SyntaxError, TypeError, URIError }),
+);
+
+export const TYPED_ARRAYS: ReadonlyMap<string, { prototype: object }> = new Map(
+  Object.entries({
+    Int8Array,
+    Uint8Array,
+    Uint8ClampedArray,
+    Int16Array,
+    Uint16Array,
+    Int32Array,
+    Uint32Array,
+    Float32Array,
+    Float64Array,
+    BigInt64Array,
+    BigUint64Array,
+  }),
+);
+
+/** The properties of an Error that are not enumerable, but are part of it. */
+export const ERROR_PARTS: readonly string[] = ["message", "cause", "errors", "stack"];
+
+/** Field names that lead to a prototype. */
+export const isForbidden = (key: string): boolean =>
+  key === "__proto__" || key === "constructor" || key === "prototype";
+
+/** Whether a value from `JSON.parse` is an object with fields. */
+export const isRecord = (value: unknown): value is Record<string, unknown> =>
+  typeof value === "object" && value !== null && !Array.isArray(value);
+
+/** A text from outside, fit for a message. */
+export const quote = (text: string): string => JSON.stringify(text.length > 80 ? `${text.slice(0, 80)}…` : text);
+
+/** A place in a value, such as `event.path[2].x`. */
+export function placeOf(where: string, keys: readonly (string | number)[]): string {
+  const step = (key: string | number): string => {
+    if (typeof key === "number") return `[${key}]`;
+    return /^[A-Za-z_$][\w$]{0,79}$/.test(key) ? `.${key}` : `[${quote(key)}]`;
+  };
+  return where + keys.map(step).join("");
+}
+
+export const tooLarge = (where: string, maxLength: number): EventfallError =>
+  new EventfallError(
+    "ERR_TOO_LARGE",
+    `As text, ${where} is over the limit of ${maxLength} characters. Make it smaller.`,
+  );
+
+export const tooDeep = (where: string): EventfallError =>
+  new EventfallError("ERR_TOO_DEEP", `In ${where}, objects are nested more than ${MAX_DEPTH} deep. Make it flatter.`);
+
+export const badText = (where: string, why: string, cause?: unknown): EventfallError =>
+  new EventfallError(
+    "ERR_BAD_TEXT",
+    `Cannot read ${where}: ${why}. Give the text as eventfall wrote it.`,
+    cause === undefined ? undefined : { cause },
+  );
