@@ -1,0 +1,173 @@
+import { describe } from "../core/describe.js";
+import { EventfallError } from "../core/errors.js";
+import type { Catalog, CatalogEntry } from "./catalog.js";
+import {
+  ARRAY,
+  BARE,
+  BUFFER,
+  CODEC,
+  ERROR,
+  isShared,
+  MAP,
+  MAX_DEPTH,
+  type Node,
+  nodeBuffer,
+  OBJECT,
+  SET,
+  SPARSE,
+} from "./cloned-format.js";
+import { blankError, defineField, setErrorField } from "./thrown.js";
+
+/**
+ * The value that `toCloned` copied. `data` may come from anyone: this makes only built-in classes and those of the
+ * catalog, runs no constructor or setter of theirs, and takes time in proportion to the size of `data`.
+ */
+export function fromCloned(data: unknown, catalog: Catalog): unknown {
+  return typeof data === "object" ? new Reader(catalog).read(data) : data;
+}
+
+function malformed(what: string): never {
+  throw new EventfallError("ERR_BAD_DATA", `The data has ${what}. Check that eventfall sent it, in this version.`);
+}
+
+/** Stands for an instance whose `decode` has not been called yet. */
+const UNFINISHED = {};
+
+class Reader {
+  #depth = 0;
+  /** Most events are flat, so the first node is remembered without a Map. */
+  #first: Node | undefined;
+  #firstValue: object | undefined;
+  #values: Map<Node, object> | undefined;
+
+  constructor(readonly catalog: Catalog) {}
+
+  read(data: unknown): unknown {
+    if (typeof data !== "object" || data === null) return data;
+    if (!Array.isArray(data)) return isLeaf(data) ? data : malformed(describe(data));
+    const known = data === this.#first ? this.#firstValue : this.#values?.get(data);
+    if (known === UNFINISHED) malformed("a cycle through a class with a decode function");
+    if (known) return known;
+    if (++this.#depth > MAX_DEPTH)
+      throw new EventfallError("ERR_TOO_DEEP", `The data is nested more than ${MAX_DEPTH} deep. Send a flatter form.`);
+    const value = this.#node(data);
+    this.#depth--;
+    return value;
+  }
+
+  #node(node: Node): object {
+    const tag = node[0];
+    if (typeof tag === "string") return this.#fields(node, Object.create(this.#entry(tag, false).type.prototype));
+    switch (tag) {
+      case OBJECT:
+        return this.#fields(node, {});
+      case BARE:
+        return this.#fields(node, Object.create(null));
+      case ARRAY: {
+        const array = this.#note<unknown[]>(node, []);
+        for (let at = 1; at < node.length; at++) array.push(this.#item(node, at));
+        return array;
+      }
+      case SPARSE:
+        return this.#sparse(node);
+      case MAP: {
+        const map = this.#note(node, new Map());
+        for (let at = 1; at < node.length; at += 2) map.set(this.#item(node, at), this.#item(node, at + 1));
+        return map;
+      }
+      case SET: {
+        const set = this.#note(node, new Set());
+        for (let at = 1; at < node.length; at++) set.add(this.#item(node, at));
+        return set;
+      }
+      case CODEC:
+        return this.#decoded(node);
+      case ERROR:
+        return this.#error(node);
+      case BUFFER: {
+        const bytes = node[1];
+        if (!(bytes instanceof Uint8Array)) malformed("a Buffer with no bytes");
+        return this.#note(node, nodeBuffer()?.from(bytes.buffer, bytes.byteOffset, bytes.length) ?? bytes);
+      }
+      default:
+        return malformed("an array that starts with no tag");
+    }
+  }
+
+  #note<Value extends object>(node: Node, value: Value): Value {
+    this.#first ??= node;
+    if (this.#first === node) this.#firstValue = value;
+    else {
+      this.#values ??= new Map();
+      this.#values.set(node, value);
+    }
+    return value;
+  }
+
+  /** Holes are refused, since a few bytes can claim billions of them. */
+  #item(node: Node, at: number): unknown {
+    const data = node[at];
+    return data !== undefined || at in node ? this.read(data) : malformed("a missing value");
+  }
+
+  #fields(node: Node, target: object): object {
+    this.#note(node, target);
+    for (let at = 1; at < node.length; at += 2) defineField(target, keyAt(node, at), this.#item(node, at + 1));
+    return target;
+  }
+
+  #sparse(node: Node): unknown[] {
+    const length = node[1];
+    if (!isBelow(length, 2 ** 32)) malformed("an array with no length");
+    const array = this.#note<unknown[]>(node, []);
+    // Grown to the greatest length first, it is stored as a dictionary, so its holes take no memory.
+    array.length = 2 ** 32 - 1;
+    for (let at = 2; at < node.length; at += 2) {
+      const index = node[at];
+      if (!isBelow(index, length)) malformed("an index outside its array");
+      array[index] = this.#item(node, at + 1);
+    }
+    array.length = length;
+    return array;
+  }
+
+  #decoded(node: Node): object {
+    const { name, type, codec } = this.#entry(node[1], true);
+    this.#note(node, UNFINISHED);
+    const instance: unknown = codec?.decode(this.#item(node, 2));
+    if (instance instanceof type) return this.#note(node, instance);
+    const message = `events.${name}.decode must return an instance of its type, but it gave ${describe(instance)}.`;
+    throw new EventfallError("ERR_BAD_DATA", message);
+  }
+
+  #error(node: Node): Error {
+    const entry = typeof node[1] === "string" ? this.catalog.named(node[1]) : undefined;
+    const error = this.#note(node, blankError(node[2], entry));
+    for (let at = 3; at < node.length; at += 2) setErrorField(error, keyAt(node, at), this.#item(node, at + 1));
+    return error;
+  }
+
+  #entry(name: unknown, hasCodec: boolean): CatalogEntry {
+    if (typeof name !== "string") malformed("a class with no name");
+    const entry = this.catalog.named(name);
+    if (entry && !!entry.codec === hasCodec) return entry;
+    const fault = entry ? "has encode and decode in only one of the two catalogs" : "is not in the receiver's catalog";
+    const message = `The class ${describe(name.slice(0, 100))} ${fault}. Give both sides the same events.`;
+    throw new EventfallError("ERR_NOT_IN_CATALOG", message);
+  }
+}
+
+const isLeaf = (data: object): boolean =>
+  ArrayBuffer.isView(data) ||
+  data instanceof Date ||
+  data instanceof RegExp ||
+  data instanceof ArrayBuffer ||
+  isShared(data);
+
+const isBelow = (value: unknown, limit: number): value is number =>
+  Number.isInteger(value) && (value as number) >= 0 && (value as number) < limit;
+
+function keyAt(node: Node, at: number): string {
+  const key = node[at];
+  return typeof key === "string" ? key : malformed("a field with no name");
+}

@@ -1,0 +1,176 @@
+import { describe } from "../core/describe.js";
+import { EventfallError } from "../core/errors.js";
+import type { Catalog, CatalogEntry } from "./catalog.js";
+import {
+  ARRAY,
+  BARE,
+  BUFFER,
+  CODEC,
+  ERROR,
+  isShared,
+  MAP,
+  MAX_DEPTH,
+  type Node,
+  nodeBuffer,
+  OBJECT,
+  SET,
+  SPARSE,
+} from "./cloned-format.js";
+import { builtInName, errorKeys } from "./thrown.js";
+
+/**
+ * A copy of `value` as it is now, which `postMessage` is sure to accept. `where` names the value in errors, such as
+ * "event". Buffers in `moved`, which the caller will transfer, are not copied, and neither is shared memory.
+ */
+export function toCloned(value: unknown, catalog: Catalog, where: string, moved?: ReadonlySet<unknown>): unknown {
+  return standsForItself(value) ? value : new Writer(catalog, moved).write(value, where);
+}
+
+const standsForItself = (value: unknown): boolean =>
+  typeof value === "object" ? value === null : typeof value !== "function" && typeof value !== "symbol";
+
+/** Whether it is `Object.prototype`: this realm's, or that of another, such as a frame. */
+const isObjectPrototype = (prototype: object): boolean =>
+  prototype === Object.prototype || (!Object.getPrototypeOf(prototype) && prototype.constructor?.name === "Object");
+
+type ViewClass = new (buffer: ArrayBufferLike, byteOffset: number, length: number) => ArrayBufferView;
+
+class Writer {
+  /** The keys that lead to what is being written. */
+  readonly #path: (string | number)[] = [];
+  /** Most events are flat, so the first object is remembered without a Map. */
+  #first: object | undefined;
+  #firstCopy: unknown;
+  #copies: Map<object, unknown> | undefined;
+
+  constructor(
+    readonly catalog: Catalog,
+    readonly moved: ReadonlySet<unknown> | undefined,
+  ) {}
+
+  write(value: unknown, key: string | number): unknown {
+    if (standsForItself(value)) return value;
+    this.#path.push(key);
+    if (typeof value !== "object") this.#refuse(`it is ${describe(value)}. Send data in its place.`);
+    const known = value === this.#first ? this.#firstCopy : this.#copies?.get(value as object);
+    if (Array.isArray(known) && known[0] === CODEC && known.length === 2)
+      this.#refuse(`it leads back to the ${known[1]} that is being encoded. Leave it out in encode.`);
+    const copy = known ?? this.#copy(value as object);
+    this.#path.pop();
+    return copy;
+  }
+
+  #copy(value: object): unknown {
+    if (this.#path.length > MAX_DEPTH) {
+      const message = `${this.#path[0]} is nested more than ${MAX_DEPTH} deep. Send a flatter form, such as an array.`;
+      throw new EventfallError("ERR_TOO_DEEP", message);
+    }
+    const entry = this.catalog.find(value);
+    if (entry?.codec) {
+      const node = this.#note<Node>(value, [CODEC, entry.name]);
+      node.push(this.write(entry.codec.encode(value), "encode()"));
+      return node;
+    }
+    if (value instanceof Error) return this.#error(value, entry);
+    if (entry) return this.#fields(value, [entry.name], Object.keys(value));
+    const prototype = Object.getPrototypeOf(value);
+    if (prototype === null) return this.#fields(value, [BARE], Object.keys(value));
+    if (isObjectPrototype(prototype)) return this.#fields(value, [OBJECT], Object.keys(value));
+    if (Array.isArray(value) && Array.isArray(prototype)) return this.#array(value);
+    if (prototype === Map.prototype) return this.#map(value as Map<unknown, unknown>);
+    if (prototype === Set.prototype) return this.#set(value as Set<unknown>);
+    return this.#note(value, this.#leaf(value, prototype));
+  }
+
+  #note<Copy>(value: object, copy: Copy): Copy {
+    if (this.#first === undefined) {
+      this.#first = value;
+      this.#firstCopy = copy;
+    } else {
+      this.#copies ??= new Map();
+      this.#copies.set(value, copy);
+    }
+    return copy;
+  }
+
+  #fields(value: object, node: Node, keys: readonly string[]): Node {
+    this.#note(value, node);
+    for (const key of keys) node.push(key, this.write((value as Record<string, unknown>)[key], key));
+    return node;
+  }
+
+  #error(error: Error, entry: CatalogEntry | undefined): Node {
+    return this.#fields(error, [ERROR, entry?.name, builtInName(error)], errorKeys(error));
+  }
+
+  #array(array: readonly unknown[]): Node {
+    let dense = 0;
+    while (dense < array.length && (array[dense] !== undefined || dense in array)) dense++;
+    if (dense < array.length) {
+      const node = this.#note<Node>(array, [SPARSE, array.length]);
+      for (const index of Object.keys(array).map(Number))
+        if (Number.isInteger(index) && index >= 0) node.push(index, this.write(array[index], index));
+      return node;
+    }
+    const node = this.#note<Node>(array, [ARRAY]);
+    for (let index = 0; index < dense; index++) node.push(this.write(array[index], index));
+    return node;
+  }
+
+  #map(map: Map<unknown, unknown>): Node {
+    const node = this.#note<Node>(map, [MAP]);
+    for (const [key, value] of map)
+      node.push(this.write(key, "keys()"), this.write(value, typeof key === "string" ? key : "values()"));
+    return node;
+  }
+
+  #set(set: Set<unknown>): Node {
+    const node = this.#note<Node>(set, [SET]);
+    for (const item of set) node.push(this.write(item, "values()"));
+    return node;
+  }
+
+  #leaf(value: object, prototype: object): unknown {
+    if (prototype === Date.prototype) return new Date(value as Date);
+    if (prototype === RegExp.prototype) return new RegExp(value as RegExp);
+    if (isShared(value)) return value;
+    if (prototype === ArrayBuffer.prototype)
+      return this.moved?.has(value) ? value : this.#bytes(value as ArrayBuffer, 0);
+    if (ArrayBuffer.isView(value)) {
+      if (prototype === nodeBuffer()?.prototype) return [BUFFER, this.#view(value, Uint8Array)];
+      const name = (value as Uint8Array)[Symbol.toStringTag];
+      const type = (globalThis as unknown as Record<string, ViewClass>)[name] as ViewClass;
+      if (prototype === type.prototype) return this.#view(value, type);
+    }
+    throw this.catalog.refusal(value, this.#where());
+  }
+
+  /** A view on part of a buffer takes only that part along: the rest may be large, or somebody else's. */
+  #view(view: ArrayBufferView, type: ViewClass): ArrayBufferView {
+    const { buffer, byteOffset, byteLength } = view;
+    const length = (view as Uint8Array).length ?? byteLength;
+    if (byteLength === buffer.byteLength || isShared(buffer) || this.moved?.has(buffer))
+      return new type(this.write(buffer, "buffer") as ArrayBufferLike, byteOffset, length);
+    return new type(this.#bytes(buffer, byteOffset, byteOffset + byteLength), 0, length);
+  }
+
+  #bytes(buffer: ArrayBuffer, from: number, to?: number): ArrayBuffer {
+    try {
+      return buffer.slice(from, to);
+    } catch (error) {
+      if (buffer.byteLength > 0) throw error;
+      return this.#refuse("it was transferred earlier, and holds nothing now. Transfer a buffer only once.");
+    }
+  }
+
+  #refuse(why: string): never {
+    throw new EventfallError("ERR_NOT_CLONABLE", `${this.#where()} cannot be cloned: ${why}`);
+  }
+
+  #where(): string {
+    return this.#path.reduce<string>(
+      (where, key) => (typeof key === "number" ? `${where}[${key}]` : where ? `${where}.${key}` : key),
+      "",
+    );
+  }
+}

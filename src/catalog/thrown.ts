@@ -1,0 +1,134 @@
+// Whatever was thrown, as data for JSON, and back. Neither way throws, since a failure must always get through.
+
+import { describe } from "../core/describe.js";
+import type { Catalog, CatalogEntry } from "./catalog.js";
+
+/** A thrown value as JSON. What JSON has no form for is an object with a `kind`, and so is every other object. */
+export type Thrown =
+  | null
+  | boolean
+  | number
+  | string
+  | Thrown[]
+  | { kind: "undefined" }
+  | { kind: "number" | "bigint" | "date"; text: string }
+  | { kind: "object"; fields: Fields }
+  | { kind: "error"; builtIn: string; type?: string; fields: Fields };
+
+type Fields = [key: string, value: Thrown][];
+
+/** An error may hold a socket, and through it half the process. Past these limits a value is only described. */
+const MAX_DEPTH = 32;
+const MAX_OBJECTS = 1000;
+const MAX_ITEMS = 1000;
+
+const BUILT_IN = [TypeError, RangeError, SyntaxError, ReferenceError, EvalError, URIError, AggregateError];
+/** What an error has without listing it. A DOMException has even its `code` that way. */
+const UNLISTED = ["name", "message", "stack", "code", "cause", "errors"];
+
+/** The name of the built-in class that `error` is an instance of. */
+export const builtInName = (error: Error): string => BUILT_IN.find((type) => error instanceof type)?.name ?? "Error";
+
+/** The keys of all that travels of an error. */
+export const errorKeys = (error: Error): string[] => [
+  ...new Set([...UNLISTED.filter((key) => key in error), ...Object.keys(error)]),
+];
+
+/** A real error with no fields: of `entry`'s class if that is an error class, or else of the built-in one. */
+export function blankError(builtIn: unknown, entry: CatalogEntry | undefined): Error {
+  const isErrorClass = entry && !entry.codec && entry.type.prototype instanceof Error;
+  const type = isErrorClass ? entry.type : (BUILT_IN.find(({ name }) => name === builtIn) ?? Error);
+  const error = new Error();
+  delete error.stack;
+  return Object.setPrototypeOf(error, type.prototype);
+}
+
+/** Gives `target` an own field without running a setter, that of `__proto__` included. */
+export function defineField(target: object, key: string, value: unknown, enumerable = true): void {
+  if (enumerable && !(key in target)) (target as Record<string, unknown>)[key] = value;
+  else Object.defineProperty(target, key, { value, enumerable, writable: true, configurable: true });
+}
+
+export function setErrorField(error: Error, key: string, value: unknown): void {
+  defineField(error, key, value, key === "code" || !UNLISTED.includes(key));
+}
+
+/**
+ * `thrown` as data. An error keeps its name, message, code, cause, stack and other fields, and with `catalog` its
+ * class. Any other instance becomes a plain object; a function, a symbol or a cycle becomes a description.
+ */
+export function toThrown(thrown: unknown, catalog?: Catalog): Thrown {
+  const enclosing = new Set<object>();
+  let objects = 0;
+
+  function write(value: unknown): Thrown {
+    if (value === null || typeof value === "string" || typeof value === "boolean") return value;
+    if (value === undefined) return { kind: "undefined" };
+    if (typeof value === "number") return Number.isFinite(value) ? value : { kind: "number", text: String(value) };
+    if (typeof value === "bigint") return { kind: "bigint", text: String(value) };
+    try {
+      if (typeof value !== "object" || enclosing.has(value) || enclosing.size >= MAX_DEPTH || ++objects > MAX_OBJECTS)
+        return `[${describe(value)}]`;
+      enclosing.add(value);
+      try {
+        return writeObject(value);
+      } finally {
+        enclosing.delete(value);
+      }
+    } catch {
+      return "[unreadable]";
+    }
+  }
+
+  function writeObject(value: object): Thrown {
+    if (value instanceof Date) return { kind: "date", text: String(value.getTime()) };
+    if (ArrayBuffer.isView(value)) return `[${describe(value)}]`;
+    if (Array.isArray(value)) return Array.from(value.slice(0, MAX_ITEMS), write);
+    if (value instanceof Map || value instanceof Set) return [...value].slice(0, MAX_ITEMS).map(write);
+    if (!(value instanceof Error) && Object.prototype.toString.call(value) !== "[object Error]")
+      return { kind: "object", fields: writeFields(value, Object.keys(value)) };
+    const error = value as Error;
+    const type = catalog?.find(error)?.name;
+    const fields = writeFields(error, errorKeys(error));
+    return { kind: "error", builtIn: builtInName(error), ...(type !== undefined && { type }), fields };
+  }
+
+  function writeFields(value: object, keys: readonly string[]): Fields {
+    return keys.slice(0, MAX_ITEMS).map((key) => {
+      try {
+        return [key, write((value as Record<string, unknown>)[key])];
+      } catch {
+        return [key, "[unreadable]"];
+      }
+    });
+  }
+
+  return write(thrown);
+}
+
+/** What `toThrown` was given. `data` may be any parsed JSON: a part that makes no sense becomes undefined. */
+export function fromThrown(data: unknown, catalog?: Catalog): unknown {
+  function read(part: unknown, depth: number): unknown {
+    if (typeof part !== "object" || part === null) return part;
+    if (depth > MAX_DEPTH) return undefined;
+    if (Array.isArray(part)) return part.slice(0, MAX_ITEMS).map((item) => read(item, depth + 1));
+    const { kind, text, builtIn, type, fields } = part as Record<string, unknown>;
+    if (typeof text === "string") {
+      if (kind === "number") return Number(text);
+      if (kind === "date") return new Date(Number(text));
+      if (kind === "bigint" && /^-?\d{1,10000}$/.test(text)) return BigInt(text);
+    }
+    if (!Array.isArray(fields) || (kind !== "error" && kind !== "object")) return undefined;
+    const target =
+      kind === "object" ? {} : blankError(builtIn, typeof type === "string" ? catalog?.named(type) : undefined);
+    for (const field of fields.slice(0, MAX_ITEMS)) {
+      if (!Array.isArray(field) || typeof field[0] !== "string") continue;
+      const value = read(field[1], depth + 1);
+      if (target instanceof Error) setErrorField(target, field[0], value);
+      else defineField(target, field[0], value);
+    }
+    return target;
+  }
+
+  return read(data, 0);
+}
