@@ -1,0 +1,54 @@
+// One library on one workload. Arguments: workload, library, and for a peer its idiom.
+import { allocatedBy } from "../support/allocated.js";
+import { report } from "../support/cell.js";
+import { median } from "../support/figures.js";
+import { times, workDone } from "./fixtures.js";
+import { buses, type Emitter, peers } from "./libraries.js";
+import { warmBus, warmEmitter } from "./warm.js";
+import type { Loop, Workload } from "./workload.js";
+import { workloads } from "./workloads.js";
+
+export interface CellResult {
+  nanoseconds: number;
+  bytes: number;
+}
+
+const WARM_UP_MS = 300;
+const SAMPLE_MS = 25;
+const SAMPLES = 9;
+
+const [name = "", library = "", idiom = ""] = process.argv.slice(2);
+const workload = workloads[name]?.() as Workload;
+
+function prepare(): Loop {
+  const newBus = buses[library];
+  if (newBus) {
+    warmBus(newBus());
+    return workload.onBus(newBus());
+  }
+  const newEmitter = peers[library] as () => Emitter;
+  warmEmitter(newEmitter());
+  return workload.idioms[idiom]?.(newEmitter) as Loop;
+}
+
+const loop: Loop = prepare();
+
+/** Milliseconds for `count` operations, all of whose work must have been done. */
+function time(count: number): number {
+  const before = workDone();
+  const start = performance.now();
+  loop(count);
+  const elapsed = performance.now() - start;
+  const done = workDone() - before;
+  if (done !== count * workload.work) throw new Error(`${library} did ${done} of ${count * workload.work} on ${name}.`);
+  return elapsed;
+}
+
+let count = 1;
+for (let spent = 0; spent < WARM_UP_MS; ) {
+  const elapsed = time(count);
+  spent += elapsed;
+  count = Math.ceil(count * Math.min(2, SAMPLE_MS / elapsed));
+}
+const nanoseconds = (median(times(SAMPLES, () => time(count))) * 1e6) / count;
+report({ nanoseconds, bytes: allocatedBy(() => loop(count * 2)) / (count * 2) } satisfies CellResult);

@@ -1,0 +1,14 @@
+import { frame } from "./frame.js";
+import { actions, conditions, hops, scattered } from "./steady.js";
+import type { Workload } from "./workload.js";
+
+export const workloads: Record<string, () => Workload> = {
+  one: () => actions(1),
+  ten: () => actions(10),
+  integers: () => scattered("integer"),
+  strings: () => scattered("string"),
+  objects: () => scattered("object"),
+  hops,
+  conditions,
+  frame,
+};
