@@ -1,0 +1,147 @@
+// What a link does whatever carries it: choosing events to send, publishing those that arrive, and stopping echoes.
+
+import { Catalog, type Events } from "../catalog/catalog.js";
+import type { Bus } from "../core/bus.js";
+import { checkObject, checkSignal } from "../core/checks.js";
+import { describe } from "../core/describe.js";
+import type { Delivery, Dispatcher } from "../core/dispatcher.js";
+import { currentDelivery, dispatcherOf } from "../core/inside.js";
+import { ANY, type BusId } from "../core/keys.js";
+import type { Unsubscribe } from "../core/lifetime.js";
+import { type Choice, Choices, type Chosen } from "./choices.js";
+import { fromWireId, type RemoteId, toWireId } from "./ids.js";
+import { badMessage, randomName, type Via } from "./wire.js";
+
+export interface LinkOptions<Id extends BusId = BusId> {
+  /** The catalog. Only its classes are sent, and only they are made. */
+  events: Events;
+  /** What to send. Each entry is an EventAction, which runs before all others unless it is given a `priority`. */
+  send?: readonly (Choice<Id> & { priority?: number })[];
+  /** What may arrive. The default is every class of the catalog, under every ID. */
+  accept?: readonly Choice<Id>[];
+  /** Closes the link on abort. */
+  signal?: AbortSignal;
+}
+
+/** Takes an event on its way out. It must copy the event before it returns, or throw. */
+export type Carrier = (event: object, id: RemoteId | null, via: Via) => void;
+
+/** An event from another bus, while it is being delivered. */
+interface Arrival {
+  readonly event: object;
+  readonly delivery: Delivery;
+  readonly end: LinkEnd;
+  readonly via: Via;
+}
+
+/** What the links of one bus share. */
+interface Station {
+  readonly name: string;
+  arrival: Arrival | undefined;
+}
+
+const stations = new WeakMap<Dispatcher, Station>();
+
+function stationOf(dispatcher: Dispatcher): Station {
+  const station = stations.get(dispatcher) ?? { name: randomName(), arrival: undefined };
+  stations.set(dispatcher, station);
+  return station;
+}
+
+/** One bus's end of a link. Making it checks the options and changes nothing. */
+export class LinkEnd {
+  readonly catalog: Catalog;
+  readonly #bus: Bus;
+  readonly #dispatcher: Dispatcher;
+  readonly #station: Station;
+  readonly #send: Choices;
+  readonly #accept: Choices | undefined;
+  readonly #fromHere: Via;
+  /** The last `via` that was passed on, and that with this bus added: the same array keeps a batch going. */
+  #passedOn: readonly [before: Via, after: Via] | undefined;
+  readonly #sentOnAny = new WeakMap<Delivery, Set<object>>();
+  #registrations: Unsubscribe[] = [];
+
+  constructor(bus: Bus, options: LinkOptions) {
+    this.#bus = bus;
+    this.#dispatcher = dispatcherOf(bus);
+    checkObject(options, "options");
+    const { events, send = [], accept, signal } = options;
+    this.catalog = new Catalog(events);
+    this.#send = new Choices(send, "send");
+    this.#accept = accept === undefined ? undefined : new Choices(accept, "accept");
+    checkSignal(signal);
+    this.#station = stationOf(this.#dispatcher);
+    this.#fromHere = [this.#station.name];
+  }
+
+  /** False when `accept` is empty. */
+  get listens(): boolean {
+    return this.#accept?.all.length !== 0;
+  }
+
+  /** Registers an EventAction called `name` for each entry of `send`. */
+  startSending(name: string, carry: Carrier): void {
+    this.#registrations = this.#send.all.map((chosen) =>
+      this.#bus.register({ ...chosen, name, action: (event) => this.#offer(event, chosen, carry) }),
+    );
+  }
+
+  stopSending(): void {
+    for (const unsubscribe of this.#registrations.splice(0)) unsubscribe();
+  }
+
+  /** Whether events that came this way have been on this bus already. */
+  hasSeen(via: Via): boolean {
+    return via.includes(this.#station.name);
+  }
+
+  /** Publishes an event that has arrived. Throws if it is refused, and what `publish` would throw. */
+  receive(event: unknown, wireId: unknown, via: Via): void {
+    const id = fromWireId(wireId);
+    checkArrived(event, this.catalog);
+    this.#accept?.admit(event, id);
+    const dispatcher = this.#dispatcher;
+    const station = this.#station;
+    const outer = station.arrival;
+    const delivery: Delivery = { errors: [] };
+    station.arrival = { event, delivery, end: this, via };
+    try {
+      dispatcher.deliver(event, id, dispatcher.find(event, id, "id"), delivery);
+    } finally {
+      station.arrival = outer;
+    }
+  }
+
+  #offer(event: object, chosen: Chosen, carry: Carrier): void {
+    const id = this.#bus.currentId as BusId;
+    if (this.#send.find(event, id) !== chosen) return;
+    const { arrival } = this.#station;
+    const hasArrived = arrival?.event === event && arrival.delivery === currentDelivery(this.#dispatcher);
+    if (hasArrived && arrival.end === this) return;
+    if (chosen.id === ANY && !this.#isFirstInDelivery(event)) return;
+    const wireId = toWireId(id);
+    if (!this.catalog.find(event)) throw this.catalog.refusal(event, "the event");
+    carry(event, wireId, hasArrived ? this.#passOn(arrival.via) : this.#fromHere);
+  }
+
+  #isFirstInDelivery(event: object): boolean {
+    const delivery = currentDelivery(this.#dispatcher) as Delivery;
+    const sent = this.#sentOnAny.get(delivery);
+    if (sent?.has(event)) return false;
+    if (sent) sent.add(event);
+    else this.#sentOnAny.set(delivery, new Set([event]));
+    return true;
+  }
+
+  #passOn(via: Via): Via {
+    if (this.#passedOn?.[0] !== via) this.#passedOn = [via, [...via, this.#station.name]];
+    return this.#passedOn[1];
+  }
+}
+
+/** A decoder also makes plain objects and built-in values, which are fine in a field but not as the event. */
+export function checkArrived(event: unknown, catalog: Catalog): asserts event is object {
+  if (typeof event === "object" && event !== null && catalog.find(event)) return;
+  throw badMessage(`its event is ${describe(event).slice(0, 100)}, and not of a class in the catalog`);
+}
