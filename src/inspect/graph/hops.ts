@@ -1,0 +1,54 @@
+import type { BusId } from "../../core/keys.js";
+import type { StoredAction } from "../../core/types.js";
+import type { Visit } from "../trace/steps.js";
+
+/** A way on that an action was seen to take. */
+export interface Hop {
+  /** A `republish` or `branch`, a `publish`, or a step of a Tree's or Layers' `dispatch`. */
+  readonly kind: "hop" | "publish" | "dispatch";
+  /** The prototype of the event that the action was given. */
+  readonly from: object;
+  /** The prototype of the event that it sent. */
+  readonly sent: object;
+  readonly id: BusId;
+  count: number;
+  /** When it was last taken. */
+  time: number;
+}
+
+/** Counts the hops and publishes that are made from inside actions, which no registration shows. */
+export class Hops {
+  /** Goes up with each hop that is new. */
+  version = 0;
+  readonly #byAction = new Map<StoredAction, Map<BusId, Hop[]>>();
+
+  add(visit: Visit): void {
+    const { id, prototype: sent, delivery } = visit;
+    const by = visit.by ?? delivery.by;
+    if (!by?.stored || visit.capturing) return;
+    const kind = visit.walk ? "dispatch" : visit.by ? "hop" : "publish";
+    const from = by.visit.prototype;
+    const byId = this.#byAction.get(by.stored) ?? new Map<BusId, Hop[]>();
+    const hops = byId.get(id) ?? [];
+    let hop = hops.find((each) => each.kind === kind && each.from === from && each.sent === sent);
+    if (!hop) {
+      hop = { kind, from, sent, id, count: 0, time: 0 };
+      this.#byAction.set(by.stored, byId.set(id, [...hops, hop]));
+      this.version++;
+    }
+    hop.count++;
+    hop.time = delivery.time;
+  }
+
+  of(stored: StoredAction): Hop[] {
+    return [...(this.#byAction.get(stored)?.values() ?? [])].flat();
+  }
+
+  /** Forgets each hop that `keep` refuses. */
+  prune(keep: (stored: StoredAction, hop: Hop) => boolean): void {
+    for (const [stored, byId] of this.#byAction) {
+      for (const [id, hops] of byId) if (!hops.some((hop) => keep(stored, hop))) byId.delete(id);
+      if (!byId.size) this.#byAction.delete(stored);
+    }
+  }
+}

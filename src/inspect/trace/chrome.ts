@@ -1,0 +1,59 @@
+import type { Bus } from "../../core/bus.js";
+import { distinct } from "../grouping.js";
+import { toRow } from "./rows.js";
+import type { TracedDelivery, Turn } from "./steps.js";
+import { eventAt, turnText } from "./words.js";
+
+const THREAD = { pid: 1, tid: 1 } as const;
+
+/** The format counts in microseconds. Viewers round to nanoseconds, so it is done here, for both ends alike. */
+const nanoseconds = (milliseconds: number): number => Math.round(milliseconds * 1e6);
+
+/** A slice for what took time, or an instant for what had no turn. What is not over ends at `now`. */
+function span(time: number, duration: number | undefined, now: number): object {
+  const start = nanoseconds(time);
+  const end = nanoseconds(duration === undefined ? now : time + duration);
+  return { ph: "X", ts: start / 1000, dur: (end - start) / 1000, ...THREAD };
+}
+
+const instant = (time: number): object => ({ ph: "i", s: "t", ts: nanoseconds(time) / 1000, ...THREAD });
+
+/** The JSON of Chrome's Trace Event Format, in which slices nest as the calls did. */
+export function toChromeTrace(bus: Bus, turns: readonly Turn[]): string {
+  const now = performance.now();
+  const deliveries = new Map(distinct(turns.map(({ visit }) => visit.delivery)).map((each) => [each.number, each]));
+
+  function ofDelivery(delivery: TracedDelivery): object[] {
+    const { number, cause = null, by, consumed, time, duration } = delivery;
+    const slice = {
+      name: eventAt(delivery),
+      cat: "delivery",
+      ...span(time, duration, now),
+      args: { delivery: number, cause, consumed },
+    };
+    const source = cause === null || by ? undefined : deliveries.get(cause);
+    if (!source) return [slice];
+    // What was published later on behalf of a delivery is not nested in it, so an arrow joins the two.
+    const arrow = { name: "caused", cat: "cause", id: number, ...THREAD };
+    const start = { ...arrow, ph: "s", ts: nanoseconds(source.time) / 1000 };
+    return [slice, start, { ...arrow, ph: "f", bp: "e", ts: nanoseconds(time) / 1000 }];
+  }
+
+  function ofTurn(turn: Turn): object {
+    const { time: _time, duration: _duration, action, ...args } = toRow(bus, turn);
+    const { outcome, time, duration } = turn;
+    const hadTurn = outcome !== "skipped" && outcome !== "removed" && outcome !== "unmatched";
+    const when = hadTurn ? span(time, outcome === "running" ? undefined : duration, now) : instant(time);
+    return { name: action || outcome, cat: "action", ...when, args: { ...args, why: turnText(bus, turn) } };
+  }
+
+  const traceEvents: object[] = [{ name: "thread_name", ph: "M", ...THREAD, args: { name: "eventfall" } }];
+  const begun = new Set<TracedDelivery>();
+  for (const turn of turns) {
+    const { delivery } = turn.visit;
+    if (!begun.has(delivery)) traceEvents.push(...ofDelivery(delivery));
+    begun.add(delivery);
+    traceEvents.push(ofTurn(turn));
+  }
+  return JSON.stringify({ traceEvents, displayTimeUnit: "ms" });
+}

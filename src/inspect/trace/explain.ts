@@ -1,0 +1,111 @@
+import type { Bus } from "../../core/bus.js";
+import { distinct, FOLD, fold, groupBy, type Some } from "../grouping.js";
+import { actionName, conditionName, countText, idName, likeness, plural, typeName } from "../names.js";
+import { routeKind } from "../registered.js";
+import type { TracedDelivery, TraceOutcome, Turn, Visit } from "./steps.js";
+import { unreached } from "./unreached.js";
+import { eventAt, turnText, whoAndWhere } from "./words.js";
+
+/** A line of an explanation, with those under it. */
+export interface Sentence {
+  readonly text: string;
+  /** Given for a line that tells of a turn. */
+  readonly outcome?: TraceOutcome;
+  readonly children: Sentence[];
+}
+
+/** A sentence, and a key that it shares with those that differ from it only in IDs and arguments. */
+interface Shaped extends Sentence {
+  readonly shape: string;
+}
+
+/** How many hops deep an explanation goes. A loop would otherwise be told `maxDepth` times. */
+const MAX_HOPS = 16;
+
+/** Tells the story of `delivery` from its `turns`, of which the earliest may be missing. */
+export function explain(bus: Bus, delivery: TracedDelivery, turns: readonly Turn[]): Sentence {
+  const children: Sentence[] = [];
+  const missing = delivery.turns - turns.length;
+  if (missing) children.push({ text: `(The ring has dropped its first ${plural(missing, "row")}.)`, children: [] });
+  children.push(...new Story(bus, turns).tell());
+  const rest = missing || delivery.duration === undefined ? [] : unreached(bus, delivery, turns);
+  if (rest.length) children.push({ text: "Not reached:", children: rest.map((text) => ({ text, children: [] })) });
+  return { text: headline(bus, delivery, turns), children };
+}
+
+export function sentenceText({ text, children }: Sentence, indent = ""): string {
+  return [indent + text, ...children.map((child) => sentenceText(child, `${indent}  `))].join("\n");
+}
+
+function headline(bus: Bus, delivery: TracedDelivery, turns: readonly Turn[]): string {
+  const { number, cause, by, stoppedBy, consumed, duration } = delivery;
+  const publisher = by ? `published by ${whoAndWhere(bus, by)} in` : "caused by";
+  const origin = cause === undefined ? "" : `, ${publisher} delivery ${cause}`;
+  let fate = "was not consumed";
+  if (duration === undefined) fate = "is still being delivered";
+  else if (stoppedBy && consumed) fate = `was consumed by ${whoAndWhere(bus, stoppedBy)}`;
+  else if (stoppedBy) fate = "ended in a LoopError";
+  else if (turns.length === delivery.turns && turns.every(({ stored }) => !stored)) fate = "matched no EventAction";
+  return `${eventAt(delivery)} (delivery ${number}${origin}) ${fate}.`;
+}
+
+class Story {
+  readonly #bus: Bus;
+  readonly #turns: Map<Visit, Some<Turn>>;
+  /** The visits that each turn made. Those of no turn that is still known are under `undefined`. */
+  readonly #visits: Map<Turn | undefined, Some<Visit>>;
+
+  constructor(bus: Bus, turns: readonly Turn[]) {
+    const known = new Set(turns);
+    this.#bus = bus;
+    this.#turns = groupBy(turns, ({ visit }) => visit);
+    this.#visits = groupBy(this.#turns.keys(), ({ by }) => (by && known.has(by) ? by : undefined));
+  }
+
+  tell(by?: Turn, depth = 0): Shaped[] {
+    const visits = this.#visits.get(by) ?? [];
+    if (visits.length && depth > MAX_HOPS) return [remark("…and further hops, which the rows list.")];
+    return folded(visits.map((visit) => this.#visit(visit, depth)));
+  }
+
+  #visit(visit: Visit, depth: number): Shaped {
+    const { id, prototype, by, walk, capturing } = visit;
+    const turns = this.#turns.get(visit) as Some<Turn>;
+    const swapped = by && by.visit.prototype !== prototype ? `, as a ${typeName(prototype)}` : "";
+    let phase = "";
+    if (walk?.kind === "layers") phase = " (layer)";
+    else if (walk) phase = capturing ? " (capture)" : Object.is(id, walk.ids[0]) ? " (target)" : " (bubble)";
+    const where = `At ${idName(id)}${phase}${swapped}`;
+    if (!turns[0].stored) {
+      return { text: `${where}, no EventAction matches.`, outcome: "unmatched", children: [], shape: `none${phase}` };
+    }
+    const children = folded(turns.map((turn) => this.#turn(turn, depth)));
+    return { text: `${where}:`, children, shape: phase + shapeOf(children) };
+  }
+
+  #turn(turn: Turn, depth: number): Shaped {
+    const { stored, outcome, published } = turn;
+    const hops = this.tell(turn, depth + 1);
+    // A route has named the ID already, so what happened there follows at once.
+    const there = stored && routeKind(this.#bus, stored) && hops.length === 1 && (hops[0]?.children as Shaped[]);
+    const children = there && there.length > 0 ? there : hops;
+    for (const each of published?.first ?? []) {
+      children.push(remark(`It published ${eventAt(each)} (delivery ${each.number}).`, typeName(each.prototype)));
+    }
+    const more = published ? published.count - published.first.length : 0;
+    if (more) children.push(remark(`It published ${countText(more)} more.`, "more"));
+    const names = stored ? likeness(`${conditionName(stored)}\n${actionName(stored)}`) : "";
+    const text = `${turnText(this.#bus, turn).replace(/\.$/, "")}.`;
+    return { text, outcome, children, shape: `${outcome} ${names} ${shapeOf(children)}` };
+  }
+}
+
+const remark = (text: string, shape = ""): Shaped => ({ text, children: [], shape });
+
+const shapeOf = (sentences: Shaped[]): string => `(${distinct(sentences.map(({ shape }) => shape))})`;
+
+function folded(sentences: Shaped[]): Shaped[] {
+  return fold(sentences, ({ shape }) => shape, FOLD).flatMap(([first, ...others]) =>
+    others.length ? [first, remark(`…and ${countText(others.length)} more like that.`)] : first,
+  );
+}

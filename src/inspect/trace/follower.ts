@@ -1,0 +1,170 @@
+import { type Delivery, type Dispatcher, LOOPING } from "../../core/dispatcher.js";
+import type { Observer, Outcome } from "../../core/hooks.js";
+import type { BusId } from "../../core/keys.js";
+import { currentCause } from "../../core/observe.js";
+import { currentWalk, type Walk } from "../../core/path.js";
+import type { Slot } from "../../core/slot.js";
+import type { StoredAction } from "../../core/types.js";
+import type { Aside } from "../aside.js";
+import { prototypeOf } from "../names.js";
+import type { TracedDelivery, TraceOutcome, Turn, Visit } from "./steps.js";
+
+const MAX_PUBLISHED = 5;
+
+/** Takes what a Follower notes. No method may throw. */
+export interface Sink {
+  /** A delivery begins. Unless the result is true, nothing more is heard of it. */
+  accept(event: object, delivery: TracedDelivery): boolean;
+  visit(event: object, visit: Visit): void;
+  /** A turn begins. Its outcome and duration are filled in when it ends. */
+  turn(turn: Turn): void;
+  /** The outermost delivery is over. */
+  rest?(): void;
+  /** Whether each turn is timed. If not, only deliveries are, which spares two looks at the clock for each turn. */
+  readonly timed: boolean;
+}
+
+/** Where the bus is. A delivery and a visit each start a frame. */
+interface Frame {
+  readonly delivery: TracedDelivery;
+  readonly accepted: boolean;
+  /** The innermost walk when the frame began. A visit under a newer one is a step of that. */
+  readonly walk: Walk | undefined;
+  readonly visit?: Visit;
+  /** The EventActions that matched as the visit began. Those before `next` are accounted for. */
+  readonly waiting: readonly (StoredAction | undefined)[];
+  next: number;
+  turn: Turn | undefined;
+}
+
+/** Follows a bus, and notes what happens as deliveries, visits and turns. */
+export class Follower implements Observer {
+  /** How many deliveries have begun. */
+  deliveries = 0;
+  readonly #dispatcher: Dispatcher;
+  readonly #aside: Aside;
+  readonly #sink: Sink;
+  readonly #numbers = new WeakMap<Delivery, number>();
+  readonly #endedWalks = new WeakSet<Walk>();
+  #frame: Frame | undefined;
+
+  constructor(dispatcher: Dispatcher, aside: Aside, sink: Sink) {
+    this.#dispatcher = dispatcher;
+    this.#aside = aside;
+    this.#sink = sink;
+  }
+
+  delivery(event: object, id: BusId): ((consumed: boolean) => void) | undefined {
+    if (this.#aside.active) return undefined;
+    const dispatcher = this.#dispatcher;
+    const outer = this.#frame;
+    const later = currentCause(dispatcher);
+    const delivery: TracedDelivery = {
+      number: ++this.deliveries,
+      cause: outer ? outer.delivery.number : later && this.#numbers.get(later),
+      by: outer?.turn,
+      prototype: prototypeOf(event),
+      id,
+      time: performance.now(),
+      duration: undefined,
+      consumed: false,
+      turns: 0,
+      stoppedBy: undefined,
+    };
+    this.#numbers.set(dispatcher.current(), delivery.number);
+    if (delivery.by) {
+      delivery.by.published ??= { first: [], count: 0 };
+      if (delivery.by.published.count++ < MAX_PUBLISHED) delivery.by.published.first.push(delivery);
+    }
+    const accepted = this.#sink.accept(event, delivery);
+    this.#frame = { delivery, accepted, walk: currentWalk(dispatcher), waiting: [], next: 0, turn: undefined };
+    return (consumed) => {
+      if (accepted) delivery.duration = performance.now() - delivery.time;
+      delivery.consumed = consumed;
+      this.#frame = outer;
+      if (!outer) this.#sink.rest?.();
+    };
+  }
+
+  visit(event: object, id: BusId, slot: Slot | undefined): (() => void) | undefined {
+    const outer = this.#frame;
+    if (!outer?.accepted || this.#aside.active) return undefined;
+    const { delivery } = outer;
+    const walk = currentWalk(this.#dispatcher);
+    const own = walk === outer.walk ? undefined : walk;
+    const capturing = !!own?.capturing;
+    if (capturing && !slot) return undefined;
+    const visit: Visit = { delivery, by: outer.turn, prototype: prototypeOf(event), id, walk: own, capturing };
+    const waiting = slot?.entries.map((entry) => entry.stored) ?? [];
+    const frame: Frame = { delivery, accepted: true, walk, visit, waiting, next: 0, turn: undefined };
+    this.#frame = frame;
+    this.#sink.visit(event, visit);
+    if (!slot) this.#note(visit, undefined, "unmatched");
+    return () => {
+      this.#passOver(frame, undefined);
+      this.#frame = outer;
+    };
+  }
+
+  turn(stored: StoredAction): ((outcome: Outcome, value: unknown) => void) | undefined {
+    const frame = this.#frame;
+    if (!frame?.visit || this.#aside.active) return undefined;
+    // A turn begins only while nothing stops the delivery, so an earlier consume was a branch's.
+    frame.delivery.stoppedBy = undefined;
+    this.#passOver(frame, stored);
+    const turn = this.#note(frame.visit, stored, "running");
+    frame.turn = turn;
+    return (outcome, value) => {
+      if (this.#sink.timed) turn.duration = performance.now() - turn.time;
+      frame.turn = undefined;
+      this.#finish(turn, frame, outcome, value);
+    };
+  }
+
+  #finish(turn: Turn, { delivery, walk }: Frame, outcome: Outcome, value: unknown): void {
+    const { stop } = this.#dispatcher;
+    turn.outcome = outcome;
+    if (outcome === "threw") turn.error = value;
+    else turn.promised = value instanceof Promise;
+    // Turns end from the inside out, so the first to end under a stop is the one that caused it.
+    if (stop === 0) delivery.stoppedBy = undefined;
+    else if (!delivery.stoppedBy) {
+      delivery.stoppedBy = turn;
+      if (outcome !== "threw") turn.outcome = stop & LOOPING ? "looped" : "consumed";
+    }
+    if (walk?.stopped && !this.#endedWalks.has(walk)) {
+      this.#endedWalks.add(walk);
+      turn.endedWalk = true;
+    }
+  }
+
+  /** Accounts for the EventActions that had no turn: those before `upTo`, or all that are left. */
+  #passOver(frame: Frame, upTo: StoredAction | undefined): void {
+    const { waiting, delivery } = frame;
+    while (frame.next < waiting.length) {
+      const stored = waiting[frame.next++];
+      if (stored === undefined) continue;
+      if (stored === upTo) return;
+      this.#note(frame.visit as Visit, stored, delivery.stoppedBy ? "skipped" : "removed");
+    }
+  }
+
+  #note(visit: Visit, stored: StoredAction | undefined, outcome: TraceOutcome): Turn {
+    const { delivery } = visit;
+    const turn: Turn = {
+      visit,
+      stored,
+      time: this.#sink.timed ? performance.now() : delivery.time,
+      duration: 0,
+      outcome,
+      error: undefined,
+      promised: false,
+      endedWalk: false,
+      published: undefined,
+      skippedBy: outcome === "skipped" ? delivery.stoppedBy : undefined,
+    };
+    delivery.turns++;
+    this.#sink.turn(turn);
+    return turn;
+  }
+}

@@ -1,0 +1,121 @@
+import type { Bus } from "../../core/bus.js";
+import { checkId, checkType } from "../../core/checks.js";
+import { mistake } from "../../core/errors.js";
+import { ANY, type BusId, type EventClass, type RegisterId } from "../../core/keys.js";
+import type { Aside } from "../aside.js";
+import { inherits } from "../names.js";
+import { type TraceRow, toRow } from "./rows.js";
+import type { Turn } from "./steps.js";
+import { eventAt, turnText } from "./words.js";
+
+const LEVELS = ["debug", "info", "warn", "error"] as const;
+type Level = (typeof LEVELS)[number];
+
+/** The console, a logger whose methods take `(fields, message)` as pino's do, or a function. */
+export type LogTarget =
+  | Record<Level, (fields: object, message: string) => unknown>
+  | ((row: TraceRow, level: Level, message: string) => unknown);
+
+/** Sends some of a trace's rows to a target. */
+export interface LogRule<Id extends BusId = BusId> {
+  to: LogTarget;
+  /** Only events of this class, or of its subclasses. */
+  type?: EventClass;
+  /** Only what happens at this ID. */
+  id?: RegisterId<Id>;
+  /** The lowest level to send. The default is `info`, which leaves out the EventActions that did not run. */
+  level?: Level;
+}
+
+export type LogOption<Id extends BusId = BusId> = LogTarget | LogRule<Id> | readonly (LogTarget | LogRule<Id>)[];
+
+interface Outlet {
+  /** How an error of its target is announced. */
+  readonly name: string;
+  readonly to: LogTarget;
+  wants(turn: Turn, level: Level): boolean;
+}
+
+/** Within one long delivery, this many rows wait at most before the finished ones are sent. */
+const MAX_WAITING = 10_000;
+
+function levelOf({ outcome, visit }: Turn): Level {
+  if (outcome === "threw" || outcome === "looped") return "error";
+  if (outcome === "ran" || outcome === "consumed") return "info";
+  // A dispatch passes many IDs that are not meant to have anything.
+  return outcome === "unmatched" && !visit.walk ? "warn" : "debug";
+}
+
+const isTarget = (value: unknown): value is LogTarget =>
+  typeof value === "function" ||
+  LEVELS.every((level) => typeof (value as Record<Level, unknown>)?.[level] === "function");
+
+function toOutlet(given: unknown, argument: string): Outlet {
+  const wanted = "the console, a logger with debug, info, warn and error, or a function";
+  const rule = (isTarget(given) ? { to: given } : given) as LogRule | null;
+  if (typeof rule !== "object" || !rule || !("to" in rule))
+    mistake(argument, `${wanted}, or { to } one of those`, given);
+  const { to, type = Object, id = ANY, level: lowest = "info" } = rule;
+  if (!isTarget(to)) mistake(`${argument}.to`, wanted, to);
+  checkType(type);
+  checkId(id, `${argument}.id`);
+  if (!LEVELS.includes(lowest)) mistake(`${argument}.level`, '"debug", "info", "warn" or "error"', lowest);
+  // A Set compares as the bus does.
+  const ids = new Set<BusId>([id]);
+  return {
+    name: `the target of a trace's ${argument}`,
+    to,
+    wants: ({ visit }, level) =>
+      LEVELS.indexOf(level) >= LEVELS.indexOf(lowest) &&
+      (id === ANY || ids.has(visit.id)) &&
+      inherits(visit.prototype, type.prototype),
+  };
+}
+
+/** Sends rows to their targets once the outermost delivery is over, when all have their outcome and their duration. */
+export class Log {
+  readonly #bus: Bus;
+  readonly #aside: Aside;
+  readonly #outlets: Outlet[];
+  #waiting: Turn[] = [];
+  #room = MAX_WAITING;
+
+  constructor(bus: Bus, aside: Aside, option: unknown) {
+    this.#bus = bus;
+    this.#aside = aside;
+    this.#outlets = Array.isArray(option)
+      ? option.map((each, index) => toOutlet(each, `log[${index}]`))
+      : [toOutlet(option, "log")];
+  }
+
+  add(turn: Turn): void {
+    this.#waiting.push(turn);
+    if (--this.#room === 0) this.flush();
+  }
+
+  flush(): void {
+    const turns = this.#waiting;
+    this.#waiting = [];
+    this.#room = MAX_WAITING;
+    for (const turn of turns) {
+      if (turn.outcome === "running") this.#waiting.push(turn);
+      else this.#send(turn);
+    }
+  }
+
+  #send(turn: Turn): void {
+    const level = levelOf(turn);
+    for (const { name, to, wants } of this.#outlets) {
+      if (wants(turn, level)) this.#aside.run(name, () => this.#write(to, turn, level));
+    }
+  }
+
+  #write(to: LogTarget, turn: Turn, level: Level): void {
+    const row = toRow(this.#bus, turn);
+    const message = `#${row.delivery} ${eventAt(turn.visit)}: ${turnText(this.#bus, turn)}`;
+    if (typeof to === "function") to(row, level, message);
+    else if ("table" in to) (to as Console)[level](message);
+    // Under a key of its own, since a logger has a `time` too. `err` is where pino looks for an error.
+    else to[level](turn.outcome === "threw" ? { eventfall: row, err: turn.error } : { eventfall: row }, message);
+  }
+}

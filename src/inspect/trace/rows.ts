@@ -1,0 +1,44 @@
+import type { Bus } from "../../core/bus.js";
+import type { StoredAction } from "../../core/types.js";
+import { actionName, idName, typeName } from "../names.js";
+import { routeKind, targetOf } from "../registered.js";
+import type { TraceOutcome, Turn } from "./steps.js";
+
+/** What became of one EventAction in one delivery. It holds only text and numbers. */
+export interface TraceRow {
+  /** When its turn began, on the clock of `performance.now()`. */
+  time: number;
+  /** The number of its delivery. A trace counts them from 1. */
+  delivery: number;
+  /** The delivery that caused that one, or null for an event from outside. */
+  cause: number | null;
+  class: string;
+  /** A string or a number as it is, and any other ID in words. */
+  id: string | number;
+  /** Its name, or `→ "toolbar"` for a route. Empty when the outcome is `unmatched`. */
+  action: string;
+  outcome: TraceOutcome;
+  /** In milliseconds, with its condition and all that is nested in it. */
+  duration: number;
+}
+
+const toMicroseconds = (milliseconds: number): number => Math.round(milliseconds * 1000) / 1000;
+
+export function rowAction(bus: Bus, stored: StoredAction): string {
+  const kind = stored.name === undefined && routeKind(bus, stored);
+  return kind ? `${kind === "route" ? "→" : "⇉"} ${idName(targetOf(stored))}` : actionName(stored);
+}
+
+export function toRow(bus: Bus, { visit, stored, time, outcome, duration }: Turn): TraceRow {
+  const { delivery, prototype, id } = visit;
+  return {
+    time: toMicroseconds(time),
+    delivery: delivery.number,
+    cause: delivery.cause ?? null,
+    class: typeName(prototype),
+    id: typeof id === "string" || typeof id === "number" ? id : idName(id),
+    action: stored ? rowAction(bus, stored) : "",
+    outcome,
+    duration: toMicroseconds(duration),
+  };
+}

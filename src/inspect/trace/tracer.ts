@@ -1,0 +1,114 @@
+import type { Bus } from "../../core/bus.js";
+import { checkCount, checkEvent, checkFunction, checkObject, checkSignal } from "../../core/checks.js";
+import type { Dispatcher } from "../../core/dispatcher.js";
+import { mistake } from "../../core/errors.js";
+import { dispatcherOf } from "../../core/inside.js";
+import type { BusId, PublishId } from "../../core/keys.js";
+import { DISPOSE, lifetime } from "../../core/lifetime.js";
+import { observe } from "../../core/observe.js";
+import { Fifo } from "../../support/fifo.js";
+import { Aside } from "../aside.js";
+import { prototypeOf, typeName } from "../names.js";
+import { toChromeTrace } from "./chrome.js";
+import { explain, sentenceText } from "./explain.js";
+import { Follower } from "./follower.js";
+import { Log, type LogOption } from "./log.js";
+import { type TraceRow, toRow } from "./rows.js";
+import type { TracedDelivery, Turn } from "./steps.js";
+import { eventAt } from "./words.js";
+
+export interface TraceOptions<Id extends BusId = BusId> {
+  /** How many rows are kept. Past that, the oldest go. The default is 10,000. */
+  limit?: number;
+  /** Asked as each delivery begins, nested ones too. Only those for which the result is truthy are traced. */
+  filter?: (event: object, id: PublishId<Id>) => unknown;
+  /** Where to send rows as they come: a target, a rule that chooses rows for one, or a list of either. */
+  log?: LogOption<Id>;
+  /** Stops the trace on abort. */
+  signal?: AbortSignal;
+}
+
+/** A trace of a bus. It can still be read once it is stopped. */
+export interface Tracer extends Disposable {
+  /** A row for each EventAction that an event met, in the order of their turns. Fit for `console.table`. */
+  rows(): TraceRow[];
+  /** Says where an event last went, and why each action did or did not run. Also takes the number of a delivery. */
+  explain(event: object | number): string;
+  /** The rows as JSON in Chrome's trace format, to be opened in Perfetto or a browser's performance panel. */
+  toChromeTrace(): string;
+  stop(): void;
+}
+
+/** How many deliveries of one event object are explained, when actions publish it again. */
+const MAX_RELAYS = 10;
+
+const sources = new WeakMap<Tracer, { dispatcher: Dispatcher; ring: Fifo<Turn> }>();
+
+/** What a tracer holds. This is also the check that an option is a trace of that bus. */
+export function turnsOf(tracer: Tracer, dispatcher: Dispatcher): Turn[] {
+  const source = sources.get(tracer);
+  if (source?.dispatcher !== dispatcher) mistake("trace", "what trace() returned for the same bus", tracer);
+  return source.ring.toArray();
+}
+
+/** Starts to note what happens to each event. While a bus is traced, it runs no generated code. */
+export function trace<Id extends BusId>(bus: Bus<Id>, options: TraceOptions<NoInfer<Id>> = {}): Tracer {
+  const dispatcher = dispatcherOf(bus);
+  checkObject(options, "options");
+  const { limit = 10_000, filter, signal } = options;
+  checkCount(limit, "limit");
+  if (filter !== undefined) checkFunction(filter, "filter");
+  checkSignal(signal);
+  const anyBus = bus as unknown as Bus;
+  const aside = new Aside(dispatcher);
+  const log = options.log === undefined ? undefined : new Log(anyBus, aside, options.log);
+  const ring = new Fifo<Turn>();
+  /** An event's last delivery, followed by those in which actions published it again. */
+  const deliveriesOf = new WeakMap<object, TracedDelivery[]>();
+
+  const follower = new Follower(dispatcher, aside, {
+    timed: true,
+    accept: (event, { id }) => !filter || !!aside.run("a trace's filter", () => filter(event, id as Id), true),
+    visit(event, { delivery }) {
+      const known = deliveriesOf.get(event);
+      if (!known || known[0]?.duration !== undefined) deliveriesOf.set(event, [delivery]);
+      else if (known.length < MAX_RELAYS && !known.includes(delivery)) known.push(delivery);
+    },
+    turn(turn) {
+      if (ring.size === limit) ring.shift();
+      ring.push(turn);
+      log?.add(turn);
+    },
+    rest: () => log?.flush(),
+  });
+
+  function tell(delivery: TracedDelivery): string {
+    const turns = ring.toArray().filter(({ visit }) => visit.delivery === delivery);
+    if (turns.length) return sentenceText(explain(anyBus, delivery, turns));
+    return `${eventAt(delivery)} was delivery ${delivery.number}, but the ring has dropped its rows. Raise limit, or use filter.`;
+  }
+
+  function explainEvent(event: object | number): string {
+    const passedOver = filter ? ", or the filter passed it over" : "";
+    if (typeof event === "number") {
+      const delivery = ring.toArray().find(({ visit }) => visit.delivery.number === event)?.visit.delivery;
+      return delivery
+        ? tell(delivery)
+        : `Delivery ${event} is not in the trace: it has not begun, or its rows were dropped${passedOver}.`;
+    }
+    checkEvent(event);
+    const unknown = `This ${typeName(prototypeOf(event))} is not in the trace: it was not published on this bus while the trace ran`;
+    return deliveriesOf.get(event)?.map(tell).join("\n") ?? `${unknown}${passedOver}.`;
+  }
+
+  const stop = lifetime(observe(dispatcher, follower), signal);
+  const tracer: Tracer = {
+    rows: () => ring.toArray().map((turn) => toRow(anyBus, turn)),
+    explain: explainEvent,
+    toChromeTrace: () => toChromeTrace(anyBus, ring.toArray()),
+    stop,
+    [DISPOSE]: stop,
+  };
+  sources.set(tracer, { dispatcher, ring });
+  return tracer;
+}

@@ -1,0 +1,128 @@
+import type { Bus } from "../../core/bus.js";
+import { checkCount, checkFunction, checkObject, checkSignal } from "../../core/checks.js";
+import type { Dispatcher } from "../../core/dispatcher.js";
+import { mistake } from "../../core/errors.js";
+import type { Observer } from "../../core/hooks.js";
+import { dispatcherOf } from "../../core/inside.js";
+import type { BusId } from "../../core/keys.js";
+import { lifetime, type Unsubscribe } from "../../core/lifetime.js";
+import { observe } from "../../core/observe.js";
+import type { Slot } from "../../core/slot.js";
+import type { StoredAction } from "../../core/types.js";
+import { Aside } from "../aside.js";
+import { prototypeOf } from "../names.js";
+import { routeKind } from "../registered.js";
+import { registrationSite } from "./site.js";
+import { crowdedWarning, type Sites, slowWarning, type WatchdogWarning } from "./warnings.js";
+
+export interface WatchdogOptions<Id extends BusId = BusId> {
+  /** How long an action may run, with its condition. The default is 16, a frame; `Infinity` turns this off. */
+  slowMs?: number;
+  /** How many EventActions one class may have under one ID. The default is 100; `Infinity` turns this off. */
+  maxActions?: number;
+  /** Takes each warning. The default gives its message to `console.warn`. */
+  onWarning?: (warning: WatchdogWarning<Id>) => void;
+  /** Ends the watch on abort. */
+  signal?: AbortSignal;
+}
+
+type Settings = Required<Omit<WatchdogOptions, "signal">>;
+
+const warnOnConsole = ({ message }: { message: string }): void => console.warn(`eventfall: ${message}`);
+
+/** Warns of slow actions and of crowded keys. Start it early: it knows where only later EventActions were registered. */
+export function watchdog<Id extends BusId>(bus: Bus<Id>, options: WatchdogOptions<NoInfer<Id>> = {}): Unsubscribe {
+  const dispatcher = dispatcherOf(bus);
+  checkObject(options, "options");
+  const { slowMs = 16, maxActions = 100, onWarning = warnOnConsole, signal } = options;
+  if (typeof slowMs !== "number" || !(slowMs >= 0)) mistake("slowMs", "a number of milliseconds from 0", slowMs);
+  if (maxActions !== Infinity) checkCount(maxActions, "maxActions");
+  checkFunction(onWarning, "onWarning");
+  checkSignal(signal);
+  const watcher = new Watcher(bus as unknown as Bus, { slowMs, maxActions, onWarning } as Settings);
+  const stop = lifetime(observe(dispatcher, watcher), signal);
+  if (!signal?.aborted) for (const slot of dispatcher.registry.select({})) watcher.checkSize(slot);
+  return stop;
+}
+
+class Watcher implements Observer {
+  readonly #bus: Bus;
+  readonly #dispatcher: Dispatcher;
+  readonly #settings: Settings;
+  readonly #aside: Aside;
+  readonly #sites: Sites = new WeakMap();
+  /** The duration or the size at the last warning. The next comes at twice that, so a lasting fault is no flood. */
+  readonly #warnedAt = new WeakMap<StoredAction | Slot, number>();
+  /** Warnings wait for the outermost delivery to end, so that the time they take is not laid on any action. */
+  readonly #waiting: WatchdogWarning[] = [];
+  #deliveries = 0;
+  /** Within the turn in progress: the time of the turns nested in it, and how much of that was found slow. */
+  #nested = 0;
+  #blamed = 0;
+
+  constructor(bus: Bus, settings: Settings) {
+    this.#bus = bus;
+    this.#dispatcher = dispatcherOf(bus);
+    this.#settings = settings;
+    this.#aside = new Aside(this.#dispatcher);
+  }
+
+  registered(stored: StoredAction, slot: Slot, isNew: boolean): void {
+    if (!isNew) return;
+    this.#sites.set(stored, registrationSite());
+    this.checkSize(slot);
+  }
+
+  checkSize(slot: Slot): void {
+    const { maxActions } = this.#settings;
+    if (slot.size <= maxActions || !this.#isWorse(slot, slot.size)) return;
+    const actions = slot.entries.flatMap((entry) => entry.stored ?? []);
+    this.#waiting.push(crowdedWarning(actions, maxActions, this.#sites));
+    this.#flush();
+  }
+
+  delivery(): () => void {
+    this.#deliveries++;
+    return () => {
+      this.#deliveries--;
+      this.#flush();
+    };
+  }
+
+  turn(stored: StoredAction, event: object): (() => void) | undefined {
+    const { slowMs } = this.#settings;
+    if (slowMs === Infinity || this.#aside.active) return undefined;
+    const nested = this.#nested;
+    const blamed = this.#blamed;
+    this.#nested = this.#blamed = 0;
+    const start = performance.now();
+    return () => {
+      const total = performance.now() - start;
+      // An action is not blamed for a slow one that it set off, and a route only for its own condition.
+      const isRoute = routeKind(this.#bus, stored) !== undefined;
+      const duration = total - (isRoute ? this.#nested : this.#blamed);
+      const isSlow = duration > slowMs && (!isRoute || stored.condition !== undefined);
+      this.#nested = nested + total;
+      this.#blamed += blamed + (isSlow ? duration : 0);
+      if (!isSlow || !this.#isWorse(stored, duration)) return;
+      const turn = { stored, prototype: prototypeOf(event), id: this.#dispatcher.currentId as BusId, duration };
+      this.#waiting.push(slowWarning(this.#bus, turn, slowMs, this.#sites));
+      this.#flush();
+    };
+  }
+
+  #isWorse(subject: StoredAction | Slot, measure: number): boolean {
+    if (measure < 2 * (this.#warnedAt.get(subject) ?? 0)) return false;
+    this.#warnedAt.set(subject, measure);
+    return true;
+  }
+
+  #flush(): void {
+    if (this.#deliveries > 0 || this.#aside.active) return;
+    const { onWarning } = this.#settings;
+    while (this.#waiting.length) {
+      const warning = this.#waiting.shift() as WatchdogWarning;
+      this.#aside.run("a watchdog's onWarning", () => onWarning(warning));
+    }
+  }
+}
