@@ -130,6 +130,8 @@ export abstract class KeyInput extends Input {
   readonly repeat: boolean;
   /** The key went to a field, to editable content or to an IME. */
   readonly typing: boolean;
+  /** The key went to an IME, which is composing text. */
+  readonly isComposing: boolean;
   /** It came from an Apple device, where "Mod" means Meta and not Control. A replay elsewhere needs to know. */
   readonly apple: boolean;
 
@@ -139,6 +141,7 @@ export abstract class KeyInput extends Input {
     this.code = init.code ?? "";
     this.repeat = init.repeat ?? false;
     this.typing = init.typing ?? false;
+    this.isComposing = init.isComposing ?? false;
     this.apple = init.apple ?? false;
   }
 }

@@ -5,7 +5,7 @@ import { dispatcherOf } from "../core/inside.js";
 import type { BusId, PublishId } from "../core/keys.js";
 import { lifetime, type Unsubscribe } from "../core/lifetime.js";
 import { Walk } from "../core/path.js";
-import { PLAN } from "./plan.js";
+import { OUTLET, type Outlet } from "./inside.js";
 
 interface Layer {
   readonly id: BusId;
@@ -19,6 +19,11 @@ export class Layers<Id extends BusId = BusId> {
   readonly #stack = new Set<Layer>();
   /** What a dispatch visits. A change drops this list and never edits it, so a dispatch in progress keeps its own. */
   #reached: readonly BusId[] | undefined;
+  /** Internal. */
+  readonly [OUTLET]: Outlet = {
+    ancestry: (target) => [target],
+    deliver: (event) => this.#plan()?.deliver(event) ?? false,
+  };
 
   constructor(bus: Bus<Id>) {
     this.#dispatcher = dispatcherOf(bus);
@@ -52,11 +57,10 @@ export class Layers<Id extends BusId = BusId> {
    */
   readonly dispatch = (event: object): boolean => {
     checkEvent(event);
-    return this[PLAN]()?.dispatch(event) ?? (this.#dispatcher.stop & CONSUMED) !== 0;
+    return this.#plan()?.dispatch(event) ?? (this.#dispatcher.stop & CONSUMED) !== 0;
   };
 
-  /** Internal. */
-  [PLAN](): Walk | undefined {
+  #plan(): Walk | undefined {
     this.#reached ??= reachedIn(this.#stack);
     return this.#reached.length ? new Walk(this.#dispatcher, "layers", this.#reached, true, this) : undefined;
   }

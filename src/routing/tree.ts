@@ -8,7 +8,7 @@ import type { Unsubscribe } from "../core/lifetime.js";
 import { currentWalk, Walk } from "../core/path.js";
 import type { ActionOptions } from "../core/types.js";
 import { ancestry, type ParentOf } from "./ancestry.js";
-import { PLAN } from "./plan.js";
+import { OUTLET, type Outlet } from "./inside.js";
 
 /**
  * Delivers events through your own scene graph, in the DOM's order: capture, target, bubble. Each node is an ID, so
@@ -18,6 +18,12 @@ export class Tree<Node extends Id, Id extends BusId = BusId> {
   readonly #bus: Bus<Id>;
   readonly #dispatcher: Dispatcher;
   readonly #parentOf: ParentOf<Node>;
+  /** Internal. */
+  readonly [OUTLET]: Required<Outlet> = {
+    ancestry: (target) => ancestry(target as Node, this.#parentOf),
+    deliver: (event, nodes, bubbles) => new Walk(this.#dispatcher, "tree", nodes, bubbles, this).deliver(event),
+    onForget: new Set(),
+  };
 
   constructor(
     bus: Bus<Id>,
@@ -62,7 +68,8 @@ export class Tree<Node extends Id, Id extends BusId = BusId> {
    */
   readonly dispatch = (event: object, target: Node, options?: { bubbles?: boolean }): boolean => {
     if (options !== undefined) checkObject(options, "options");
-    return this[PLAN](target, options?.bubbles ?? true).dispatch(event);
+    const nodes = ancestry(target, this.#parentOf);
+    return new Walk(this.#dispatcher, "tree", nodes, options?.bubbles ?? true, this).dispatch(event);
   };
 
   /** Lets this node's other actions of this phase run, then ends the dispatch, unconsumed. Can be an action. */
@@ -79,11 +86,7 @@ export class Tree<Node extends Id, Id extends BusId = BusId> {
   forget(node: Node): void {
     checkId(node, "node");
     this.#bus.clear({ id: node });
-  }
-
-  /** Internal. */
-  [PLAN](target: Node, bubbles: boolean): Walk {
-    return new Walk(this.#dispatcher, "tree", ancestry(target, this.#parentOf), bubbles, this);
+    for (const tell of this[OUTLET].onForget) tell(node);
   }
 
   /** A replay walks the recorded IDs with no Tree, and the actions that it runs still ask theirs. */

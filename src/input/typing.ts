@@ -1,0 +1,29 @@
+import { KeyInput } from "./events.js";
+
+/** The kinds of `<input>` that take no text. */
+const TEXTLESS = /^(button|checkbox|color|file|image|radio|range|reset|submit)$/;
+
+/** A condition: the key is not going to a field, to editable content or to an IME. */
+export function notTyping(event: KeyInput | KeyboardEvent): boolean {
+  if (event instanceof KeyInput) return !event.typing && !event.isComposing;
+  return !isComposing(event) && !takesText(innermostTarget(event));
+}
+
+/** The first key of a composition, and in Safari the Enter that ends one, show only by this `keyCode`. */
+export const isComposing = (event: KeyboardEvent): boolean => !!event.isComposing || event.keyCode === 229;
+
+function innermostTarget(event: Event): Partial<HTMLInputElement> | null {
+  // The path is empty once the native dispatch is over, as for an event that waited in a FrameQueue.
+  let target = (event.composedPath?.()[0] ?? event.target) as Element | null;
+  while (target?.shadowRoot?.activeElement) target = target.shadowRoot.activeElement;
+  return target as Partial<HTMLInputElement> | null;
+}
+
+function takesText(element: (Partial<HTMLInputElement> & { editContext?: unknown }) | null): boolean {
+  const name = element?.localName;
+  if (!name) return false;
+  if (name === "input") return !TEXTLESS.test(element.type as string);
+  if (name === "textarea" || name === "select" || element.isContentEditable || element.editContext) return true;
+  // A custom element that cannot take focus itself has it inside a closed shadow root, where a field may be.
+  return name.includes("-") && !element.shadowRoot && !element.hasAttribute?.("tabindex");
+}
