@@ -13,13 +13,15 @@ export interface Place {
 
 /**
  * Where `event`, whose target is `canvas`, falls in a picture that measures `size`. The browser's `offsetX` and
- * `offsetY` have already undone scrolling and every CSS transform, which leaves padding, CSS size and `object-fit`.
+ * `offsetY` have already undone scrolling and every CSS transform, which leaves `zoom`, padding, CSS size and
+ * `object-fit`.
  */
 export function placeOf(event: MouseEvent, canvas: HTMLCanvasElement, size: Size): Place {
   const style = getComputedStyle(canvas);
   const box = contentBox(style);
-  const x = event.offsetX - pixels(style.paddingLeft);
-  const y = event.offsetY - pixels(style.paddingTop);
+  const zoom = canvas.currentCSSZoom || 1;
+  const x = event.offsetX / zoom - pixels(style.paddingLeft);
+  const y = event.offsetY / zoom - pixels(style.paddingTop);
   const shown = shownSize(style.objectFit, canvas, box);
   const [across = "", down = ""] = style.objectPosition.match(/calc\(.*?\)|\S+/g) ?? [];
   const u = (x - offset(across, box.width - shown.width)) / (shown.width || 1);
