@@ -1,1 +1,1 @@
-export {};
+export { writeRegressionTest } from "./regression.js";

@@ -1,0 +1,48 @@
+/** Past this many pairs to try, two lists are matched by position, which keeps a comparison linear in their length. */
+const MAX_PAIRS = 250_000;
+
+/** An index in each list. One of them is undefined for an item that only the other list has. */
+export type Pair = [before: number | undefined, after: number | undefined];
+
+/** Matches the equal items of two lists in order, as many as can be, so that one new item is one difference. */
+export function align(before: readonly string[], after: readonly string[]): Pair[] {
+  let head = 0;
+  let tail = 0;
+  const shorter = Math.min(before.length, after.length);
+  while (head < shorter && before[head] === after[head]) head++;
+  while (head + tail < shorter && before.at(-1 - tail) === after.at(-1 - tail)) tail++;
+  const rows = before.length - head - tail;
+  const columns = after.length - head - tail;
+  const isEqual = (row: number, column: number): boolean => before[head + row] === after[head + column];
+  const common = rows * columns <= MAX_PAIRS ? commonLengths(rows, columns, isEqual) : undefined;
+
+  const pairs = Array.from({ length: head }, (_, index): Pair => [index, index]);
+  for (let row = 0, column = 0; row < rows || column < columns; ) {
+    const hasBoth = row < rows && column < columns;
+    if (hasBoth && isEqual(row, column)) pairs.push([head + row++, head + column++]);
+    else if (hasBoth ? (common ? common(row + 1, column) >= common(row, column + 1) : row <= column) : row < rows)
+      pairs.push([head + row++, undefined]);
+    else pairs.push([undefined, head + column++]);
+  }
+  for (let left = tail; left > 0; left--) pairs.push([before.length - left, after.length - left]);
+  return pairs;
+}
+
+/** For each two places, the length of the longest list that both have from there on. */
+function commonLengths(
+  rows: number,
+  columns: number,
+  isEqual: (row: number, column: number) => boolean,
+): (row: number, column: number) => number {
+  const table = new Uint32Array(rows * columns);
+  const at = (row: number, column: number): number =>
+    row < rows && column < columns ? (table[row * columns + column] as number) : 0;
+  for (let row = rows - 1; row >= 0; row--) {
+    for (let column = columns - 1; column >= 0; column--) {
+      table[row * columns + column] = isEqual(row, column)
+        ? at(row + 1, column + 1) + 1
+        : Math.max(at(row + 1, column), at(row, column + 1));
+    }
+  }
+  return at;
+}

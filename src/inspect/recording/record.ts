@@ -1,0 +1,66 @@
+/// <reference lib="esnext.disposable" preserve="true" />
+
+import type { Events } from "../../catalog/catalog.js";
+import type { Bus } from "../../core/bus.js";
+import { checkFunction, checkObject, checkSignal } from "../../core/checks.js";
+import { dispatcherOf } from "../../core/inside.js";
+import type { BusId } from "../../core/keys.js";
+import { DISPOSE, lifetime } from "../../core/lifetime.js";
+import { observe } from "../../core/observe.js";
+import type { Ids } from "./ids.js";
+import type { Range } from "./range.js";
+import { Storage } from "./storage.js";
+import { Tape } from "./tape.js";
+import { Watcher } from "./watcher.js";
+
+export interface RecordOptions {
+  /** The catalog of every class that is published, or is inside an event. */
+  events: Events;
+  /** Names for the IDs that are objects or symbols. */
+  ids?: Ids;
+  /** Keeps only some outside events, by their number from 1: `{ from: 13, to: 17, step: 2 }`. */
+  range?: Range;
+  /** Is told at once of something that cannot be recorded. `stop` throws the same error. */
+  onError?: (error: Error) => void;
+  /** Ends the recording on abort. `stop` still gives it. */
+  signal?: AbortSignal;
+}
+
+/** A recording in progress. */
+export interface Recorder extends Disposable {
+  /** How many outside events it holds. */
+  readonly size: number;
+  /** Ends the recording and gives it as JSON Lines, or throws if something could not be recorded. */
+  stop(): string;
+}
+
+/** Keeps the events that come to `bus` from outside, and what each leads to, for `replay`. */
+export function record<Id extends BusId>(bus: Bus<Id>, options: RecordOptions): Recorder {
+  const dispatcher = dispatcherOf(bus);
+  checkObject(options, "options");
+  const { events, ids, range, onError, signal } = options;
+  if (onError !== undefined) checkFunction(onError, "onError");
+  checkSignal(signal);
+  const storage = new Storage(events, ids);
+  const tape = new Tape(range, (error) => {
+    end();
+    // Not in the delivery, where what it throws or publishes would change what the bus does.
+    if (onError) queueMicrotask(() => onError(error));
+  });
+  const detach = observe(dispatcher, new Watcher(dispatcher, storage, tape));
+  const end = lifetime(() => {
+    detach();
+    tape.close();
+  }, signal);
+
+  return {
+    get size() {
+      return tape.size;
+    },
+    stop() {
+      end();
+      return tape.text();
+    },
+    [DISPOSE]: end,
+  };
+}

@@ -1,0 +1,62 @@
+import type { Events } from "../../catalog/catalog.js";
+import type { Bus } from "../../core/bus.js";
+import { checkObject, checkSignal } from "../../core/checks.js";
+import { dispatcherOf } from "../../core/inside.js";
+import type { BusId } from "../../core/keys.js";
+import { checkMilliseconds } from "../../support/time.js";
+import type { Difference } from "./compare.js";
+import type { Ids } from "./ids.js";
+import type { Source } from "./lines.js";
+import { Player } from "./player.js";
+import { picker, type Range } from "./range.js";
+import { readRecording } from "./read.js";
+import { Script } from "./script.js";
+import { Storage } from "./storage.js";
+import { Waiter } from "./waiter.js";
+
+export interface ReplayOptions {
+  /** The catalog, with the names that the recording was made with. */
+  events: Events;
+  /** This bus's objects and symbols, under the names that the recording was made with. */
+  ids?: Ids;
+  /** Feeds only some outside events, by their number from 1: `{ from: 13, to: 17, step: 2 }`. */
+  range?: Range;
+  /** How long to wait for any one async action or pool task, in milliseconds. The default is 10,000. */
+  timeout?: number;
+  /** Ends the replay on abort, which then rejects with the reason. */
+  signal?: AbortSignal;
+}
+
+export interface ReplayResult {
+  /** Empty when the bus did all that was recorded, and no more. */
+  readonly differences: Difference[];
+  /** How many outside events were replayed. */
+  readonly replayed: number;
+}
+
+/**
+ * Feeds the outside events of a recording to `bus`, and lists how what they lead to differs from what they led to.
+ * `recording` is its text or the bytes of its file. One that cannot be read rejects before anything is published.
+ */
+export async function replay<Id extends BusId>(
+  bus: Bus<Id>,
+  recording: Source,
+  options: ReplayOptions,
+): Promise<ReplayResult> {
+  const dispatcher = dispatcherOf(bus);
+  checkObject(options, "options");
+  const { events, ids, range, timeout = 10_000, signal } = options;
+  checkMilliseconds(timeout, "timeout");
+  checkSignal(signal);
+  const picks = picker(range);
+  const storage = new Storage(events, ids);
+  const read = readRecording(recording, storage);
+  const script = new Script(read, picks);
+
+  // An action may have called this, and its delivery must end first.
+  await undefined;
+  signal?.throwIfAborted();
+  await new Player(dispatcher, storage, script, new Waiter(timeout, signal)).play(read.endsInBurst);
+  const replayed = script.parts.filter(({ cue, isDone }) => cue.kind === "outside" && isDone).length;
+  return { differences: script.differences(), replayed };
+}

@@ -1,0 +1,178 @@
+import { CONSUMED, type Delivery, type Dispatcher, LOOPING } from "../../core/dispatcher.js";
+import type { Observer, Outcome, Path } from "../../core/hooks.js";
+import type { BusId } from "../../core/keys.js";
+import { currentCause } from "../../core/observe.js";
+import { currentWalk, type Walk } from "../../core/path.js";
+import type { Course, Start, Step, StoredError, StoredId } from "./format.js";
+import { type Storage, storeError } from "./storage.js";
+
+/** An outside event, with all that it causes later. */
+export interface Origin {
+  /** False for one that nothing is noted of. */
+  readonly isKept: boolean;
+  /** How many promises of its actions have not settled. */
+  pending: number;
+}
+
+/** One delivery, as the cause of later ones. */
+export interface Cause<O> {
+  readonly origin: O;
+  pending: number;
+}
+
+/** What a Watcher tells. Recording and replay differ only in this. */
+export interface Listener<O> {
+  /** An outermost delivery begins. `cause` is given for what a pool task sent back. */
+  originOf(cause: Cause<O> | undefined): O;
+  delivered(origin: O, course: Course, cause: Cause<O> | undefined): void;
+  /** An outermost delivery has ended, in which something could not be stored. */
+  failed(origin: O, error: unknown): void;
+  settled(origin: O, error: StoredError | undefined): void;
+  /** Whether a rejection that nothing but the Watcher handles must still be an unhandled one. */
+  readonly rethrows: boolean;
+}
+
+interface Visit {
+  readonly event: object;
+  readonly id: StoredId;
+  readonly walk: Walk | undefined;
+}
+
+/** The notes on the outermost delivery in progress. */
+class Notes<O> {
+  readonly steps: Step[] = [];
+  readonly visits: Visit[] = [];
+  fault: { error: unknown } | undefined;
+  hasLooped = false;
+
+  constructor(readonly origin: O) {}
+}
+
+/** A delivery in progress, outermost or nested. */
+interface Frame {
+  /** How many visits were in progress when it began. */
+  readonly depth: number;
+  readonly hasPath: boolean;
+  isConsumed: boolean;
+}
+
+/** Turns what a bus does into courses. */
+export class Watcher<O extends Origin> implements Observer {
+  readonly #causes = new WeakMap<Delivery, Cause<O>>();
+  #notes: Notes<O> | undefined;
+  #frame: Frame | undefined;
+
+  constructor(
+    readonly dispatcher: Dispatcher,
+    readonly storage: Storage,
+    readonly listener: Listener<O>,
+  ) {}
+
+  /** The watched delivery on whose behalf something is being published. */
+  cause(): Cause<O> | undefined {
+    const delivery = currentCause(this.dispatcher);
+    return delivery && this.#causes.get(delivery);
+  }
+
+  delivery(event: object, id: BusId, path: Path | undefined): (consumed: boolean) => void {
+    const outer = this.#frame;
+    const cause = outer ? undefined : this.cause();
+    const notes = this.#notes ?? new Notes(this.listener.originOf(cause));
+    const { origin, steps } = notes;
+    const depth = notes.visits.length;
+    const delivery = this.dispatcher.current();
+    const frame = { depth, hasPath: path !== undefined, isConsumed: false };
+    this.#causes.set(delivery, { origin, pending: 0 });
+    this.#notes = notes;
+    this.#frame = frame;
+    const start = this.#store(() => this.storage.start(event, id, path));
+    if (outer && start) steps.push({ kind: "publish", depth, ...start });
+
+    return (consumed) => {
+      this.#frame = outer;
+      if (outer) return;
+      this.#notes = undefined;
+      if (notes.fault) this.listener.failed(origin, notes.fault.error);
+      else if (origin.isKept) {
+        const course: Course = { ...(start as Start), async: delivery.awaited || undefined, consumed, steps };
+        this.listener.delivered(origin, course, cause);
+      }
+    };
+  }
+
+  visit(event: object, id: BusId): (() => void) | undefined {
+    const notes = this.#notes;
+    const frame = this.#frame;
+    if (!notes || !frame || !notes.origin.isKept) return undefined;
+    const { visits, steps } = notes;
+    const depth = visits.length;
+    const walk = currentWalk(this.dispatcher);
+    const outer = visits.at(-1);
+    const stored = this.#store(() => this.storage.naming.store(id)) ?? null;
+    const isFirst = depth === frame.depth;
+    if (!isFirst || frame.hasPath) {
+      const hop: Step = { kind: "hop", depth, id: stored };
+      if (walk?.capturing && walk !== outer?.walk) hop.capture = true;
+      if (!isFirst && event !== outer?.event) hop.event = this.#store(() => this.storage.event(event));
+      steps.push(hop);
+    }
+    // No visit begins in a consumed delivery, so a consume before this one ended only a branch.
+    frame.isConsumed = false;
+    visits.push({ event, id: stored, walk });
+    return () => {
+      visits.pop();
+      if (this.dispatcher.stop & LOOPING && !notes.hasLooped) {
+        notes.hasLooped = true;
+        steps.push({ kind: "loop", depth: depth + 1 });
+      }
+    };
+  }
+
+  turn(): ((outcome: Outcome, value: unknown) => void) | undefined {
+    const notes = this.#notes;
+    const frame = this.#frame;
+    const visit = notes?.visits.at(-1);
+    if (!notes || !frame || !visit) return undefined;
+    return (outcome, value) => {
+      const depth = notes.visits.length;
+      const isConsumed = (this.dispatcher.stop & CONSUMED) !== 0;
+      if (isConsumed && !frame.isConsumed) notes.steps.push({ kind: "consume", depth, id: visit.id });
+      frame.isConsumed = isConsumed;
+      if (outcome === "threw") notes.steps.push({ kind: "error", depth, id: visit.id, error: storeError(value) });
+      // Other thenables are left alone, since some start their work anew at each `then`.
+      else if (value instanceof Promise) this.#watch(value);
+    };
+  }
+
+  #watch(promise: Promise<unknown>): void {
+    const delivery = this.dispatcher.current();
+    const cause = this.#causes.get(delivery) as Cause<O>;
+    const rethrows = this.listener.rethrows && !this.dispatcher.onError && !delivery.promises;
+    const settle = (error?: StoredError): void => {
+      cause.pending--;
+      cause.origin.pending--;
+      this.listener.settled(cause.origin, error);
+    };
+    cause.pending++;
+    cause.origin.pending++;
+    promise.then(
+      () => settle(),
+      (thrown) => {
+        settle(storeError(thrown));
+        if (rethrows) throw thrown;
+      },
+    );
+  }
+
+  /** An observer may not throw, so the first fault is kept for the end of the delivery. */
+  #store<T>(store: () => T): T | undefined {
+    const notes = this.#notes as Notes<O>;
+    if (notes.fault || !notes.origin.isKept) return undefined;
+    try {
+      return store();
+    } catch (error) {
+      notes.fault = { error };
+      return undefined;
+    }
+  }
+}

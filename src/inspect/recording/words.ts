@@ -1,0 +1,78 @@
+// The parts of a recording, as a person reads them.
+
+import type { Encoded } from "../../catalog/text.js";
+import { isRecord, placeOf } from "../../catalog/text-rules.js";
+import type { Start, Step, StoredError, StoredId } from "./format.js";
+
+export const shorten = (text: string, length = 120): string =>
+  text.length > length ? `${text.slice(0, length)}…` : text;
+
+export function idWords(id: StoredId): string {
+  if (id === null) return "ROOT";
+  if (typeof id !== "object") return shorten(JSON.stringify(id));
+  if ("name" in id) return `<${shorten(JSON.stringify(id.name).slice(1, -1))}>`;
+  return "bigint" in id ? `${shorten(id.bigint)}n` : id.number;
+}
+
+/** The name that the catalog has for an event's class. */
+export function classWords({ json }: Encoded): string {
+  const name = isRecord(json) ? (json.$class ?? json.$error ?? json.$name) : undefined;
+  return typeof name === "string" ? name : "Object";
+}
+
+export function placeWords({ id, path }: Start): string {
+  if (!path) return `at ${idWords(id ?? null)}`;
+  const ids = path.ids.map(idWords).join(", ");
+  return `along the ${path.kind} ${ids}${path.bubbles ? "" : " without bubbling"}`;
+}
+
+export const startWords = (start: Start): string => `${classWords(start.event)} ${placeWords(start)}`;
+
+/** The same, with the event's fields. */
+export function fullWords(start: Start): string {
+  const fields = JSON.stringify(start.event.json, function (this: unknown, key, value) {
+    return key === "$class" && this === start.event.json ? undefined : value;
+  });
+  return `${classWords(start.event)} ${shorten(fields)} ${placeWords(start)}`;
+}
+
+export const errorWords = ({ name = "error", code, message }: StoredError): string =>
+  `${name}${code === undefined ? "" : ` ${code}`} ${shorten(JSON.stringify(message), 200)}`;
+
+export function stepWords(step: Step): string {
+  switch (step.kind) {
+    case "hop":
+      return `the ${step.capture ? "capture at" : "hop to"} ${idWords(step.id)}${step.event ? ` with ${classWords(step.event)}` : ""}`;
+    case "publish":
+      return `the publish of ${fullWords(step)}`;
+    case "consume":
+      return `the consume at ${idWords(step.id)}`;
+    case "error":
+      return `the ${errorWords(step.error)} thrown at ${idWords(step.id)}`;
+    case "loop":
+      return "a LoopError";
+  }
+}
+
+/** How two events of one class differ, field by field. The order of fields does not matter. */
+export function fieldChanges(before: Encoded, after: Encoded): string[] {
+  const changes: string[] = [];
+  const shown = (json: unknown): string => (json === undefined ? "absent" : shorten(JSON.stringify(json)));
+  const compare = (was: unknown, now: unknown, keys: (string | number)[]): void => {
+    if (Array.isArray(was) && Array.isArray(now) && was.length === now.length) {
+      for (let index = 0; index < was.length; index++) compare(was[index], now[index], [...keys, index]);
+    } else if (isRecord(was) && isRecord(now)) {
+      const [left, right] = [new Map(Object.entries(was)), new Map(Object.entries(now))];
+      for (const key of new Set([...left.keys(), ...right.keys()]))
+        compare(left.get(key), right.get(key), [...keys, key]);
+    } else if (was !== now) changes.push(`${placeOf("event", keys)} was ${shown(was)} and is now ${shown(now)}`);
+  };
+  compare(before.json, after.json, []);
+  if (changes.length > 0) return changes;
+  // Equal JSON may stand for values of different types, such as "1" and 1n.
+  compare(before.meta, after.meta, []);
+  if (changes.length === 0) return changes;
+  return [
+    `the types in the event were ${shown(before.meta?.values ?? {})} and are now ${shown(after.meta?.values ?? {})}`,
+  ];
+}
