@@ -20,9 +20,10 @@ import { builtInName, errorKeys } from "./thrown.js";
 
 /**
  * A copy of `value` as it is now, which `postMessage` is sure to accept. `where` names the value in errors, such as
- * "event". Buffers in `moved`, which the caller will transfer, are not copied, and neither is shared memory.
+ * "event". Shared memory is not copied. Given `moved`, whole buffers are not either: they are added to it, for the
+ * caller to transfer.
  */
-export function toCloned(value: unknown, catalog: Catalog, where: string, moved?: ReadonlySet<unknown>): unknown {
+export function toCloned(value: unknown, catalog: Catalog, where: string, moved?: Set<ArrayBuffer>): unknown {
   return standsForItself(value) ? value : new Writer(catalog, moved).write(value, where);
 }
 
@@ -45,7 +46,7 @@ class Writer {
 
   constructor(
     readonly catalog: Catalog,
-    readonly moved: ReadonlySet<unknown> | undefined,
+    readonly moved: Set<ArrayBuffer> | undefined,
   ) {}
 
   write(value: unknown, key: string | number): unknown {
@@ -134,8 +135,7 @@ class Writer {
     if (prototype === Date.prototype) return new Date(value as Date);
     if (prototype === RegExp.prototype) return new RegExp(value as RegExp);
     if (isShared(value)) return value;
-    if (prototype === ArrayBuffer.prototype)
-      return this.moved?.has(value) ? value : this.#bytes(value as ArrayBuffer, 0);
+    if (prototype === ArrayBuffer.prototype) return this.#buffer(value as ArrayBuffer);
     if (ArrayBuffer.isView(value)) {
       if (prototype === nodeBuffer()?.prototype) return [BUFFER, this.#view(value, Uint8Array)];
       const name = (value as Uint8Array)[Symbol.toStringTag];
@@ -145,11 +145,17 @@ class Writer {
     throw this.catalog.refusal(value, this.#where());
   }
 
+  #buffer(buffer: ArrayBuffer): ArrayBuffer {
+    if (!this.moved || buffer.byteLength === 0) return this.#bytes(buffer, 0);
+    this.moved.add(buffer);
+    return buffer;
+  }
+
   /** A view on part of a buffer takes only that part along: the rest may be large, or somebody else's. */
   #view(view: ArrayBufferView, type: ViewClass): ArrayBufferView {
     const { buffer, byteOffset, byteLength } = view;
     const length = (view as Uint8Array).length ?? byteLength;
-    if (byteLength === buffer.byteLength || isShared(buffer) || this.moved?.has(buffer))
+    if (byteLength === buffer.byteLength || isShared(buffer))
       return new type(this.write(buffer, "buffer") as ArrayBufferLike, byteOffset, length);
     return new type(this.#bytes(buffer, byteOffset, byteOffset + byteLength), 0, length);
   }

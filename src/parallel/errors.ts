@@ -1,0 +1,70 @@
+// The errors that the pool raises on the main thread.
+
+import { EventfallError, TimeoutError } from "../core/errors.js";
+import type { Job } from "./task.js";
+
+export const queueFull = (maxQueue: number): Error =>
+  new EventfallError(
+    "ERR_QUEUE_FULL",
+    `The pool's queue is full, with ${maxQueue} tasks. Await pool.room() before publishing, or raise maxQueue.`,
+  );
+
+export const closed = (): Error =>
+  new EventfallError(
+    "ERR_POOL_CLOSED",
+    "The pool is closed, and takes no more tasks. Close it later, or make another.",
+  );
+
+export const cutShort = (begun: boolean, cause: unknown): Error =>
+  new EventfallError(
+    "ERR_POOL_CLOSED",
+    `The pool was closed by force ${begun ? "after" : "before"} this task began. To let it finish, use a plain close().`,
+    cause === undefined ? undefined : { cause },
+  );
+
+export const timedOut = ({ target, timeout }: Job): Error =>
+  new TimeoutError(
+    `${target.name} did not end within ${timeout} ms, so its thread was ended. Raise timeout if it needs longer.`,
+  );
+
+export const loadTimedOut = ({ target }: Job, limit: number): Error =>
+  new TimeoutError(
+    `${target.module} did not load within ${limit} ms, so its thread was ended. Check its top-level code.`,
+  );
+
+export const outcomeUnknown = ({ target }: Job, cause: Error): Error =>
+  new EventfallError(
+    "ERR_OUTCOME_UNKNOWN",
+    `The thread that ran ${target.name} died (${cause.message}), so the task may or may not have done its work. ` +
+      "Publish the event again if that is safe.",
+    { cause },
+  );
+
+export const transferLost = ({ target }: Job, cause: Error): Error =>
+  new EventfallError(
+    "ERR_NOT_STARTED",
+    `A thread died (${cause.message}) before it began ${target.name}, and took the transferred buffers with it. ` +
+      "Publish the event again with new ones.",
+    { cause },
+  );
+
+export const cannotStart = ({ target }: Job, tries: number, cause: Error): Error =>
+  new EventfallError(
+    "ERR_NOT_STARTED",
+    `${tries} threads in a row died (${cause.message}) before they could begin ${target.name}. ` +
+      `Check resourceLimits, and the top-level code of ${target.module} and of eventsModule.`,
+    { cause },
+  );
+
+export const crashed = (exitCode: number, cause: unknown): Error =>
+  new EventfallError(
+    "ERR_THREAD_CRASHED",
+    `A thread of the pool exited with code ${exitCode}, and is being replaced. ` +
+      (cause === undefined ? "Look for a call of process.exit in the action modules." : "See cause for the reason."),
+    cause === undefined ? undefined : { cause },
+  );
+
+export const threwNothing = ({ target }: Job, thrown: null | undefined): Error =>
+  new EventfallError("ERR_THROWN", `${target.name} threw ${thrown}. Throw an Error that says what went wrong.`, {
+    cause: thrown,
+  });

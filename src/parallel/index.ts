@@ -1,0 +1,2 @@
+export type { PoolActionOptions, PoolOptions } from "./options.js";
+export { Pool } from "./pool.js";

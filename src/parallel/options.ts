@@ -1,0 +1,43 @@
+import { isAbsolute } from "node:path";
+import { pathToFileURL } from "node:url";
+import type { Events } from "../catalog/catalog.js";
+import { mistake } from "../core/errors.js";
+
+/** The options of `new Pool`. */
+export interface PoolOptions {
+  /** The catalog: the classes that may travel to threads and back. */
+  events: Events;
+  /** The module that exports the same catalog, for threads to import: a URL or an absolute path. */
+  eventsModule: URL | string;
+  /** How many threads to run. The default is one for each core. */
+  threads?: number;
+  /** How many tasks may wait for a thread. The default is 100,000. */
+  maxQueue?: number;
+  /** Each thread's memory, as for Node's `Worker`. */
+  resourceLimits?: {
+    maxOldGenerationSizeMb?: number;
+    maxYoungGenerationSizeMb?: number;
+    codeRangeSizeMb?: number;
+    stackSizeMb?: number;
+  };
+  /** Closes the pool by force on abort. */
+  signal?: AbortSignal;
+}
+
+/** The options of `pool.action`. */
+export interface PoolActionOptions {
+  /** Runs the tasks of one ID one at a time, in the order of publishing. */
+  ordered?: boolean;
+  /** Ends a task that has run for this many milliseconds, with a `TimeoutError`. */
+  timeout?: number;
+  /** Moves the buffers in the event, the result and what `mainBus` is given, without a copy. The sender loses them. */
+  transfer?: boolean;
+}
+
+/** Where a thread finds a module. A relative path is refused, as it would be relative to eventfall's own files. */
+export function toModuleUrl(module: unknown, argument: string): string {
+  if (module instanceof URL) return module.href;
+  if (typeof module === "string" && isAbsolute(module)) return pathToFileURL(module).href;
+  if (typeof module === "string" && URL.canParse(module)) return new URL(module).href;
+  return mistake(argument, 'an absolute path or a URL, such as new URL("./file.js", import.meta.url)', module);
+}

@@ -1,0 +1,64 @@
+import { Catalog } from "../../catalog/catalog.js";
+import { describe } from "../../core/describe.js";
+import { EventfallError } from "../../core/errors.js";
+import type { Setup, Target } from "../protocol.js";
+import { isTypeScript, prepareImport } from "./typescript.js";
+
+/** What a task needs in order to run, or the `error` that it fails with. */
+export interface Loaded {
+  readonly catalog: Catalog;
+  readonly action?: (event: unknown, ...args: unknown[]) => unknown;
+  readonly error?: unknown;
+}
+
+type Exports = Record<string, unknown>;
+
+/** The modules of one thread. They are imported for a task and not at the start, so that a fault fails only that task. */
+export class Modules {
+  readonly #loaded = new Map<string, Map<string, Loaded>>();
+  #catalog: Catalog | undefined;
+  /** A batch's tasks mostly have one target. */
+  #last: [Target, Loaded] | undefined;
+
+  constructor(readonly setup: Setup) {}
+
+  find(target: Target): Loaded | undefined {
+    if (this.#last?.[0] === target) return this.#last[1];
+    const loaded = this.#loaded.get(target.module)?.get(target.name);
+    if (loaded) this.#last = [target, loaded];
+    return loaded;
+  }
+
+  async load(target: Target): Promise<Loaded> {
+    const { module, name } = target;
+    try {
+      this.#catalog ??= new Catalog(await this.#import(this.setup.eventsModule, "eventsModule"));
+      const action = (await this.#import(module, "The module"))[name];
+      if (typeof action !== "function") {
+        const found = action === undefined ? "there is no such export" : `it is ${describe(action)}`;
+        const message = `${name} of ${module} must be a function, but ${found}. Check exportName.`;
+        throw new EventfallError("ERR_NO_EXPORT", message);
+      }
+      const loaded: Loaded = { catalog: this.#catalog, action: action as Loaded["action"] };
+      this.#loaded.set(module, (this.#loaded.get(module) ?? new Map()).set(name, loaded));
+      return loaded;
+    } catch (error) {
+      // Kept for this batch only, whose tasks share the object `target`: the file may be there for the next.
+      this.#last = [target, { catalog: this.#catalog ?? new Catalog({}), error }];
+      return this.#last[1];
+    }
+  }
+
+  async #import(given: string, role: string): Promise<Exports> {
+    const { url, hasLoader } = await prepareImport(given, this.setup.underTsx);
+    try {
+      const exports: Exports = await import(url);
+      // Node cannot always tell the names that a CommonJS module exports, and then has them under `default` alone.
+      return typeof exports.default === "object" ? { ...exports.default, ...exports } : exports;
+    } catch (cause) {
+      const reason = cause instanceof Error ? cause.message : describe(cause);
+      const cure = isTypeScript(url) && !hasLoader ? "Install tsx, which threads load TypeScript with" : "See cause";
+      throw new EventfallError("ERR_MODULE_LOAD", `${role} ${url} failed to load (${reason}). ${cure}.`, { cause });
+    }
+  }
+}

@@ -1,0 +1,41 @@
+// A thread gets none of what lets the main thread run TypeScript: not vitest's transform, nor on Node 20 tsx's hooks.
+
+import { existsSync } from "node:fs";
+import { createRequire } from "node:module";
+import { pathToFileURL } from "node:url";
+
+export const isTypeScript = (url: string): boolean => /\.([cm]?ts|tsx)$/.test(new URL(url).pathname);
+
+let hasLoader = false;
+
+/** Finds the file that `given` means, and registers the project's own tsx if that file or the main thread needs it. */
+export async function prepareImport(given: string, underTsx: boolean): Promise<{ url: string; hasLoader: boolean }> {
+  const url = sourceOf(given);
+  if (underTsx || isTypeScript(url)) hasLoader ||= (await registerTsx(url)) || (await registerTsx(import.meta.url));
+  return { url, hasLoader };
+}
+
+/** In TypeScript, `./paths.js` is the way to name `./paths.ts`. */
+function sourceOf(given: string): string {
+  const url = new URL(given);
+  if (url.protocol !== "file:" || existsSync(url)) return given;
+  url.pathname = url.pathname.replace(/\.([cm]?)js$/, ".$1ts");
+  return existsSync(url) ? url.href : given;
+}
+
+/** False if tsx cannot be found from `base`. Newer versions of Node can run some TypeScript without it. */
+async function registerTsx(base: string): Promise<boolean> {
+  if (!base.startsWith("file:")) return false;
+  const require = createRequire(base);
+  let manifest: string;
+  try {
+    manifest = require.resolve("tsx/package.json");
+  } catch {
+    return false;
+  }
+  // Only `require` can resolve from another file, but the hooks for ES modules work only when they are imported.
+  const path: string = require(manifest).exports["./esm/api"].import.default;
+  (await import(new URL(path, pathToFileURL(manifest)).href)).register();
+  require("tsx/cjs/api").register();
+  return true;
+}
