@@ -1,1 +1,3 @@
-export {};
+export { type Inbox, inbox } from "./inbox.js";
+export { next } from "./next.js";
+export { select } from "./select.js";
