@@ -1,1 +1,3 @@
-export {};
+export { fromEmitter } from "./from-emitter.js";
+export { publishAfter, publishEvery } from "./timers.js";
+export { toEmitter } from "./to-emitter.js";

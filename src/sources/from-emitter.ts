@@ -1,0 +1,54 @@
+import type { Bus } from "../core/bus.js";
+import { mistake } from "../core/errors.js";
+import type { BusId } from "../core/keys.js";
+import { lifetime, type Unsubscribe } from "../core/lifetime.js";
+import { guardBetween } from "./echo.js";
+import { checkSource, entriesByName, type Maker, type SourceOptions, toFunction } from "./source.js";
+
+// biome-ignore lint/suspicious/noExplicitAny: the types of most emitters do not say what they emit, so the maker does.
+type Emitted = any[];
+
+/** What eventemitter3, Node's EventEmitter and mitt have in common. */
+export interface Emitter {
+  on(name: never, listener: never): unknown;
+  off(name: never, listener: never): unknown;
+}
+
+/** The names that an emitter's type allows. */
+type NameOf<E> = E extends { eventNames(): (infer Name extends PropertyKey)[] } ? Name : string | symbol;
+
+/**
+ * Publishes what `emitter` emits under the names in `events`. Each name has a class, which is constructed with the
+ * emitted arguments, or a function that makes the event from them.
+ */
+export function fromEmitter<Id extends BusId, E extends Emitter>(
+  bus: Bus<Id>,
+  emitter: E,
+  events: { readonly [Name in NameOf<E>]?: Maker<Emitted> },
+  options: SourceOptions<Id> = {},
+): Unsubscribe {
+  const { id, signal } = checkSource(bus, options);
+  if (typeof emitter?.on !== "function" || typeof emitter.off !== "function") {
+    mistake("emitter", "an object with on() and off()", emitter);
+  }
+  const guard = guardBetween(emitter, bus);
+  // An emitter still calls a listener that was removed during the same emit.
+  let ended = false;
+  const listeners = entriesByName(events).map(([name, maker]) => {
+    const make = toFunction(maker, `events.${String(name)}`);
+    const listener = (...args: unknown[]): void => {
+      if (ended || guard?.emitIsFromBus) return;
+      const event = make(...args);
+      if (typeof event !== "object" || !event) mistake(`The result of events.${String(name)}`, "an event", event);
+      if (guard) guard.publishing(name, event, () => bus.publish(event, id));
+      else bus.publish(event, id);
+    };
+    return [name, listener] as [never, never];
+  });
+
+  for (const [name, listener] of listeners) emitter.on(name, listener);
+  return lifetime(() => {
+    ended = true;
+    for (const [name, listener] of listeners) emitter.off(name, listener);
+  }, signal);
+}

@@ -1,0 +1,105 @@
+/// <reference lib="esnext.disposable" preserve="true" />
+
+import { EventEmitter } from "eventemitter3";
+import type { Bus } from "../core/bus.js";
+import { checkFunction, checkId, checkObject, checkSignal } from "../core/checks.js";
+import { mistake } from "../core/errors.js";
+import { dispatcherOf } from "../core/inside.js";
+import { type BusId, type EventClass, type RegisterId, ROOT } from "../core/keys.js";
+import { DISPOSE, lifetime } from "../core/lifetime.js";
+import { ECHO_GUARD, EchoGuard } from "./echo.js";
+import { entriesByName } from "./source.js";
+
+/** A class, whose events listeners get as they are, or a class and how to turn its events into their arguments. */
+export type Outgoing = EventClass | { type: EventClass; args: (event: never) => readonly unknown[] | [] };
+
+/** The arguments of the listeners of each name. */
+export type ListenerArgs<Events> = {
+  -readonly [Name in keyof Events]: Events[Name] extends EventClass<infer E>
+    ? [event: E]
+    : Events[Name] extends { args: (event: never) => infer Args extends readonly unknown[] }
+      ? [...Args]
+      : never;
+};
+
+/** Makes sure that each `args` takes the events of its `type`. */
+type Matching<Events> = {
+  [Name in keyof Events]: Events[Name] extends { type: EventClass<infer E>; args: unknown }
+    ? { args: (event: E) => unknown }
+    : unknown;
+};
+
+export interface ToEmitterOptions<Id extends BusId = BusId> {
+  /** The ID to match: `ROOT` when left out, or `ANY` for every ID. */
+  id?: RegisterId<NoInfer<Id>>;
+  /** Closes it on abort. */
+  signal?: AbortSignal;
+}
+
+/** What `toEmitter` adds to an eventemitter3. */
+export interface Closable extends Disposable {
+  /** Takes it off the bus. It stays a working emitter. */
+  close(): void;
+}
+
+/** A new eventemitter3 that emits the bus's events under the names in `events`. `fromEmitter` wires the other way. */
+export function toEmitter<Id extends BusId, Events extends Record<string | symbol, Outgoing>>(
+  bus: Bus<Id>,
+  events: Events & NoInfer<Matching<Events>>,
+  options?: ToEmitterOptions<Id>,
+): EventEmitter<ListenerArgs<Events>> & Closable;
+export function toEmitter(bus: Bus, events: object, options: ToEmitterOptions = {}): object {
+  dispatcherOf(bus);
+  checkObject(options, "options");
+  const { id = ROOT, signal } = options;
+  checkId(id);
+  checkSignal(signal);
+  return new BusEmitter(bus, entriesByName(events).map(toWire), id, signal);
+}
+
+interface Wire {
+  name: string | symbol;
+  type: EventClass;
+  args: (event: object) => readonly unknown[];
+}
+
+function toWire([name, value]: [string | symbol, unknown]): Wire {
+  const argument = `events.${String(name)}`;
+  const given = typeof value === "function" ? { type: value, args: (event: object) => [event] } : value;
+  const { type, args } = (given ?? {}) as Wire;
+  if (typeof type !== "function" || !type.prototype) mistake(argument, "a class, or { type, args }", value);
+  checkFunction(args, `${argument}.args`);
+  return { name, type, args };
+}
+
+class BusEmitter extends EventEmitter implements Closable {
+  readonly [ECHO_GUARD]: EchoGuard;
+  readonly close: () => void;
+
+  constructor(bus: Bus, wires: readonly Wire[], id: BusId, signal: AbortSignal | undefined) {
+    super();
+    this[ECHO_GUARD] = new EchoGuard(bus);
+    const unsubscribes = wires.map((wire) =>
+      bus.on(wire.type, id, (event) => this.#forward(wire, event), { name: `emit ${String(wire.name)}` }),
+    );
+    this.close = lifetime(() => {
+      for (const unsubscribe of unsubscribes) unsubscribe();
+    }, signal);
+  }
+
+  override emit(name: string | symbol, ...args: unknown[]): boolean {
+    return this[ECHO_GUARD].emitting(false, () => super.emit(name, ...args));
+  }
+
+  [DISPOSE](): void {
+    this.close();
+  }
+
+  #forward({ name, args }: Wire, event: object): void {
+    const guard = this[ECHO_GUARD];
+    if (guard.cameFromEmit(name, event)) return;
+    const list = args(event);
+    if (!Array.isArray(list)) mistake(`The result of events.${String(name)}.args`, "an array", list);
+    guard.emitting(true, () => super.emit(name, ...list));
+  }
+}
