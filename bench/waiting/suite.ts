@@ -1,0 +1,43 @@
+// Shows that the cost of taking an event does not grow with what is waiting. Arguments pick workloads by key.
+import { runCell } from "../support/cell.js";
+import { figure, printTable, printTarget, ratio } from "../support/figures.js";
+
+interface Workload {
+  key: string;
+  title: string;
+  ours: boolean;
+}
+
+const SIZES: readonly number[] = [100, 1_000, 10_000, 100_000];
+const WORKLOADS: readonly Workload[] = [
+  { key: "take", title: "take, from a backlog", ours: true },
+  { key: "select", title: "select of two, from a backlog", ours: true },
+  { key: "takers", title: "take, among waiting takers", ours: true },
+  { key: "events.on", title: "node:events on(), from a backlog", ours: false },
+  { key: "array", title: "an array's shift, from a backlog", ours: false },
+];
+/** A linear cost would grow 1,000 times over these sizes. A constant one still meets the cache and the collector. */
+const MOST_GROWTH = 5;
+
+export async function run(args: string[]): Promise<void> {
+  const keys = WORKLOADS.map(({ key }) => key);
+  const unknown = args.find((arg) => !keys.includes(arg));
+  if (unknown) throw new Error(`There is no workload "${unknown}". Choose from: ${keys.join(", ")}.`);
+
+  const results: (Workload & { times: number[]; growth: number })[] = [];
+  for (const workload of WORKLOADS.filter(({ key }) => args.length === 0 || args.includes(key))) {
+    const times: number[] = [];
+    for (const size of SIZES)
+      times.push(await runCell(new URL("./cell.ts", import.meta.url), [workload.key, `${size}`]));
+    results.push({ ...workload, times, growth: (times.at(-1) as number) / (times[0] as number) });
+  }
+
+  console.log("Nanoseconds to publish and take one event, by how many are waiting.\n");
+  printTable(
+    ["Workload", ...SIZES.map(figure), "Growth"],
+    results.map(({ title, times, growth }) => [title, ...times.map(figure), ratio(growth)]),
+  );
+  for (const { title, growth } of results.filter(({ ours }) => ours)) {
+    printTarget(`${title}, grows less than ${MOST_GROWTH}×`, growth < MOST_GROWTH, ratio(growth));
+  }
+}
