@@ -1,4 +1,5 @@
 export { type FlowGraph, type FlowGraphOptions, flowGraph } from "./graph/flow-graph.js";
+export { type InspectorOptions, mountInspector } from "./panel/mount.js";
 export * from "./recording/index.js";
 export type { LogRule } from "./trace/log.js";
 export type { TraceRow } from "./trace/rows.js";

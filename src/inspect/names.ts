@@ -1,6 +1,6 @@
 // How graphs, traces and warnings show the user's things. Nothing here throws, and every result is one short line.
 
-import { describe, describeId } from "../core/describe.js";
+import { className, describe, describeId } from "../core/describe.js";
 import type { BusId } from "../core/keys.js";
 import type { Handler, StoredAction } from "../core/types.js";
 
@@ -23,6 +23,8 @@ function shown(read: () => unknown, most = MAX_NAME): string {
 }
 
 export const idName = (id: BusId): string => shown(() => describeId(id));
+
+export const idKind = (id: BusId): string => (typeof id === "object" ? shown(() => className(id)) : typeof id);
 
 /** The name of the class that has this prototype. */
 export const typeName = (prototype: object): string => shown(() => prototype.constructor.name || "(anonymous class)");

@@ -1,9 +1,6 @@
-import type { BusId } from "../../core/keys.js";
 import { groupBy } from "../grouping.js";
-import { actionName, conditionName, likeness, prototypeOf, typeName } from "../names.js";
+import { actionName, conditionName, idKind, likeness, typeName } from "../names.js";
 import type { Link, Place, Step } from "./places.js";
-
-const kindOf = (id: BusId): string => (typeof id === "object" ? typeName(prototypeOf(id)) : typeof id);
 
 /** Gives places, steps and links keys that are equal when they differ only in IDs and arguments. */
 export class Likeness {
@@ -28,7 +25,7 @@ export class Likeness {
   }
 
   ofLink(link: Link): string {
-    const end = link.to ? this.ofPlace(link.to) : `${link.lack} ${kindOf(link.id)}`;
+    const end = link.to ? this.ofPlace(link.to) : `${link.lack} ${idKind(link.id)}`;
     return `${link.kind} ${this.#loops.has(link)} ${end} ${typeName(link.prototype)}`;
   }
 
@@ -41,7 +38,7 @@ export class Likeness {
         keys.add(key);
       });
     }
-    const key = this.#serial(`${[...keys]} at ${kindOf(place.id)}`);
+    const key = this.#serial(`${[...keys]} at ${idKind(place.id)}`);
     this.#keys.set(place, key);
     return key;
   }

@@ -14,6 +14,8 @@ export interface Twig {
   /** The EventActions that it stands for. */
   readonly actions: readonly StoredAction[];
   readonly children: Twig[];
+  /** For a line that shows a publish: the name of the class. */
+  readonly publishes?: string;
 }
 
 const VERBS = { route: "→", branch: "⇉", hop: "⇢", publish: "⇢ publishes", dispatch: "⇢ dispatches" } as const;
@@ -64,7 +66,12 @@ function twigOfArrow(arrow: Arrow): Twig {
   if (lack) parts.push(lack);
   else if (loops && (!child || type)) parts.push(["problem", "⚠ loop"]);
   else if (!child && !type) parts.push(["note", "(shown elsewhere)"]);
-  return { parts, actions: [], children: child?.lines.map(twigOfLine) ?? [] };
+  return {
+    parts,
+    actions: [],
+    children: child?.lines.map(twigOfLine) ?? [],
+    publishes: kind === "publish" ? type : undefined,
+  };
 }
 
 export const textOf = (parts: readonly Part[]): string => parts.map(([, text]) => text).join(" ");

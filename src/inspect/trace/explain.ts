@@ -26,7 +26,7 @@ const MAX_HOPS = 16;
 export function explain(bus: Bus, delivery: TracedDelivery, turns: readonly Turn[]): Sentence {
   const children: Sentence[] = [];
   const missing = delivery.turns - turns.length;
-  if (missing) children.push({ text: `(The ring has dropped its first ${plural(missing, "row")}.)`, children: [] });
+  if (missing) children.push({ text: `(The start is no longer kept: ${plural(missing, "row")}.)`, children: [] });
   children.push(...new Story(bus, turns).tell());
   const rest = missing || delivery.duration === undefined ? [] : unreached(bus, delivery, turns);
   if (rest.length) children.push({ text: "Not reached:", children: rest.map((text) => ({ text, children: [] })) });

@@ -18,6 +18,8 @@ export interface Sink {
   visit(event: object, visit: Visit): void;
   /** A turn begins. Its outcome and duration are filled in when it ends. */
   turn(turn: Turn): void;
+  /** An EventAction was registered. */
+  registered?(): void;
   /** The outermost delivery is over. */
   rest?(): void;
   /** Whether each turn is timed. If not, only deliveries are, which spares two looks at the clock for each turn. */
@@ -52,6 +54,10 @@ export class Follower implements Observer {
     this.#dispatcher = dispatcher;
     this.#aside = aside;
     this.#sink = sink;
+  }
+
+  registered(): void {
+    this.#sink.registered?.();
   }
 
   delivery(event: object, id: BusId): ((consumed: boolean) => void) | undefined {

@@ -1,0 +1,64 @@
+import type { Bus } from "../../core/bus.js";
+import { DISPOSE } from "../../core/lifetime.js";
+import { type Recorder, type RecordOptions, record } from "../recording/record.js";
+import { button, make, setText } from "./dom.js";
+
+const FILE_NAME = "eventfall-recording.jsonl";
+/** A browser may start to read the file only after it has asked the user where to put it. */
+const KEEP_URL = 60_000;
+
+function download(text: string): void {
+  const link = make("a");
+  link.href = URL.createObjectURL(new Blob([text], { type: "application/jsonl" }));
+  link.download = FILE_NAME;
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), KEEP_URL);
+}
+
+/** The button that starts a recording and then saves it, and the line that tells why one failed. */
+export class RecordingControl {
+  readonly button = button("record", "Record", () => this.#toggle());
+  readonly notice = make("p", "notice");
+  readonly #bus: Bus;
+  readonly #options: RecordOptions | undefined;
+  #recorder: Recorder | undefined;
+
+  constructor(bus: Bus, options: RecordOptions | undefined) {
+    this.#bus = bus;
+    this.#options = options;
+    this.notice.role = "alert";
+    this.button.disabled = !options;
+    if (!options) this.button.title = "To record, give mountInspector your catalog as its events option.";
+  }
+
+  /** Ends a recording in progress without saving it. */
+  discard(): void {
+    this.#recorder?.[DISPOSE]();
+    this.#show(undefined);
+  }
+
+  #toggle(): void {
+    setText(this.notice, "");
+    try {
+      if (this.#recorder) {
+        download(this.#recorder.stop());
+        this.#show(undefined);
+      } else {
+        this.#show(record(this.#bus, { ...(this.#options as RecordOptions), onError: (error) => this.#fail(error) }));
+      }
+    } catch (error) {
+      this.#fail(error);
+    }
+  }
+
+  #fail(error: unknown): void {
+    this.discard();
+    setText(this.notice, `The recording failed. ${error instanceof Error ? error.message : String(error)}`);
+  }
+
+  #show(recorder: Recorder | undefined): void {
+    this.#recorder = recorder;
+    this.button.classList.toggle("on", recorder !== undefined);
+    setText(this.button, recorder ? "Save" : "Record");
+  }
+}
