@@ -3,6 +3,7 @@ import type { CatalogEntry } from "./catalog.js";
 import {
   ERROR_PARTS,
   ERRORS,
+  escapeKey,
   isForbidden,
   MAX_DEPTH,
   MAX_DIGITS,
@@ -72,7 +73,8 @@ export class Flattener {
     const prototype: object | null = Object.getPrototypeOf(value);
     const entry = catalog.find(value);
     const isKnown = entry !== undefined || isBuiltIn(value, prototype);
-    const $name = names?.nameOf(value, !isKnown);
+    // The value itself is what was asked for, so only its parts may go by name.
+    const $name = this.#depth === 0 ? undefined : names?.nameOf(value, !isKnown);
     if ($name !== undefined) return { $name };
     if (!isKnown) throw catalog.refusal(value, this.#place());
 
@@ -126,19 +128,24 @@ export class Flattener {
   }
 
   #error(error: Error, flat: Fields): Fields {
-    for (const key of ERROR_PARTS) {
-      if (key === "stack" ? this.rules.stacks : key === "message" || Object.hasOwn(error, key))
-        if (!isEnumerable.call(error, key)) flat[key] = this.#child(key, error[key as keyof Error]);
-    }
-    return this.#fields(error, flat);
+    const has = (key: string): boolean =>
+      key === "stack" ? this.rules.stacks : key === "message" || Object.hasOwn(error, key);
+    return this.#fields(error, flat, [...new Set([...ERROR_PARTS.filter(has), ...Object.keys(error)])]);
   }
 
-  #fields(value: object, flat: Fields): Fields {
-    for (const key of Object.keys(value)) {
+  #fields(value: object, flat: Fields, keys = Object.keys(value)): Fields {
+    let nested: string[] | undefined;
+    for (const key of keys) {
       if (isForbidden(key)) throw this.#refusal(`has a field named ${key}`, "Rename it, or use a Map");
       this.#spend(key.length);
-      flat[key[0] === "$" ? `$${key}` : key] = this.#child(key, (value as Fields)[key]);
+      const field = (value as Fields)[key];
+      const isNested = typeof field === "object" && field !== null;
+      flat[escapeKey(key)] = isNested ? field : this.#child(key, field);
+      if (!isNested) continue;
+      nested ??= [];
+      nested.push(key);
     }
+    if (nested) for (const key of nested.sort()) flat[escapeKey(key)] = this.#child(key, flat[escapeKey(key)]);
     for (const key of Object.getOwnPropertySymbols(value))
       if (isEnumerable.call(value, key)) throw this.#refusal(`has the field ${String(key)}`, "Use a string key");
     return flat;

@@ -4,6 +4,7 @@ import {
   badText,
   ERROR_PARTS,
   ERRORS,
+  escapeKey,
   isForbidden,
   MAX_DEPTH,
   placeOf,
@@ -11,6 +12,7 @@ import {
   type Rules,
   tooDeep,
 } from "./text-rules.js";
+import { blankError, defineField } from "./thrown.js";
 
 type Fields = Record<string, unknown>;
 
@@ -67,9 +69,8 @@ export class Reviver {
   #object(flat: Fields): object {
     const { $class, $error } = flat;
     if ($error !== undefined) {
-      const type = ERRORS.get($error as string);
-      if (!type) throw this.#bad("it is no built-in Error");
-      return this.#fill(newError(type.prototype), flat, "$error");
+      if (!ERRORS.has($error as string)) throw this.#bad("it is no built-in Error");
+      return this.#fill(blankError($error, undefined), flat, "$error");
     }
     if ($class === undefined) return this.#fill({}, flat);
     if ($class === null) return this.#fill(Object.create(null), flat, "$class");
@@ -81,7 +82,11 @@ export class Reviver {
     }
     if (entry.codec || Object.hasOwn(flat, "$data")) return this.#decode(entry, flat);
     const { prototype } = entry.type;
-    return this.#fill(prototype instanceof Error ? newError(prototype) : Object.create(prototype), flat, "$class");
+    return this.#fill(
+      prototype instanceof Error ? blankError("Error", entry) : Object.create(prototype),
+      flat,
+      "$class",
+    );
   }
 
   #decode({ name, codec }: CatalogEntry, flat: Fields): object {
@@ -105,18 +110,20 @@ export class Reviver {
 
   #fill(target: object, flat: Fields, mark?: string): object {
     this.#begin(target);
+    const isError = target instanceof Error;
+    let nested: string[] | undefined;
     for (const written of Object.keys(flat)) {
       if (written === mark) continue;
       const key = written[0] === "$" ? written.slice(1) : written;
-      if (isForbidden(key) || (key !== written && key[0] !== "$"))
-        throw this.#bad(`it has a field named ${quote(written)}`);
-      const value = this.#child(key, flat[written]);
-      const isHidden = target instanceof Error && ERROR_PARTS.includes(key);
-      // Assigning to an inherited name could call a setter.
-      if (isHidden || key in target)
-        Object.defineProperty(target, key, { value, enumerable: !isHidden, writable: true, configurable: true });
-      else (target as Fields)[key] = value;
+      if (isForbidden(key) || escapeKey(key) !== written) throw this.#bad(`it has a field named ${quote(written)}`);
+      const field = flat[written];
+      defineField(target, key, field, !(isError && ERROR_PARTS.includes(key)));
+      if (typeof field !== "object" || field === null) continue;
+      nested ??= [];
+      nested.push(key);
     }
+    // These are its own fields by now, so no setter can run.
+    if (nested) for (const key of nested.sort()) (target as Fields)[key] = this.#child(key, flat[escapeKey(key)]);
     return target;
   }
 
@@ -140,11 +147,4 @@ export class Reviver {
   #bad(why: string, cause?: unknown): EventfallError {
     return badText(this.#place(), why, cause);
   }
-}
-
-/** A true Error, made without its class's constructor, and without a stack that would point here. */
-function newError(prototype: object): Error {
-  const error = new Error();
-  delete error.stack;
-  return Object.setPrototypeOf(error, prototype);
 }

@@ -4,8 +4,11 @@
 //   { "$class": "Money", "$data": 5 }     the same, by its `encode`
 //   { "$error": "TypeError", … }          a built-in Error
 //   { "$name": "goblin" }                 an object or a symbol, by the name that `Names` gave it
-//   { "$ref": 0 }                         an object again: they count from 0 as they begin, but for names and refs
+//   { "$ref": 0 }                         an object again, by its number
 //   { "$$price": 1 }                      a field whose own name starts with "$"
+//
+// Objects are numbered from 0, depth first, with fields in the order of their names: so a tool that reorders the fields
+// of JSON changes nothing. Names and refs get no number.
 
 import { EventfallError } from "../core/errors.js";
 import type { Catalog } from "./catalog.js";
@@ -54,6 +57,8 @@ export const TYPED_ARRAYS: ReadonlyMap<string, { prototype: object }> = new Map(
 
 /** The properties of an Error that are not enumerable, but are part of it. */
 export const ERROR_PARTS: readonly string[] = ["message", "cause", "errors", "stack"];
+
+export const escapeKey = (key: string): string => (key[0] === "$" ? `$${key}` : key);
 
 /** Field names that lead to a prototype. */
 export const isForbidden = (key: string): boolean =>

@@ -1,6 +1,7 @@
 // Version 1 of a recording, which docs/recording.md describes. Every later release must read it as it is here.
 
 import type { Encoded } from "../../catalog/text.js";
+import { isRecord } from "../../catalog/text-rules.js";
 
 export const FORMAT = "eventfall-recording";
 export const VERSION = 1;
@@ -86,8 +87,11 @@ export interface Header {
   partial?: true;
 }
 
-/** Equal for two deliveries of equal events to the same place. */
-export const keyOf = ({ id, path, event }: Start): string => JSON.stringify(path ? [path, event] : [id, event]);
+const inOrder = (_key: string, json: unknown): unknown =>
+  isRecord(json) ? Object.fromEntries(Object.entries(json).sort(([a], [b]) => (a < b ? -1 : 1))) : json;
+
+/** Equal for two deliveries of equal events to the same place, whatever the order of their fields. */
+export const keyOf = ({ id, path, event }: Start): string => JSON.stringify([path ?? id, event], inOrder);
 
 /** A line of ASCII alone, which no shell or editor changes by guessing a code page. */
 export const toText = (line: Header | Line | EndLine): string =>

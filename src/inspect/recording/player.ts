@@ -5,7 +5,7 @@ import { causedBy, currentCause, observe } from "../../core/observe.js";
 import { Walk } from "../../core/path.js";
 import { causedChanges, courseChanges } from "./compare.js";
 import { messageOf } from "./errors.js";
-import { type Course, keyOf, type StoredError } from "./format.js";
+import type { Course, StoredError } from "./format.js";
 import { gate } from "./gate.js";
 import { courseOf, type Part, type Script, Story } from "./script.js";
 import type { Storage } from "./storage.js";
@@ -112,7 +112,7 @@ export class Player implements Listener<Story> {
     const expected = cause ? cause.origin.expected : this.script.outside;
     let part: Part | undefined;
     try {
-      part = expected?.take(keyOf(this.storage.start(event, id, path)));
+      part = expected?.take(this.storage.start(event, id, path));
     } catch {
       // The Watcher meets the same fault, and reports it.
     }
@@ -129,7 +129,9 @@ export class Player implements Listener<Story> {
     const delivery = currentCause(this.dispatcher);
     part.release = () => {
       part.release = undefined;
-      causedBy(this.dispatcher, delivery, () => this.#quietly(part, deliver));
+      causedBy(this.dispatcher, delivery, () => {
+        if (!this.#quietly(part, deliver)) part.story.hasKeptError = true;
+      });
     };
     this.waiter.wake();
     return false;
@@ -145,11 +147,13 @@ export class Player implements Listener<Story> {
     }
   }
 
-  #quietly(part: Part, deliver: () => boolean): void {
+  /** False if the delivery threw. What actions throw is among the steps, which are compared. */
+  #quietly(part: Part, deliver: () => boolean): boolean {
     try {
       this.#deliverAs(part, deliver);
+      return true;
     } catch {
-      // What actions throw is among the steps, which are compared.
+      return false;
     }
   }
 

@@ -1,6 +1,6 @@
 import { isRecord, MAX_LENGTH } from "../../catalog/text-rules.js";
 import { codeOf, lineError, messageOf } from "./errors.js";
-import { type EndLine, FORMAT, keyOf, type Line, MAX_LINE_DEPTH, MAX_TOTAL, VERSION } from "./format.js";
+import { type EndLine, FORMAT, type Line, MAX_LINE_DEPTH, MAX_TOTAL, VERSION } from "./format.js";
 import { linesOf, type Source } from "./lines.js";
 import { isDeeper, wrongField } from "./shapes.js";
 import type { Storage } from "./storage.js";
@@ -13,8 +13,6 @@ export interface Cue {
   readonly kind: Line["kind"];
   readonly n: number;
   readonly pending: number;
-  /** Its `keyOf`, or "" for a line with no event. */
-  readonly key: string;
   readonly burst: boolean;
   readonly detached: boolean;
 }
@@ -60,8 +58,7 @@ export function readRecording(source: Source, storage?: Storage): Recording {
     if (numbers.has(n) === (kind === "outside"))
       throw lineError(line, BAD, `Event ${n} ${kind === "outside" ? "is there twice" : "has no line before"}. ${CURE}`);
     numbers.add(n);
-    const key = parsed.kind === "settled" ? "" : keyOf(parsed);
-    cues.push({ line, text, kind, n, pending, key, burst: json.burst === true, detached: json.detached === true });
+    cues.push({ line, text, kind, n, pending, burst: json.burst === true, detached: json.detached === true });
     if (storage) checkEvents(line, parsed, storage);
   }
 

@@ -1,5 +1,5 @@
 import { causedChanges, type Difference, unmatched } from "./compare.js";
-import type { Course, SettledLine, StoredError } from "./format.js";
+import { type Course, keyOf, type SettledLine, type Start, type StoredError } from "./format.js";
 import type { Cue, Recording } from "./read.js";
 import type { Origin } from "./watcher.js";
 import { fullWords, startWords } from "./words.js";
@@ -12,31 +12,31 @@ export interface Part {
   isDone: boolean;
   /** Makes the delivery of what a task sent back before its turn. */
   release: (() => void) | undefined;
-  /** The next part with an equal event, for the same place. */
-  twin: Part | undefined;
-}
-
-/** The parts that a publish may turn out to be, by key. Each is given out once, in the order of the recording. */
-export class Expected {
-  readonly #first = new Map<string, Part | undefined>();
-  readonly #last = new Map<string, Part>();
-
-  add(part: Part): void {
-    const { key } = part.cue;
-    const last = this.#last.get(key);
-    if (last) last.twin = part;
-    else this.#first.set(key, part);
-    this.#last.set(key, part);
-  }
-
-  take(key: string): Part | undefined {
-    const part = this.#first.get(key);
-    if (part) this.#first.set(key, part.twin);
-    return part;
-  }
 }
 
 export const courseOf = (cue: Cue): Course => JSON.parse(cue.text);
+
+/** The parts that a publish may turn out to be. Each is given out once, in the order of the recording. */
+export class Expected {
+  readonly #parts: Part[] = [];
+  /** Last first. It is made when it is first needed, which in most replays is never. */
+  #byKey: Map<string, Part[]> | undefined;
+
+  add(part: Part): void {
+    this.#parts.push(part);
+  }
+
+  take(start: Start): Part | undefined {
+    if (!this.#byKey) {
+      this.#byKey = new Map();
+      for (const part of this.#parts.reverse()) {
+        const key = keyOf(courseOf(part.cue));
+        if (!this.#byKey.get(key)?.push(part)) this.#byKey.set(key, [part]);
+      }
+    }
+    return this.#byKey.get(keyOf(start))?.pop();
+  }
+}
 
 /** One outside event in a replay, with all that it causes later. */
 export class Story implements Origin {
@@ -48,6 +48,8 @@ export class Story implements Origin {
   /** What tasks sent back that the recording does not have. */
   readonly strays: Course[] = [];
   readonly rejections: StoredError[] = [];
+  /** A held delivery threw, too late to reject its task as it did in the recording. */
+  hasKeptError = false;
 
   /** There is no cue for a publish that the recording does not have. */
   constructor(readonly cue: Cue | undefined) {}
@@ -75,7 +77,7 @@ export class Script {
       const story = this.stories.get(cue.n) ?? new Story(cue);
       // A pause before an event that is left out is a pause before the next one.
       const paced = cue.burst && !burst ? { ...cue, burst } : cue;
-      const part: Part = { cue: paced, story, isDone: false, release: undefined, twin: undefined };
+      const part: Part = { cue: paced, story, isDone: false, release: undefined };
       this.parts.push(part);
       if (cue.kind === "outside") {
         burst = true;
@@ -119,6 +121,7 @@ export class Script {
       if (!isOpen)
         for (const stray of strays.slice(missing.length)) this.report(story, causedChanges(undefined, stray));
 
+      if (story.hasKeptError) continue;
       const recorded = later
         .filter(({ cue }) => cue.kind === "settled")
         .flatMap(({ cue }) => (JSON.parse(cue.text) as SettledLine).error ?? []);

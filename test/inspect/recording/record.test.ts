@@ -110,6 +110,16 @@ describe("what cannot be recorded", () => {
   });
 });
 
+test("ids never stand in for an event that the catalog lacks", () => {
+  class Renamed {
+    name = "door";
+  }
+  const bus = wired();
+  const recorder = record(bus, { events, ids: { encode: ({ name }) => name, decode: () => ({}) } });
+  bus.publish(new Renamed());
+  expect(() => recorder.stop()).toThrow(failure("ERR_NOT_IN_CATALOG", "Renamed"));
+});
+
 describe("ending", () => {
   test.each(["stop", "using", "signal"])("%s ends a recording, and stop gives it any number of times", (way) => {
     const bus = wired();
