@@ -1,7 +1,6 @@
 // One library on one workload. Arguments: workload, library, and for a peer its idiom.
 import { allocatedBy } from "../support/allocated.js";
 import { report } from "../support/cell.js";
-import { median } from "../support/figures.js";
 import { times, workDone } from "./fixtures.js";
 import { buses, type Emitter, peers } from "./libraries.js";
 import { warmBus, warmEmitter } from "./warm.js";
@@ -14,8 +13,8 @@ export interface CellResult {
 }
 
 const WARM_UP_MS = 300;
-const SAMPLE_MS = 25;
-const SAMPLES = 9;
+const SAMPLE_MS = 10;
+const SAMPLES = 30;
 
 const [name = "", library = "", idiom = ""] = process.argv.slice(2);
 const workload = workloads[name]?.() as Workload;
@@ -23,8 +22,9 @@ const workload = workloads[name]?.() as Workload;
 function prepare(): Loop {
   const newBus = buses[library];
   if (newBus) {
-    warmBus(newBus());
-    return workload.onBus(newBus());
+    const bus = newBus();
+    warmBus(bus);
+    return workload.onBus(bus);
   }
   const newEmitter = peers[library] as () => Emitter;
   warmEmitter(newEmitter());
@@ -50,5 +50,5 @@ for (let spent = 0; spent < WARM_UP_MS; ) {
   spent += elapsed;
   count = Math.ceil(count * Math.min(2, SAMPLE_MS / elapsed));
 }
-const nanoseconds = (median(times(SAMPLES, () => time(count))) * 1e6) / count;
-report({ nanoseconds, bytes: allocatedBy(() => loop(count * 2)) / (count * 2) } satisfies CellResult);
+const nanoseconds = (Math.min(...times(SAMPLES, () => time(count))) * 1e6) / count;
+report({ nanoseconds, bytes: allocatedBy(() => loop(count * 10)) / (count * 10) } satisfies CellResult);

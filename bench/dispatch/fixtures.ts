@@ -14,14 +14,15 @@ let made = 0;
 
 /** A handler with code of its own. Closures of one function would look like a single handler to the JIT. */
 export function newHandler(): Handler {
-  return new Function("tally", `return (event) => { tally[${made++}] += event.amount; };`)(tally);
+  return new Function("tally", `"use strict"; return (event) => { tally[${made++}] += event.amount; };`)(tally);
 }
 
 /** One handler for many entities, given the entity as an argument or in a closure. */
 export function newEntityHandler(): (event: Counted, entity: Entity) => void {
-  return new Function("tally", `return (event, entity) => { tally[${made++}] += event.amount * entity.weight; };`)(
-    tally,
-  );
+  return new Function(
+    "tally",
+    `"use strict"; return (event, entity) => { tally[${made++}] += event.amount * entity.weight; };`,
+  )(tally);
 }
 
 export function newEventClass(): CountedClass {

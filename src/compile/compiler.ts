@@ -4,7 +4,7 @@ import { dispatcherOf } from "../core/inside.js";
 import { ANY, type BusId } from "../core/keys.js";
 import type { Slot } from "../core/slot.js";
 import type { Table } from "../core/table.js";
-import { plan } from "./plan.js";
+import { isRoute, planFor } from "./plan.js";
 import { type Freshness, generate } from "./source.js";
 
 /** How often in a row a slot must be reported warm. By then its walks have cost about what compiling does. */
@@ -30,8 +30,6 @@ interface Warmth {
   changedAt: number;
 }
 
-let serial = 0;
-
 /** Decides which slots get generated code, and takes that code away the moment that it would be wrong. */
 export class SlotCompiler implements Compiler {
   readonly #bus: Bus;
@@ -47,7 +45,7 @@ export class SlotCompiler implements Compiler {
 
   warmed(slot: Slot): void {
     const reportedAt = ++this.#reports;
-    const { changedAt } = slot;
+    const changedAt = slot.time;
     const warmth = this.#warmth.get(slot) ?? { streak: 0, needed: PATIENCE, reportedAt, changedAt };
     const isSteady = reportedAt - warmth.reportedAt <= MAX_GAP && changedAt === warmth.changedAt;
     warmth.streak = isSteady ? warmth.streak + 1 : 1;
@@ -63,21 +61,27 @@ export class SlotCompiler implements Compiler {
   compile(slot: Slot): void {
     const dispatcher = dispatcherOf(this.#bus);
     if (this.#forbidden || dispatcher.observer || slot.compiled) return;
-    const { visit, ids } = plan(this.#bus, slot);
+    const plan = planFor(this.#bus, slot);
+    const { visit, ids } = plan;
     // One call gains nothing from being reached through another.
-    if (visit.end === 1 && visit.height === 0) return;
-    const unit: Unit = { stale: false, slot, ids: ids.add(ANY) };
+    if (visit.entries.length === 1 && visit.height === 0) return;
+    const unit: Unit = { stale: 0, slot, ids: ids.add(ANY) };
     try {
-      slot.compiled = generate(dispatcher, visit, unit, serial++);
+      slot.compiled = generate(dispatcher, plan, unit);
     } catch (error) {
-      // A content security policy or a flag forbids it. Trying once means one violation report at most.
+      if (error instanceof SyntaxError) throw error;
+      // A content security policy or a flag forbids it. Trying once means one violation report at most. A full stack
+      // is no reason to give up.
       this.#forbidden = !(error instanceof RangeError);
       return;
     }
     for (const id of ids) this.#units.set(id, (this.#units.get(id) ?? new Set<Unit>()).add(unit));
   }
 
-  changed({ id, table }: Slot): void {
+  changed(slot: Slot): void {
+    const { id, table, stored } = slot;
+    // A sole EventAction is called without a walk, and never gets warm. A sole route is worth compiling.
+    if (stored && isRoute(this.#bus, stored)) slot.first = undefined;
     const units = this.#units.get(id);
     if (units) for (const unit of units) if (inherits(unit.slot.table, table)) this.#discard(unit);
   }
@@ -87,7 +91,7 @@ export class SlotCompiler implements Compiler {
   }
 
   #discard(unit: Unit): void {
-    unit.stale = true;
+    unit.stale = 1;
     unit.slot.compiled = undefined;
     for (const id of unit.ids) {
       const units = this.#units.get(id);

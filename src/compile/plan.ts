@@ -1,8 +1,9 @@
 import type { Bus } from "../core/bus.js";
 import { type Entry, isLive } from "../core/entry.js";
 import type { BusId } from "../core/keys.js";
-import { match } from "../core/match.js";
-import type { Slot } from "../core/slot.js";
+import { runningOrder, type Slot } from "../core/slot.js";
+import type { Table } from "../core/table.js";
+import type { StoredAction } from "../core/types.js";
 
 /** Past this many steps a function is too long for the engine to optimize well, so the plain loop does the rest. */
 const MAX_STEPS = 96;
@@ -11,11 +12,13 @@ const MIN_RUN = 8;
 /** An entry with more arguments than this is left to the plain loop. */
 const MAX_ARGS = 16;
 
+/** An entry that is not removed, which holds for all of a plan's for as long as the plan is not stale. */
+export type LiveEntry = Entry & { stored: StoredAction };
+
 /** A route whose visit is written in place. */
 export interface Hop {
   kind: "hop";
-  index: number;
-  entry: Entry;
+  entry: LiveEntry;
   target: BusId;
   visit: Visit;
   isBranch: boolean;
@@ -24,32 +27,40 @@ export interface Hop {
 /** Neighbouring entries with the same functions, such as one for each of many entities. */
 export interface Run {
   kind: "run";
-  index: number;
-  members: Entry[];
+  members: LiveEntry[];
 }
 
-/** `index` is where the step begins in the visit's entries. */
-export type Step = Hop | Run | { kind: "single"; index: number; entry: Entry } | { kind: "rest"; index: number };
+/** `index` is where the step begins among the visit's entries. */
+export type Step = { index: number } & (Hop | Run | { kind: "single"; entry: LiveEntry } | { kind: "rest" });
 
 /** What generated code does at one ID. */
 export interface Visit {
-  entries: Entry[];
-  end: number;
+  entries: LiveEntry[];
   steps: Step[];
   /** The greatest number of nested hops in `steps`. */
   height: number;
 }
 
-/** Decides what to generate for `root`. `ids` are all the IDs at which a change would make that wrong. */
-export function plan(bus: Bus, root: Slot): { visit: Visit; ids: Set<BusId> } {
+/** What to generate for one slot. */
+export interface Plan {
+  table: Table;
+  visit: Visit;
+  /** Every ID at which a change would make the plan wrong. */
+  ids: Set<BusId>;
+}
+
+/** A route of the capture phase leads into another table, and is left to the bus. */
+export const isRoute = (bus: Bus, { action, capture }: StoredAction): boolean =>
+  !capture && (action === bus.republish || action === bus.branch);
+
+export function planFor(bus: Bus, root: Slot): Plan {
+  const { table } = root;
   const ids = new Set<BusId>();
   let room = MAX_STEPS;
 
-  const isRoute = ({ action }: Entry): boolean => action === bus.republish || action === bus.branch;
-
   function planVisit(slot: Slot | undefined, way: BusId[]): Visit {
-    const entries = slot?.entries.filter(isLive) ?? [];
-    const visit: Visit = { entries, end: entries.length, steps: [], height: 0 };
+    const entries = (slot ? runningOrder(slot).filter(isLive) : []) as LiveEntry[];
+    const visit: Visit = { entries, steps: [], height: 0 };
     ids.add(way.at(-1) as BusId);
     for (let index = 0; index < entries.length; ) {
       const step = planStep(entries, index, way);
@@ -61,31 +72,31 @@ export function plan(bus: Bus, root: Slot): { visit: Visit; ids: Set<BusId> } {
     return visit;
   }
 
-  function planStep(entries: Entry[], index: number, way: BusId[]): Step {
-    const entry = entries[index] as Entry;
-    if (room-- <= 0 || argumentCount(entry) > MAX_ARGS) return { kind: "rest", index };
+  function planStep(entries: LiveEntry[], index: number, way: BusId[]): Step {
+    const entry = entries[index] as LiveEntry;
+    const { stored } = entry;
+    if (room-- <= 0 || stored.conditionArgs.length + stored.actionArgs.length > MAX_ARGS)
+      return { kind: "rest", index };
 
     let end = index + 1;
-    while (end < entries.length && isLike(entry, entries[end] as Entry)) end++;
+    while (end < entries.length && isLike(stored, (entries[end] as LiveEntry).stored)) end++;
     // Routes are better written in place, for as long as they fit.
-    if (end - index >= (isRoute(entry) ? Math.max(MIN_RUN, room / 4) : MIN_RUN)) {
+    if (end - index >= (isRoute(bus, stored) ? Math.max(MIN_RUN, room / 4) : MIN_RUN)) {
       return { kind: "run", index, members: entries.slice(index, end) };
     }
 
-    const target = entry.actionArgs?.[0] as BusId;
-    if (!isRoute(entry) || entry.once || way.includes(target)) return { kind: "single", index, entry };
-    const visit = planVisit(match(root.table, target), [...way, target]);
-    return { kind: "hop", index, entry, target, visit, isBranch: entry.action === bus.branch };
+    const target = stored.actionArgs[0] as BusId;
+    if (!isRoute(bus, stored) || stored.once || way.includes(target)) return { kind: "single", index, entry };
+    const visit = planVisit(table.match(target), [...way, target]);
+    return { kind: "hop", index, entry, target, visit, isBranch: stored.action === bus.branch };
   }
 
-  return { visit: planVisit(root, [root.id]), ids };
+  return { table, visit: planVisit(root, [root.id]), ids };
 }
 
-const argumentCount = (entry: Entry): number => (entry.conditionArgs?.length ?? 0) + (entry.actionArgs?.length ?? 0);
-
-const isLike = (a: Entry, b: Entry): boolean =>
+const isLike = (a: StoredAction, b: StoredAction): boolean =>
   a.condition === b.condition &&
   a.action === b.action &&
   a.once === b.once &&
-  a.conditionArgs?.length === b.conditionArgs?.length &&
-  a.actionArgs?.length === b.actionArgs?.length;
+  a.conditionArgs.length === b.conditionArgs.length &&
+  a.actionArgs.length === b.actionArgs.length;

@@ -1,13 +1,12 @@
-import { CONSUMED, type Dispatcher } from "../core/dispatcher.js";
-import type { Entry } from "../core/entry.js";
-import type { BusId } from "../core/keys.js";
-import type { Slot } from "../core/slot.js";
-import type { Hop, Run, Step, Visit } from "./plan.js";
+import { type Dispatcher, LOOPING } from "../core/dispatcher.js";
+import type { Hop, LiveEntry, Plan, Step, Visit } from "./plan.js";
 
-/** Generated code checks this after each call of the user's. */
+/** Generated code checks this after each call of the user's. It is a number, which is the cheapest thing to test. */
 export interface Freshness {
-  stale: boolean;
+  stale: 0 | 1;
 }
+
+let serial = 0;
 
 /**
  * Writes a plan as a function and evaluates it. The source holds only fixed text and numbers: every value of the
@@ -18,107 +17,93 @@ export interface Freshness {
  */
 export function generate(
   dispatcher: Dispatcher,
-  plan: Visit,
+  { table, visit }: Plan,
   freshness: Freshness,
-  serial: number,
-): NonNullable<Slot["compiled"]> {
+): (event: object) => void {
   const writer = new Writer();
-  const body = writer.visit(plan, 0, "rootId");
-  const { entries, end } = plan;
-  const source = `"use strict";
-    const d = dispatcher, fresh = freshness ${writer.constants.map((_, index) => `, k${index} = constants[${index}]`).join("")};
-    return function compiled${serial}(e) {
-      let result;
-      ${
-        plan.height === 0
-          ? ""
-          : `const rootId = d.currentId, depth = d.depth;
-      if (depth + ${plan.height - 1} > d.maxDepth) return d.walk(e, entries, 0, ${end});`
-      }
-      ${body}
-    };`;
+  const body = writer.visit(visit, 0, "rootId");
+  const beforeHops = `
+    const rootId = d.currentId, depth = d.depth;
+    if (depth + ${visit.height - 1} > d.maxDepth) return d.walk(e, ${writer.constant(visit.entries)}, 0, table);`;
   // The serial number keeps the engine from sharing one function, and so what it learns of it, between two plans.
-  const build = new Function("dispatcher", "freshness", "constants", "entries", source);
-  return build(dispatcher, freshness, writer.constants, entries);
+  const source = `"use strict";
+    const [d, fresh, table, ${writer.constants.map((_, index) => `k${index}`)}] = values;
+    return function compiled${serial++}(e) { ${visit.height > 0 ? beforeHops : ""} ${body} };`;
+  return new Function("values", source)([dispatcher, freshness, table, ...writer.constants]);
 }
 
-const UNUSUAL = "(d.stop !== 0 || fresh.stale === true)";
+const UNUSUAL = "((d.stop | fresh.stale) !== 0)";
+
+/** Gives the expression for a part of the entry whose turn it is. */
+type Pick = (part: (entry: LiveEntry) => unknown) => string;
 
 class Writer {
   readonly constants: unknown[] = [];
 
+  constant(value: unknown): string {
+    return `k${this.constants.push(value) - 1}`;
+  }
+
   /** `id` is the expression for the ID that is visited, `level` hops below the root. */
   visit(visit: Visit, level: number, id: string): string {
-    const entries = this.#constant(visit.entries);
-    const handOver = (next: string, last: string): string =>
-      `if ${UNUSUAL} { d.walk(e, ${entries}, ${next}, ${visit.end}, ${last}); break visit${level}; }`;
-    const steps = visit.steps.map((step) => {
-      if (step.kind === "run") return this.#run(step, handOver);
-      if (step.kind === "rest") return `d.walk(e, ${entries}, ${step.index}, ${visit.end});`;
-      const stored = this.#constant(step.entry.stored);
-      const turn = step.kind === "hop" ? this.#hop(step, stored, level, id) : this.#single(step, stored);
-      return `${turn}\n${handOver(`${step.index + 1}`, stored)}`;
-    });
-    return `visit${level}: {\n${steps.join("\n")}\n}`;
+    const entries = this.constant(visit.entries);
+    return `visit${level}: {\n${visit.steps.map((step) => this.#step(step, entries, level, id)).join("\n")}\n}`;
   }
 
-  #single({ entry }: Extract<Step, { kind: "single" }>, stored: string): string {
-    return this.#turn(entry, this.#constant(entry), stored, (list, index) => this.#constant(entry[list]?.[index]));
+  #step(step: Step, entries: string, level: number, id: string): string {
+    const walkFrom = (index: string | number): string => `d.walk(e, ${entries}, ${index}, table);`;
+    const handOver = (stored: string, next: string | number): string =>
+      `if ${UNUSUAL} { d.stopped(e, ${stored}); ${walkFrom(next)} break visit${level}; }`;
+    if (step.kind === "rest") return walkFrom(step.index);
+
+    if (step.kind === "run") {
+      const { members } = step;
+      const column: Pick = (part) => `${this.constant(members.map(part))}[i]`;
+      const stored = column((entry) => entry.stored);
+      const turn = this.#turn(members[0] as LiveEntry, column, stored);
+      return `for (let i = 0; i < ${members.length}; i++) { ${turn}\n${handOver(stored, `${step.index + 1} + i`)} }`;
+    }
+
+    const single: Pick = (part) => this.constant(part(step.entry));
+    const stored = single((entry) => entry.stored);
+    const turn =
+      step.kind === "hop" ? this.#hop(step, single, stored, level, id) : this.#turn(step.entry, single, stored);
+    return `${turn}\n${handOver(stored, step.index + 1)}`;
   }
 
-  /** A loop over entries that differ only in their arguments, each of which is kept in a column. */
-  #run({ index, members }: Run, handOver: (next: string, last: string) => string): string {
-    const column = (pick: (entry: Entry) => unknown): string => `${this.#constant(members.map(pick))}[i]`;
-    const stored = column((entry) => entry.stored);
-    const turn = this.#turn(
-      members[0] as Entry,
-      column((entry) => entry),
-      stored,
-      (list, at) => column((entry) => entry[list]?.[at]),
-    );
-    return `for (let i = 0; i < ${members.length}; i++) {\n${turn}\n${handOver(`${index + 1} + i`, stored)}\n}`;
-  }
-
-  #turn(like: Entry, entry: string, stored: string, argument: Argument): string {
-    const act = `d.act(e, ${entry}, ${stored});`;
-    const direct = like.once
-      ? act
-      : `result = ${this.#call(like, "action", argument)}; if (result !== undefined) d.returned(result, e, ${stored});`;
-    const turn = like.condition
-      ? `if (${this.#call(like, "condition", argument)}) { if ${UNUSUAL} ${act} else { ${direct} } }`
-      : direct;
+  #turn(like: LiveEntry, pick: Pick, stored: string): string {
+    const { condition, once } = like.stored;
+    const careful = `d.second(true, e, ${pick((entry) => entry)}, ${stored});`;
+    const action = once
+      ? careful
+      : `const result = ${this.#call(like, "action", pick)}; if (result !== undefined) d.returned(result, e, ${stored});`;
+    const turn = condition
+      ? `if (${this.#call(like, "condition", pick)}) { if ${UNUSUAL} ${careful} else { ${action} } }`
+      : action;
     return `try { ${turn} } catch (error) { d.fail(error, e, ${stored}); }`;
   }
 
   /** A route, with the visit that it leads to written in place. */
-  #hop({ entry, target, visit, isBranch }: Hop, stored: string, level: number, id: string): string {
-    const targetId = this.#constant(target satisfies BusId);
+  #hop({ entry, target, visit, isBranch }: Hop, pick: Pick, stored: string, level: number, id: string): string {
+    const targetId = this.constant(target);
     const hop = `
       d.currentId = ${targetId}; d.depth = depth + ${level + 1};
       ${this.visit(visit, level + 1, targetId)}
       d.currentId = ${id}; d.depth = depth + ${level};
-      ${isBranch ? `d.stop &= ${~CONSUMED};` : ""}`;
-    if (!entry.condition) return hop;
-    const condition = this.#call(entry, "condition", (list, index) => this.#constant(entry[list]?.[index]));
+      ${isBranch ? `d.stop &= ${LOOPING};` : ""}`;
+    if (!entry.stored.condition) return hop;
     return `hop${level}: {
       try {
-        if (!${condition}) break hop${level};
-        if ${UNUSUAL} { d.act(e, ${this.#constant(entry)}, ${stored}); break hop${level}; }
+        if (!${this.#call(entry, "condition", pick)}) break hop${level};
+        if ${UNUSUAL} { d.second(true, e, ${this.constant(entry)}, ${stored}); break hop${level}; }
       } catch (error) { d.fail(error, e, ${stored}); break hop${level}; }
       ${hop}
     }`;
   }
 
-  #call(entry: Entry, role: "condition" | "action", argument: Argument): string {
+  #call({ stored }: LiveEntry, role: "condition" | "action", pick: Pick): string {
     const list = `${role}Args` as const;
-    const args = (entry[list] as unknown[]).map((_, index) => `, ${argument(list, index)}`);
-    return `${this.#constant(entry[role])}(e${args.join("")})`;
-  }
-
-  #constant(value: unknown): string {
-    return `k${this.constants.push(value) - 1}`;
+    const args = stored[list].map((_, index) => pick((entry) => entry.stored[list][index]));
+    return `${this.constant(stored[role])}(${["e", ...args]})`;
   }
 }
-
-/** The expression for one argument of a condition or an action. */
-type Argument = (list: "conditionArgs" | "actionArgs", index: number) => string;

@@ -7,13 +7,13 @@ import {
   type GivenAction,
   toStored,
 } from "./checks.js";
-import { CONSUMED, Dispatcher, handOut } from "./dispatcher.js";
+import { CONSUMED, Dispatcher, handOut, LOOPING } from "./dispatcher.js";
 import { type Entry, isLive } from "./entry.js";
 import { MistakeError, mistake, throwAll } from "./errors.js";
 import type { Compiler } from "./hooks.js";
 import { ANY, type BusId, type EventClass, type PublishId, type RegisterId, ROOT } from "./keys.js";
 import { disposable, type Unsubscribe } from "./lifetime.js";
-import type { Slot } from "./slot.js";
+
 import type { ActionOptions, AsyncResult, ErrorHandler, EventAction, KeyFilter, StoredAction } from "./types.js";
 
 /** The key of a bus's dispatcher. The layers above the core reach it through `dispatcherOf`. */
@@ -40,9 +40,10 @@ export class Bus<Id extends BusId = BusId> {
     checkObject(options, "options");
     const { onError, maxDepth = 256, compile } = options;
     if (onError !== undefined) checkFunction(onError, "onError");
-    if (compile !== undefined) checkFunction(compile, "compile (from eventfall/compile)");
+    if (compile !== undefined) checkFunction(compile, "compile");
     checkCount(maxDepth, "maxDepth", 0);
     this[DISPATCHER] = new Dispatcher(maxDepth, onError as ErrorHandler | undefined);
+    this.republish = this[DISPATCHER].route;
     this[DISPATCHER].registry.compiler = compile?.(this as never) as Compiler | undefined;
   }
 
@@ -91,16 +92,13 @@ export class Bus<Id extends BusId = BusId> {
   ): boolean;
   unregister(given: GivenAction): boolean {
     checkObject(given, "eventAction");
-    const { registry } = this[DISPATCHER];
-    const entry = registry.find(toStored(given.type, given.id, given.action, given));
-    if (entry) registry.remove(entry);
-    return !!entry;
+    return this[DISPATCHER].registry.remove(toStored(given.type, given.id, given.action, given));
   }
 
   /** Delivers `event` under `id`, and returns whether it was consumed. */
   publish(event: object, id: PublishId<Id> = ROOT): boolean {
     const dispatcher = this[DISPATCHER];
-    return dispatcher.deliver(event, id, dispatcher.find(event, id, "id"));
+    return dispatcher.deliver(event, id, dispatcher.find(event, id));
   }
 
   /** Delivers as `publish` does, then waits for every promise that the actions returned. */
@@ -108,7 +106,7 @@ export class Bus<Id extends BusId = BusId> {
     const dispatcher = this[DISPATCHER];
     const errors: unknown[] = [];
     const promises: PromiseLike<unknown>[] = [];
-    const consumed = dispatcher.deliver(event, id, dispatcher.find(event, id, "id"), {
+    const consumed = dispatcher.deliver(event, id, dispatcher.find(event, id), {
       errors,
       promises,
       awaited: true,
@@ -121,35 +119,39 @@ export class Bus<Id extends BusId = BusId> {
   }
 
   /** Continues this delivery at `newId`, or starts one, and returns whether it is now consumed. Can be an action. */
-  readonly republish = (event: object, newId: PublishId<Id>): boolean => this[DISPATCHER].republish(event, newId);
+  readonly republish: (event: object, newId: PublishId<Id>) => boolean;
 
   /** A hop that a consume does not get past. Returns whether that branch was consumed. Can be an action. */
-  readonly branch = (event: object, newId: PublishId<Id>): boolean => this[DISPATCHER].branch(event, newId);
+  readonly branch = (event: object, newId: PublishId<Id>): boolean => {
+    const dispatcher = this[DISPATCHER];
+    const { stop } = dispatcher;
+    const consumed = dispatcher.republish(event, newId) && stop === 0;
+    if (consumed) dispatcher.stop &= LOOPING;
+    return consumed;
+  };
 
   /** Skips all that is left of this delivery. Can be an action. */
   readonly consume = (): void => {
     const dispatcher = this[DISPATCHER];
-    if (dispatcher.depth === 0)
-      throw new MistakeError("consume() needs a delivery: call it in an action, before any await.");
+    if (dispatcher.depth === 0) throw new MistakeError("Call consume() in a delivery, before any await.");
     dispatcher.stop |= CONSUMED;
   };
 
   /** How many EventActions have exactly these keys. */
   count(filter?: KeyFilter<Id>): number {
-    const { registry } = this[DISPATCHER];
-    return filter === undefined ? registry.size : registry.select(filter).reduce((sum, slot) => sum + slot.size, 0);
+    return this[DISPATCHER].registry.select(filter).reduce((sum, slot) => sum + slot.size, 0);
   }
 
   /** Removes the EventActions that have exactly these keys. */
-  clear(filter: KeyFilter<Id> = {}): void {
+  clear(filter?: KeyFilter<Id>): void {
     const { registry } = this[DISPATCHER];
-    for (const slot of registry.select(filter)) for (const entry of slot.entries) registry.remove(entry);
+    for (const slot of registry.select(filter)) for (const entry of slot.entries) registry.remove(entry.stored);
   }
 
   /** A copy of each EventAction, in the order of registration. */
   actions(): Iterable<StoredAction<Id>> {
     return this[DISPATCHER].registry
-      .select({})
+      .select()
       .flatMap((slot): Entry[] => slot.entries.filter(isLive))
       .sort((a, b) => a.order - b.order)
       .map((entry) => handOut(entry.stored as StoredAction) as StoredAction<Id>);
@@ -158,15 +160,15 @@ export class Bus<Id extends BusId = BusId> {
   #add(stored: StoredAction, signal: unknown): Unsubscribe {
     checkSignal(signal);
     if (stored.action === this.republish || stored.action === this.branch) {
-      checkPublishId(stored.actionArgs[0], "newId (a route's actionArgs[0])");
+      checkPublishId(stored.actionArgs[0], "newId in actionArgs");
       if (stored.id === ANY && !stored.condition)
-        mistake("condition", "given, or a route on ANY would loop", undefined);
+        mistake("condition", "a function for a route on ANY", stored.condition);
     }
     if (signal?.aborted) return disposable(() => {});
     const { registry, observer } = this[DISPATCHER];
     const entry = registry.add(stored);
     const unsubscribe = registry.hold(entry, signal);
-    observer?.registered?.(entry.stored as StoredAction, entry.slot as Slot, entry.registrations === 1);
+    observer?.registered(entry);
     return unsubscribe;
   }
 }

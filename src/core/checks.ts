@@ -3,7 +3,7 @@ import { ANY, type BusId, type EventClass, ROOT } from "./keys.js";
 import type { Handler, StoredAction } from "./types.js";
 
 export function checkEvent(event: unknown): asserts event is object {
-  if (typeof event !== "object" || !event) mistake("event", "an instance of a class", event);
+  if (typeof event !== "object" || !event) mistake("event", "an instance", event);
 }
 
 export function checkType(type: unknown): asserts type is EventClass {
@@ -24,7 +24,7 @@ export function checkId(id: unknown, argument = "id"): asserts id is BusId {
 /** An ID to publish under. */
 export function checkPublishId(id: unknown, argument = "id"): asserts id is BusId {
   checkId(id, argument);
-  if (id === ANY) mistake(argument, "one ID (ANY is only for registering)", id);
+  if (id === ANY) mistake(argument, "a single ID", id);
 }
 
 /** A capacity, a depth or the like. */
@@ -43,8 +43,7 @@ export function checkSignal(signal: unknown): asserts signal is AbortSignal | un
 
 const NO_ARGS: readonly unknown[] = [];
 
-function copyArgs(args: unknown, argument: string): readonly unknown[] {
-  if (args === undefined) return NO_ARGS;
+function copyArgs(args: unknown = NO_ARGS, argument: string): readonly unknown[] {
   if (!Array.isArray(args)) mistake(argument, "an array", args);
   return args.length ? [...args] : NO_ARGS;
 }
@@ -67,8 +66,8 @@ export function toStored(type: unknown, id: unknown = ROOT, action: unknown, res
     conditionArgs: copyArgs(rest.conditionArgs, "conditionArgs"),
     action: action as Handler,
     actionArgs: copyArgs(rest.actionArgs, "actionArgs"),
-    priority,
     once: !!rest.once,
+    priority,
     name: rest.name as string | undefined,
     capture: !!rest.capture,
   };

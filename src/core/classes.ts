@@ -1,7 +1,6 @@
+import { checkEvent } from "./checks.js";
 import type { EventClass } from "./keys.js";
 import { Table } from "./table.js";
-
-const isAncestor = Object.prototype.isPrototypeOf;
 
 /** Finds the table of a class or of an event. Tables are made on demand, and go when their class does. */
 export class Classes {
@@ -11,36 +10,33 @@ export class Classes {
   #lastConstructor: unknown;
   #last: Table | undefined;
 
+  /** Every change comes through here, and so lets go of the last class, which may be losing its last EventAction. */
   ofType(type: EventClass): Table {
     // A class written as a function may never have set `constructor`, so that its instances give their parent's.
-    if (type.prototype.constructor !== type) this.#byConstructor = this.#last = undefined;
+    if (type.prototype.constructor !== type) this.#byConstructor = undefined;
+    this.#lastConstructor = this.#last = undefined;
     return this.#ofPrototype(type.prototype);
   }
 
   /** The prototype decides, but `getPrototypeOf` is a slow call in V8. So `constructor` is tried first, as a hint. */
   ofEvent(event: object): Table {
-    const hint = event.constructor;
-    const table = hint === this.#lastConstructor ? this.#last : this.#recall(hint);
-    if (table !== undefined && isAncestor.call(table.prototype, event)) return table;
-    return this.#learn(event);
+    const hint = event === null || event === undefined ? undefined : event.constructor;
+    if (hint !== this.#lastConstructor) {
+      this.#lastConstructor = hint;
+      this.#last = this.#byConstructor?.get(hint as object);
+    }
+    const table = this.#last;
+    return table !== undefined && Object.prototype.isPrototypeOf.call(table.prototype, event)
+      ? table
+      : this.#learn(event, hint);
   }
 
-  /** Lets go of the class that was last published, which may have just lost its last EventAction. */
-  forgetLast(): void {
+  /** Whatever is no event ends up here, so the usual publish is spared the check. */
+  #learn(event: object, hint: { prototype: unknown } | undefined): Table {
     this.#lastConstructor = this.#last = undefined;
-  }
-
-  #recall(hint: object): Table | undefined {
-    this.#lastConstructor = hint;
-    this.#last = this.#byConstructor?.get(hint);
-    return this.#last;
-  }
-
-  #learn(event: object): Table {
+    checkEvent(event);
     const table = this.#ofPrototype(Object.getPrototypeOf(event));
-    const hint = event.constructor;
     if (hint?.prototype === table.prototype) this.#byConstructor?.set(hint, table);
-    this.forgetLast();
     return table;
   }
 
@@ -49,8 +45,10 @@ export class Classes {
     const prototype = given ?? Object.prototype;
     let table = this.#byPrototype.get(prototype);
     if (!table) {
-      const parent = prototype === Object.prototype ? undefined : this.#ofPrototype(Object.getPrototypeOf(prototype));
-      table = new Table(prototype, parent);
+      table = new Table(
+        prototype,
+        prototype === Object.prototype ? undefined : this.#ofPrototype(Object.getPrototypeOf(prototype)),
+      );
       this.#byPrototype.set(prototype, table);
     }
     return table;

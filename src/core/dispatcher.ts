@@ -1,19 +1,19 @@
-import { checkEvent, checkPublishId } from "./checks.js";
-import type { Entry } from "./entry.js";
-import { LoopError, type Place, throwAll } from "./errors.js";
-import type { Observer, Outcome, Path } from "./hooks.js";
+import { className, describe } from "./describe.js";
+import type { Entry, Turn } from "./entry.js";
+import { LoopError, throwAll } from "./errors.js";
+import type { Hook, Path } from "./hooks.js";
 import type { BusId } from "./keys.js";
-import { match } from "./match.js";
 import { Registry } from "./registry.js";
-import type { Slot } from "./slot.js";
-import type { ErrorContext, ErrorHandler, Handler, StoredAction } from "./types.js";
+import { runningOrder, type Slot } from "./slot.js";
+import type { Table } from "./table.js";
+import type { ErrorContext, ErrorHandler, StoredAction } from "./types.js";
 
 // The bits of `Dispatcher.stop`.
 export const CONSUMED = 1;
 export const LOOPING = 2;
 
 /** How many entries of a slot are walked between two calls of `Compiler.warmed`. */
-export const HEAT_STEP = 1024;
+const HEAT_STEP = 1024;
 
 /** What a delivery gathers. Most gather nothing, and never get one of these. */
 export interface Delivery {
@@ -27,7 +27,9 @@ export interface Delivery {
 /** Delivers a bus's events. A delivery is made of visits to IDs, and a visit gives each matching EventAction a turn. */
 export class Dispatcher {
   readonly registry = new Registry();
-  observer: Observer | undefined;
+  /** `bus.republish`: an EventAction with this action is a route. */
+  readonly route = (event: object, id: BusId): boolean => this.republish(event, id);
+  observer: Hook | undefined;
 
   /** How many visits are in progress, in all nested deliveries. */
   depth = 0;
@@ -36,8 +38,8 @@ export class Dispatcher {
   currentId: BusId | undefined;
   originId: BusId | undefined;
   delivery: Delivery | undefined;
-  /** The places of a loop, gathered from the inside out as the visits end, and the outermost EventAction so far. */
-  #loop: { way: Place[]; context?: ErrorContext } | undefined;
+  /** The places of a loop, gathered from the inside out as the visits end. */
+  #way: string[] = [];
 
   constructor(
     readonly maxDepth: number,
@@ -45,139 +47,140 @@ export class Dispatcher {
   ) {}
 
   /** Checks an event and an ID, and finds what matches them. */
-  find(event: object, id: BusId, argument: string): Slot | undefined {
-    checkEvent(event);
-    const table = this.registry.classes.ofEvent(event);
-    const slot = match(table, id);
-    // An ID with a slot of its own was checked when that was registered.
-    if (slot === undefined || table.any !== undefined || slot.index === undefined) checkPublishId(id, argument);
-    return slot;
+  find(event: object, id: BusId, argument?: string): Slot | undefined {
+    return this.registry.classes.ofEvent(event).match(id, argument);
   }
 
   /** A delivery of its own: a visit to `id`, or else a walk along `path`. Returns whether it was consumed. */
   deliver(event: object, id: BusId, slot: Slot | undefined, given?: Delivery, path?: Path): boolean {
-    const { stop, originId, delivery } = this;
-    if (stop & LOOPING) return false;
+    const { stop, originId, delivery, observer } = this;
+    if (stop !== 0 && stop >= LOOPING) return false;
     this.stop = 0;
     this.originId = id;
     this.delivery = given;
-    const end = this.observer?.delivery?.(event, id, path);
-    let consumed: boolean;
-    let gathered: Delivery | undefined;
+    const end = observer === undefined ? undefined : observer.delivery(event, id, path);
     try {
       if (path === undefined) this.visit(event, id, slot);
       else path.walk(event);
-      if (this.stop & LOOPING && this.depth === 0) this.#reportLoop();
+      if (this.delivery !== undefined && !this.delivery.awaited) throwAll(this.delivery.errors);
+      return this.stop !== 0 && this.stop !== LOOPING;
     } finally {
-      consumed = (this.stop & CONSUMED) !== 0;
-      gathered = this.delivery;
-      end?.(consumed);
+      if (end !== undefined) end();
       this.stop = this.depth === 0 ? 0 : stop | (this.stop & LOOPING);
       this.originId = originId;
       this.delivery = delivery;
     }
-    if (gathered !== undefined && !gathered.awaited) throwAll(gathered.errors);
-    return consumed;
   }
 
   republish(event: object, id: BusId): boolean {
     const slot = this.find(event, id, "newId");
     if (this.depth === 0) return this.deliver(event, id, slot);
     if (this.stop === 0) this.visit(event, id, slot);
-    return (this.stop & CONSUMED) !== 0;
-  }
-
-  branch(event: object, id: BusId): boolean {
-    const before = this.stop;
-    const consumed = this.republish(event, id) && before === 0;
-    if (consumed) this.stop &= ~CONSUMED;
-    return consumed;
+    return this.stop !== 0 && this.stop !== LOOPING;
   }
 
   visit(event: object, id: BusId, slot: Slot | undefined): void {
     const { currentId, depth } = this;
-    if (depth > this.maxDepth) {
-      this.stop |= LOOPING;
-      this.#loop = { way: [[event, id]] };
-      return;
-    }
     this.currentId = id;
     this.depth = depth + 1;
-    const end = this.observer?.visit?.(event, id, slot);
     try {
-      if (slot === undefined) return;
-      if (slot.compiled !== undefined && this.delivery?.promises === undefined) slot.compiled(event);
+      if (depth > this.maxDepth) {
+        this.stop |= LOOPING;
+        this.stopped(event);
+      } else if (this.observer !== undefined) this.observer.visit(event, id, slot);
+      else if (slot === undefined) return;
+      else if (slot.first !== undefined) this.turn(event, slot);
+      else if (slot.compiled !== undefined && this.delivery === undefined) slot.compiled(event);
       else {
-        const { entries } = slot;
-        slot.heat += entries.length;
-        if (slot.heat >= HEAT_STEP) {
+        slot.heat += slot.size;
+        if (slot.heat > HEAT_STEP) {
           slot.heat = 0;
           this.registry.compiler?.warmed(slot);
         }
-        this.walk(event, entries, 0, entries.length);
+        this.walk(event, runningOrder(slot), 0, slot.table);
       }
     } finally {
-      end?.();
       this.currentId = currentId;
       this.depth = depth;
     }
   }
 
-  /**
-   * The plain loop: gives `entries` their turns. It is the specification of generated code, which hands over to it
-   * after the turn of `last` whenever something unusual has happened.
-   */
-  walk(event: object, entries: readonly Entry[], from: number, to: number, last?: StoredAction): void {
-    for (let index = from; index < to && this.stop === 0; index++) {
-      const entry = entries[index] as Entry;
-      const { stored, condition } = entry;
-      if (stored === undefined) continue;
-      last = stored;
-      const end = this.observer?.turn?.(stored, event);
-      let outcome: Outcome = "false";
-      let value: unknown;
-      try {
-        if (condition === undefined || call(condition, event, entry.conditionArgs as unknown[])) {
-          outcome = "ran";
-          value = this.act(event, entry, stored);
-        }
-      } catch (error) {
-        outcome = "threw";
-        value = error;
-        this.fail(error, event, stored);
-      } finally {
-        end?.(outcome, value);
-      }
+  /** The plain loop. It is the specification of generated code, which hands over to it when anything is unusual. */
+  walk(event: object, entries: readonly Entry[], from: number, table: Table): void {
+    for (let index = from, { length } = entries; index < length && this.stop === 0; index++) {
+      this.turn(event, entries[index] as Entry, table);
     }
-    if (this.stop & LOOPING) this.#unwindLoop(event, last as StoredAction);
   }
 
-  /** Calls an entry's action, unless its own condition has removed it or consumed the event. */
-  act(event: object, entry: Entry, stored: StoredAction): unknown {
-    const { action, actionArgs } = entry;
-    if (action === undefined || this.stop !== 0) return undefined;
-    if (entry.once === true) this.registry.remove(entry);
-    const place = this.delivery?.promises?.length;
-    const result = call(action, event, actionArgs as unknown[]);
-    if (typeof result === "object") this.returned(result, event, stored, place);
-    return result;
+  /** One EventAction's turn. `table` is that of the event's class. */
+  turn(event: object, entry: Turn, table?: Table): void {
+    const { first, argument, stored } = entry;
+    if (first === undefined) return;
+    const place = this.delivery === undefined ? 0 : this.delivery.promises?.length;
+    try {
+      const result = argument === undefined ? first(event) : first(event, argument);
+      if (result !== undefined && result !== false)
+        this.second(result, event, entry, stored as StoredAction, table, place);
+    } catch (error) {
+      this.fail(error, event, stored as StoredAction);
+    }
+    if (this.stop !== 0) this.stopped(event, stored);
+  }
+
+  /** The rest of a turn whose first call gave `result`: the action, if that was the condition, and its promise. */
+  second(result: unknown, event: object, entry: Turn, stored: StoredAction, table?: Table, place?: number): void {
+    const { action, actionArgs } = stored;
+    if (stored.condition !== undefined || stored.once === true) {
+      // The condition itself may have removed the EventAction or consumed the event.
+      if (!result || entry.stored === undefined || this.stop !== 0) return;
+      if (stored.once === true) this.registry.remove(stored);
+      const argument = actionArgs[0] as BusId;
+      // A route needs no checks, and no second look for the event's class.
+      const isHop = action === this.route && table !== undefined && stored.capture === false;
+      result = isHop ? this.visit(event, argument, table.match(argument)) : action(event, ...actionArgs);
+    }
+    if (result !== undefined) this.returned(result, event, stored, place);
   }
 
   /** Looks after a promise that an action returned. `place` is where its call came among those that are waited for. */
-  returned(result: unknown, event: object, stored: StoredAction, place = 0): void {
-    if (typeof (result as PromiseLike<unknown> | null)?.then !== "function") return;
-    const { onError, delivery } = this;
+  returned(result: unknown, event: object, stored: StoredAction, place?: number): void {
+    if (typeof result !== "object" || typeof (result as PromiseLike<unknown> | null)?.then !== "function") return;
+    const { onError } = this;
     let promise = result as PromiseLike<unknown>;
-    if (onError && !delivery?.awaited) {
+    if (onError && !this.delivery?.awaited) {
       const context = this.#contextOf(event, stored);
       promise = Promise.resolve(promise).catch((error) => onError(error, context));
     }
-    delivery?.promises?.splice(place, 0, promise);
+    this.delivery?.promises?.splice(place as number, 0, promise);
   }
 
   /** A condition or an action threw. */
   fail(error: unknown, event: object, stored: StoredAction): void {
-    this.#report(error, this.#contextOf(event, stored));
+    const { onError } = this;
+    try {
+      if (!onError || this.delivery?.awaited) throw error;
+      onError(error, this.#contextOf(event, stored));
+    } catch (unhandled) {
+      this.current().errors.push(unhandled);
+    }
+  }
+
+  /** The turn of `last` has stopped the delivery. For a loop, this notes the place, and at the outermost reports it. */
+  stopped(event: object, last?: StoredAction): void {
+    if (this.stop < LOOPING) return;
+    const way = this.#way;
+    way.unshift(`${className(event)} at ${describe(this.currentId)}`);
+    if (this.depth > 1) return;
+    const places = [...new Set(way)];
+    const error = new LoopError(
+      `${[...places, way[places.length] ?? "…"].join(" → ")} went past maxDepth. Break the loop, or raise maxDepth.`,
+    );
+    // `onError` may publish. If that loops too, the error is thrown, which ends it.
+    this.stop &= CONSUMED;
+    this.fail(error, event, last as StoredAction);
+    if (this.stop >= LOOPING) this.current().errors.push(error);
+    this.stop |= LOOPING;
+    this.#way = [];
   }
 
   /** The record of the delivery in progress. Its identity is that of the delivery. */
@@ -189,46 +192,6 @@ export class Dispatcher {
   #contextOf(event: object, stored: StoredAction): ErrorContext {
     return { event, id: this.currentId as BusId, eventAction: handOut(stored) };
   }
-
-  #report(error: unknown, context: ErrorContext): void {
-    const { onError } = this;
-    try {
-      if (!onError || this.delivery?.awaited) throw error;
-      onError(error, context);
-    } catch (unhandled) {
-      this.current().errors.push(unhandled);
-    }
-  }
-
-  #unwindLoop(event: object, stored: StoredAction): void {
-    if (!this.#loop) return;
-    this.#loop.way.push([event, this.currentId as BusId]);
-    this.#loop.context = this.#contextOf(event, stored);
-  }
-
-  /** Runs as part of the outermost delivery, so that an `onError` that loops in its turn ends here too. */
-  #reportLoop(): void {
-    const { way, context } = this.#loop as { way: Place[]; context: ErrorContext };
-    const error = new LoopError(this.maxDepth, way.reverse());
-    this.stop &= CONSUMED;
-    this.depth = 1;
-    this.currentId = context.id;
-    try {
-      this.#report(error, context);
-      if (this.stop & LOOPING) this.current().errors.push(error);
-    } finally {
-      this.depth = 0;
-      this.#loop = this.currentId = undefined;
-    }
-  }
-}
-
-/** A spread call is slow, so short argument lists go without. */
-function call(handler: Handler, event: object, args: readonly unknown[]): unknown {
-  const { length } = args;
-  if (length === 0) return handler(event);
-  if (length === 1) return handler(event, args[0]);
-  return length === 2 ? handler(event, args[0], args[1]) : handler(event, ...args);
 }
 
 /** A copy for the user, since the registry relies on what it holds staying as it is. */

@@ -1,5 +1,4 @@
-import { className, describe, describeId } from "./describe.js";
-import type { BusId } from "./keys.js";
+import { describe } from "./describe.js";
 
 /** An error of eventfall's own. Tell them apart by `code`. */
 export class EventfallError extends Error {
@@ -33,33 +32,14 @@ export class TimeoutError extends EventfallError {
   }
 }
 
-/** An event at an ID. */
-export type Place = readonly [event: object, id: BusId];
-
 /** Hops and publishes were nested more than `maxDepth` deep. The message shows the loop. */
-export class LoopError extends EventfallError {
+export class LoopError extends Error {
   override name = "LoopError";
-
-  constructor(maxDepth: number, way: readonly Place[]) {
-    const shown = firstLoop(way).map(([event, id]) => `${className(event)} at ${describeId(id)}`);
-    super(
-      "ERR_LOOP",
-      `More than ${maxDepth} nested hops and publishes: ${shown.join(" → ")}. Break the loop, or raise maxDepth.`,
-    );
-  }
-}
-
-/** One turn of the loop that `way` ends in, or its last few places if it does not come back. */
-function firstLoop(way: readonly Place[]): readonly Place[] {
-  const [lastEvent, lastId] = way.at(-1) as Place;
-  const start = way
-    .slice(0, -1)
-    .findLastIndex(([event, id]) => id === lastId && event.constructor === lastEvent.constructor);
-  return way.slice(start < 0 ? -8 : start);
+  readonly code = "ERR_LOOP";
 }
 
 /** Throws a single error as it is, and several as an `AggregateError`. */
 export function throwAll(errors: readonly unknown[]): void {
-  if (errors.length > 1) throw new AggregateError(errors, `${errors.length} errors were thrown; see .errors.`);
+  if (errors.length > 1) throw new AggregateError(errors, "Several errors; see .errors.");
   if (errors.length) throw errors[0];
 }

@@ -1,3 +1,4 @@
+import type { Entry } from "./entry.js";
 import type { BusId } from "./keys.js";
 import type { Slot } from "./slot.js";
 import type { StoredAction } from "./types.js";
@@ -38,4 +39,13 @@ export interface Observer {
   visit?(event: object, id: BusId, slot: Slot | undefined): (() => void) | undefined;
   /** An EventAction gets its turn. `value` is what the action returned, or what was thrown. */
   turn?(stored: StoredAction, event: object): ((outcome: Outcome, value: unknown) => void) | undefined;
+}
+
+/** The one hook of the core, through which `observe.ts` serves all observers. */
+export interface Hook {
+  registered(entry: Entry): void;
+  /** A delivery begins. The result is called as it ends. */
+  delivery(event: object, id: BusId, path: Path | undefined): (() => void) | undefined;
+  /** Does the work of a visit, in place of the dispatcher's own loop. */
+  visit(event: object, id: BusId, slot: Slot | undefined): void;
 }

@@ -17,35 +17,21 @@ function partOf({ action, condition, conditionArgs, actionArgs }: StoredAction, 
   return index < actionArgs.length ? actionArgs[index] : END;
 }
 
-export function findSame(index: IdentityIndex, stored: StoredAction): Entry | undefined {
-  let level = 0;
-  let node = index;
-  while (node instanceof Map) node = node.get(partOf(stored, level++));
-  for (; node; level++) {
-    const part = partOf(stored, level);
-    const other = partOf(node.stored as StoredAction, level);
-    // As a Map compares: NaN is NaN, and 0 is -0.
-    if (part !== other && !Object.is(part, other)) return undefined;
-    if (part === END) break;
+/** Replaces the entry that is the same as `stored`, or the lack of one, by what `change` gives. Returns the new index. */
+export function update(
+  index: IdentityIndex,
+  stored: StoredAction,
+  change: (same: Entry | undefined) => Entry | undefined,
+  level = 0,
+): IdentityIndex {
+  let map = index;
+  if (!(map instanceof Map)) {
+    if (!map || map.stored === stored || (level && partOf(stored, level - 1) === END)) return change(map);
+    map = new Map<unknown, IdentityIndex>().set(partOf(map.stored as StoredAction, level), map);
   }
-  return node;
-}
-
-/** Adds an entry that `findSame` did not find, and returns the new index. */
-export function withEntry(index: IdentityIndex, entry: Entry, level = 0): IdentityIndex {
-  if (!index) return entry;
-  const map =
-    index instanceof Map
-      ? index
-      : new Map<unknown, IdentityIndex>().set(partOf(index.stored as StoredAction, level), index);
-  const part = partOf(entry.stored as StoredAction, level);
-  return map.set(part, withEntry(map.get(part), entry, level + 1));
-}
-
-/** Removes an EventAction that is in the index, and returns the new index. */
-export function without(index: IdentityIndex, stored: StoredAction, level = 0): IdentityIndex {
-  if (!(index instanceof Map)) return undefined;
   const part = partOf(stored, level);
-  if (!without(index.get(part), stored, level + 1)) index.delete(part);
-  return index.size ? index : undefined;
+  const child = update(map.get(part), stored, change, level + 1);
+  if (child) map.set(part, child);
+  else map.delete(part);
+  return map.size ? map : undefined;
 }

@@ -25,5 +25,5 @@ export function publishGathering(
   id: BusId,
   promises: PromiseLike<unknown>[],
 ): boolean {
-  return dispatcher.deliver(event, id, dispatcher.find(event, id, "id"), { errors: [], promises });
+  return dispatcher.deliver(event, id, dispatcher.find(event, id), { errors: [], promises });
 }

@@ -21,24 +21,18 @@ const waitersBySignal = new WeakMap<AbortSignal, Waiters>();
 
 /** Calls `callback` when `signal` aborts. The result takes it off the signal again. Both take constant time. */
 export function onAbort(signal: AbortSignal, callback: () => void): () => void {
-  const waiters = waitersBySignal.get(signal) ?? listenTo(signal);
-  waiters.add(callback);
+  const waiters = waitersBySignal.get(signal) ?? (new Set() as Waiters);
+  waiters.handleEvent = callWaiters;
+  waitersBySignal.set(signal, waiters.add(callback));
+  if (waiters.size === 1) signal.addEventListener("abort", waiters);
   return () => {
-    if (waiters.delete(callback) && !waiters.size) {
-      waitersBySignal.delete(signal);
-      signal.removeEventListener("abort", waiters);
-    }
+    waiters.delete(callback);
+    if (!waiters.size) signal.removeEventListener("abort", waiters);
   };
 }
 
-function listenTo(signal: AbortSignal): Waiters {
-  const waiters = new Set() as Waiters;
-  waiters.handleEvent = () => {
-    for (const waiter of waiters) waiter();
-  };
-  waitersBySignal.set(signal, waiters);
-  signal.addEventListener("abort", waiters);
-  return waiters;
+function callWaiters(this: Waiters): void {
+  for (const waiter of this) waiter();
 }
 
 /**

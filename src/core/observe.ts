@@ -1,21 +1,71 @@
-import type { Delivery, Dispatcher } from "./dispatcher.js";
-import type { Observer } from "./hooks.js";
+import { CONSUMED, type Delivery, type Dispatcher } from "./dispatcher.js";
+import type { Entry } from "./entry.js";
+import type { Hook, Observer, Outcome, Path } from "./hooks.js";
 import { currentDelivery } from "./inside.js";
+import type { BusId } from "./keys.js";
+import { runningOrder, type Slot } from "./slot.js";
+import type { StoredAction } from "./types.js";
 
 type Ending = (...args: never[]) => void;
 
-/** The observers of one bus, as one observer. */
-class Observers implements Required<Observer> {
+/** Serves the observers of one bus. It does the visits itself, so that the dispatcher's loop pays nothing for it. */
+class Observers implements Hook {
   /** The delivery on whose behalf something is being published later, such as what a pool task sent back. */
   cause: Delivery | undefined;
   members: readonly Observer[] = [];
 
-  registered: Required<Observer>["registered"] = (...args) => {
-    for (const member of this.members) member.registered?.(...args);
-  };
-  delivery: Required<Observer>["delivery"] = (...args) => this.#begin((member) => member.delivery?.(...args));
-  visit: Required<Observer>["visit"] = (...args) => this.#begin((member) => member.visit?.(...args));
-  turn: Required<Observer>["turn"] = (...args) => this.#begin((member) => member.turn?.(...args));
+  constructor(readonly dispatcher: Dispatcher) {}
+
+  registered(entry: Entry): void {
+    const stored = entry.stored as StoredAction;
+    const slot = this.dispatcher.registry.tableOf(stored).get(stored.id) as Slot;
+    const isNew = entry.size === 1;
+    for (const member of this.members) member.registered?.(stored, slot, isNew);
+  }
+
+  delivery(event: object, id: BusId, path: Path | undefined): () => void {
+    const end = this.#begin((member) => member.delivery?.(event, id, path));
+    return () => end?.((this.dispatcher.stop & CONSUMED) !== 0);
+  }
+
+  visit(event: object, id: BusId, slot: Slot | undefined): void {
+    const entries = slot ? runningOrder(slot) : [];
+    const { length } = entries;
+    const end = this.#begin((member) => member.visit?.(event, id, slot));
+    try {
+      for (let index = 0; index < length && this.dispatcher.stop === 0; index++)
+        this.#turn(event, entries[index] as Entry);
+    } finally {
+      end?.();
+    }
+  }
+
+  /** `Dispatcher.turn`, step by step. */
+  #turn(event: object, entry: Entry): void {
+    const { dispatcher } = this;
+    const { stored } = entry;
+    if (!stored) return;
+    const { condition, conditionArgs, action, actionArgs } = stored;
+    const place = dispatcher.delivery?.promises?.length;
+    const end = this.#begin((member) => member.turn?.(stored, event));
+    let outcome: Outcome = "false";
+    let value: unknown;
+    try {
+      if (!condition || (condition(event, ...conditionArgs) && entry.stored && dispatcher.stop === 0)) {
+        if (stored.once) dispatcher.registry.remove(stored);
+        outcome = "ran";
+        value = action(event, ...actionArgs);
+        dispatcher.returned(value, event, stored, place);
+      }
+    } catch (error) {
+      outcome = "threw";
+      value = error;
+      dispatcher.fail(error, event, stored);
+    } finally {
+      end?.(outcome, value);
+    }
+    dispatcher.stopped(event, stored);
+  }
 
   #begin<End extends Ending>(begin: (member: Observer) => End | undefined): End | undefined {
     if (this.members.length === 1) return begin(this.members[0] as Observer);
@@ -30,7 +80,7 @@ const observersOf = (dispatcher: Dispatcher): Observers | undefined => dispatche
 
 /** Attaches `observer` until the result is called. While a bus is observed, it runs no generated code. */
 export function observe(dispatcher: Dispatcher, observer: Observer): () => void {
-  const observers = observersOf(dispatcher) ?? new Observers();
+  const observers = observersOf(dispatcher) ?? new Observers(dispatcher);
   observers.members = [...observers.members, observer];
   dispatcher.observer = observers;
   dispatcher.registry.compiler?.reset();

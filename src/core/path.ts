@@ -2,7 +2,6 @@ import { checkEvent } from "./checks.js";
 import { CONSUMED, type Dispatcher } from "./dispatcher.js";
 import type { Path } from "./hooks.js";
 import type { BusId } from "./keys.js";
-import { match } from "./match.js";
 
 /** The innermost walk of each bus. It is kept here, not in the Tree, so that a replay can walk without one. */
 const innermost = new WeakMap<Dispatcher, { walk: Walk | undefined }>();
@@ -63,7 +62,7 @@ export class Walk implements Path {
     this.capturing = capturing;
     for (let index = from; index !== to && dispatcher.stop === 0 && !this.stopped; index += step) {
       const id = ids[index] as BusId;
-      const slot = match(table, id);
+      const slot = table.match(id);
       this.current = id;
       // An empty visit matters only to an observer, and to the count of nested hops.
       if (slot || dispatcher.observer || dispatcher.depth > dispatcher.maxDepth) dispatcher.visit(event, id, slot);

@@ -1,18 +1,24 @@
-import type { Entry } from "./entry.js";
+import { type Entry, inRunningOrder, isLive, type Turn } from "./entry.js";
 import type { IdentityIndex } from "./identity.js";
 import type { BusId } from "./keys.js";
 import type { Table } from "./table.js";
 
-/** The EventActions of one class under one ID. A merged slot (see `match.ts`) lists those of several. */
-export interface Slot {
-  /**
-   * In running order when `sorted`, with removed entries among them. It is appended to or replaced, never edited, so
-   * a delivery that has noted its length needs no copy.
-   */
-  entries: Entry[];
+/**
+ * The EventActions of one class under one ID. A merged slot (see `Table`) lists those of several.
+ *
+ * A slot with a sole EventAction that has no condition is also that one's `Turn`. Among thousands of IDs each object
+ * that a visit reads is a cache miss, and this way there is one in place of four.
+ */
+export interface Slot extends Turn {
+  /** Whether `entries` is in running order. It is put right at the next walk. */
   sorted: boolean;
   /** Generated code that does what walking `entries` would. */
   compiled: ((event: object) => void) | undefined;
+  /**
+   * With removed entries among them. It is appended to or replaced, never edited, so a delivery that has noted its
+   * length needs no copy.
+   */
+  entries: Entry[];
   /** Entries walked since the compiler last heard of this slot. */
   heat: number;
   readonly table: Table;
@@ -20,25 +26,35 @@ export interface Slot {
   /** How many of `entries` are not removed. */
   size: number;
   /** The registry's clock at the last change. */
-  changedAt: number;
+  time: number;
   index: IdentityIndex;
   // The slots of other classes under the same ID.
   previous: Slot | undefined;
   next: Slot | undefined;
 }
 
-export function newSlot(table: Table, id: BusId): Slot {
-  return {
-    entries: [],
-    sorted: true,
-    compiled: undefined,
-    heat: 0,
-    table,
-    id,
-    size: 0,
-    changedAt: 0,
-    index: undefined,
-    previous: undefined,
-    next: undefined,
-  };
+export const newSlot = (table: Table, id: BusId, next?: Slot, entries: Entry[] = [], size = 0, time = 0): Slot => ({
+  first: undefined,
+  argument: undefined,
+  stored: undefined,
+  sorted: !size,
+  compiled: undefined,
+  entries,
+  heat: 0,
+  table,
+  id,
+  size,
+  time,
+  index: undefined,
+  previous: undefined,
+  next,
+});
+
+/** A slot's entries, sorted first if a registration has upset their order. */
+export function runningOrder(slot: Slot): Entry[] {
+  if (slot.sorted === false) {
+    slot.entries = slot.entries.filter(isLive).sort(inRunningOrder);
+    slot.sorted = true;
+  }
+  return slot.entries;
 }

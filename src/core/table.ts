@@ -1,18 +1,19 @@
+import { checkPublishId } from "./checks.js";
+import type { Entry } from "./entry.js";
 import { ANY, type BusId, ROOT } from "./keys.js";
-import type { Slot } from "./slot.js";
+import { newSlot, type Slot } from "./slot.js";
 
-/** An integer ID below this is also kept in an array, where the engine finds it without hashing. */
-const isSmallInteger = (id: BusId): id is number => typeof id === "number" && (id & 0xffff) === id;
-
-/** The slots of one class, by ID. */
+/** The slots of one class, by ID. Each kind of ID is kept where the engine finds it fastest. */
 export class Table {
-  readonly slots = new Map<BusId, Slot>();
-  // Shortcuts into `slots`.
-  any: Slot | undefined;
+  /** How many EventActions are in its slots. */
+  size = 0;
+  #any: Slot | undefined;
   #root: Slot | undefined;
-  readonly #byInteger: (Slot | undefined)[] = [];
+  readonly #numbers: Record<number, Slot | undefined> = [];
+  readonly #strings: Record<string, Slot | undefined> = Object.create(null);
+  readonly #others = new Map<BusId, Slot>();
   /** Merged slots for events of exactly this class, each under the first slot that went into it. */
-  merged: WeakMap<Slot, Slot> | undefined;
+  readonly #merged = new WeakMap<Slot, Slot>();
 
   constructor(
     readonly prototype: object,
@@ -21,15 +22,59 @@ export class Table {
   ) {}
 
   get(id: BusId): Slot | undefined {
-    if (isSmallInteger(id)) return this.#byInteger[id];
-    return typeof id === "symbol" && id === ROOT ? this.#root : this.slots.get(id);
+    if (typeof id === "string") return this.#strings[id];
+    if (typeof id === "number") return this.#numbers[id];
+    return id === ROOT ? this.#root : this.#others.get(id);
   }
 
-  set(id: BusId, slot: Slot | undefined): void {
-    if (slot) this.slots.set(id, slot);
-    else this.slots.delete(id);
-    if (isSmallInteger(id)) this.#byInteger[id] = slot;
-    else if (id === ROOT) this.#root = slot;
-    else if (id === ANY) this.any = slot;
+  set(id: BusId, slot?: Slot): void {
+    if (id === ROOT) this.#root = slot;
+    if (id === ANY) this.#any = slot;
+    const record = typeof id === "number" ? this.#numbers : typeof id === "string" && this.#strings;
+    if (!record) slot ? this.#others.set(id, slot) : this.#others.delete(id);
+    else if (slot) record[id as number] = slot;
+    else delete record[id as number];
+  }
+
+  /** The slot that lists every EventAction that matches an event of this class under `id`. It checks `id` too. */
+  match(id: BusId, argument?: string): Slot | undefined {
+    let { parent } = this;
+    while (parent !== undefined && parent.size === 0) parent = parent.parent;
+    const isAlone = parent === undefined && this.#any === undefined;
+    const slot = isAlone ? this.get(id) : undefined;
+    // An ID that has a slot was checked when that was registered.
+    if (slot !== undefined) return slot;
+    checkPublishId(id, argument);
+    return isAlone ? undefined : this.#merge(id);
+  }
+
+  /**
+   * Joins the slots of the class and its superclasses, under `id` and under `ANY`. The result is cached, and a change
+   * never has to find that cache: it shows as a later `time` or, when a whole slot has gone, a smaller `size`.
+   */
+  #merge(id: BusId): Slot | undefined {
+    let first: Slot | undefined;
+    let firstAny: Slot | undefined;
+    let size = 0;
+    let time = 0;
+    for (let table: Table | undefined = this; table; table = table.parent) {
+      const any = table.#any;
+      const own = table.get(id);
+      first ??= own;
+      firstAny ??= any;
+      size += (own?.size ?? 0) + (any?.size ?? 0);
+      time = Math.max(time, own?.time ?? 0, any?.time ?? 0);
+    }
+    first ??= firstAny;
+    let merged = first && this.#merged.get(first);
+    if (first && (merged?.time !== time || merged.size !== size)) {
+      let entries: Entry[] = [];
+      for (let table: Table | undefined = this; table; table = table.parent) {
+        entries = entries.concat(table.get(id)?.entries ?? [], table.#any?.entries ?? []);
+      }
+      merged = newSlot(this, first.id, undefined, entries, size, time);
+      this.#merged.set(first, merged);
+    }
+    return merged;
   }
 }

@@ -1,5 +1,5 @@
 import { Bus, type BusOptions } from "eventfall";
-import { afterAll, describe, expect } from "vitest";
+import { afterAll, beforeAll, describe, expect } from "vitest";
 import { SlotCompiler } from "../../dist/compile/compiler.js";
 import { dispatcherOf } from "../../dist/core/inside.js";
 
@@ -14,7 +14,7 @@ export const eagerBus: NewBus = (options) => {
   const dispatcher = dispatcherOf(bus);
   const { visit } = dispatcher;
   dispatcher.visit = (event, id, slot) => {
-    if (slot && !slot.compiled) {
+    if (slot && !slot.first && !slot.compiled) {
       (dispatcher.registry.compiler as SlotCompiler).compile(slot);
       const code = slot.compiled as ((event: object) => void) | undefined;
       if (code) {
@@ -33,7 +33,10 @@ export const eagerBus: NewBus = (options) => {
 export function onBothBuses(suite: (newBus: NewBus) => void): void {
   describe("plain bus", () => suite((options) => new Bus(options)));
   describe("compiled bus", () => {
-    const before = generated.visits;
+    let before = 0;
+    beforeAll(() => {
+      before = generated.visits;
+    });
     afterAll(() => expect(generated.visits, "visits by generated code").toBeGreaterThan(before));
     suite(eagerBus);
   });
