@@ -11,6 +11,8 @@ export interface NatsServer {
   readonly address: string;
   /** Ends the process, and keeps its store. */
   stop(signal?: NodeJS.Signals): Promise<void>;
+  /** Makes it hang with its connections open, until it is stopped with SIGKILL. */
+  freeze(): void;
   /** Starts it again on the same port, with the store that it had unless `empty` is set. */
   start(options?: { empty?: boolean }): Promise<void>;
   /** Ends the process and removes its store. */
@@ -54,6 +56,9 @@ export async function startNatsServer(flags: string[] = []): Promise<NatsServer>
     },
     async stop(signal = "SIGTERM"): Promise<void> {
       if (child?.kill(signal)) await once(child, "exit");
+    },
+    freeze(): void {
+      child?.kill("SIGSTOP");
     },
     async close(): Promise<void> {
       process.off("exit", abandon);

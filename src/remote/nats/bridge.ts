@@ -1,0 +1,128 @@
+/// <reference lib="esnext.disposable" preserve="true" />
+
+import type { NatsConnection } from "@nats-io/transport-node";
+import type { EventEmitter } from "eventemitter3";
+import { TextCodec } from "../../catalog/text.js";
+import { isRecord } from "../../catalog/text-rules.js";
+import type { Bus } from "../../core/bus.js";
+import { mistake } from "../../core/errors.js";
+import { type BusId, type PublishId, ROOT } from "../../core/keys.js";
+import { lifetime } from "../../core/lifetime.js";
+import { LinkEnd, type LinkOptions } from "../link.js";
+import { Reporter } from "../status.js";
+import { badMessage, checkEventCount, checkHead, checkVia } from "../wire.js";
+import { ConnectionWatch, checkConnection, disconnected, type NatsStatus, refused } from "./connection.js";
+import { EventBatch } from "./event-batch.js";
+import { MAX_BYTES, readBody, readHead } from "./lines.js";
+
+export interface NatsBridgeOptions<Id extends BusId = BusId> extends LinkOptions<Id> {
+  /** The subject that all the joined buses share, such as "game.events". */
+  subject: string;
+}
+
+interface NatsLinkStatus<Id> extends NatsStatus {
+  /** An event was not sent, or may not have been. The code of `error` tells which. */
+  unsent: [event: object, id: PublishId<Id>, error: Error & { code: string }];
+}
+
+/** One end of a bridge over NATS. */
+export interface NatsLink<Id extends BusId = BusId> extends AsyncDisposable {
+  readonly status: EventEmitter<NatsLinkStatus<Id>>;
+  /** Stops at once, and resolves when each event that was sent is confirmed or reported. The connection stays open. */
+  close(): Promise<void>;
+}
+
+/** Joins `bus` to every other bus on `subject`, at most once. It resolves when the server has the subscription. */
+export async function natsBridge<Id extends BusId>(
+  bus: Bus<Id>,
+  connection: NatsConnection,
+  options: NatsBridgeOptions<NoInfer<Id>>,
+): Promise<NatsLink<Id>> {
+  const end = new LinkEnd(bus as unknown as Bus, options);
+  const { subject, signal } = options;
+  checkConnection(connection);
+  checkSubject(subject);
+  signal?.throwIfAborted();
+  const codec = new TextCodec(end.catalog, { maxLength: MAX_BYTES });
+  const reporter = new Reporter<NatsLinkStatus<Id>>();
+  const watch = new ConnectionWatch(connection, {
+    changed: (change) => reporter.emit(change),
+    closed: () => stop(),
+    denied(where, error) {
+      if (where === subject) reporter.error(refused(`take events for "${subject}"`, error));
+    },
+  });
+  const batch = new EventBatch(watch, subject, (events, error) => {
+    reporter.error(error);
+    for (const [event, id] of events) reporter.emit("unsent", event, id as Id, error);
+  });
+  let closing: Promise<void> | undefined;
+  let isReady = false;
+  let failure: Error | undefined;
+
+  function receive(data: Uint8Array): void {
+    const head = readHead(data);
+    checkHead(head, "events");
+    const { via } = head;
+    checkVia(via);
+    // This includes our own messages, which the server sends back unless the connection has `noEcho`.
+    if (end.hasSeen(via)) return;
+    const lines = readBody(data);
+    checkEventCount(lines.length);
+    for (const line of lines) {
+      if (closing) return;
+      try {
+        const value = codec.parse(line, "message");
+        if (!isRecord(value)) throw badMessage("a line is not { id, event }");
+        end.receive(value.event, value.id, via);
+      } catch (error) {
+        reporter.error(error);
+      }
+    }
+  }
+
+  function onMessage(denial: Error | null, message: { data: Uint8Array }): void {
+    try {
+      if (!denial) receive(message.data);
+      else if (isReady) throw refused(`subscribe to "${subject}"`, denial);
+      else failure = refused(`subscribe to "${subject}"`, denial);
+    } catch (error) {
+      reporter.error(error);
+    }
+  }
+
+  async function finish(): Promise<void> {
+    end.stopSending();
+    subscription?.unsubscribe();
+    await watch.atMostBriefly(batch.flush());
+    watch.stop();
+    reporter.emit("close");
+  }
+
+  const subscription = end.listens ? connection.subscribe(subject, { callback: onMessage }) : undefined;
+  const stop = lifetime(() => {
+    closing = finish();
+  }, signal);
+  const close = (): Promise<void> => {
+    stop();
+    return closing as Promise<void>;
+  };
+  // Before the wait, since an event may arrive during it and be answered.
+  end.startSending("natsBridge", (event, id, via) =>
+    batch.add(codec.stringify({ id, event }, "message"), [event, id ?? ROOT], via),
+  );
+  if (!(await watch.confirm()) || failure || closing) {
+    await close();
+    signal?.throwIfAborted();
+    throw failure ?? disconnected();
+  }
+  isReady = true;
+  return { status: reporter.status, close, [Symbol.asyncDispose]: close };
+}
+
+/** The server drops some malformed subjects without a word, and hangs up on a long one. */
+function checkSubject(subject: unknown): void {
+  const isToken = (token: string): boolean => /^[^\s\p{C}*>]+$/u.test(token);
+  if (typeof subject !== "string" || subject.length > 255 || !subject.split(".").every(isToken))
+    mistake("subject", "up to 255 characters: words joined by dots, with no space or wildcard", subject);
+}

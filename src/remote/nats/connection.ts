@@ -1,0 +1,134 @@
+import type { NatsConnection, Status } from "@nats-io/transport-node";
+import { EventfallError, mistake } from "../../core/errors.js";
+import { startTimer } from "../../support/time.js";
+import type { LinkStatus } from "../status.js";
+import { MAX_BYTES } from "./lines.js";
+
+/** What the `status` of a link or a queue on NATS emits. */
+export interface NatsStatus extends LinkStatus {
+  /** The connection has lost its server. */
+  disconnect: [];
+  /** The connection has a server again. */
+  reconnect: [];
+}
+
+export interface ConnectionHandlers {
+  changed(change: "disconnect" | "reconnect"): void;
+  /** The connection has ended for good. */
+  closed(): void;
+  /** The server has refused to let the connection publish to `subject`. */
+  denied(subject: string, error: Error): void;
+}
+
+export function checkConnection(connection: unknown): asserts connection is NatsConnection {
+  const given = connection as Partial<NatsConnection> | null | undefined;
+  if (typeof given?.subscribe !== "function" || typeof given.status !== "function")
+    mistake("connection", "a NATS connection, from await connect()", connection);
+}
+
+/** How long closing waits for a server that does not answer, in milliseconds. */
+const CLOSE_WAIT = 5000;
+
+/** Follows the state of the caller's connection, which the client tells only as it changes. */
+export class ConnectionWatch {
+  /** Assumed at first, and proved by `confirm`. */
+  isUp = true;
+  /** The most bytes in one message. */
+  maxBytes = MAX_BYTES;
+  readonly #changes: AsyncIterable<Status> & { stop?(): void };
+  readonly #unanswered = new Set<(error: Error) => void>();
+  #isStopped = false;
+
+  constructor(
+    readonly connection: NatsConnection,
+    handlers: ConnectionHandlers,
+  ) {
+    if (connection.isClosed() || connection.isDraining()) throw disconnected();
+    this.#changes = connection.status();
+    this.#readLimit();
+    void this.#follow(handlers);
+  }
+
+  /** The answer to a request, or ERR_DISCONNECTED as soon as none can come. The client would wait, at times for ever. */
+  answer<Answer>(request: Promise<Answer>): Promise<Answer> {
+    return new Promise((resolve, reject) => {
+      this.#unanswered.add(reject);
+      request.then(resolve, reject).then(() => this.#unanswered.delete(reject));
+    });
+  }
+
+  /** Whether the server has had all that was sent so far. */
+  async confirm(): Promise<boolean> {
+    if (!this.isUp || this.#isStopped) return false;
+    return this.answer(this.connection.flush()).then(
+      () => true,
+      () => false,
+    );
+  }
+
+  /** For closing, which must end: waits for `work`, and gives up all answers if the server hangs. */
+  async atMostBriefly(work: Promise<unknown>): Promise<void> {
+    const stopTimer = startTimer(CLOSE_WAIT, () => this.#giveUp());
+    await work;
+    stopTimer();
+  }
+
+  /** Sends a message whose loss the protocol makes up for, such as an acknowledgement. False if it could not. */
+  tell(subject: string, text: string, reply?: string): boolean {
+    if (!this.isUp) return false;
+    try {
+      this.connection.publish(subject, text, { reply });
+      return true;
+    } catch {
+      return false;
+    }
+  }
+
+  stop(): void {
+    this.#isStopped = true;
+    // Leaving the loop would take effect only at the next change, so the client would hold on to us until then.
+    this.#changes.stop?.();
+    this.#giveUp();
+  }
+
+  async #follow({ changed, closed, denied }: ConnectionHandlers): Promise<void> {
+    for await (const change of this.#changes) {
+      if (this.#isStopped) return;
+      if (change.type === "close") break;
+      if (change.type === "disconnect" || change.type === "reconnect") {
+        this.isUp = change.type === "reconnect";
+        if (this.isUp) this.#readLimit();
+        else this.#giveUp();
+        changed(change.type);
+      } else if (change.type === "error") {
+        const { operation, subject } = change.error as { operation?: string; subject?: string };
+        if (operation === "publish" && subject) denied(subject, change.error);
+      }
+    }
+    if (this.#isStopped) return;
+    this.isUp = false;
+    this.#giveUp();
+    closed();
+  }
+
+  #readLimit(): void {
+    this.maxBytes = Math.min(MAX_BYTES, this.connection.info?.max_payload ?? this.maxBytes);
+  }
+
+  #giveUp(): void {
+    const error = disconnected();
+    for (const reject of this.#unanswered) reject(error);
+    this.#unanswered.clear();
+  }
+}
+
+export const disconnected = (): EventfallError =>
+  new EventfallError("ERR_DISCONNECTED", "The NATS connection is closed or has no server. Connect, and try again.");
+
+/** The server would not do something. `what` is such as "store the job". */
+export const refused = (what: string, cause: unknown): EventfallError =>
+  new EventfallError(
+    "ERR_NATS",
+    `NATS would not ${what}: ${(cause as Error).message}. Check the server's settings and this user's permissions.`,
+    { cause },
+  );

@@ -1,0 +1,2 @@
+export { type NatsBridgeOptions, type NatsLink, natsBridge } from "./bridge.js";
+export { type NatsQueue, type NatsQueueOptions, natsQueue, type ServeOptions } from "./queue.js";

@@ -1,0 +1,194 @@
+import type { Msg } from "@nats-io/transport-node";
+import { EventfallError, TimeoutError } from "../../core/errors.js";
+import { Fifo } from "../../support/fifo.js";
+import { startTimer } from "../../support/time.js";
+import { randomName } from "../wire.js";
+import type { Call, JobFormat, Outcome } from "./job-format.js";
+import { Puller } from "./puller.js";
+import type { Source, Store } from "./store.js";
+
+/** How many jobs may be waiting for the server to say that it has stored them. */
+const STORING = 256;
+/** How many results are asked for at a time. */
+const RESULTS = 1024;
+/** The most bytes in the jobs that have not settled. Each is kept, in case the server loses its store. */
+const MAX_PENDING_BYTES = 1024 * 1024 * 1024;
+
+interface Pending {
+  readonly job: number;
+  readonly action: string;
+  readonly data: Uint8Array;
+  readonly resolve: (value: unknown) => void;
+  readonly reject: (error: unknown) => void;
+  readonly stopTimer: () => void;
+  /** Its number in the stream, once it is stored. */
+  sequence: number | undefined;
+  isTimedOut: boolean;
+}
+
+/** The publishing side of a queue: stores jobs, and settles each one's promise with the first result that comes. */
+export class Publisher {
+  readonly #source: Source = { part: "results", name: randomName(), lease: 2000, idle: 5 * 60 * 1000 };
+  readonly #pending = new Map<number, Pending>();
+  readonly #unstored = new Fifo<Pending>();
+  readonly #withdrawals = new Set<Promise<void>>();
+  #puller: Puller | undefined;
+  #lastJob = 0;
+  #bytes = 0;
+  #storing = 0;
+  #onIdle: (() => void) | undefined;
+
+  constructor(
+    readonly store: Store,
+    readonly format: JobFormat,
+    readonly capacity: number,
+  ) {
+    store.onReplaced = () => this.#storeAgain();
+  }
+
+  submit(action: string, call: Call, timeout: number): Promise<unknown> {
+    return new Promise((resolve, reject) => {
+      if (this.#pending.size >= this.capacity) throw this.#full(`${this.capacity} jobs`, ", or raise capacity");
+      const job = ++this.#lastJob;
+      const data = this.format.writeJob(action, { from: this.#source.name, job }, call, this.store.watch.maxBytes);
+      if (this.#bytes + data.length > MAX_PENDING_BYTES) throw this.#full("1 GiB of jobs", "");
+      this.#listen();
+      const stopTimer = startTimer(timeout, () => this.#timeOut(pending, timeout));
+      const pending: Pending = {
+        job,
+        action,
+        data,
+        resolve,
+        reject,
+        stopTimer,
+        sequence: undefined,
+        isTimedOut: false,
+      };
+      this.#pending.set(job, pending);
+      this.#bytes += data.length;
+      this.#unstored.push(pending);
+      this.#storeMore();
+      this.#puller?.pull();
+    });
+  }
+
+  reconnected(): void {
+    this.#puller?.reconnected();
+  }
+
+  /** Resolves when every job has settled. */
+  idle(): Promise<void> {
+    if (this.#pending.size === 0) return Promise.resolve();
+    return new Promise((resolve) => {
+      this.#onIdle = resolve;
+    });
+  }
+
+  /** Rejects the jobs that have not settled. */
+  abandon(cause: unknown): void {
+    this.#unstored.clear();
+    for (const pending of this.#pending.values()) {
+      const fate = pending.sequence === undefined ? "It may not have been stored" : "It is stored, and will still run";
+      const message = `The queue "${this.store.queue}" closed before a job of "${pending.action}" ended. ${fate}.`;
+      this.#settle(pending, {
+        ok: false,
+        value: new EventfallError("ERR_QUEUE_CLOSED", message, cause === undefined ? undefined : { cause }),
+      });
+    }
+  }
+
+  async stop(): Promise<void> {
+    await Promise.all(this.#withdrawals);
+    if (!this.#puller) return;
+    await this.#puller.stop();
+    await this.store.removeSource(this.#source);
+  }
+
+  /** Only a process that publishes needs a consumer of results. Those that come before it wait in their stream. */
+  #listen(): void {
+    if (this.#puller) return;
+    this.#puller = new Puller(this.store, this.#source, {
+      wants: (asked) => (this.#pending.size > 0 && asked <= RESULTS / 2 ? RESULTS - asked : 0),
+      take: (message) => this.#takeResult(message),
+    });
+    void this.#puller.mend();
+  }
+
+  #storeMore(): void {
+    while (this.#storing < STORING && this.#unstored.size > 0) {
+      const pending = this.#unstored.shift() as Pending;
+      if (this.#pending.has(pending.job)) void this.#storeOne(pending);
+    }
+    // While the server is away nothing leaves the line, and jobs that time out would pile up in it.
+    if (this.#unstored.size > 2 * this.#pending.size) {
+      const live = this.#unstored.toArray().filter(({ job }) => this.#pending.has(job));
+      this.#unstored.clear();
+      for (const pending of live) this.#unstored.push(pending);
+    }
+  }
+
+  async #storeOne(pending: Pending): Promise<void> {
+    const { job, action, data } = pending;
+    this.#storing++;
+    try {
+      const options = { key: `${this.#source.name}.${job}`, isWanted: () => this.#pending.has(job) };
+      pending.sequence = await this.store.put("jobs", action, data, options);
+      if (pending.isTimedOut) this.#withdraw(pending);
+    } catch (value) {
+      this.#settle(pending, { ok: false, value });
+    }
+    this.#storing--;
+    this.#storeMore();
+  }
+
+  #storeAgain(): void {
+    for (const pending of this.#pending.values()) {
+      if (pending.sequence === undefined) continue;
+      pending.sequence = undefined;
+      this.#unstored.push(pending);
+    }
+    this.#storeMore();
+  }
+
+  #takeResult(message: Msg): void {
+    try {
+      const { job, outcome } = this.format.readResult(message.data);
+      const pending = this.#pending.get(job);
+      if (pending) this.#settle(pending, outcome);
+    } catch (error) {
+      this.store.onError(error);
+    }
+    this.store.watch.tell(message.reply as string, "+ACK");
+    this.#puller?.pull();
+  }
+
+  #timeOut(pending: Pending, timeout: number): void {
+    const job = `A job of "${pending.action}" on the queue "${this.store.queue}"`;
+    const value = new TimeoutError(`${job} had no result in ${timeout} ms. Start a worker for it, or raise timeout.`);
+    pending.isTimedOut = true;
+    this.#withdraw(pending);
+    this.#settle(pending, { ok: false, value });
+  }
+
+  #withdraw({ sequence }: Pending): void {
+    if (sequence === undefined) return;
+    const withdrawal: Promise<void> = this.store
+      .remove("jobs", sequence)
+      .then(() => void this.#withdrawals.delete(withdrawal));
+    this.#withdrawals.add(withdrawal);
+  }
+
+  #settle(pending: Pending, { ok, value }: Outcome): void {
+    if (!this.#pending.delete(pending.job)) return;
+    this.#bytes -= pending.data.length;
+    pending.stopTimer();
+    if (ok) pending.resolve(value);
+    else pending.reject(value);
+    if (this.#pending.size === 0) this.#onIdle?.();
+  }
+
+  #full(what: string, cure: string): EventfallError {
+    const message = `The queue "${this.store.queue}" already has ${what} in flight from here. Wait for results${cure}.`;
+    return new EventfallError("ERR_QUEUE_FULL", message);
+  }
+}

@@ -1,0 +1,239 @@
+/// <reference lib="esnext.disposable" preserve="true" />
+
+import { availableParallelism } from "node:os";
+import type { NatsConnection } from "@nats-io/transport-node";
+import type { EventEmitter } from "eventemitter3";
+import { Catalog, type Events } from "../../catalog/catalog.js";
+import type { Bus } from "../../core/bus.js";
+import { checkCount, checkEvent, checkFunction, checkObject, checkSignal } from "../../core/checks.js";
+import type { Dispatcher } from "../../core/dispatcher.js";
+import { EventfallError, mistake } from "../../core/errors.js";
+import { dispatcherOf } from "../../core/inside.js";
+import { type BusId, ROOT } from "../../core/keys.js";
+import { onAbort } from "../../core/lifetime.js";
+import type { Handler } from "../../core/types.js";
+import { type Choice, Choices } from "../choices.js";
+import { Reporter } from "../status.js";
+import { ConnectionWatch, checkConnection, disconnected, type NatsStatus, refused } from "./connection.js";
+import { JobFormat } from "./job-format.js";
+import { checkName } from "./names.js";
+import { Publisher } from "./publisher.js";
+import { Runner } from "./runner.js";
+import { Store } from "./store.js";
+import { Worker } from "./worker.js";
+
+export interface NatsQueueOptions {
+  /** The catalog, for events, `actionArgs`, results and errors. */
+  events: Events;
+  /** Publishers and workers that give the same name share the queue. */
+  name: string;
+  /** The most jobs from here that may be waiting for a result. The default is 100,000. */
+  capacity?: number;
+  /** Closes the queue by force on abort. */
+  signal?: AbortSignal;
+}
+
+export interface ServeOptions<Id extends BusId = BusId> {
+  /** How many jobs run at once. The default is the number of cores. */
+  concurrency?: number;
+  /** What a job's event and ID may be. The default is every class of the catalog, under every ID. */
+  accept?: readonly Choice<Id>[];
+  /** How long a worker may be silent before its jobs go to another, in milliseconds. The default is 10,000. */
+  lease?: number;
+  /** How many times a job is tried while its workers keep dying, from 2. The default is 3. */
+  tries?: number;
+}
+
+type Served = (event: never, ...args: never[]) => unknown;
+type QueueAction<F extends Served> = (...args: Parameters<F>) => Promise<Awaited<ReturnType<F>>>;
+
+/** A work queue on JetStream, for publishing jobs, serving them, or both. */
+export interface NatsQueue<Id extends BusId = BusId> extends AsyncDisposable {
+  readonly status: EventEmitter<NatsStatus>;
+  /**
+   * An action that has a worker call its function `name`, as `(event, ...actionArgs)`, and gives a promise of the
+   * result. The same arguments give the same function. To type it, write `queue.action<typeof theFunction>(…)`.
+   */
+  action<F extends Served = Handler>(name: string, options?: { timeout?: number }): QueueAction<F>;
+  /** Runs the jobs for these functions, by their keys, until the queue is closed. */
+  serve(functions: Readonly<Record<string, Served>>, options?: ServeOptions<Id>): Promise<void>;
+  /**
+   * Takes no more jobs, and waits for the results of those that it published and for those that it is running. With
+   * `force` it waits for neither: their promises reject, and other workers run them. The connection stays open.
+   */
+  close(options?: { force?: boolean }): Promise<void>;
+}
+
+/** Opens the queue `name`, and makes its streams if they are missing. Each job runs at least once. */
+export async function natsQueue<Id extends BusId>(
+  bus: Bus<Id>,
+  connection: NatsConnection,
+  options: NatsQueueOptions,
+): Promise<NatsQueue<Id>> {
+  const dispatcher = dispatcherOf(bus);
+  checkConnection(connection);
+  checkObject(options, "options");
+  const { events, name, capacity = 100_000, signal } = options;
+  const format = new JobFormat(new Catalog(events));
+  checkName(name, "name");
+  checkCount(capacity, "capacity");
+  checkSignal(signal);
+  signal?.throwIfAborted();
+
+  const reporter = new Reporter<NatsStatus>();
+  let queue: Queue | undefined;
+  const watch = new ConnectionWatch(connection, {
+    changed(change) {
+      if (change === "reconnect") queue?.reconnected();
+      reporter.emit(change);
+    },
+    closed: () => queue?.end(true, disconnected()),
+    // A request hears of its own refusal. A pull or an acknowledgement does not.
+    denied(subject, error) {
+      if (/^\$JS\.(ACK|API\.CONSUMER\.MSG)\./.test(subject) && subject.includes(`-${name}.`))
+        reporter.error(refused(`take a message on "${subject}"`, error));
+    },
+  });
+  try {
+    if (!(await watch.confirm())) throw disconnected();
+    const store = await Store.open(watch, name, reporter.error);
+    signal?.throwIfAborted();
+    queue = new Queue(dispatcher, store, format, reporter, capacity, signal);
+    return queue;
+  } catch (error) {
+    watch.stop();
+    throw error;
+  }
+}
+
+/** The shortest lease. Below it, an ordinary pause of a process would look like its death. */
+const LEAST_LEASE = 100;
+const LONGEST_LEASE = 24 * 60 * 60 * 1000;
+
+class Queue implements NatsQueue {
+  readonly status: EventEmitter<NatsStatus>;
+  readonly #dispatcher: Dispatcher;
+  readonly #store: Store;
+  readonly #format: JobFormat;
+  readonly #reporter: Reporter<NatsStatus>;
+  readonly #publisher: Publisher;
+  readonly #workers: Worker[] = [];
+  readonly #actions = new Map<string, QueueAction<Handler>>();
+  readonly #leaveSignal: (() => void) | undefined;
+  #closing: Promise<void> | undefined;
+
+  constructor(
+    dispatcher: Dispatcher,
+    store: Store,
+    format: JobFormat,
+    reporter: Reporter<NatsStatus>,
+    capacity: number,
+    signal: AbortSignal | undefined,
+  ) {
+    this.status = reporter.status;
+    this.#dispatcher = dispatcher;
+    this.#store = store;
+    this.#format = format;
+    this.#reporter = reporter;
+    this.#publisher = new Publisher(store, format, capacity);
+    this.#leaveSignal = signal && onAbort(signal, () => this.end(true, signal.reason));
+  }
+
+  action<F extends Served = Handler>(name: string, options: { timeout?: number } = {}): QueueAction<F> {
+    checkName(name, "name");
+    checkObject(options, "options");
+    const { timeout = Infinity } = options;
+    if (typeof timeout !== "number" || !(timeout > 0)) mistake("timeout", "a number of milliseconds above 0", timeout);
+    const key = `${name} ${timeout}`;
+    let action = this.#actions.get(key);
+    if (!action) {
+      action = async (event, ...args) => {
+        checkEvent(event);
+        this.#checkOpen();
+        return this.#publisher.submit(name, { id: this.#dispatcher.currentId ?? ROOT, event, args }, timeout);
+      };
+      this.#actions.set(key, Object.defineProperty(action, "name", { value: name }));
+    }
+    return action as QueueAction<F>;
+  }
+
+  async serve(functions: Readonly<Record<string, Served>>, options: ServeOptions = {}): Promise<void> {
+    const served = toServed(functions);
+    checkObject(options, "options");
+    const { concurrency = availableParallelism(), accept, lease = 10_000, tries = 3 } = options;
+    checkCount(concurrency, "concurrency");
+    checkCount(lease, "lease", LEAST_LEASE);
+    if (lease > LONGEST_LEASE) mistake("lease", `at most a day (${LONGEST_LEASE})`, lease);
+    checkCount(tries, "tries", 2);
+    const accepted = accept === undefined ? undefined : new Choices(accept, "accept");
+    this.#checkOpen();
+
+    const store = this.#store;
+    const runner = new Runner(this.#dispatcher, store, this.#format, served, accepted);
+    const worker = new Worker(store, runner, { concurrency, lease, tries });
+    try {
+      await store.repair();
+      await Promise.all(worker.sources.map((source) => store.makeConsumer(source)));
+    } catch (cause) {
+      throw refused(`deliver the jobs of "${store.queue}"`, cause);
+    }
+    this.#checkOpen();
+    this.#workers.push(worker);
+    worker.start();
+  }
+
+  close(options: { force?: boolean } = {}): Promise<void> {
+    checkObject(options, "options");
+    return this.end(!!options.force, undefined);
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+
+  reconnected(): void {
+    this.#publisher.reconnected();
+    for (const worker of this.#workers) worker.reconnected();
+  }
+
+  /** A later call with `force` cuts short an earlier one without. */
+  end(force: boolean, cause: unknown): Promise<void> {
+    this.#closing ??= this.#finish();
+    if (force) {
+      this.#store.close();
+      this.#publisher.abandon(cause);
+      for (const worker of this.#workers) worker.abandon();
+    }
+    return this.#closing;
+  }
+
+  async #finish(): Promise<void> {
+    // It serves until then, since it may be the only worker for its own jobs.
+    await this.#publisher.idle();
+    await Promise.all([this.#publisher.stop(), ...this.#workers.map((worker) => worker.stop())]);
+    this.#store.close();
+    const { watch } = this.#store;
+    await watch.atMostBriefly(watch.confirm());
+    watch.stop();
+    this.#leaveSignal?.();
+    this.#reporter.emit("close");
+  }
+
+  #checkOpen(): void {
+    if (!this.#closing) return;
+    const message = `The queue "${this.#store.queue}" is closed, or its connection is. Close it later, or open another.`;
+    throw new EventfallError("ERR_QUEUE_CLOSED", message);
+  }
+}
+
+function toServed(functions: object): Map<string, Handler> {
+  checkObject(functions, "functions");
+  const served = new Map<string, Handler>(Object.entries(functions));
+  if (served.size === 0 || Array.isArray(functions))
+    mistake("functions", "an object of functions, such as { render }", functions);
+  for (const [name, value] of served) {
+    checkName(name, "each key of functions");
+    checkFunction(value, `functions.${name}`);
+  }
+  return served;
+}
