@@ -1,4 +1,5 @@
 import { finished, type Readable, type Writable } from "node:stream";
+import { WriteStream as TerminalOutput } from "node:tty";
 import type { Dispatcher } from "../../core/dispatcher.js";
 import { EventfallError, MistakeError, throwAll } from "../../core/errors.js";
 import type { BusId } from "../../core/keys.js";
@@ -38,7 +39,8 @@ export class Link {
   #wake: (() => void) | undefined;
 
   constructor(dispatcher: Dispatcher, stream: Readable | Writable, settings: LinkSettings) {
-    const { readable = false } = stream as Partial<Readable>;
+    // A terminal's output claims to be readable, and reading it would take keystrokes from the input.
+    const readable = !!(stream as Readable).readable && !(stream instanceof TerminalOutput);
     const { writable = false } = stream as Partial<Writable>;
     const wake = (): void => this.#wake?.();
     this.#stream = stream;

@@ -56,6 +56,14 @@ test("a program reads its piped standard input, writes its output, and exits", (
   expect({ stdout, stderr, status }).toEqual({ stdout: "A;B;done", stderr: "", status: 0 });
 });
 
+test("a terminal's output is not read, which would take keystrokes from its input", () => {
+  const code = `const output = new (await import("node:tty")).WriteStream(1);
+    await connectStream(bus, output).write("claims: " + output.readable + ", read: ");
+    output.write(String(output.listenerCount("readable") > 0), () => process.exit());`;
+  const { stdout, stderr } = spawnSync(process.execPath, program(code), { encoding: "utf8" });
+  expect({ stdout, stderr }).toEqual({ stdout: "claims: true, read: false", stderr: "" });
+});
+
 describe("backpressure", () => {
   test.each([undefined, 3])(
     "with concurrency %s that many lines are at work, behind a hop too",
