@@ -22,12 +22,18 @@ function shown(read: () => unknown, most = MAX_NAME): string {
   }
 }
 
+/** Works out `text` once for each key. A panel asks for the same names again and again. */
+export function remembered<Key extends object>(text: (key: Key) => string): (key: Key) => string {
+  const known = new WeakMap<Key, string>();
+  return (key) => known.get(key) ?? (known.set(key, text(key)).get(key) as string);
+}
+
 export const idName = (id: BusId): string => shown(() => describeId(id));
 
 export const idKind = (id: BusId): string => (typeof id === "object" ? shown(() => className(id)) : typeof id);
 
 /** The name of the class that has this prototype. */
-export const typeName = (prototype: object): string => shown(() => prototype.constructor.name || "(anonymous class)");
+export const typeName = remembered((prototype) => shown(() => prototype.constructor.name || "(anonymous class)"));
 
 /** The prototype that stands for an event's class. */
 export const prototypeOf = (event: object): object => Object.getPrototypeOf(event) ?? Object.prototype;
@@ -47,10 +53,11 @@ function functionName(handler: Handler): string {
   return source.includes("[native code]") ? "(anonymous)" : shown(() => source.replace(/\s+/g, " "), MAX_SOURCE);
 }
 
-export const actionName = ({ name, action }: StoredAction): string => shown(() => name ?? functionName(action));
+export const actionName = remembered(({ name, action }: StoredAction) => shown(() => name ?? functionName(action)));
 
-export const conditionName = ({ condition }: StoredAction): string =>
-  condition ? shown(() => functionName(condition)) : "";
+export const conditionName = remembered(({ condition }: StoredAction) =>
+  condition ? shown(() => functionName(condition)) : "",
+);
 
 /** An argument list as it would be written in a call, or nothing for an empty one. */
 export const argumentsText = (args: readonly unknown[]): string =>

@@ -1,15 +1,15 @@
 import type { Bus } from "../core/bus.js";
-import { inRunningOrder, isLive } from "../core/entry.js";
+import { isLive } from "../core/entry.js";
 import { dispatcherOf } from "../core/inside.js";
 import type { BusId } from "../core/keys.js";
 import type { StoredAction } from "../core/types.js";
 
-/** A bus's EventActions in running order. Unlike those of `bus.actions()`, they are the objects that observers get. */
+/** A bus's EventActions as `bus.actions()` lists them, but no copies: they are the objects that observers get. */
 export function registeredOn(bus: Bus): StoredAction[] {
   return dispatcherOf(bus)
     .registry.select({})
     .flatMap((slot) => slot.entries.filter(isLive))
-    .sort(inRunningOrder)
+    .sort((a, b) => a.order - b.order)
     .map((entry) => entry.stored as StoredAction);
 }
 

@@ -41,7 +41,8 @@ export class Hops {
   }
 
   of(stored: StoredAction): Hop[] {
-    return [...(this.#byAction.get(stored)?.values() ?? [])].flat();
+    const byId = this.#byAction.get(stored);
+    return byId ? [...byId.values()].flat() : [];
   }
 
   /** Forgets each hop that `keep` refuses. */

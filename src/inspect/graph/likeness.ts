@@ -1,6 +1,13 @@
+import type { StoredAction } from "../../core/types.js";
 import { groupBy } from "../grouping.js";
-import { actionName, conditionName, idKind, likeness, typeName } from "../names.js";
+import { actionName, conditionName, idKind, likeness, remembered, typeName } from "../names.js";
 import type { Link, Place, Step } from "./places.js";
+
+const shapeOf = remembered((stored: StoredAction) => {
+  const { type, priority, once, capture } = stored;
+  const names = likeness(`${conditionName(stored)}\n${actionName(stored)}`);
+  return `${typeName(type.prototype)}\n${names}\n${Math.sign(priority)} ${once} ${capture}`;
+});
 
 /** Gives places, steps and links keys that are equal when they differ only in IDs and arguments. */
 export class Likeness {
@@ -31,7 +38,7 @@ export class Likeness {
 
   #learn(place: Place): number {
     const keys = new Set<number>();
-    for (const [shape, steps] of groupBy(place.steps, shapeOf)) {
+    for (const [shape, steps] of groupBy(place.steps, ({ stored }) => this.#serial(shapeOf(stored)))) {
       steps.forEach((step, index) => {
         const key = this.#serial(`${steps.length < this.#least ? index : "many"} ${shape}`);
         this.#keys.set(step, key);
@@ -47,10 +54,4 @@ export class Likeness {
     if (!this.#serials.has(text)) this.#serials.set(text, this.#serials.size);
     return this.#serials.get(text) as number;
   }
-}
-
-function shapeOf({ stored }: Step): string {
-  const { type, priority, once, capture } = stored;
-  const names = likeness(`${conditionName(stored)}\n${actionName(stored)}`);
-  return `${typeName(type.prototype)}\n${names}\n${Math.sign(priority)} ${once} ${capture}`;
 }

@@ -25,7 +25,8 @@ function movesFrom(from: Place): Move[] {
 }
 
 export function findLoops(places: readonly Place[]): Loops {
-  const moves = new Map(places.map((place) => [place, movesFrom(place)]));
+  const leading = places.filter(({ steps }) => steps.some((step) => step.links.length));
+  const moves = new Map(leading.map((place) => [place, movesFrom(place)]));
   const leaders = components(moves);
   const links = new Set<Link>();
   for (const [place, all] of moves) {
@@ -33,7 +34,7 @@ export function findLoops(places: readonly Place[]): Loops {
     moves.set(place, inside);
     for (const { link } of inside) links.add(link);
   }
-  const starts = places.filter((place) => leaders.get(place) === place && moves.get(place)?.length);
+  const starts = leading.filter((place) => leaders.get(place) === place && moves.get(place)?.length);
   return { links, rounds: starts.map((start) => shortestRound(start, moves)) };
 }
 
@@ -52,6 +53,7 @@ function components(moves: Map<Place, Move[]>): Map<Place, Place> {
     if (!order.has(start)) enter(start);
     for (let top = way.at(-1); top; top = way.at(-1)) {
       const to = moves.get(top.place)?.[top.next++]?.to;
+      if (to && !moves.has(to)) continue;
       if (to && !order.has(to)) enter(to);
       else if (to) top.low = leaders.has(to) ? top.low : Math.min(top.low, order.get(to) as number);
       else {

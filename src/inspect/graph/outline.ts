@@ -53,12 +53,27 @@ export interface Arrow extends Pick<Link, "kind" | "lack" | "count"> {
 /** A deeper way goes on as a root of its own, which bounds both the indentation and the recursion. */
 const MAX_DEPTH = 24;
 
-export function outline(bus: Bus, hops: Hops | undefined, least: number): Outline {
-  const sections = findPlaces(bus, hops);
+/** Yields between the stages of its work, so that the panel can spread that of a large bus over several frames. */
+export function* outlining(bus: Bus, hops: Hops, least: number): Generator<void, Outline> {
+  const sections = yield* findPlaces(bus, hops);
+  yield;
   const places = sections.flatMap((section) => [...section.places.values()]);
   const { links, rounds } = findLoops(places);
   const folder = new Folder(least, links);
-  return { classes: sections.map((section) => folder.tree(section)), problems: findProblems(places, rounds, least) };
+  const classes: ClassTree[] = [];
+  for (const section of sections) {
+    yield;
+    classes.push(folder.tree(section));
+  }
+  return { classes, problems: findProblems(places, rounds, least) };
+}
+
+export function outline(bus: Bus, hops: Hops, least: number): Outline {
+  const work = outlining(bus, hops, least);
+  for (;;) {
+    const stage = work.next();
+    if (stage.done) return stage.value;
+  }
 }
 
 class Folder {

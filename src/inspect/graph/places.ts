@@ -3,7 +3,7 @@
 import type { Bus } from "../../core/bus.js";
 import { ANY, type BusId } from "../../core/keys.js";
 import type { StoredAction } from "../../core/types.js";
-import { addTo, groupBy, type Some } from "../grouping.js";
+import { addTo, distinct, groupBy, type Some } from "../grouping.js";
 import { inherits } from "../names.js";
 import { registeredOn, routeKind, targetOf } from "../registered.js";
 import type { Hop, Hops } from "./hops.js";
@@ -42,28 +42,38 @@ export interface Section {
   readonly places: Map<BusId, Place>;
 }
 
-export const linksOf = (place: Place): Link[] => place.steps.flatMap((step) => step.links);
+export function linksOf(place: Place): Link[] {
+  const all: Link[] = [];
+  for (const { links } of place.steps) for (const link of links) all.push(link);
+  return all;
+}
 
-export function findPlaces(bus: Bus, hops: Hops | undefined): Section[] {
+export function* findPlaces(bus: Bus, hops: Hops): Generator<void, Section[]> {
   const finder = new Finder(bus, hops);
   const sections = new Map<object, Section>();
-  for (const { type } of bus.actions()) {
-    if (!sections.has(type.prototype)) sections.set(type.prototype, finder.section(type.prototype));
+  for (const prototype of finder.prototypes) {
+    yield;
+    sections.set(prototype, finder.section(prototype));
   }
+  yield;
   for (const section of sections.values()) finder.connect(section, sections);
   return [...sections.values()];
 }
 
 class Finder {
+  /** The classes, in the order in which they were first registered. */
+  readonly prototypes: object[];
   readonly #bus: Bus;
-  readonly #hops: Hops | undefined;
+  readonly #hops: Hops;
   readonly #rank: Map<StoredAction, number>;
   readonly #byClass: Map<object, Some<StoredAction>>;
   readonly #byId: Map<BusId, Some<StoredAction>>;
 
-  constructor(bus: Bus, hops: Hops | undefined) {
+  constructor(bus: Bus, hops: Hops) {
     const all = registeredOn(bus);
-    const inOrder = [...all.filter(({ capture }) => capture), ...all.filter(({ capture }) => !capture)];
+    const inPriority = all.toSorted((a, b) => b.priority - a.priority || 0);
+    const inOrder = [...inPriority.filter(({ capture }) => capture), ...inPriority.filter(({ capture }) => !capture)];
+    this.prototypes = distinct(all.map(({ type }) => type.prototype));
     this.#bus = bus;
     this.#hops = hops;
     this.#rank = new Map(inOrder.map((stored, index) => [stored, index]));
@@ -134,8 +144,10 @@ class Finder {
     if (kind)
       return { stored, isRoute: true, links: [{ kind, prototype, id: targetOf(stored), count: 0, ...unresolved }] };
     const links: Link[] = [];
+    const hops = this.#hops.of(stored);
+    if (!hops.length) return { stored, isRoute: false, links };
     const byId = new Map<BusId, Some<Link>>();
-    for (const { kind, from, sent, id, count } of this.#hops?.of(stored) ?? []) {
+    for (const { kind, from, sent, id, count } of hops) {
       if (!inherits(from, prototype)) continue;
       const link = {
         kind,

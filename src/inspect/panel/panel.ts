@@ -89,7 +89,7 @@ export class Panel {
     field.title = "Shows what has all these words. A minus before a word hides what has it.";
     field.addEventListener("input", () => {
       this.#query = toQuery(field.value);
-      this.#hierarchy.draw(this.#outliner.current, this.#query);
+      this.#drawTree();
       this.#drawList();
     });
     return field;
@@ -98,7 +98,7 @@ export class Panel {
   #beat(): void {
     const now = performance.now();
     const samples = this.#feed.beat();
-    if (this.#outliner.update(now)) this.#hierarchy.draw(this.#outliner.current, this.#query);
+    if (this.#outliner.update()) this.#drawTree();
     this.#hierarchy.flash(samples, now);
     this.#drawList();
     setText(this.#size, plural(this.#bus.count(), "EventAction"));
@@ -117,6 +117,10 @@ export class Panel {
     this.#explanation.show(sample && explain(this.#bus, sample.delivery, sample.turns));
     this.#hierarchy.pin(sample);
     this.#drawList();
+  }
+
+  #drawTree(): void {
+    if (this.#outliner.current) this.#hierarchy.draw(this.#outliner.current, this.#query);
   }
 
   #drawList(): void {

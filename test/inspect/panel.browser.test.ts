@@ -1,0 +1,341 @@
+import { readFileSync } from "node:fs";
+import { replay } from "eventfall/inspect";
+import type { Browser, Page } from "playwright-core";
+import { afterAll, afterEach, beforeAll, beforeEach, expect, test } from "vitest";
+import { launchChromium } from "../support/browser.js";
+import { servePage } from "./page.js";
+import { AWKWARD, Click, editor, Saved } from "./wiring.js";
+
+// These exist in the page.
+declare const kit: any;
+declare const violations: string[];
+declare let bus: any;
+declare let unmount: any;
+
+let browser: Browser;
+let site: Awaited<ReturnType<typeof servePage>>;
+let page: Page;
+let errors: unknown[];
+
+beforeAll(async () => {
+  [browser, site] = await Promise.all([launchChromium(), servePage()]);
+});
+afterAll(async () => {
+  await browser?.close();
+  site?.close();
+});
+
+// The page's clock stands still but for `wait`, so nothing here depends on how fast the machine is.
+beforeEach(async () => {
+  page = await browser.newPage();
+  errors = [];
+  page.on("pageerror", (error) => errors.push(error));
+  await page.clock.install({ time: 0 });
+  await page.goto(site.url);
+  await page.clock.pauseAt(3_600_000);
+  await page.evaluate(() => {
+    const bus = kit.editor(new kit.Bus({ onError() {} }));
+    const events = { Click: kit.Click, Saved: kit.Saved };
+    Object.assign(window, { bus, unmount: kit.mountInspector(bus, document.querySelector("main"), { events }) });
+  });
+});
+afterEach(async () => {
+  expect([...errors, ...(await page.evaluate(() => violations))]).toEqual([]);
+  await page.close();
+});
+
+const wait = (time = 100) => page.clock.runFor(time);
+const lines = () => page.locator(".line").allTextContents();
+const lit = () =>
+  page.locator(".line[data-lit]").evaluateAll((all) => all.map((line) => `${line.textContent}: ${line.dataset.lit}`));
+const rows = () =>
+  page.locator(".delivery").evaluateAll((all) =>
+    all.map((row) =>
+      [...row.children]
+        .slice(1, -1)
+        .flatMap((cell) => cell.textContent || [])
+        .join(" "),
+    ),
+  );
+const press = (name: string | RegExp) => page.getByRole("button", { name }).first().click();
+async function click(y: number) {
+  await page.evaluate((y) => bus.publish(new kit.Click(0, y), "window"), y);
+  await wait();
+}
+
+test("it shows the hierarchy at once, and is styled under a strict content security policy", async () => {
+  expect(await lines()).toEqual([
+    "Click",
+    '"window"',
+    'if above(40) → "toolbar"',
+    "save",
+    '→ "canvas"',
+    "paint",
+    "Saved",
+    "ROOT",
+    "toast",
+  ]);
+  expect(await page.locator(".panel").evaluate((panel) => getComputedStyle(panel).display)).toBe("flex");
+  // The policy is really in force: an inline style is refused.
+  await page.evaluate(() =>
+    document.head.append(Object.assign(document.createElement("style"), { textContent: "p {}" })),
+  );
+  await expect.poll(() => page.evaluate(() => violations.splice(0)), { timeout: 20_000 }).toEqual(["style-src-elem"]);
+});
+
+test("the hierarchy follows what is registered and removed, and shows problems", async () => {
+  await page.evaluate(() => kit.route(bus, kit.Tick, "a", "a"));
+  await wait();
+  expect((await lines()).slice(-3)).toEqual(["Tick", '"a"', '→ "a" ⚠ loop']);
+  expect(await page.locator(".problems").textContent()).toContain('Loop: Tick at "a" → "a"');
+  await page.evaluate(() => bus.clear());
+  await wait();
+  expect([await lines(), await page.locator(".problems").isVisible()]).toEqual([[], false]);
+  expect(await page.getByText("No EventAction is registered.").isVisible()).toBe(true);
+});
+
+test("the way of an event lights up, with the publish that it made, and fades", async () => {
+  await click(10);
+  expect(await lit()).toEqual([
+    "Click: ran",
+    '"window": ran',
+    'if above(40) → "toolbar": ran',
+    "save: consumed",
+    "⇢ publishes Saved at ROOT: ran",
+    '→ "canvas": skipped',
+    "Saved: ran",
+    "ROOT: ran",
+    "toast: ran",
+  ]);
+  await wait(1000);
+  expect(await lit()).toEqual([]);
+});
+
+test("deliveries are listed newest first, and choosing one explains it and pins its way", async () => {
+  await click(99);
+  await click(10);
+  expect(await rows()).toEqual(["Saved ROOT toast ran", 'Click "window" consumed by save', 'Click "window" paint ran']);
+  await press(/paint ran/);
+  const explanation = page.getByRole("region", { name: "Explanation" });
+  expect(await explanation.textContent()).toContain('the route to "toolbar" was not taken, as above(40) was false.');
+  await click(10);
+  await wait(1000);
+  expect((await lit()).slice(2)).toEqual(['if above(40) → "toolbar": false', '→ "canvas": ran', "paint: ran"]);
+  await press("Close the explanation");
+  expect([await explanation.isVisible(), await lit()]).toEqual([false, []]);
+  await press("Clear");
+  expect(await rows()).toEqual([]);
+});
+
+test("while paused it takes in nothing, and it catches up with the hierarchy on Resume", async () => {
+  await click(99);
+  await press("Pause");
+  await page.evaluate(() => bus.on(kit.Tick, kit.named("later")));
+  await click(10);
+  expect(await rows()).toHaveLength(1);
+  expect(await lines()).not.toContain("later");
+  await press("Resume");
+  await click(99);
+  expect(await rows()).toEqual(Array(2).fill('Click "window" paint ran'));
+  expect(await lines()).toContain("later");
+});
+
+test("the filter picks by class, ID and action, and a minus hides", async () => {
+  await click(99);
+  await click(10);
+  const filtered = async (text: string) => {
+    await page.getByRole("searchbox").fill(text);
+    return (await rows()).map((row) => row.split(" ").at(-2));
+  };
+  expect(await filtered("TOAST")).toEqual(["toast"]);
+  expect(await lines()).toEqual(["Saved", "ROOT", "toast"]);
+  expect(await filtered("click paint")).toEqual(["paint"]);
+  expect(await filtered("-window")).toEqual(["toast"]);
+  expect(await filtered("(")).toEqual([]);
+  expect(await filtered(" - ")).toHaveLength(3);
+});
+
+test("a recording that it saves replays in Node, and shows a change", async () => {
+  await press("Record");
+  await click(10);
+  await click(99);
+  const [download] = await Promise.all([page.waitForEvent("download"), press(/^Save$/)]);
+  expect(download.suggestedFilename()).toBe("eventfall-recording.jsonl");
+  const text = readFileSync(await download.path(), "utf8");
+  const changed = editor();
+  changed.clear({ id: "toolbar" });
+  expect((await replay(editor(), text, { events: { Click, Saved } })).differences).toEqual([]);
+  expect((await replay(changed, text, { events: { Click, Saved } })).differences).not.toEqual([]);
+});
+
+test("it names object IDs in a recording by `ids`", async () => {
+  await page.evaluate(() => {
+    unmount();
+    const goblin = new kit.Unit(1);
+    kit.mountInspector(bus, document.querySelector("main"), { events: { Tick: kit.Tick }, ids: { goblin } });
+    Object.assign(window, { send: () => bus.publish(new kit.Tick(), goblin) });
+  });
+  await press("Record");
+  await page.evaluate("send()");
+  const [download] = await Promise.all([page.waitForEvent("download"), press(/^Save$/)]);
+  expect(readFileSync(await download.path(), "utf8")).toContain('"goblin"');
+});
+
+test("it says at once why a recording failed, and cannot record without a catalog", async () => {
+  await press("Record");
+  await page.evaluate(() => bus.publish(new kit.Tick()));
+  expect(await page.getByRole("alert").textContent()).toMatch(/^The recording failed\..*Tick.*not in the catalog/);
+  expect(await page.getByRole("button", { name: "Record" }).isEnabled()).toBe(true);
+  await page.evaluate(() => {
+    unmount();
+    kit.mountInspector(bus, document.querySelector("main"));
+  });
+  expect(await page.getByRole("button", { name: "Record" }).isDisabled()).toBe(true);
+});
+
+test("all of the user's text stays text", async () => {
+  for (const text of AWKWARD.slice(0, 4)) {
+    await page.evaluate((text) => {
+      unmount();
+      const { bus, type } = kit.awkward(text);
+      bus.on(
+        type,
+        text,
+        kit.named(text, () => kit.missing[text]()),
+      );
+      kit.route(bus, type, text, `${text}!`);
+      unmount = kit.mountInspector(bus, document.querySelector("main"));
+      bus.publishAsync(new type(), text).catch(() => {});
+    }, text);
+    await wait();
+    await press(/threw/);
+    expect(await lines()).toContain(text);
+    expect((await rows())[0]).toBe(`${text} ${JSON.stringify(text)} ${text} threw`);
+    expect(await page.locator(".explanation").textContent()).toContain(`${text} threw TypeError`);
+    expect(await page.locator(".panel :is(b, img, a, script)").count()).toBe(0);
+  }
+});
+
+test("a flood is counted in one row, hides no other class, and leaves the page small", async () => {
+  await click(10);
+  await page.evaluate(() => {
+    const { units } = kit.army(2000, bus);
+    class Hit {}
+    for (const unit of units) bus.on(Hit, unit, kit.named("hurt"));
+    let frames = 0;
+    const timer = setInterval(() => {
+      bus.publish(new kit.Tick());
+      for (const unit of units.slice(0, 500)) bus.publish(new Hit(), unit);
+      if (++frames === 200) clearInterval(timer);
+    }, 10);
+  });
+  await wait(2000);
+  expect(await page.locator(".rate").textContent()).toMatch(/^\d\d,\d{3} a second$/);
+  await wait(100);
+  const all = await rows();
+  expect(all.filter((row) => row.startsWith("Hit"))).toEqual([expect.stringMatching(/hurt ran ×100,000$/)]);
+  expect(all.filter((row) => row.startsWith("Tick")).length).toBeLessThan(4);
+  expect(all.at(-1)).toBe('Click "window" consumed by save');
+  expect(await lit()).toContain("move(…): ran");
+  await press(/2,000 actions ran/);
+  expect(await page.locator(".explanation").textContent()).toContain("…and 1,999 more like that.");
+  expect(await page.locator(".panel *").count()).toBeLessThan(300);
+});
+
+test("the list and the tree are bounded, and the class with the most rows gives way", async () => {
+  await click(10);
+  await page.evaluate(() => {
+    for (let index = 0; index < 1000; index++) bus.on(kit.Unit, kit.named(String.fromCodePoint(0x4e00 + index)));
+    setInterval(() => bus.publish(new kit.Tick()), 100);
+  });
+  await wait(12_000);
+  const all = await rows();
+  expect([all.length, all.at(-1)]).toEqual([100, 'Click "window" consumed by save']);
+  expect((await lines()).at(-1)).toBe("…and 701 more");
+});
+
+test("an error within a flood gets a row of its own", async () => {
+  await page.evaluate(() => {
+    let count = 0;
+    bus.on(
+      kit.Tick,
+      kit.named("step", () => ++count === 55 && kit.missing()),
+    );
+    setInterval(() => bus.publish(new kit.Tick()), 10);
+  });
+  await wait(1000);
+  expect((await rows()).filter((row) => row.includes("threw"))).toEqual(["Tick ROOT step threw"]);
+});
+
+test("typing and clicking in the panel do not reach the page", async () => {
+  await page.evaluate(() => {
+    for (const type of ["keydown", "pointerdown", "click"]) addEventListener(type, () => violations.push(type));
+  });
+  await page.getByRole("searchbox").click();
+  await page.keyboard.type("wasd");
+  expect(await page.getByRole("searchbox").inputValue()).toBe("wasd");
+  expect(await page.evaluate(() => violations)).toEqual([]);
+});
+
+test("it ends by a call or a signal, even while it records, and leaves the element and the bus as they were", async () => {
+  await press("Record");
+  const left = await page.evaluate(() => {
+    const main = document.querySelector("main") as Element;
+    const state = () => [main.childElementCount, !!bus[Object.getOwnPropertySymbols(bus)[0]].observer];
+    const states = [state()];
+    unmount();
+    states.push(state());
+    const controller = new AbortController();
+    kit.mountInspector(bus, main, { signal: controller.signal });
+    kit.mountInspector(bus, main, { signal: AbortSignal.abort() });
+    states.push(state());
+    controller.abort();
+    return [...states, state()];
+  });
+  expect(left).toEqual([
+    [1, true],
+    [0, false],
+    [1, true],
+    [0, false],
+  ]);
+});
+
+test("an action may mount and remove it", async () => {
+  await page.evaluate(() => {
+    bus.on(
+      kit.Saved,
+      () => {
+        unmount();
+        unmount = kit.mountInspector(bus, document.querySelector("main"));
+      },
+      { once: true },
+    );
+  });
+  await click(10);
+  await click(99);
+  expect(await rows()).toEqual(['Click "window" paint ran']);
+});
+
+test("it works in another document, such as a frame's", async () => {
+  const display = await page.evaluate(() => {
+    const { body } = document.body.appendChild(document.createElement("iframe")).contentDocument as Document;
+    kit.mountInspector(bus, body);
+    return getComputedStyle(body.firstElementChild?.shadowRoot?.firstElementChild as Element).display;
+  });
+  expect(display).toBe("flex");
+});
+
+test("a wrong element or catalog is a mistake, and nothing is added", async () => {
+  const messages = await page.evaluate(() => {
+    unmount();
+    const main = document.querySelector("main");
+    return [[null], ["main"], [main, { events: [kit.Click] }]].map((args) => {
+      try {
+        return kit.mountInspector(bus, ...args);
+      } catch (error: any) {
+        return `${error.code} ${error.message.split(" ")[0]} ${main?.childElementCount}`;
+      }
+    });
+  });
+  expect(messages).toEqual(["ERR_MISTAKE element 0", "ERR_MISTAKE element 0", "ERR_MISTAKE events 0"]);
+});
