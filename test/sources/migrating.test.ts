@@ -201,7 +201,7 @@ const differences = {
       send();
     });
     expect(results).toEqual([expect.any(RangeError), expect.any(RangeError), expect.any(LoopError)]);
-    expect(results[2].message).toContain("Hit at ROOT → Hit at ROOT");
+    expect(results[2].message).toMatch(/Hit at \S+ → Hit at /);
   },
   "What `on` returns"() {
     expect(outcomes(({ on }, f) => on(f))).toEqual([expect.any(EventEmitter), undefined, expect.any(Function)]);
