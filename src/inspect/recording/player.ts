@@ -1,16 +1,17 @@
-import type { Dispatcher } from "../../core/dispatcher.js";
-import type { Path } from "../../core/hooks.js";
+import type { Delivery, Dispatcher } from "../../core/dispatcher.js";
+import { throwAll } from "../../core/errors.js";
 import type { BusId } from "../../core/keys.js";
 import { causedBy, currentCause, observe } from "../../core/observe.js";
 import { Walk } from "../../core/path.js";
 import { causedChanges, courseChanges } from "./compare.js";
 import { messageOf } from "./errors.js";
 import type { Course, StoredError } from "./format.js";
-import { gate } from "./gate.js";
+import { type Arrival, gate } from "./gate.js";
 import { courseOf, type Part, type Script, Story } from "./script.js";
 import type { Storage } from "./storage.js";
 import type { Waiter } from "./waiter.js";
 import { type Cause, type Listener, Watcher } from "./watcher.js";
+import { classWords, fullWords } from "./words.js";
 
 /**
  * Goes through a script in the recorded order: feeds each outside event, and waits for each thing that came later.
@@ -25,6 +26,8 @@ export class Player implements Listener<Story> {
   /** The part that the outermost delivery in progress is, if it is one. */
   #playing: Part | undefined;
   #reportsUnprompted: boolean;
+  /** By class, how many events the bus has published by itself that are not in the recording, and stand for none. */
+  readonly #unprompted = new Map<string | undefined, number>();
 
   constructor(
     readonly dispatcher: Dispatcher,
@@ -37,7 +40,7 @@ export class Player implements Listener<Story> {
   }
 
   async play(endsInBurst: boolean): Promise<void> {
-    const open = gate(this.dispatcher, (event, id, path, deliver) => this.#admit(event, id, path, deliver));
+    const open = gate(this.dispatcher, (arrival) => this.#admit(arrival));
     const detach = observe(this.dispatcher, this.#watcher);
     try {
       if (await this.#playParts(endsInBurst)) this.script.compareLater();
@@ -45,7 +48,7 @@ export class Player implements Listener<Story> {
       open();
       detach();
       this.waiter.close();
-      // After a timeout or an abort, what tasks sent back still reaches the bus.
+      // After a timeout or an abort, what was held still reaches the bus.
       for (const part of this.script.parts) part.release?.();
     }
   }
@@ -56,8 +59,17 @@ export class Player implements Listener<Story> {
     for (const [index, part] of script.parts.entries()) {
       const { cue, story } = part;
       this.#turn = Math.max(this.#turn, index);
-      if (cue.kind === "outside") {
+      if (cue.kind === "outside" && script.internal.has(cue.type)) {
+        const isKnown = (): boolean => part.isDone || !!part.release || !!this.#unprompted.get(cue.type);
+        if (!isKnown() && !(await waiter.until(isKnown))) return this.#giveUp(part, "the bus has not published it");
+        part.release?.();
+        if (!part.isDone) {
+          this.#countUnprompted(cue.type, -1);
+          script.report(story, [`the bus no longer publishes ${fullWords(courseOf(cue))}`]);
+        }
+      } else if (cue.kind === "outside") {
         if (!cue.burst && !part.isDone) await waiter.pause();
+        part.release?.();
         if (!part.isDone) this.#feed(part);
       } else if (cue.kind === "caused") {
         const isKnown = (): boolean =>
@@ -98,15 +110,15 @@ export class Player implements Listener<Story> {
     const { path } = course;
     // As in `publishAsync`, which keeps errors from `onError`.
     const given = course.async && { errors: [], promises: [], awaited: true };
-    this.#quietly(part, () =>
+    const errors = this.#quietly(part, () =>
       path
         ? new Walk(dispatcher, path.kind, ids, path.bubbles).dispatch(event)
         : dispatcher.deliver(event, id, dispatcher.find(event, id, "id"), given),
     );
+    part.outcome = given ?? (errors && { errors });
   }
 
-  /** Decides on a delivery that the bus is about to make. */
-  #admit(event: object, id: BusId, path: Path | undefined, deliver: () => boolean): boolean {
+  #admit({ event, id, path, given, deliver }: Arrival): boolean {
     if (this.#playing) return deliver();
     const cause = this.#watcher.cause();
     const expected = cause ? cause.origin.expected : this.script.outside;
@@ -117,24 +129,31 @@ export class Player implements Listener<Story> {
       // The Watcher meets the same fault, and reports it.
     }
     if (!part) return deliver();
-    // An action publishes it after an await, and it has been fed already. Twice would be one more than was recorded.
-    if (part.isDone) return courseOf(part.cue).consumed;
-    if (!cause) return this.#deliverAs(part, deliver);
-    if (this.script.parts[this.#turn] === part) this.#turn++;
-    else if (part.cue.line > (this.script.parts[this.#turn]?.cue.line ?? Infinity)) return this.#hold(part, deliver);
+    if (part.isDone) return answer(part, given);
+    const due = this.script.parts[this.#turn];
+    if (due === part) this.#turn++;
+    else if (due && part.cue.line > due.cue.line) {
+      const { consumed, steps } = courseOf(part.cue);
+      const throws = !this.dispatcher.onError && steps.some(({ kind }) => kind === "error" || kind === "loop");
+      // An action that publishes goes on with the errors or results, which a held delivery does not have yet.
+      if (cause || !(throws || given?.awaited)) {
+        this.#hold(part, deliver);
+        return consumed;
+      }
+    }
     return this.#deliverAs(part, deliver);
   }
 
-  #hold(part: Part, deliver: () => boolean): false {
+  /** Keeps a delivery that came early for its turn. */
+  #hold(part: Part, deliver: () => boolean): void {
     const delivery = currentCause(this.dispatcher);
     part.release = () => {
       part.release = undefined;
       causedBy(this.dispatcher, delivery, () => {
-        if (!this.#quietly(part, deliver)) part.story.hasKeptError = true;
+        if (this.#quietly(part, deliver) && delivery) part.story.hasKeptError = true;
       });
     };
     this.waiter.wake();
-    return false;
   }
 
   #deliverAs(part: Part, deliver: () => boolean): boolean {
@@ -147,14 +166,18 @@ export class Player implements Listener<Story> {
     }
   }
 
-  /** False if the delivery threw. What actions throw is among the steps, which are compared. */
-  #quietly(part: Part, deliver: () => boolean): boolean {
+  /** Gives what the delivery threw, if it did. That is among its steps, so it is compared. */
+  #quietly(part: Part, deliver: () => boolean): [error: unknown] | undefined {
     try {
       this.#deliverAs(part, deliver);
-      return true;
-    } catch {
-      return false;
+      return undefined;
+    } catch (error) {
+      return [error];
     }
+  }
+
+  #countUnprompted(type: string | undefined, change: number): void {
+    this.#unprompted.set(type, (this.#unprompted.get(type) ?? 0) + change);
   }
 
   originOf(cause: Cause<Story> | undefined): Story {
@@ -165,7 +188,10 @@ export class Player implements Listener<Story> {
     const cue = this.#playing?.cue;
     if (cue) this.script.report(story, (cause ? causedChanges : courseChanges)(courseOf(cue), course), cue.line);
     else if (cause) story.strays.push(course);
-    else if (this.#reportsUnprompted) this.script.reportUnprompted(course);
+    else {
+      this.#countUnprompted(classWords(course.event), 1);
+      if (this.#reportsUnprompted) this.script.reportUnprompted(course);
+    }
     this.waiter.wake();
   }
 
@@ -180,4 +206,12 @@ export class Player implements Listener<Story> {
     if (error) story.rejections.push(error);
     this.waiter.wake();
   }
+}
+
+/** An action publishes after an await what has been fed already. It is not delivered twice, and ends as it did then. */
+function answer({ cue, outcome }: Part, given: Delivery | undefined): boolean {
+  for (const promise of outcome?.promises ?? []) given?.promises?.push(promise);
+  if (given?.awaited) for (const error of outcome?.errors ?? []) given.errors.push(error);
+  else throwAll(outcome?.errors ?? []);
+  return courseOf(cue).consumed;
 }

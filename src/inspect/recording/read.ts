@@ -4,6 +4,7 @@ import { type EndLine, FORMAT, type Line, MAX_LINE_DEPTH, MAX_TOTAL, VERSION } f
 import { linesOf, type Source } from "./lines.js";
 import { isDeeper, wrongField } from "./shapes.js";
 import type { Storage } from "./storage.js";
+import { classWords } from "./words.js";
 
 /** A checked line. It stays text until it is played, which takes far less memory, and gives each use its own copy. */
 export interface Cue {
@@ -13,6 +14,8 @@ export interface Cue {
   readonly kind: Line["kind"];
   readonly n: number;
   readonly pending: number;
+  /** The name of its event's class, if it has an event. */
+  readonly type: string | undefined;
   readonly burst: boolean;
   readonly detached: boolean;
 }
@@ -58,7 +61,8 @@ export function readRecording(source: Source, storage?: Storage): Recording {
     if (numbers.has(n) === (kind === "outside"))
       throw lineError(line, BAD, `Event ${n} ${kind === "outside" ? "is there twice" : "has no line before"}. ${CURE}`);
     numbers.add(n);
-    cues.push({ line, text, kind, n, pending, burst: json.burst === true, detached: json.detached === true });
+    const type = parsed.kind === "settled" ? undefined : classWords(parsed.event);
+    cues.push({ line, text, kind, n, pending, type, burst: json.burst === true, detached: json.detached === true });
     if (storage) checkEvents(line, parsed, storage);
   }
 

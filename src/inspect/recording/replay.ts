@@ -1,8 +1,9 @@
-import type { Events } from "../../catalog/catalog.js";
+import type { Catalog, Events } from "../../catalog/catalog.js";
 import type { Bus } from "../../core/bus.js";
 import { checkObject, checkSignal } from "../../core/checks.js";
+import { mistake } from "../../core/errors.js";
 import { dispatcherOf } from "../../core/inside.js";
-import type { BusId } from "../../core/keys.js";
+import type { BusId, EventClass } from "../../core/keys.js";
 import { checkMilliseconds } from "../../support/time.js";
 import type { Difference } from "./compare.js";
 import type { Ids } from "./ids.js";
@@ -21,6 +22,8 @@ export interface ReplayOptions {
   ids?: Ids;
   /** Feeds only some outside events, by their number from 1: `{ from: 13, to: 17, step: 2 }`. */
   range?: Range;
+  /** Classes that the bus publishes by itself, as after an `await`. They are waited for and compared, never fed. */
+  internal?: readonly EventClass[];
   /** How long to wait for any one async action or pool task, in milliseconds. The default is 10,000. */
   timeout?: number;
   /** Ends the replay on abort, which then rejects with the reason. */
@@ -45,13 +48,14 @@ export async function replay<Id extends BusId>(
 ): Promise<ReplayResult> {
   const dispatcher = dispatcherOf(bus);
   checkObject(options, "options");
-  const { events, ids, range, timeout = 10_000, signal } = options;
+  const { events, ids, range, internal = [], timeout = 10_000, signal } = options;
   checkMilliseconds(timeout, "timeout");
   checkSignal(signal);
   const picks = picker(range);
   const storage = new Storage(events, ids);
+  const internalNames = namesOf(internal, storage.catalog);
   const read = readRecording(recording, storage);
-  const script = new Script(read, picks);
+  const script = new Script(read, picks, internalNames);
 
   // An action may have called this, and its delivery must end first.
   await undefined;
@@ -59,4 +63,13 @@ export async function replay<Id extends BusId>(
   await new Player(dispatcher, storage, script, new Waiter(timeout, signal)).play(read.endsInBurst);
   const replayed = script.parts.filter(({ cue, isDone }) => cue.kind === "outside" && isDone).length;
   return { differences: script.differences(), replayed };
+}
+
+function namesOf(classes: readonly EventClass[], catalog: Catalog): Set<string> {
+  if (!Array.isArray(classes)) mistake("internal", "an array of classes", classes);
+  const nameOf = (type: EventClass): string | undefined =>
+    type?.prototype && catalog.find(Object.create(type.prototype))?.name;
+  return new Set(
+    classes.map((type, index) => nameOf(type) ?? mistake(`internal[${index}]`, "a class of events", type)),
+  );
 }

@@ -1,3 +1,4 @@
+import type { Delivery } from "../../core/dispatcher.js";
 import { causedChanges, type Difference, unmatched } from "./compare.js";
 import { type Course, keyOf, type SettledLine, type Start, type StoredError } from "./format.js";
 import type { Cue, Recording } from "./read.js";
@@ -10,8 +11,10 @@ export interface Part {
   readonly story: Story;
   /** Its delivery has been made. */
   isDone: boolean;
-  /** Makes the delivery of what a task sent back before its turn. */
+  /** Makes the delivery of an event that came before its turn. */
   release: (() => void) | undefined;
+  /** What feeding it threw, or gathered as a `publishAsync`. An action that then publishes it gets the same. */
+  outcome: Delivery | undefined;
 }
 
 export const courseOf = (cue: Cue): Course => JSON.parse(cue.text);
@@ -69,7 +72,12 @@ export class Script {
   readonly isWhole: boolean;
   readonly #differences: Difference[] = [];
 
-  constructor({ cues, isPartial }: Recording, picks: (n: number) => boolean) {
+  constructor(
+    { cues, isPartial }: Recording,
+    picks: (n: number) => boolean,
+    /** The names of the classes that are never fed. */
+    readonly internal: ReadonlySet<string | undefined>,
+  ) {
     let burst = true;
     for (const cue of cues) {
       if (cue.kind === "outside") burst &&= cue.burst;
@@ -77,7 +85,7 @@ export class Script {
       const story = this.stories.get(cue.n) ?? new Story(cue);
       // A pause before an event that is left out is a pause before the next one.
       const paced = cue.burst && !burst ? { ...cue, burst } : cue;
-      const part: Part = { cue: paced, story, isDone: false, release: undefined };
+      const part: Part = { cue: paced, story, isDone: false, release: undefined, outcome: undefined };
       this.parts.push(part);
       if (cue.kind === "outside") {
         burst = true;

@@ -54,7 +54,7 @@ const COURSE: Shape = {
   ...START,
   async: flag,
   consumed: isBoolean,
-  steps: listOf((step) => isRecord(step) && wrongField(step, STEPS) === undefined),
+  steps: listOf(isRecord),
 };
 
 const LINES = new Map<unknown, Shape>([
@@ -70,10 +70,20 @@ function misfit(value: Record<string, unknown>, shape: Shape): string | undefine
   return shape.path && (value.id === undefined) === (value.path === undefined) ? "id" : undefined;
 }
 
+function misfitOfKind(value: Record<string, unknown>, shapes: ReadonlyMap<unknown, Shape>): string | undefined {
+  const shape = shapes.get(value.kind);
+  return shape ? misfit(value, shape) : "kind";
+}
+
 /** The first field of a line that is missing or wrong, if there is one. */
-export function wrongField(line: Record<string, unknown>, shapes = LINES): string | undefined {
-  const shape = shapes.get(line.kind);
-  return shape ? misfit(line, shape) : "kind";
+export function wrongField(line: Record<string, unknown>): string | undefined {
+  const field = misfitOfKind(line, LINES);
+  if (field || !LINES.get(line.kind)?.steps) return field;
+  for (const [index, step] of (line.steps as Record<string, unknown>[]).entries()) {
+    const inner = misfitOfKind(step, STEPS);
+    if (inner) return `steps[${index}].${inner}`;
+  }
+  return undefined;
 }
 
 /** Whether parsed JSON has more than `levels` of nesting. */

@@ -13,6 +13,7 @@ const ANY_NAME: Names = { nameOf: () => undefined, find: () => ({}) };
 
 /** Goes from events and IDs to what a recording holds of them, and back. */
 export class Storage {
+  readonly catalog: Catalog;
   readonly naming: Naming;
   readonly #codec: TextCodec;
   readonly #checkingNames: Names;
@@ -20,6 +21,7 @@ export class Storage {
 
   constructor(events: Events, ids: Ids | undefined) {
     const catalog = new Catalog(events);
+    this.catalog = catalog;
     this.naming = new Naming(ids);
     // A stack differs from machine to machine, so it could never be compared.
     this.#codec = new TextCodec(catalog, { stacks: false, names: this.naming });

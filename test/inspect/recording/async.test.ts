@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { inbox } from "eventfall";
 import { record } from "eventfall/inspect";
 import { describe, expect, test, vi } from "vitest";
 import { events, messages, Ping, Pong, raise, recorded, wired } from "./support.js";
@@ -81,6 +82,24 @@ describe.each([
     expect(seen).toEqual([10, true, 10, true, 20, true]);
   });
 
+  test("gives its publisher the errors and results that it had", async () => {
+    const make = (got: unknown[]) =>
+      wired((bus) => {
+        bus.on(Pong, "results", async () => 7);
+        bus.on(Pong, "errors", () => raise(new Error("no")));
+        bus.on(Ping, async () => {
+          await wait();
+          got.push((await bus.publishAsync(new Pong(), "results")).results);
+          got.push(await bus.publishAsync(new Pong(), "errors").catch(({ message }) => message));
+          bus.publish(new Pong(1), "errors");
+        });
+      });
+    const text = await recorded(make([]), (bus) => bus.publishAsync(new Ping()).catch(() => {}));
+    const got = [];
+    expect(await messages(make(got), text)).toEqual([]);
+    expect(got).toEqual([[7], "no"]);
+  });
+
   test("is a difference when it has changed", async () => {
     const found = await messages(wire(7), await recorded(wire(10), drive));
     expect(found).toHaveLength(3);
@@ -100,6 +119,63 @@ describe.each([
     const range = { to: 1 };
     expect(await messages(wire(10), await recorded(wire(10), drive, { range }))).toEqual([]);
     expect(await messages(wire(10), await recorded(wire(10), drive), { range })).toEqual([]);
+  });
+});
+
+test("what the reader of an inbox publishes is delivered once", async () => {
+  const make = (seen: unknown[]) => {
+    const bus = wired((bus) => bus.on(Pong, ({ value }) => seen.push(value)));
+    (async () => {
+      for await (const { value } of inbox(bus, Ping)) bus.publish(new Pong(value));
+    })();
+    return bus;
+  };
+  const text = await recorded(make([]), async (bus) => {
+    for (const value of [1, 2, 3]) bus.publish(new Ping(value));
+    await sleep(1);
+  });
+  const seen = [];
+  expect(await messages(make(seen), text)).toEqual([]);
+  expect(seen).toEqual([1, 2, 3]);
+});
+
+describe("an internal class", () => {
+  const internal = [Pong];
+  /** What its Pong leads to depends on what the action did before it. */
+  const wire = (answer: (bus: any) => unknown = (bus) => bus.publish(new Pong())) =>
+    wired((bus) => {
+      let loaded = 0;
+      bus.on(Ping, async () => {
+        await sleep(5);
+        loaded++;
+        answer(bus);
+      });
+      bus.on(Pong, () => bus.publish(new Ping(loaded), "view"));
+    });
+  const recording = () => recorded(wire(), (bus) => bus.publishAsync(new Ping()));
+
+  test("is waited for and not fed, so it meets the state that it met", async () => {
+    expect(await messages(wire(), await recording(), { internal })).toEqual([]);
+  });
+
+  test("is a difference when it changes or no longer comes", async () => {
+    expect(
+      await messages(
+        wire((bus) => bus.publish(new Pong(1))),
+        await recording(),
+        { internal },
+      ),
+    ).toEqual([
+      'Event 2 (Pong at ROOT, line 3): the bus no longer publishes Pong {"value":0} at ROOT.',
+      expect.stringContaining('The bus published Pong {"value":1}'),
+    ]);
+    expect(
+      await messages(
+        wire(() => {}),
+        await recording(),
+        { internal, timeout: 20 },
+      ),
+    ).toEqual([expect.stringContaining("Event 2 (Pong at ROOT, line 3): the bus has not published it after 20 ms")]);
   });
 });
 

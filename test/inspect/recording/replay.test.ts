@@ -249,6 +249,8 @@ test("100,000 events are recorded and replayed, and a change to the last is foun
 test.each([
   ["recording", undefined, { events }],
   ["options", "", undefined],
+  ["internal", "", { events, internal: Pong }],
+  ["internal[0]", "", { events, internal: [class Other {}] }],
   ["timeout", "", { events, timeout: -1 }],
 ])("a wrong %s is a mistake", async (argument, text: any, options: any) => {
   await expect(replay(wired(), text, options)).rejects.toEqual(failure("ERR_MISTAKE", `${argument} must be`));
