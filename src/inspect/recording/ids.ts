@@ -8,7 +8,7 @@ import type { StoredId } from "./format.js";
 /** Names IDs that come and go, such as the shapes of a drawing. */
 interface IdCodec {
   /** The name of an ID, or undefined if it has none. */
-  encode(id: never): string | undefined;
+  encode(id: unknown): string | undefined;
   /** The ID that has this name now, or undefined if there is none. */
   decode(name: string): object | symbol | null | undefined;
 }
@@ -51,7 +51,7 @@ export class Naming implements Names {
   /** `encode` is asked only when it must be: one like `(node) => node.name` would take ordinary data for an ID. */
   nameOf(value: object | symbol, isNeeded: boolean): string | undefined {
     if (!this.#codec) return this.#byId.get(value);
-    const name: unknown = isNeeded ? this.#codec.encode(value as never) : undefined;
+    const name: unknown = isNeeded ? this.#codec.encode(value) : undefined;
     if (name !== undefined && typeof name !== "string") mistake("What ids.encode returns", "a string", name);
     return name;
   }
