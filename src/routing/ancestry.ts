@@ -8,7 +8,7 @@ const MAX_DEPTH = 100_000;
 const MAX_SHOWN = 8;
 
 /** Gives a node's parent, or null or undefined for a root. */
-export type ParentOf<Node> = (node: Node) => Node | null | undefined;
+export type ParentOf<Node> = (node: Node) => NoInfer<Node> | null | undefined;
 
 /** `target`, then each of its ancestors up to the root. */
 export function ancestry<Node extends BusId>(target: Node, parentOf: ParentOf<Node>): Node[] {

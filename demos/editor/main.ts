@@ -1,0 +1,50 @@
+// Joins the editor to the page: input goes in through the routers, and announcements come out.
+import { PointerInput, routeKeyboard, routePointer } from "eventfall/input";
+import { mountInspector } from "eventfall/inspect";
+import { find } from "../shared/canvas.js";
+import { SIZE } from "./board.js";
+import { Editor } from "./editor.js";
+import { Announced, events, FieldWanted, TitleTyped } from "./events.js";
+import { Painter } from "./painter.js";
+
+const canvas = find<HTMLCanvasElement>("canvas");
+const field = find<HTMLInputElement>("#title");
+const { bus, tree, layers, board, ids } = new Editor();
+const painter = new Painter(canvas, board);
+
+let isPaintDue = false;
+function repaint(): void {
+  if (isPaintDue) return;
+  isPaintDue = true;
+  requestAnimationFrame(() => {
+    isPaintDue = false;
+    if (painter.paint()) repaint();
+  });
+}
+
+function show({ message }: Announced): void {
+  const title = board.selected?.title ?? "";
+  find("#status").textContent = message;
+  field.disabled = !board.selected || !!board.dialog.parent;
+  if (field.value !== title) field.value = title;
+  repaint();
+}
+
+function focusField({ focused }: FieldWanted): void {
+  if (!focused) field.blur();
+  else {
+    field.focus();
+    field.select();
+  }
+}
+
+bus.on(Announced, show);
+bus.on(FieldWanted, focusField);
+tree.capture(PointerInput, board, repaint);
+new ResizeObserver(repaint).observe(canvas);
+
+routePointer(tree, canvas, { size: SIZE, hitTest: (x, y) => board.at({ x, y }) });
+routeKeyboard(layers, window);
+field.addEventListener("input", () => bus.publish(new TitleTyped(field.value)));
+
+mountInspector(bus, find("#inspector"), { events, ids });

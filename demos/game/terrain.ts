@@ -1,0 +1,25 @@
+// The battlefield, which the page and the path planner both know.
+
+export interface Point {
+  x: number;
+  y: number;
+}
+
+export interface Circle extends Point {
+  radius: number;
+}
+
+export const SIZE = { width: 960, height: 640 } as const;
+export const CORE: Circle = { x: 480, y: 320, radius: 24 };
+export const ROCKS: readonly Circle[] = [
+  { x: 300, y: 215, radius: 38 },
+  { x: 665, y: 200, radius: 44 },
+  { x: 270, y: 420, radius: 46 },
+  { x: 690, y: 430, radius: 36 },
+  { x: 475, y: 165, radius: 26 },
+  { x: 500, y: 475, radius: 28 },
+  { x: 165, y: 300, radius: 22 },
+  { x: 805, y: 315, radius: 24 },
+];
+
+export const distance = (a: Point, b: Point): number => Math.hypot(a.x - b.x, a.y - b.y);

@@ -1,0 +1,100 @@
+import { expect, test } from "vitest";
+import { SIGHT } from "../../demos/game/draw.js";
+import { findPath } from "../../demos/game/paths.js";
+import { World } from "../../demos/game/world.js";
+import { useDemos } from "./editor-and-game.js";
+
+const newPage = useDemos();
+const SQUAD_0 = "#ff6b81";
+const { squads, sight } = new World();
+const { start } = squads[0];
+
+/** The page's clock stands still, and `run` moves it, so a slow machine plays the same game. */
+async function openGame(options?) {
+  const demo = await newPage(options);
+  const { page } = demo;
+  await page.clock.install({ time: 0 });
+  await page.clock.pauseAt(60_000);
+  const run = (milliseconds = 50) => page.clock.runFor(milliseconds);
+  const figure = async (id: string) => Number((await page.textContent(`#${id}`))?.replace(",", ""));
+  const redAround = async (point) => (await demo.colours(point, 30)).filter((colour) => colour === SQUAD_0).length;
+  /** Loads the game. Its planner answers once the result is called. */
+  const load = async () => {
+    let release: () => void;
+    const held = new Promise<void>((resolve) => {
+      release = resolve;
+    });
+    await page.route(/planner\.ts/, (route) => held.then(() => route.continue()));
+    await page.goto("/game/");
+    await run();
+    return () => release();
+  };
+  return { ...demo, run, figure, redAround, load };
+}
+
+test("squads stand until a Web Worker has planned their paths, then march along them", async () => {
+  const { page, load, run, redAround } = await openGame();
+  const ahead = findPath(start)[20];
+  const releasePlanner = await load();
+  await run(500);
+  expect([await page.textContent("#paths"), await page.textContent("#units")]).toEqual(["0/20", "2,000"]);
+  expect(await redAround(ahead)).toBe(0);
+  releasePlanner();
+  await expect.poll(() => run(16).then(() => page.textContent("#paths")), { timeout: 30_000 }).toBe("20/20");
+  expect(page.workers().map((worker) => worker.url())).toEqual([expect.stringContaining("planner.ts")]);
+  await run(800);
+  expect(await redAround(ahead)).toBeGreaterThan(10);
+});
+
+test("a click or a tap waits for the frame, then kills all but the shielded", async () => {
+  const { page, load, run, figure, onScreen, redAround } = await openGame({ hasTouch: true });
+  await load();
+  expect(await redAround(start)).toBeGreaterThan(10);
+  const shields = [...squads[0].units].filter(({ shielded }) => shielded).length;
+  await page.mouse.click(...(await onScreen(start)));
+  expect(await figure("units")).toBe(2000);
+  await run(16);
+  expect([await figure("units"), await figure("blocked")]).toEqual([1900 + shields, shields]);
+  expect(await figure("score")).toBe(10 * (100 - shields));
+  await page.touchscreen.tap(...(await onScreen(squads[10].start)));
+  await run(700);
+  expect(await figure("blocked")).toBe(2 * shields);
+  expect(await redAround(start)).toBeLessThan(10);
+  await page
+    .locator("#inspector")
+    .getByRole("button", { name: /Explosion/ })
+    .first()
+    .waitFor();
+});
+
+test("held keys steer the sight, and Space fires there", async () => {
+  const { page, load, run, figure, colours } = await openGame();
+  await load();
+  expect(await colours(sight, 2)).toContain(SIGHT);
+  await page.keyboard.down("KeyW");
+  await run(700);
+  await page.keyboard.up("KeyW");
+  expect(await colours(sight, 2)).not.toContain(SIGHT);
+  expect(await colours({ x: sight.x, y: 1 }, 2)).toContain(SIGHT);
+  await page.keyboard.down("ArrowRight");
+  await run(160);
+  await page.keyboard.up("ArrowRight");
+  await page.keyboard.press("Space");
+  await run();
+  expect(await figure("score")).toBeGreaterThan(0);
+});
+
+test("the pause layer lets no shot through, not even later", async () => {
+  const { page, load, run, figure, onScreen, redAround } = await openGame();
+  await load();
+  await page.keyboard.press("p");
+  await page.mouse.click(...(await onScreen(start)));
+  await run();
+  expect([await page.textContent("#status"), await redAround(start)]).toEqual(["Paused", 0]);
+  await page.locator("#pause").click();
+  await run();
+  expect([await page.textContent("#status"), await figure("units")]).toEqual(["Defend the core", 2000]);
+  await page.mouse.click(...(await onScreen(start)));
+  await run();
+  expect(await figure("units")).toBeLessThan(2000);
+});
