@@ -302,6 +302,12 @@ describe("explain", () => {
     expect(trace(bus).explain(7)).toContain("Delivery 7 is not in the trace");
   });
 
+  test("tells a consume in a condition from one in an action", () => {
+    const bus = new Bus();
+    bus.on(Click, "window", named("paint"), { condition: named("greedy", bus.consume) });
+    expect(explained(bus, new Click())).toContain("paint did not run, as its condition greedy consumed the event.");
+  });
+
   test("tells of a loop in a few lines", () => {
     const bus = new Bus({ onError() {} });
     route(bus, Click, "window", "window");

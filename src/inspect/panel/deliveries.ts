@@ -71,10 +71,10 @@ export class Deliveries {
     setText(cells.duration, `${duration.toFixed(1)} ms`);
   }
 
-  #verdict({ delivery: { consumed, stoppedBy }, turns }: Sample): [TraceOutcome, string] {
+  #verdict({ delivery: { stoppedBy }, turns }: Sample): [TraceOutcome, string] {
     const bus = this.#bus;
     const thrower = turns.find(({ outcome }) => outcome === "threw")?.stored;
-    if (stoppedBy && !consumed) return ["looped", "looped"];
+    if (stoppedBy?.stop === "loop") return ["looped", "looped"];
     if (thrower) return ["threw", `${rowAction(bus, thrower)} threw`];
     if (stoppedBy?.stored) return ["consumed", `consumed by ${rowAction(bus, stoppedBy.stored)}`];
     const ran = turns.flatMap(({ stored, outcome }) =>

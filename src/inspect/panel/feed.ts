@@ -118,7 +118,9 @@ export class Feed implements Sink {
     for (const sample of samples) this.#list(sample);
     for (const [prototype, traffic] of this.#traffic) {
       if (traffic.stream) traffic.stream.count += traffic.count;
-      traffic.count = traffic.spent = 0;
+      traffic.count = 0;
+      // A stream of large deliveries pays off some of its debt, so one of them is followed at every third beat.
+      traffic.spent = traffic.stream ? Math.max(0, Math.min(traffic.spent - BUDGET, 2 * BUDGET)) : 0;
       if (traffic.heat < 0.1) this.#traffic.delete(prototype);
     }
     if (samples.length) this.#trim();

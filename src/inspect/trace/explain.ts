@@ -38,13 +38,13 @@ export function sentenceText({ text, children }: Sentence, indent = ""): string 
 }
 
 function headline(bus: Bus, delivery: TracedDelivery, turns: readonly Turn[]): string {
-  const { number, cause, by, stoppedBy, consumed, duration } = delivery;
+  const { number, cause, by, stoppedBy, duration } = delivery;
   const publisher = by ? `published by ${whoAndWhere(bus, by)} in` : "caused by";
   const origin = cause === undefined ? "" : `, ${publisher} delivery ${cause}`;
   let fate = "was not consumed";
   if (duration === undefined) fate = "is still being delivered";
-  else if (stoppedBy && consumed) fate = `was consumed by ${whoAndWhere(bus, stoppedBy)}`;
-  else if (stoppedBy) fate = "ended in a LoopError";
+  else if (stoppedBy?.stop === "loop") fate = "ended in a LoopError";
+  else if (stoppedBy) fate = `was consumed by ${whoAndWhere(bus, stoppedBy)}`;
   else if (turns.length === delivery.turns && turns.every(({ stored }) => !stored)) fate = "matched no EventAction";
   return `${eventAt(delivery)} (delivery ${number}${origin}) ${fate}.`;
 }

@@ -71,22 +71,24 @@ export class Follower implements Observer {
       by: outer?.turn,
       prototype: prototypeOf(event),
       id,
-      time: performance.now(),
+      time: 0,
       duration: undefined,
       consumed: false,
       turns: 0,
       stoppedBy: undefined,
     };
-    this.#numbers.set(dispatcher.current(), delivery.number);
     if (delivery.by) {
       delivery.by.published ??= { first: [], count: 0 };
       if (delivery.by.published.count++ < MAX_PUBLISHED) delivery.by.published.first.push(delivery);
     }
     const accepted = this.#sink.accept(event, delivery);
+    if (accepted) delivery.time = performance.now();
     this.#frame = { delivery, accepted, walk: currentWalk(dispatcher), waiting: [], next: 0, turn: undefined };
     return (consumed) => {
       if (accepted) delivery.duration = performance.now() - delivery.time;
       delivery.consumed = consumed;
+      // Only a delivery that somebody has asked to identify can be named as a cause later. Most are spared the WeakMap.
+      if (dispatcher.delivery) this.#numbers.set(dispatcher.delivery, delivery.number);
       this.#frame = outer;
       if (!outer) this.#sink.rest?.();
     };
@@ -136,7 +138,8 @@ export class Follower implements Observer {
     if (stop === 0) delivery.stoppedBy = undefined;
     else if (!delivery.stoppedBy) {
       delivery.stoppedBy = turn;
-      if (outcome !== "threw") turn.outcome = stop & LOOPING ? "looped" : "consumed";
+      turn.stop = stop & LOOPING ? "loop" : outcome === "false" ? "condition" : "action";
+      if (outcome !== "threw") turn.outcome = turn.stop === "loop" ? "looped" : "consumed";
     }
     if (walk?.stopped && !this.#endedWalks.has(walk)) {
       this.#endedWalks.add(walk);
@@ -165,6 +168,7 @@ export class Follower implements Observer {
       outcome,
       error: undefined,
       promised: false,
+      stop: undefined,
       endedWalk: false,
       published: undefined,
       skippedBy: outcome === "skipped" ? delivery.stoppedBy : undefined,

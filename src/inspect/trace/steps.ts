@@ -17,7 +17,8 @@ export interface TracedDelivery {
   readonly by: Turn | undefined;
   readonly prototype: object;
   readonly id: BusId;
-  readonly time: number;
+  /** Known only for one that is followed. */
+  time: number;
   /** Undefined until it is over. */
   duration: number | undefined;
   consumed: boolean;
@@ -50,6 +51,8 @@ export interface Turn {
   error: unknown;
   /** The action returned a promise. How that settles is not watched, since watching would count as handling it. */
   promised: boolean;
+  /** If it stopped the delivery: by a loop, or by a consume in its action or its condition. */
+  stop: "loop" | "action" | "condition" | undefined;
   /** It called `stopPropagation`. */
   endedWalk: boolean;
   /** The first few deliveries that it started, and how many it started in all. */

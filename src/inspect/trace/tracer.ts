@@ -34,7 +34,7 @@ export interface Tracer extends Disposable {
   rows(): TraceRow[];
   /** Says where an event last went, and why each action did or did not run. Also takes the number of a delivery. */
   explain(event: object | number): string;
-  /** The rows as JSON in Chrome's trace format, to be opened in Perfetto or a browser's performance panel. */
+  /** The rows as JSON in Chrome's trace format, to be opened in Perfetto. */
   toChromeTrace(): string;
   stop(): void;
 }

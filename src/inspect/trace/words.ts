@@ -19,8 +19,7 @@ export const whoAndWhere = (bus: Bus, { stored, visit }: Turn): string =>
 export const eventAt = ({ prototype, id }: Pick<TracedDelivery, "prototype" | "id">): string =>
   `${typeName(prototype)} at ${idName(id)}`;
 
-/** Whether the stop that `turn` caused is a loop. One that threw shows only that it threw. */
-const stopOf = (turn: Turn): string => (turn.outcome === "looped" ? "had run into a loop" : "had consumed the event");
+const stopOf = (turn: Turn): string => (turn.stop === "loop" ? "had run into a loop" : "had consumed the event");
 
 export function turnText(bus: Bus, turn: Turn): string {
   const { stored, outcome, skippedBy } = turn;
@@ -35,6 +34,7 @@ export function turnText(bus: Bus, turn: Turn): string {
     case "ran":
       return `${who} ${isRoute ? "was taken" : "ran"}${since}${turn.promised ? ", and returned a promise" : ""}${stopped}`;
     case "consumed":
+      if (turn.stop === "condition") return `${didNot}, as its condition ${condition} consumed the event`;
       return `${who} ran${since}${since && ","} and consumed the event`;
     case "false":
       return `${didNot}, as ${condition} was false${stopped}`;
