@@ -7,6 +7,8 @@ import type { Table } from "../core/table.js";
 import { isRoute, planFor } from "./plan.js";
 import { type Freshness, generate } from "./source.js";
 
+/** A slot is reported warm each time that this many of its entries have been walked. */
+const HEAT_STEP = 1024;
 /** How often in a row a slot must be reported warm. By then its walks have cost about what compiling does. */
 const PATIENCE = 8;
 /** Each time that a slot's code goes stale, the next takes this many times as long to earn. */
@@ -43,7 +45,13 @@ export class SlotCompiler implements Compiler {
     this.#bus = bus;
   }
 
-  warmed(slot: Slot): void {
+  walking(slot: Slot): void {
+    slot.heat += slot.size;
+    if (slot.heat > HEAT_STEP) this.#warmed(slot);
+  }
+
+  #warmed(slot: Slot): void {
+    slot.heat = 0;
     const reportedAt = ++this.#reports;
     const changedAt = slot.time;
     const warmth = this.#warmth.get(slot) ?? { streak: 0, needed: PATIENCE, reportedAt, changedAt };

@@ -53,7 +53,7 @@ class Writer {
   #step(step: Step, entries: string, level: number, id: string): string {
     const walkFrom = (index: string | number): string => `d.walk(e, ${entries}, ${index}, table);`;
     const handOver = (stored: string, next: string | number): string =>
-      `if ${UNUSUAL} { d.stopped(e, ${stored}); ${walkFrom(next)} break visit${level}; }`;
+      `if ${UNUSUAL} { if (d.stop !== 0) d.stopped(e, ${stored}); else ${walkFrom(next)} break visit${level}; }`;
     if (step.kind === "rest") return walkFrom(step.index);
 
     if (step.kind === "run") {
@@ -73,7 +73,7 @@ class Writer {
 
   #turn(like: LiveEntry, pick: Pick, stored: string): string {
     const { condition, once } = like.stored;
-    const careful = `d.second(true, e, ${pick((entry) => entry)}, ${stored});`;
+    const careful = `d.second(true, e, ${pick((entry) => entry)}, ${stored}, table);`;
     const action = once
       ? careful
       : `const result = ${this.#call(like, "action", pick)}; if (result !== undefined) d.returned(result, e, ${stored});`;
@@ -95,7 +95,7 @@ class Writer {
     return `hop${level}: {
       try {
         if (!${this.#call(entry, "condition", pick)}) break hop${level};
-        if ${UNUSUAL} { d.second(true, e, ${this.constant(entry)}, ${stored}); break hop${level}; }
+        if ${UNUSUAL} { d.second(true, e, ${this.constant(entry)}, ${stored}, table); break hop${level}; }
       } catch (error) { d.fail(error, e, ${stored}); break hop${level}; }
       ${hop}
     }`;

@@ -1,23 +1,15 @@
-import {
-  checkCount,
-  checkFunction,
-  checkObject,
-  checkPublishId,
-  checkSignal,
-  type GivenAction,
-  toStored,
-} from "./checks.js";
+import { checkFunction, checkObject, checkPublishId, checkSignal, type GivenAction, toStored } from "./checks.js";
 import { CONSUMED, Dispatcher, handOut, LOOPING } from "./dispatcher.js";
-import { type Entry, isLive } from "./entry.js";
+import { type Entry, inRunningOrder, isLive } from "./entry.js";
 import { MistakeError, mistake, throwAll } from "./errors.js";
 import type { Compiler } from "./hooks.js";
 import { ANY, type BusId, type EventClass, type PublishId, type RegisterId, ROOT } from "./keys.js";
-import { disposable, type Unsubscribe } from "./lifetime.js";
+import { lifetime, type Unsubscribe } from "./lifetime.js";
 
 import type { ActionOptions, AsyncResult, ErrorHandler, EventAction, KeyFilter, StoredAction } from "./types.js";
 
 /** The key of a bus's dispatcher. The layers above the core reach it through `dispatcherOf`. */
-export const DISPATCHER: unique symbol = Symbol("dispatcher");
+export const DISPATCHER: unique symbol = Symbol();
 
 /** The type of `compile`, from `eventfall/compile`. What it takes and gives is internal. */
 export type Compile = (bus: never) => object;
@@ -34,16 +26,16 @@ export interface BusOptions<Id extends BusId = BusId> {
 /** Delivers events to the EventActions of their class and ID. `Id` limits which IDs compile. */
 export class Bus<Id extends BusId = BusId> {
   /** Internal. */
-  readonly [DISPATCHER]: Dispatcher;
+  declare readonly [DISPATCHER]: Dispatcher;
 
   constructor(options: BusOptions<Id> = {}) {
     checkObject(options, "options");
     const { onError, maxDepth = 256, compile } = options;
     if (onError !== undefined) checkFunction(onError, "onError");
     if (compile !== undefined) checkFunction(compile, "compile");
-    checkCount(maxDepth, "maxDepth", 0);
+    if (!(maxDepth >= 0)) mistake("maxDepth", "a number from 0", maxDepth);
     this[DISPATCHER] = new Dispatcher(maxDepth, onError as ErrorHandler | undefined);
-    this.republish = this[DISPATCHER].route;
+    this.republish = this[DISPATCHER].republish;
     this[DISPATCHER].registry.compiler = compile?.(this as never) as Compiler | undefined;
   }
 
@@ -63,7 +55,7 @@ export class Bus<Id extends BusId = BusId> {
   ): Unsubscribe;
   register(given: GivenAction): Unsubscribe {
     checkObject(given, "eventAction");
-    return this.#add(toStored(given.type, given.id, given.action, given), given.signal);
+    return this.#add(toStored(given), given.signal);
   }
 
   /** Registers `action` for events of `type` under `ROOT`. */
@@ -83,7 +75,7 @@ export class Bus<Id extends BusId = BusId> {
     if (typeof id === "function" && typeof action !== "function")
       return this.on(type as EventClass, ROOT, id as never, action as never);
     checkObject(options, "options");
-    return this.#add(toStored(type, id, action, options), (options as GivenAction).signal);
+    return this.#add(toStored(options, { type, id, action }), (options as GivenAction).signal);
   }
 
   /** Removes the EventAction that is the same as this one, however often it was registered. False if there is none. */
@@ -92,49 +84,45 @@ export class Bus<Id extends BusId = BusId> {
   ): boolean;
   unregister(given: GivenAction): boolean {
     checkObject(given, "eventAction");
-    return this[DISPATCHER].registry.remove(toStored(given.type, given.id, given.action, given));
+    return this[DISPATCHER].registry.remove(toStored(given));
   }
 
   /** Delivers `event` under `id`, and returns whether it was consumed. */
   publish(event: object, id: PublishId<Id> = ROOT): boolean {
-    const dispatcher = this[DISPATCHER];
-    return dispatcher.deliver(event, id, dispatcher.find(event, id));
+    return this[DISPATCHER].publish(event, id);
   }
 
   /** Delivers as `publish` does, then waits for every promise that the actions returned. */
   publishAsync(event: object, id: PublishId<Id> = ROOT): Promise<AsyncResult> {
-    const dispatcher = this[DISPATCHER];
     const errors: unknown[] = [];
     const promises: PromiseLike<unknown>[] = [];
-    const consumed = dispatcher.deliver(event, id, dispatcher.find(event, id), {
+    const consumed = this[DISPATCHER].deliver(event, id, this[DISPATCHER].find(event, id), {
       errors,
       promises,
       awaited: true,
     });
     return Promise.allSettled(promises).then((outcomes) => {
-      const results = outcomes.map((each) => (each.status === "fulfilled" ? each.value : errors.push(each.reason)));
+      const results = outcomes.map((each) => ("value" in each ? each.value : errors.push(each.reason)));
       throwAll(errors);
       return { consumed, results };
     });
   }
 
   /** Continues this delivery at `newId`, or starts one, and returns whether it is now consumed. Can be an action. */
-  readonly republish: (event: object, newId: PublishId<Id>) => boolean;
+  declare readonly republish: (event: object, newId: PublishId<Id>) => boolean;
 
   /** A hop that a consume does not get past. Returns whether that branch was consumed. Can be an action. */
   readonly branch = (event: object, newId: PublishId<Id>): boolean => {
-    const dispatcher = this[DISPATCHER];
-    const { stop } = dispatcher;
-    const consumed = dispatcher.republish(event, newId) && stop === 0;
-    if (consumed) dispatcher.stop &= LOOPING;
+    const { stop } = this[DISPATCHER];
+    const consumed = this[DISPATCHER].republish(event, newId) && stop === 0;
+    if (consumed) this[DISPATCHER].stop &= LOOPING;
     return consumed;
   };
 
   /** Skips all that is left of this delivery. Can be an action. */
   readonly consume = (): void => {
-    const dispatcher = this[DISPATCHER];
-    if (dispatcher.depth === 0) throw new MistakeError("Call consume() in a delivery, before any await.");
-    dispatcher.stop |= CONSUMED;
+    if (this[DISPATCHER].depth === 0) throw new MistakeError("Call consume() in a delivery, before any await.");
+    this[DISPATCHER].stop |= CONSUMED;
   };
 
   /** How many EventActions have exactly these keys. */
@@ -144,16 +132,17 @@ export class Bus<Id extends BusId = BusId> {
 
   /** Removes the EventActions that have exactly these keys. */
   clear(filter?: KeyFilter<Id>): void {
-    const { registry } = this[DISPATCHER];
-    for (const slot of registry.select(filter)) for (const entry of slot.entries) registry.remove(entry.stored);
+    for (const slot of this[DISPATCHER].registry.select(filter)) {
+ for (const entry of slot.entries) this[DISPATCHER].registry.remove(entry.stored);
+}
   }
 
-  /** A copy of each EventAction, in the order of registration. */
+  /** A copy of each EventAction, by priority and then in the order of registration. */
   actions(): Iterable<StoredAction<Id>> {
     return this[DISPATCHER].registry
       .select()
       .flatMap((slot): Entry[] => slot.entries.filter(isLive))
-      .sort((a, b) => a.order - b.order)
+      .sort(inRunningOrder)
       .map((entry) => handOut(entry.stored as StoredAction) as StoredAction<Id>);
   }
 
@@ -164,11 +153,9 @@ export class Bus<Id extends BusId = BusId> {
       if (stored.id === ANY && !stored.condition)
         mistake("condition", "a function for a route on ANY", stored.condition);
     }
-    if (signal?.aborted) return disposable(() => {});
-    const { registry, observer } = this[DISPATCHER];
-    const entry = registry.add(stored);
-    const unsubscribe = registry.hold(entry, signal);
-    observer?.registered(entry);
+    if (signal?.aborted) return lifetime(() => {});
+    const unsubscribe = this[DISPATCHER].registry.add(stored, signal);
+    this[DISPATCHER].observer?.registered(stored);
     return unsubscribe;
   }
 }

@@ -3,7 +3,7 @@ import { ANY, type BusId, type EventClass, ROOT } from "./keys.js";
 import type { Handler, StoredAction } from "./types.js";
 
 export function checkEvent(event: unknown): asserts event is object {
-  if (typeof event !== "object" || !event) mistake("event", "an instance", event);
+  checkObject(event, "event");
 }
 
 export function checkType(type: unknown): asserts type is EventClass {
@@ -52,13 +52,13 @@ function copyArgs(args: unknown = NO_ARGS, argument: string): readonly unknown[]
 export type GivenAction = Partial<Record<keyof StoredAction | "signal", unknown>>;
 
 /** Checks an EventAction, fills in its defaults and copies its argument lists. */
-export function toStored(type: unknown, id: unknown = ROOT, action: unknown, rest: GivenAction): StoredAction {
+export function toStored(rest: GivenAction, { type, id = ROOT, action } = rest): StoredAction {
   const { condition, priority = 0 } = rest;
   checkType(type);
   checkId(id);
   checkFunction(action, "action");
   if (condition !== undefined) checkFunction(condition, "condition");
-  if (typeof priority !== "number" || Number.isNaN(priority)) mistake("priority", "a number", priority);
+  if (priority !== +(priority as number)) mistake("priority", "a number", priority);
   return {
     type,
     id,
@@ -67,7 +67,7 @@ export function toStored(type: unknown, id: unknown = ROOT, action: unknown, res
     action: action as Handler,
     actionArgs: copyArgs(rest.actionArgs, "actionArgs"),
     once: !!rest.once,
-    priority,
+    priority: priority as number,
     name: rest.name as string | undefined,
     capture: !!rest.capture,
   };

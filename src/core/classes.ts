@@ -1,4 +1,4 @@
-import { checkEvent } from "./checks.js";
+import { checkObject } from "./checks.js";
 import type { EventClass } from "./keys.js";
 import { Table } from "./table.js";
 
@@ -34,7 +34,7 @@ export class Classes {
   /** Whatever is no event ends up here, so the usual publish is spared the check. */
   #learn(event: object, hint: { prototype: unknown } | undefined): Table {
     this.#lastConstructor = this.#last = undefined;
-    checkEvent(event);
+    checkObject(event, "event");
     const table = this.#ofPrototype(Object.getPrototypeOf(event));
     if (hint?.prototype === table.prototype) this.#byConstructor?.set(hint, table);
     return table;

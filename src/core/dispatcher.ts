@@ -1,19 +1,19 @@
 import { className, describe } from "./describe.js";
-import type { Entry, Turn } from "./entry.js";
+import type { Entry } from "./entry.js";
 import { LoopError, throwAll } from "./errors.js";
 import type { Hook, Path } from "./hooks.js";
 import type { BusId } from "./keys.js";
 import { Registry } from "./registry.js";
 import { runningOrder, type Slot } from "./slot.js";
 import type { Table } from "./table.js";
-import type { ErrorContext, ErrorHandler, StoredAction } from "./types.js";
+import type { ErrorHandler, StoredAction } from "./types.js";
+
+// The hot methods here compare with `undefined` and 0 where `?.` or truthiness would read better. V8 makes one
+// instruction of the first and about ten of the second, and a whole publish is two or three hundred.
 
 // The bits of `Dispatcher.stop`.
 export const CONSUMED = 1;
 export const LOOPING = 2;
-
-/** How many entries of a slot are walked between two calls of `Compiler.warmed`. */
-const HEAT_STEP = 1024;
 
 /** What a delivery gathers. Most gather nothing, and never get one of these. */
 export interface Delivery {
@@ -27,8 +27,6 @@ export interface Delivery {
 /** Delivers a bus's events. A delivery is made of visits to IDs, and a visit gives each matching EventAction a turn. */
 export class Dispatcher {
   readonly registry = new Registry();
-  /** `bus.republish`: an EventAction with this action is a route. */
-  readonly route = (event: object, id: BusId): boolean => this.republish(event, id);
   observer: Hook | undefined;
 
   /** How many visits are in progress, in all nested deliveries. */
@@ -39,12 +37,15 @@ export class Dispatcher {
   originId: BusId | undefined;
   delivery: Delivery | undefined;
   /** The places of a loop, gathered from the inside out as the visits end. */
-  #way: string[] = [];
+  readonly #way: string[] = [];
 
-  constructor(
-    readonly maxDepth: number,
-    readonly onError: ErrorHandler | undefined,
-  ) {}
+  declare readonly maxDepth: number;
+  declare readonly onError: ErrorHandler | undefined;
+
+  constructor(maxDepth: number, onError: ErrorHandler | undefined) {
+    this.maxDepth = maxDepth;
+    this.onError = onError;
+  }
 
   /** Checks an event and an ID, and finds what matches them. */
   find(event: object, id: BusId, argument?: string): Slot | undefined {
@@ -53,91 +54,125 @@ export class Dispatcher {
 
   /** A delivery of its own: a visit to `id`, or else a walk along `path`. Returns whether it was consumed. */
   deliver(event: object, id: BusId, slot: Slot | undefined, given?: Delivery, path?: Path): boolean {
-    const { stop, originId, delivery, observer } = this;
-    if (stop !== 0 && stop >= LOOPING) return false;
+    const { stop, originId, delivery } = this;
+    if (stop >= LOOPING) return false;
     this.stop = 0;
     this.originId = id;
     this.delivery = given;
-    const end = observer === undefined ? undefined : observer.delivery(event, id, path);
+    const end = this.observer?.delivery(event, id, path);
+    let consumed: boolean;
     try {
-      if (path === undefined) this.visit(event, id, slot);
-      else path.walk(event);
-      if (this.delivery !== undefined && !this.delivery.awaited) throwAll(this.delivery.errors);
-      return this.stop !== 0 && this.stop !== LOOPING;
+      if (path) path.walk(event);
+      else this.visit(event, id, slot);
     } finally {
-      if (end !== undefined) end();
-      this.stop = this.depth === 0 ? 0 : stop | (this.stop & LOOPING);
-      this.originId = originId;
-      this.delivery = delivery;
+      end?.();
+      consumed = this.#end(stop, originId, delivery);
     }
+    return consumed;
   }
 
-  republish(event: object, id: BusId): boolean {
+  /** `deliver` and `visit` in one, for the usual publish: there is no outer delivery to set aside, and no observer. */
+  publish(event: object, id: BusId): boolean {
+    const slot = this.find(event, id);
+    if (this.depth !== 0 || this.observer !== undefined) return this.deliver(event, id, slot);
+    if (slot === undefined) return false;
+    const { first, argument, stored } = slot;
+    this.originId = this.currentId = id;
+    this.depth = 1;
+    try {
+      if (first === undefined) this.#run(event, slot);
+      else {
+        try {
+          const result = argument === undefined ? first(event) : first(event, argument);
+          if (result !== undefined) this.returned(result, event, stored as StoredAction);
+        } catch (error) {
+          this.fail(error, event, stored as StoredAction);
+        }
+        if (this.stop !== 0) this.stopped(event, stored);
+      }
+    } finally {
+      this.originId = this.currentId = undefined;
+      this.depth = 0;
+    }
+    return (this.stop !== 0 || this.delivery !== undefined) && this.#end(0);
+  }
+
+  /** Ends a delivery, and gives the outer one its state back. */
+  #end(outerStop: number, outerId?: BusId, outer?: Delivery): boolean {
+    const { stop, delivery } = this;
+    this.stop = this.depth && outerStop | (stop & LOOPING);
+    this.originId = outerId;
+    this.delivery = outer;
+    if (delivery && !delivery.awaited) throwAll(delivery.errors);
+    return (stop & CONSUMED) !== 0;
+  }
+
+  /** This is `bus.republish`, so an EventAction with this action is a route. */
+  readonly republish = (event: object, id: BusId): boolean => {
     const slot = this.find(event, id, "newId");
     if (this.depth === 0) return this.deliver(event, id, slot);
     if (this.stop === 0) this.visit(event, id, slot);
-    return this.stop !== 0 && this.stop !== LOOPING;
-  }
+    return (this.stop & CONSUMED) !== 0;
+  };
 
   visit(event: object, id: BusId, slot: Slot | undefined): void {
     const { currentId, depth } = this;
     this.currentId = id;
     this.depth = depth + 1;
+    // Only a full stack gets past the `catch` of a turn.
     try {
       if (depth > this.maxDepth) {
         this.stop |= LOOPING;
         this.stopped(event);
       } else if (this.observer !== undefined) this.observer.visit(event, id, slot);
-      else if (slot === undefined) return;
-      else if (slot.first !== undefined) this.turn(event, slot);
-      else if (slot.compiled !== undefined && this.delivery === undefined) slot.compiled(event);
-      else {
-        slot.heat += slot.size;
-        if (slot.heat > HEAT_STEP) {
-          slot.heat = 0;
-          this.registry.compiler?.warmed(slot);
-        }
-        this.walk(event, runningOrder(slot), 0, slot.table);
-      }
+      else if (slot !== undefined) this.#run(event, slot);
     } finally {
       this.currentId = currentId;
       this.depth = depth;
     }
   }
 
-  /** The plain loop. It is the specification of generated code, which hands over to it when anything is unusual. */
-  walk(event: object, entries: readonly Entry[], from: number, table: Table): void {
-    for (let index = from, { length } = entries; index < length && this.stop === 0; index++) {
-      this.turn(event, entries[index] as Entry, table);
+  #run(event: object, slot: Slot): void {
+    if (slot.compiled !== undefined && this.delivery === undefined) slot.compiled(event);
+    else {
+      this.registry.compiler?.walking(slot);
+      this.walk(event, runningOrder(slot), 0, slot.table);
     }
   }
 
-  /** One EventAction's turn. `table` is that of the event's class. */
-  turn(event: object, entry: Turn, table?: Table): void {
-    const { first, argument, stored } = entry;
-    if (first === undefined) return;
-    const place = this.delivery === undefined ? 0 : this.delivery.promises?.length;
-    try {
-      const result = argument === undefined ? first(event) : first(event, argument);
-      if (result !== undefined && result !== false)
-        this.second(result, event, entry, stored as StoredAction, table, place);
-    } catch (error) {
-      this.fail(error, event, stored as StoredAction);
+  /**
+   * The plain loop: gives each entry its turn. It is the specification of generated code, which hands over to it when
+   * anything is unusual. `table` is that of the event's class.
+   */
+  walk(event: object, entries: readonly Entry[], from: number, table: Table): void {
+    const promises = this.delivery?.promises;
+    for (let index = from, { length } = entries; index < length && this.stop === 0; index++) {
+      const entry = entries[index] as Entry;
+      const { first, argument, stored } = entry;
+      if (first === undefined) continue;
+      const place = promises === undefined ? 0 : promises.length;
+      try {
+        const result = argument === undefined ? first(event) : first(event, argument);
+        if (result !== undefined && result !== false)
+          this.second(result, event, entry, stored as StoredAction, table, place);
+      } catch (error) {
+        this.fail(error, event, stored as StoredAction);
+      }
+      if (this.stop !== 0) this.stopped(event, stored);
     }
-    if (this.stop !== 0) this.stopped(event, stored);
   }
 
   /** The rest of a turn whose first call gave `result`: the action, if that was the condition, and its promise. */
-  second(result: unknown, event: object, entry: Turn, stored: StoredAction, table?: Table, place?: number): void {
+  second(result: unknown, event: object, entry: Entry, stored: StoredAction, table: Table, place?: number): void {
     const { action, actionArgs } = stored;
-    if (stored.condition !== undefined || stored.once === true) {
+    if (stored.condition || stored.once) {
       // The condition itself may have removed the EventAction or consumed the event.
       if (!result || entry.stored === undefined || this.stop !== 0) return;
-      if (stored.once === true) this.registry.remove(stored);
-      const argument = actionArgs[0] as BusId;
-      // A route needs no checks, and no second look for the event's class.
-      const isHop = action === this.route && table !== undefined && stored.capture === false;
-      result = isHop ? this.visit(event, argument, table.match(argument)) : action(event, ...actionArgs);
+      if (stored.once) this.registry.remove(stored);
+      const newId = actionArgs[0] as BusId;
+      // A route needs no second look for the event's class. One of the capture phase leads out of this table.
+      const isHop = action === this.republish && !stored.capture;
+      result = isHop ? this.visit(event, newId, table.match(newId)) : action(event, ...actionArgs);
     }
     if (result !== undefined) this.returned(result, event, stored, place);
   }
@@ -145,21 +180,17 @@ export class Dispatcher {
   /** Looks after a promise that an action returned. `place` is where its call came among those that are waited for. */
   returned(result: unknown, event: object, stored: StoredAction, place?: number): void {
     if (typeof result !== "object" || typeof (result as PromiseLike<unknown> | null)?.then !== "function") return;
-    const { onError } = this;
-    let promise = result as PromiseLike<unknown>;
-    if (onError && !this.delivery?.awaited) {
-      const context = this.#contextOf(event, stored);
-      promise = Promise.resolve(promise).catch((error) => onError(error, context));
-    }
+    const report = this.#reporter(event, stored);
+    const promise = report ? Promise.resolve(result).catch(report) : (result as PromiseLike<unknown>);
     this.delivery?.promises?.splice(place as number, 0, promise);
   }
 
   /** A condition or an action threw. */
   fail(error: unknown, event: object, stored: StoredAction): void {
-    const { onError } = this;
     try {
-      if (!onError || this.delivery?.awaited) throw error;
-      onError(error, this.#contextOf(event, stored));
+      const report = this.#reporter(event, stored);
+      if (!report) throw error;
+      report(error);
     } catch (unhandled) {
       this.current().errors.push(unhandled);
     }
@@ -173,14 +204,14 @@ export class Dispatcher {
     if (this.depth > 1) return;
     const places = [...new Set(way)];
     const error = new LoopError(
-      `${[...places, way[places.length] ?? "…"].join(" → ")} went past maxDepth. Break the loop, or raise maxDepth.`,
+      `${[...places, way[places.length] ?? "…"].join(" → ")}: break this loop, or raise maxDepth.`,
     );
     // `onError` may publish. If that loops too, the error is thrown, which ends it.
     this.stop &= CONSUMED;
     this.fail(error, event, last as StoredAction);
     if (this.stop >= LOOPING) this.current().errors.push(error);
     this.stop |= LOOPING;
-    this.#way = [];
+    way.length = 0;
   }
 
   /** The record of the delivery in progress. Its identity is that of the delivery. */
@@ -189,8 +220,10 @@ export class Dispatcher {
     return this.delivery;
   }
 
-  #contextOf(event: object, stored: StoredAction): ErrorContext {
-    return { event, id: this.currentId as BusId, eventAction: handOut(stored) };
+  /** What gives an error of this turn to `onError`, now or later. Undefined where errors are the publisher's. */
+  #reporter(event: object, stored: StoredAction): ((error: unknown) => void) | undefined {
+    const { onError, currentId: id } = this;
+    return onError && !this.delivery?.awaited ? (error) => onError(error, { event, id: id as BusId, eventAction: handOut(stored) }) : undefined;
   }
 }
 

@@ -40,6 +40,6 @@ export class LoopError extends Error {
 
 /** Throws a single error as it is, and several as an `AggregateError`. */
 export function throwAll(errors: readonly unknown[]): void {
-  if (errors.length > 1) throw new AggregateError(errors, "Several errors; see .errors.");
+  if (errors.length > 1) throw new AggregateError(errors, "See .errors.");
   if (errors.length) throw errors[0];
 }

@@ -1,12 +1,11 @@
-import type { Entry } from "./entry.js";
 import type { BusId } from "./keys.js";
 import type { Slot } from "./slot.js";
 import type { StoredAction } from "./types.js";
 
 /** What the core asks of `eventfall/compile`. */
 export interface Compiler {
-  /** `slot` has been walked a good deal. The compiler may set `slot.compiled`. */
-  warmed(slot: Slot): void;
+  /** The plain loop is about to walk `slot`. The compiler may set `slot.compiled`, for the next visit. */
+  walking(slot: Slot): void;
   /** `slot` gained or lost an EventAction, so all code that relies on it is stale. */
   changed(slot: Slot): void;
   /** All code is stale. */
@@ -43,7 +42,7 @@ export interface Observer {
 
 /** The one hook of the core, through which `observe.ts` serves all observers. */
 export interface Hook {
-  registered(entry: Entry): void;
+  registered(stored: StoredAction): void;
   /** A delivery begins. The result is called as it ends. */
   delivery(event: object, id: BusId, path: Path | undefined): (() => void) | undefined;
   /** Does the work of a visit, in place of the dispatcher's own loop. */

@@ -7,15 +7,15 @@ import type { StoredAction } from "./types.js";
  */
 export type IdentityIndex = Entry | Map<unknown, IdentityIndex> | undefined;
 
-const END = {};
-
-/** The parts, in turn: action, condition, the number of condition arguments, both argument lists, then `END`. */
-function partOf({ action, condition, conditionArgs, actionArgs }: StoredAction, level: number): unknown {
-  if (level < 3) return level ? (level > 1 ? conditionArgs.length : condition) : action;
-  const index = level - 3 - conditionArgs.length;
-  if (index < 0) return conditionArgs[level - 3];
-  return index < actionArgs.length ? actionArgs[index] : END;
-}
+/** The lengths keep one key from being the start of another. */
+const keyOf = ({ action, condition, conditionArgs, actionArgs }: StoredAction): unknown[] => [
+  action,
+  condition,
+  conditionArgs.length,
+  actionArgs.length,
+  ...conditionArgs,
+  ...actionArgs,
+];
 
 /** Replaces the entry that is the same as `stored`, or the lack of one, by what `change` gives. Returns the new index. */
 export function update(
@@ -23,14 +23,15 @@ export function update(
   stored: StoredAction,
   change: (same: Entry | undefined) => Entry | undefined,
   level = 0,
+  key = keyOf(stored),
 ): IdentityIndex {
   let map = index;
   if (!(map instanceof Map)) {
-    if (!map || map.stored === stored || (level && partOf(stored, level - 1) === END)) return change(map);
-    map = new Map<unknown, IdentityIndex>().set(partOf(map.stored as StoredAction, level), map);
+    if (!map || map.stored === stored || level === key.length) return change(map);
+    map = new Map<unknown, IdentityIndex>().set(keyOf(map.stored as StoredAction)[level], map);
   }
-  const part = partOf(stored, level);
-  const child = update(map.get(part), stored, change, level + 1);
+  const part = key[level];
+  const child = update(map.get(part), stored, change, level + 1, key);
   if (child) map.set(part, child);
   else map.delete(part);
   return map.size ? map : undefined;

@@ -6,33 +6,22 @@ export type Unsubscribe = (() => void) & Disposable;
 /** Where the engine has no `Symbol.dispose`, this is the symbol that compiled `using` blocks look for. */
 export const DISPOSE: typeof Symbol.dispose = Symbol.dispose ?? (Symbol.for("Symbol.dispose") as never);
 
-/** Lets `using` call `end`. */
-export function disposable(end: () => void): Unsubscribe {
-  (end as Unsubscribe)[DISPOSE] = end;
-  return end as Unsubscribe;
-}
+const waitersBySignal = new WeakMap<AbortSignal, Set<() => void>>();
 
-interface Waiters extends Set<() => void> {
-  handleEvent(): void;
+/** The one listener of each signal, since an EventTarget takes linear time to add or remove one. */
+function callWaiters(this: AbortSignal): void {
+  for (const waiter of waitersBySignal.get(this) as Set<() => void>) waiter();
 }
-
-// One listener per signal, since an EventTarget takes linear time to add or remove one.
-const waitersBySignal = new WeakMap<AbortSignal, Waiters>();
 
 /** Calls `callback` when `signal` aborts. The result takes it off the signal again. Both take constant time. */
 export function onAbort(signal: AbortSignal, callback: () => void): () => void {
-  const waiters = waitersBySignal.get(signal) ?? (new Set() as Waiters);
-  waiters.handleEvent = callWaiters;
+  const waiters = waitersBySignal.get(signal) ?? new Set();
   waitersBySignal.set(signal, waiters.add(callback));
-  if (waiters.size === 1) signal.addEventListener("abort", waiters);
+  signal.addEventListener("abort", callWaiters);
   return () => {
     waiters.delete(callback);
-    if (!waiters.size) signal.removeEventListener("abort", waiters);
+    if (!waiters.size) signal.removeEventListener("abort", callWaiters);
   };
-}
-
-function callWaiters(this: Waiters): void {
-  for (const waiter of this) waiter();
 }
 
 /**
@@ -42,12 +31,13 @@ function callWaiters(this: Waiters): void {
 export function lifetime(release: () => void, signal?: AbortSignal): Unsubscribe {
   let pending: (() => void) | undefined = release;
   let leaveSignal: (() => void) | undefined;
-  const end = disposable(() => {
+  const end = (() => {
     const run = pending;
     leaveSignal?.();
     pending = leaveSignal = undefined;
     run?.();
-  });
+  }) as Unsubscribe;
+  end[DISPOSE] = end;
   if (signal?.aborted) end();
   else if (signal) leaveSignal = onAbort(signal, end);
   return end;

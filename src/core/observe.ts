@@ -1,6 +1,7 @@
 import { CONSUMED, type Delivery, type Dispatcher } from "./dispatcher.js";
 import type { Entry } from "./entry.js";
 import type { Hook, Observer, Outcome, Path } from "./hooks.js";
+import { update } from "./identity.js";
 import { currentDelivery } from "./inside.js";
 import type { BusId } from "./keys.js";
 import { runningOrder, type Slot } from "./slot.js";
@@ -16,11 +17,14 @@ class Observers implements Hook {
 
   constructor(readonly dispatcher: Dispatcher) {}
 
-  registered(entry: Entry): void {
-    const stored = entry.stored as StoredAction;
-    const slot = this.dispatcher.registry.tableOf(stored).get(stored.id) as Slot;
-    const isNew = entry.size === 1;
-    for (const member of this.members) member.registered?.(stored, slot, isNew);
+  registered(given: StoredAction): void {
+    const slot = this.dispatcher.registry.tableOf(given).get(given.id) as Slot;
+    let stored = given;
+    slot.index = update(slot.index, given, (same) => {
+      stored = same?.stored ?? given;
+      return same;
+    });
+    for (const member of this.members) member.registered?.(stored, slot, stored === given);
   }
 
   delivery(event: object, id: BusId, path: Path | undefined): () => void {
@@ -40,7 +44,7 @@ class Observers implements Hook {
     }
   }
 
-  /** `Dispatcher.turn`, step by step. */
+  /** A turn of `Dispatcher.walk`, step by step. */
   #turn(event: object, entry: Entry): void {
     const { dispatcher } = this;
     const { stored } = entry;

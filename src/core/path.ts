@@ -57,7 +57,7 @@ export class Walk implements Path {
 
   #phase(event: object, capturing: boolean, from: number, to: number): void {
     const { dispatcher, ids } = this;
-    const table = (capturing ? dispatcher.registry.captureClasses : dispatcher.registry.classes).ofEvent(event);
+    const table = (capturing ? dispatcher.registry.captures : dispatcher.registry.classes).ofEvent(event);
     const step = capturing ? -1 : 1;
     this.capturing = capturing;
     for (let index = from; index !== to && dispatcher.stop === 0 && !this.stopped; index += step) {

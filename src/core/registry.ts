@@ -14,25 +14,24 @@ import type { KeyFilter, StoredAction } from "./types.js";
 export class Registry {
   readonly classes = new Classes();
   /** The EventActions of a tree's capture phase, which no other delivery sees. */
-  readonly captureClasses = new Classes();
+  readonly captures = new Classes();
   compiler: Compiler | undefined;
-  /** The first of each ID's slots, so that `clear({ id })` need not try every class. */
-  readonly #byId = new Map<BusId, Slot>();
+  /** Each ID's slots, so that `clear({ id })` need not try every class. */
+  readonly #byId = new Map<BusId, Set<Slot>>();
   #clock = 0;
 
   tableOf({ type, capture }: StoredAction): Table {
-    return (capture ? this.captureClasses : this.classes).ofType(type);
+    return (capture ? this.captures : this.classes).ofType(type);
   }
 
-  /** The entry for `stored`: the one that is there, or a new one. */
-  add(stored: StoredAction): Entry {
+  /** One more registration of an EventAction, which stays until all of them have ended. */
+  add(stored: StoredAction, signal: AbortSignal | undefined): Unsubscribe {
     const { id, priority } = stored;
     const table = this.tableOf(stored);
     let slot = table.get(id);
     if (!slot) {
-      slot = newSlot(table, id, this.#byId.get(id));
-      if (slot.next) slot.next.previous = slot;
-      this.#byId.set(id, slot);
+      slot = newSlot(table, id);
+      this.#byId.set(id, (this.#byId.get(id) ?? new Set<Slot>()).add(slot));
       table.set(id, slot);
     }
     let entry: Entry = newEntry(stored, this.#clock);
@@ -48,11 +47,11 @@ export class Registry {
     for (const key of ["priority", "once"] as const) {
       if (entry.stored?.[key] !== stored[key]) mistake(key, "as first registered", stored[key]);
     }
-    return entry;
+    return this.#hold(entry, signal);
   }
 
-  /** One more registration of `entry`, which stays until all of them have ended. */
-  hold(entry: Entry, signal: AbortSignal | undefined): Unsubscribe {
+  /** Apart from `add`, so that the Unsubscribe closes over nothing but the entry. */
+  #hold(entry: Entry, signal: AbortSignal | undefined): Unsubscribe {
     entry.size++;
     const end = lifetime(() => {
       entry.signals?.delete(end);
@@ -72,17 +71,14 @@ export class Registry {
       });
     if (!slot || !entry) return false;
     entry.stored = entry.first = entry.argument = undefined;
-    if (slot.entries.length >= 2 * slot.size) slot.entries = slot.entries.filter(isLive);
     this.#changed(slot, -1);
     if (!slot.size) {
-      const { table, id, previous, next } = slot;
-      table.set(id);
-      if (next) next.previous = previous;
-      if (previous) previous.next = next;
-      else if (next) this.#byId.set(id, next);
-      else this.#byId.delete(id);
+      const slots = this.#byId.get(slot.id) as Set<Slot>;
+      slots.delete(slot);
+      if (!slots.size) this.#byId.delete(slot.id);
+      slot.table.set(slot.id);
     }
-    for (const end of entry.signals ?? []) end();
+    if (entry.signals) for (const end of entry.signals) end();
     return true;
   }
 
@@ -92,21 +88,20 @@ export class Registry {
     const { type, id } = filter;
     if ("type" in filter) checkType(type);
     if ("id" in filter) checkId(id);
-    const slots: Slot[] = [];
-    for (let slot of id === undefined ? this.#byId.values() : [this.#byId.get(id)]) {
-      for (; slot; slot = slot.next) if (!type || slot.table.prototype === type.prototype) slots.push(slot);
-    }
-    return slots;
+    return ("id" in filter ? [this.#byId.get(id as BusId) ?? []] : [...this.#byId.values()])
+      .flatMap((slots) => [...slots])
+      .filter((slot) => !type || slot.table.prototype === type.prototype);
   }
 
   #changed(slot: Slot, by: number): void {
     slot.size += by;
     slot.table.size += by;
     slot.time = ++this.#clock;
-    const sole = slot.size === 1 ? slot.entries.find(isLive) : undefined;
+    if (slot.entries.length >= 2 * slot.size) slot.entries = slot.entries.filter(isLive);
+    const sole = slot.size === 1 ? slot.entries[0] : undefined;
     slot.stored = sole?.stored;
     slot.argument = sole?.argument;
-    slot.first = slot.stored?.condition ? undefined : sole?.first;
+    slot.first = slot.stored?.condition || slot.stored?.once ? undefined : sole?.first;
     this.compiler?.changed(slot);
   }
 }

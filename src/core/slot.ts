@@ -6,8 +6,8 @@ import type { Table } from "./table.js";
 /**
  * The EventActions of one class under one ID. A merged slot (see `Table`) lists those of several.
  *
- * A slot with a sole EventAction that has no condition is also that one's `Turn`. Among thousands of IDs each object
- * that a visit reads is a cache miss, and this way there is one in place of four.
+ * A slot with a sole EventAction that has no condition and no `once` is also that one's `Turn`. Among thousands of IDs each object
+ * that a publish reads is a cache miss, and this way there is one in place of four.
  */
 export interface Slot extends Turn {
   /** Whether `entries` is in running order. It is put right at the next walk. */
@@ -19,7 +19,7 @@ export interface Slot extends Turn {
    * length needs no copy.
    */
   entries: Entry[];
-  /** Entries walked since the compiler last heard of this slot. */
+  /** The compiler's count of the entries walked here. */
   heat: number;
   readonly table: Table;
   readonly id: BusId;
@@ -28,12 +28,9 @@ export interface Slot extends Turn {
   /** The registry's clock at the last change. */
   time: number;
   index: IdentityIndex;
-  // The slots of other classes under the same ID.
-  previous: Slot | undefined;
-  next: Slot | undefined;
 }
 
-export const newSlot = (table: Table, id: BusId, next?: Slot, entries: Entry[] = [], size = 0, time = 0): Slot => ({
+export const newSlot = (table: Table, id: BusId, entries: Entry[] = [], size = 0, time = 0): Slot => ({
   first: undefined,
   argument: undefined,
   stored: undefined,
@@ -46,8 +43,6 @@ export const newSlot = (table: Table, id: BusId, next?: Slot, entries: Entry[] =
   size,
   time,
   index: undefined,
-  previous: undefined,
-  next,
 });
 
 /** A slot's entries, sorted first if a registration has upset their order. */

@@ -15,11 +15,14 @@ export class Table {
   /** Merged slots for events of exactly this class, each under the first slot that went into it. */
   readonly #merged = new WeakMap<Slot, Slot>();
 
-  constructor(
-    readonly prototype: object,
-    /** The table of the superclass. Every chain ends with that of `Object`. */
-    readonly parent: Table | undefined,
-  ) {}
+  declare readonly prototype: object;
+  /** The table of the superclass. Every chain ends with that of `Object`. */
+  declare readonly parent: Table | undefined;
+
+  constructor(prototype: object, parent: Table | undefined) {
+    this.prototype = prototype;
+    this.parent = parent;
+  }
 
   get(id: BusId): Slot | undefined {
     if (typeof id === "string") return this.#strings[id];
@@ -52,29 +55,24 @@ export class Table {
    * Joins the slots of the class and its superclasses, under `id` and under `ANY`. The result is cached, and a change
    * never has to find that cache: it shows as a later `time` or, when a whole slot has gone, a smaller `size`.
    */
-  #merge(id: BusId): Slot | undefined {
+  #merge(id: BusId, entries?: Entry[]): Slot | undefined {
     let first: Slot | undefined;
-    let firstAny: Slot | undefined;
     let size = 0;
     let time = 0;
-    for (let table: Table | undefined = this; table; table = table.parent) {
-      const any = table.#any;
-      const own = table.get(id);
-      first ??= own;
-      firstAny ??= any;
-      size += (own?.size ?? 0) + (any?.size ?? 0);
-      time = Math.max(time, own?.time ?? 0, any?.time ?? 0);
-    }
-    first ??= firstAny;
-    let merged = first && this.#merged.get(first);
-    if (first && (merged?.time !== time || merged.size !== size)) {
-      let entries: Entry[] = [];
-      for (let table: Table | undefined = this; table; table = table.parent) {
-        entries = entries.concat(table.get(id)?.entries ?? [], table.#any?.entries ?? []);
+    for (let pass = 0; pass < 2; pass++) {
+      for (let table: Table | undefined = this; table !== undefined; table = table.parent) {
+        const slot = pass ? table.#any : table.get(id);
+        if (slot === undefined) continue;
+        first ??= slot;
+        size += slot.size;
+        if (slot.time > time) time = slot.time;
+        if (entries) for (const entry of slot.entries) entries.push(entry);
       }
-      merged = newSlot(this, first.id, undefined, entries, size, time);
-      this.#merged.set(first, merged);
     }
-    return merged;
+    if (first === undefined) return undefined;
+    if (entries) this.#merged.set(first, newSlot(this, first.id, entries, size, time));
+    const merged = this.#merged.get(first);
+    // Only a stale cache makes it go round again to gather `entries`, so the usual visit allocates nothing.
+    return merged?.time === time && merged.size === size ? merged : this.#merge(id, []);
   }
 }

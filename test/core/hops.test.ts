@@ -115,7 +115,7 @@ onBothBuses((newBus) => {
     const error = thrownBy(() => bus.publish(new Ping(), "a"));
     expect(error).toBeInstanceOf(LoopError);
     expect(error).toMatchObject({ name: "LoopError", code: "ERR_LOOP" });
-    expect(error.message).toContain('Ping at "a" → Ping at "b" → Ping at "a" went');
+    expect(error.message).toContain('Ping at "a" → Ping at "b" → Ping at "a": break');
     expect([log, bus.currentId]).toEqual([[], undefined]);
     off();
     bus.publish(new Ping(), "a");

@@ -212,15 +212,15 @@ onBothBuses((newBus) => {
     expect(log).toEqual([1, 2, 3, 4, 5, 6, 7, 8]);
   });
 
-  test("actions() lists copies in the order of registration, which register and unregister accept", () => {
+  test("actions() lists copies in running order, which register and unregister accept", () => {
     const bus = newBus();
     const action = vi.fn();
     bus.register({ type: Pong, id: "z", action, actionArgs: [1], name: "first" });
-    bus.on(Ping, action, { priority: 5, once: true });
+    bus.on(Ping, action, { priority: -5, once: true });
     const listed = [...bus.actions()];
     expect(listed).toMatchObject([
       { type: Pong, id: "z", action, actionArgs: [1], conditionArgs: [], name: "first", priority: 0, once: false },
-      { type: Ping, id: ROOT, priority: 5, once: true },
+      { type: Ping, id: ROOT, priority: -5, once: true },
     ]);
     ([...bus.actions()][0].actionArgs as number[])[0] = 2;
     const other = newBus();

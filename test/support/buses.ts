@@ -2,6 +2,7 @@ import { Bus, type BusOptions } from "eventfall";
 import { afterAll, beforeAll, describe, expect } from "vitest";
 import { SlotCompiler } from "../../dist/compile/compiler.js";
 import { dispatcherOf } from "../../dist/core/inside.js";
+import type { Slot } from "../../dist/core/slot.js";
 
 export type NewBus = (options?: BusOptions) => Bus;
 
@@ -12,20 +13,22 @@ export const generated = { visits: 0 };
 export const eagerBus: NewBus = (options) => {
   const bus = new Bus({ ...options, compile: (self) => new SlotCompiler(self) });
   const dispatcher = dispatcherOf(bus);
-  const { visit } = dispatcher;
-  dispatcher.visit = (event, id, slot) => {
-    if (slot && !slot.first && !slot.compiled) {
-      (dispatcher.registry.compiler as SlotCompiler).compile(slot);
-      const code = slot.compiled as ((event: object) => void) | undefined;
-      if (code) {
-        slot.compiled = (each) => {
-          generated.visits++;
-          code(each);
-        };
-      }
+  const compiler = dispatcher.registry.compiler as SlotCompiler;
+  const warm = (slot: Slot | undefined) => {
+    if (!slot || slot.compiled) return slot;
+    compiler.compile(slot);
+    const code = slot.compiled as Slot["compiled"];
+    if (code) {
+      slot.compiled = (event) => {
+        generated.visits++;
+        code(event);
+      };
     }
-    visit.call(dispatcher, event, id, slot);
+    return slot;
   };
+  const { find, visit } = dispatcher;
+  dispatcher.find = (...args) => warm(find.apply(dispatcher, args));
+  dispatcher.visit = (event, id, slot) => visit.call(dispatcher, event, id, warm(slot));
   return bus;
 };
 
