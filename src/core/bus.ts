@@ -133,8 +133,8 @@ export class Bus<Id extends BusId = BusId> {
   /** Removes the EventActions that have exactly these keys. */
   clear(filter?: KeyFilter<Id>): void {
     for (const slot of this[DISPATCHER].registry.select(filter)) {
- for (const entry of slot.entries) this[DISPATCHER].registry.remove(entry.stored);
-}
+      for (const entry of slot.entries) this[DISPATCHER].registry.remove(entry.stored);
+    }
   }
 
   /** A copy of each EventAction, by priority and then in the order of registration. */

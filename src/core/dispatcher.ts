@@ -223,7 +223,9 @@ export class Dispatcher {
   /** What gives an error of this turn to `onError`, now or later. Undefined where errors are the publisher's. */
   #reporter(event: object, stored: StoredAction): ((error: unknown) => void) | undefined {
     const { onError, currentId: id } = this;
-    return onError && !this.delivery?.awaited ? (error) => onError(error, { event, id: id as BusId, eventAction: handOut(stored) }) : undefined;
+    return onError && !this.delivery?.awaited
+      ? (error) => onError(error, { event, id: id as BusId, eventAction: handOut(stored) })
+      : undefined;
   }
 }
 
