@@ -27,12 +27,13 @@ const eventfall: Contender = {
   },
 };
 
-async function workQueue(connection: NatsConnection, name: string): Promise<Consumer> {
+/** A subject for each function and for each publisher, as any queue with more than one of them needs. */
+async function workQueue(connection: NatsConnection, name: string, last: string): Promise<Consumer> {
   const manager = await jetstreamManager(connection);
-  await manager.streams.add({ name, subjects: [name], retention: "workqueue" });
+  await manager.streams.add({ name, subjects: [`${name}.>`], retention: "workqueue" });
   await manager.consumers.add(name, {
     durable_name: name,
-    filter_subject: name,
+    filter_subject: `${name}.${last}`,
     ack_policy: "explicit",
     ack_wait: nanos(10_000),
     max_ack_pending: -1,
@@ -49,7 +50,7 @@ const bare: Contender = {
     const client = (await jetstreamManager(connection)).jetstream();
     const waiting = new Map<number, (value: unknown) => void>();
     let last = 0;
-    await (await workQueue(connection, "results")).consume({
+    await (await workQueue(connection, "results", "publisher")).consume({
       max_messages: 1024,
       callback(message) {
         const { job, value } = message.json<{ job: number; value: unknown }>();
@@ -62,17 +63,19 @@ const bare: Contender = {
       new Promise((resolve, reject) => {
         const job = ++last;
         waiting.set(job, resolve);
-        client.publish("jobs", JSON.stringify({ job, event: wrap(event, ID) }), { msgID: `${job}` }).catch(reject);
+        client
+          .publish("jobs.weigh", JSON.stringify({ job, event: wrap(event, ID) }), { msgID: `${job}` })
+          .catch(reject);
       });
   },
   async worker(connection, concurrency) {
     const client = (await jetstreamManager(connection)).jetstream();
-    await (await workQueue(connection, "jobs")).consume({
+    await (await workQueue(connection, "jobs", "weigh")).consume({
       max_messages: concurrency,
       callback(message) {
         const { job, event } = message.json<{ job: number; event: Envelope }>();
         const value = weigh(unwrap(event) as Moved);
-        void client.publish("results", JSON.stringify({ job, value })).then(() => message.ack());
+        void client.publish("results.publisher", JSON.stringify({ job, value })).then(() => message.ack());
       },
     });
   },

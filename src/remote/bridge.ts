@@ -7,9 +7,9 @@ import type { BusId } from "../core/keys.js";
 import { DISPOSE, lifetime } from "../core/lifetime.js";
 import { LinkEnd, type LinkOptions } from "./link.js";
 import { checkPort, listen, type Port } from "./port.js";
-import { PortBatch } from "./port-batch.js";
+import { countEvents, HEAD_LENGTH, MARK, PortBatch } from "./port-batch.js";
 import { type LinkStatus, Reporter } from "./status.js";
-import { badMessage, checkEventCount, checkHead, checkVia } from "./wire.js";
+import { badMessage, checkEventCount, checkVersion, checkVia } from "./wire.js";
 
 export type { LinkOptions };
 
@@ -30,15 +30,17 @@ export function bridge<Id extends BusId>(bus: Bus<Id>, port: Port, options: Link
 
   function receive(message: unknown): void {
     try {
-      checkHead(message, "events");
-      const { via, events } = message;
+      if (!Array.isArray(message) || message[0] !== MARK) throw badMessage("it is not from eventfall");
+      checkVersion(message[1]);
+      const via: unknown = message[2];
       checkVia(via);
-      if (!Array.isArray(events) || events.length % 2 !== 0) throw badMessage('its "events" is not a list of pairs');
-      checkEventCount(events.length / 2);
+      const count = countEvents(message);
+      if (!Number.isInteger(count)) throw badMessage("it has an ID with no event");
+      checkEventCount(count);
       if (end.hasSeen(via)) return;
-      for (let at = 0; at < events.length && isOpen; at += 2) {
+      for (let at = HEAD_LENGTH; at < message.length && isOpen; at += 2) {
         try {
-          end.receive(fromCloned(events[at + 1], end.catalog), events[at], via);
+          end.receive(fromCloned(message[at + 1], end.catalog), message[at], via);
         } catch (error) {
           reporter.error(error);
         }

@@ -56,9 +56,6 @@ export class LinkEnd {
   readonly #station: Station;
   readonly #send: Choices;
   readonly #accept: Choices | undefined;
-  readonly #fromHere: Via;
-  /** The last `via` that was passed on, and that with this bus added: the same array keeps a batch going. */
-  #passedOn: readonly [before: Via, after: Via] | undefined;
   readonly #sentOnAny = new WeakMap<Delivery, Set<object>>();
   #registrations: Unsubscribe[] = [];
 
@@ -72,7 +69,6 @@ export class LinkEnd {
     this.#accept = accept === undefined ? undefined : new Choices(accept, "accept");
     checkSignal(signal);
     this.#station = stationOf(this.#dispatcher);
-    this.#fromHere = [this.#station.name];
   }
 
   /** False when `accept` is empty. */
@@ -122,7 +118,8 @@ export class LinkEnd {
     if (chosen.id === ANY && !this.#isFirstInDelivery(event)) return;
     const wireId = toWireId(id);
     if (!this.catalog.find(event)) throw this.catalog.refusal(event, "the event");
-    carry(event, wireId, hasArrived ? this.#passOn(arrival.via) : this.#fromHere);
+    const { name } = this.#station;
+    carry(event, wireId, hasArrived ? `${arrival.via} ${name}` : name);
   }
 
   #isFirstInDelivery(event: object): boolean {
@@ -132,11 +129,6 @@ export class LinkEnd {
     if (sent) sent.add(event);
     else this.#sentOnAny.set(delivery, new Set([event]));
     return true;
-  }
-
-  #passOn(via: Via): Via {
-    if (this.#passedOn?.[0] !== via) this.#passedOn = [via, [...via, this.#station.name]];
-    return this.#passedOn[1];
   }
 }
 

@@ -3,6 +3,12 @@ import type { RemoteId } from "./ids.js";
 import type { Port } from "./port.js";
 import { VERSION, type Via } from "./wire.js";
 
+/** A message is one array, which clones faster than an object: this mark, the version, `via`, then IDs and events. */
+export const MARK = "eventfall";
+export const HEAD_LENGTH = 3;
+
+export const countEvents = (message: readonly unknown[]): number => (message.length - HEAD_LENGTH) / 2;
+
 /** Larger batches gain no speed, and keep the other side idle while they fill. */
 const BATCH_EVENTS = 128;
 /** How long a batch may fill while code keeps publishing and never yields, in milliseconds. */
@@ -10,9 +16,7 @@ const BATCH_TIME = 1;
 
 /** Posts events in order, and several in one message when they come fast: a message costs far more than an event. */
 export class PortBatch {
-  /** An ID, then its event, and so on. */
-  #events: unknown[] = [];
-  #via: Via = [];
+  #message: unknown[] | undefined;
   #postedAt = -Infinity;
   #isScheduled = false;
 
@@ -22,9 +26,10 @@ export class PortBatch {
   ) {}
 
   add(data: unknown, id: RemoteId | null, via: Via): void {
-    if (via !== this.#via) this.flush();
-    this.#via = via;
-    const count = this.#events.push(id, data) / 2;
+    if (this.#message?.[2] !== via) this.flush();
+    if (this.#message) this.#message.push(id, data);
+    else this.#message = [MARK, VERSION, via, id, data];
+    const count = countEvents(this.#message);
     if (count >= BATCH_EVENTS || performance.now() - this.#postedAt >= BATCH_TIME) this.flush();
     else if (!this.#isScheduled) {
       this.#isScheduled = true;
@@ -33,14 +38,14 @@ export class PortBatch {
   }
 
   flush(): void {
-    const events = this.#events;
-    if (events.length === 0) return;
-    this.#events = [];
+    const message = this.#message;
+    if (!message) return;
+    this.#message = undefined;
     try {
-      this.port.postMessage({ eventfall: VERSION, kind: "events", via: this.#via, events });
+      this.port.postMessage(message);
     } catch (cause) {
-      const message = `The port refused a message, so ${events.length / 2} event(s) were not sent. See the cause.`;
-      this.onError(new EventfallError("ERR_NOT_SENT", message, { cause }));
+      const text = `The port refused a message, so ${countEvents(message)} event(s) were not sent. See the cause.`;
+      this.onError(new EventfallError("ERR_NOT_SENT", text, { cause }));
     }
     this.#postedAt = performance.now();
   }

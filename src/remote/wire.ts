@@ -1,35 +1,30 @@
 // What every message between buses has in common, on a port and on NATS.
 
-import { isRecord } from "../catalog/text-rules.js";
 import { EventfallError } from "../core/errors.js";
 
-/** The version of the wire format: the `eventfall` field of every message. */
+/** The version of the wire format: every message begins with it. */
 export const VERSION = 1;
 /** The most events in one message. */
 export const MAX_EVENTS = 1000;
-/** The most buses that one event may pass through. */
-export const MAX_VIA = 64;
+/** The names of 64 buses, with spaces between them. */
+const MAX_VIA = 64 * 25;
 
-/** The buses that an event has been on, by name, with its sender last. */
-export type Via = readonly string[];
+/** The names of the buses that an event has been on, with spaces between them and its sender last. */
+export type Via = string;
 
 export const badMessage = (why: string): EventfallError =>
   new EventfallError("ERR_BAD_MESSAGE", `A message was refused: ${why}. Check what else sends to this address.`);
 
-/** Throws unless `head` begins a message of that kind, in our version. */
-export function checkHead(head: unknown, kind: string): asserts head is Record<string, unknown> {
-  if (!isRecord(head) || typeof head.eventfall !== "number") throw badMessage("it is not from eventfall");
-  if (head.eventfall !== VERSION) {
-    const message = `A message has version ${head.eventfall} of the wire format, and this side reads version ${VERSION}.`;
-    throw new EventfallError("ERR_UNKNOWN_VERSION", `${message} Upgrade eventfall here.`);
-  }
-  if (head.kind !== kind) throw badMessage(`its kind is not "${kind}"`);
+export function checkVersion(version: unknown): void {
+  if (version === VERSION) return;
+  if (typeof version !== "number") throw badMessage("it is not from eventfall");
+  const message = `A message has version ${version} of the wire format, and this side reads version ${VERSION}.`;
+  throw new EventfallError("ERR_UNKNOWN_VERSION", `${message} Upgrade eventfall here.`);
 }
 
 export function checkVia(via: unknown): asserts via is Via {
-  const isName = (name: unknown): boolean => typeof name === "string" && name.length <= 64;
-  if (!Array.isArray(via) || via.length === 0 || via.length > MAX_VIA || !Array.from(via).every(isName))
-    throw badMessage(`its "via" is not a list of 1 to ${MAX_VIA} buses`);
+  if (typeof via !== "string" || via === "" || via.length > MAX_VIA)
+    throw badMessage('its "via" does not name 1 to 64 buses');
 }
 
 export function checkEventCount(count: number): void {

@@ -57,12 +57,12 @@ test("version 1 of the format is written", async () => {
   const messages = b.connection.subscribe("a.b");
   await b.connection.flush();
   a.bus.publish(new Point(3, 4), "map");
-  a.bus.publish(new Note(1));
+  a.bus.publish(new Note(1), 5n);
   const { value } = await messages[Symbol.asyncIterator]().next();
   expect(value.string().replace(/[0-9a-f]{24}/, "name")).toBe(
-    '{"eventfall":1,"kind":"events","via":["name"]}\n' +
-      '{"json":{"id":"map","event":{"$class":"Point","x":3,"y":4}}}\n' +
-      '{"json":{"id":null,"event":{"$class":"Note","value":1}}}',
+    '{"eventfall":1,"kind":"events","via":"name"}\n' +
+      '["map",{"json":{"$class":"Point","x":3,"y":4}}]\n' +
+      '[{"json":"5","meta":{"values":["bigint"],"v":1}},{"json":{"$class":"Note","value":1}}]',
   );
   messages.unsubscribe();
 });
@@ -79,8 +79,8 @@ test("an event that is too large for the server is an error of its publish, coun
 
 test("what is malformed, oversized, too deep or of another version is reported, and the link goes on", async () => {
   const { a, b } = await pair("max_payload: 10MB");
-  const head = '{"eventfall":1,"kind":"events","via":["peer"]}\n';
-  const line = (value) => `{"json":{"id":null,"event":{"$class":"Note","value":${value}}}}\n`;
+  const head = '{"eventfall":1,"kind":"events","via":"peer"}\n';
+  const line = (value) => `[null,{"json":{"$class":"Note","value":${value}}}]\n`;
   const cases: [string | Uint8Array, string][] = [
     ["", "ERR_BAD_MESSAGE"],
     ["[1]", "ERR_BAD_MESSAGE"],
@@ -91,10 +91,10 @@ test("what is malformed, oversized, too deep or of another version is reported, 
     [head + line("[".repeat(200_000) + "]".repeat(200_000)), "ERR_TOO_DEEP"],
     [head + line('{"__proto__":{}}'), "ERR_BAD_TEXT"],
     [head + line(0).replace("Note", "Function"), "ERR_NOT_IN_CATALOG"],
-    [head + line(0).replace("null", "{}"), "ERR_BAD_MESSAGE"],
-    [`${head}{"json":{"id":null,"event":{}}}`, "ERR_BAD_MESSAGE"],
+    [head + line(0).replace("null", "[]"), "ERR_BAD_MESSAGE"],
+    [`${head}[null,{"json":{}}]`, "ERR_BAD_MESSAGE"],
     [`${head}{"json":null}`, "ERR_BAD_MESSAGE"],
-    [`${head}${line(1)}{"json":\n${line(2)}`, "ERR_BAD_TEXT"],
+    [`${head}${line(1)}{"json":\n${line(2)}`, "ERR_BAD_MESSAGE"],
   ];
   for (const [data] of cases) a.connection.publish("a.b", data);
   await until(() => b.seen.length === 2);

@@ -174,7 +174,7 @@ describe("echoes", () => {
 });
 
 describe("what arrives", () => {
-  const message = (list, rest = {}) => ({ eventfall: 1, kind: "events", via: ["peer"], events: list, ...rest });
+  const message = (list) => ["eventfall", 1, "peer", ...list];
   const good = ["Note", "value", "good"];
   const deep = range(1001).reduce<unknown>((inner) => [2, inner], 0);
 
@@ -191,9 +191,9 @@ describe("what arrives", () => {
   test.each([
     ["text", "hello", "ERR_BAD_MESSAGE"],
     ["null", null, "ERR_BAD_MESSAGE"],
-    ["another version", message([null, good], { eventfall: 2 }), "ERR_UNKNOWN_VERSION"],
-    ["another kind", message([null, good], { kind: "job" }), "ERR_BAD_MESSAGE"],
-    ["no sender", message([null, good], { via: [] }), "ERR_BAD_MESSAGE"],
+    ["another version", ["eventfall", 2, "peer", null, good], "ERR_UNKNOWN_VERSION"],
+    ["another array", ["other", 1, "peer", null, good], "ERR_BAD_MESSAGE"],
+    ["no sender", ["eventfall", 1, "", null, good], "ERR_BAD_MESSAGE"],
     ["half a pair", message([null]), "ERR_BAD_MESSAGE"],
     ["too many events", message(new Array(2002)), "ERR_TOO_LARGE"],
     ["an object as an ID", message([{}, good]), "ERR_BAD_MESSAGE"],
@@ -297,7 +297,7 @@ describe("ending", () => {
   test("a link that is closed by an action publishes no more of the same message", async () => {
     const [a, b] = pair();
     b.bus.on(Note, () => b.link.close());
-    a.port.postMessage({ eventfall: 1, kind: "events", via: ["x"], events: [null, ["Note"], null, ["Note"]] });
+    a.port.postMessage(["eventfall", 1, "peer", null, ["Note"], null, ["Note"]]);
     await until(() => b.seen.length);
     expect(b.seen).toHaveLength(1);
   });

@@ -2,18 +2,17 @@
 
 import type { NatsConnection } from "@nats-io/transport-node";
 import type { EventEmitter } from "eventemitter3";
-import { TextCodec } from "../../catalog/text.js";
-import { isRecord } from "../../catalog/text-rules.js";
 import type { Bus } from "../../core/bus.js";
 import { mistake } from "../../core/errors.js";
 import { type BusId, type PublishId, ROOT } from "../../core/keys.js";
 import { lifetime } from "../../core/lifetime.js";
 import { LinkEnd, type LinkOptions } from "../link.js";
 import { Reporter } from "../status.js";
-import { badMessage, checkEventCount, checkHead, checkVia } from "../wire.js";
+import { checkEventCount, checkVia } from "../wire.js";
 import { ConnectionWatch, checkConnection, disconnected, type NatsStatus, refused } from "./connection.js";
 import { EventBatch } from "./event-batch.js";
-import { MAX_BYTES, readBody, readHead } from "./lines.js";
+import { EventFormat } from "./event-format.js";
+import { checkHead, readBody, readHead } from "./lines.js";
 
 export interface NatsBridgeOptions<Id extends BusId = BusId> extends LinkOptions<Id> {
   /** The subject that all the joined buses share, such as "game.events". */
@@ -43,7 +42,7 @@ export async function natsBridge<Id extends BusId>(
   checkConnection(connection);
   checkSubject(subject);
   signal?.throwIfAborted();
-  const codec = new TextCodec(end.catalog, { maxLength: MAX_BYTES });
+  const format = new EventFormat(end.catalog);
   const reporter = new Reporter<NatsLinkStatus<Id>>();
   const watch = new ConnectionWatch(connection, {
     changed: (change) => reporter.emit(change),
@@ -72,9 +71,8 @@ export async function natsBridge<Id extends BusId>(
     for (const line of lines) {
       if (closing) return;
       try {
-        const value = codec.parse(line, "message");
-        if (!isRecord(value)) throw badMessage("a line is not { id, event }");
-        end.receive(value.event, value.id, via);
+        const { event, id } = format.read(line);
+        end.receive(event, id, via);
       } catch (error) {
         reporter.error(error);
       }
@@ -108,9 +106,7 @@ export async function natsBridge<Id extends BusId>(
     return closing as Promise<void>;
   };
   // Before the wait, since an event may arrive during it and be answered.
-  end.startSending("natsBridge", (event, id, via) =>
-    batch.add(codec.stringify({ id, event }, "message"), [event, id ?? ROOT], via),
-  );
+  end.startSending("natsBridge", (event, id, via) => batch.add(format.write(event, id), [event, id ?? ROOT], via));
   if (!(await watch.confirm()) || failure || closing) {
     await close();
     signal?.throwIfAborted();

@@ -1,4 +1,4 @@
-import type { NatsConnection, Status } from "@nats-io/transport-node";
+import { createInbox, type NatsConnection, type Status } from "@nats-io/transport-node";
 import { EventfallError, mistake } from "../../core/errors.js";
 import { startTimer } from "../../support/time.js";
 import type { LinkStatus } from "../status.js";
@@ -82,6 +82,11 @@ export class ConnectionWatch {
     } catch {
       return false;
     }
+  }
+
+  /** A subject for answers, of the kind that the caller's permissions allow. */
+  newInbox(): string {
+    return createInbox((this.connection as { options?: { inboxPrefix?: string } }).options?.inboxPrefix);
   }
 
   stop(): void {

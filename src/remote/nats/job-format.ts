@@ -17,8 +17,8 @@ import { fromThrown, toThrown } from "../../catalog/thrown.js";
 import type { BusId } from "../../core/keys.js";
 import { fromWireId, toWireId } from "../ids.js";
 import { checkArrived } from "../link.js";
-import { badMessage, checkHead, VERSION } from "../wire.js";
-import { MAX_BYTES, readBody, readHead, tooManyBytes } from "./lines.js";
+import { badMessage, VERSION } from "../wire.js";
+import { checkHead, MAX_BYTES, readBody, readHead, tooManyBytes } from "./lines.js";
 import { isName } from "./names.js";
 
 /** Who waits for a job's result, and the job's number there. */

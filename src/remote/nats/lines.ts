@@ -1,7 +1,8 @@
 // A message on NATS is lines of JSON in UTF-8: a head, and then values in the text encoding.
 
+import { isRecord } from "../../catalog/text-rules.js";
 import { EventfallError } from "../../core/errors.js";
-import { badMessage, MAX_EVENTS } from "../wire.js";
+import { badMessage, checkVersion, MAX_EVENTS } from "../wire.js";
 
 /** The largest message that is sent or read, whatever the server allows. */
 export const MAX_BYTES = 8 * 1024 * 1024;
@@ -26,6 +27,13 @@ export function readHead(data: Uint8Array): unknown {
   } catch {
     throw badMessage("its first line is not JSON");
   }
+}
+
+/** Throws unless `head` begins a message of that kind, in our version. */
+export function checkHead(head: unknown, kind: string): asserts head is Record<string, unknown> {
+  const fields = isRecord(head) ? head : {};
+  checkVersion(fields.eventfall);
+  if (fields.kind !== kind) throw badMessage(`its kind is not "${kind}"`);
 }
 
 /** The lines after the head that are not blank. It stops at one more than a message may have. */

@@ -11,6 +11,8 @@ import type { Source, Store } from "./store.js";
 const STORING = 256;
 /** How many results are asked for at a time. */
 const RESULTS = 1024;
+/** Acknowledging a result only clears it away, so those of this many milliseconds share a write. */
+const ACK_DELAY = 20;
 /** The most bytes in the jobs that have not settled. Each is kept, in case the server loses its store. */
 const MAX_PENDING_BYTES = 1024 * 1024 * 1024;
 
@@ -32,6 +34,7 @@ export class Publisher {
   readonly #pending = new Map<number, Pending>();
   readonly #unstored = new Fifo<Pending>();
   readonly #withdrawals = new Set<Promise<void>>();
+  readonly #unacknowledged: string[] = [];
   #puller: Puller | undefined;
   #lastJob = 0;
   #bytes = 0;
@@ -101,6 +104,7 @@ export class Publisher {
     await Promise.all(this.#withdrawals);
     if (!this.#puller) return;
     await this.#puller.stop();
+    this.#acknowledge();
     await this.store.removeSource(this.#source);
   }
 
@@ -158,9 +162,13 @@ export class Publisher {
     } catch (error) {
       this.store.onError(error);
     }
-    this.store.watch.tell(message.reply as string, "+ACK");
+    if (this.#unacknowledged.push(message.reply as string) === 1) setTimeout(this.#acknowledge, ACK_DELAY).unref();
     this.#puller?.pull();
   }
+
+  readonly #acknowledge = (): void => {
+    for (const reply of this.#unacknowledged.splice(0)) this.store.watch.tell(reply, "+ACK");
+  };
 
   #timeOut(pending: Pending, timeout: number): void {
     const job = `A job of "${pending.action}" on the queue "${this.store.queue}"`;

@@ -1,4 +1,4 @@
-import { createInbox, type Msg, nanos, type Subscription } from "@nats-io/transport-node";
+import { type Msg, nanos, type Subscription } from "@nats-io/transport-node";
 import { refused } from "./connection.js";
 import { streamName } from "./names.js";
 import type { Source, Store } from "./store.js";
@@ -38,10 +38,8 @@ export class Puller {
     readonly source: Source,
     readonly reader: Reader,
   ) {
-    const { connection } = store.watch;
-    const { inboxPrefix } = (connection as { options?: { inboxPrefix?: string } }).options ?? {};
     this.#requestSubject = `$JS.API.CONSUMER.MSG.NEXT.${streamName(store.queue, source.part)}.${source.name}`;
-    this.#subscription = connection.subscribe(createInbox(inboxPrefix), {
+    this.#subscription = store.watch.connection.subscribe(store.watch.newInbox(), {
       callback: (error, message) => (error ? store.onError(refused("subscribe", error)) : this.#receive(message)),
     });
     this.#rounds = setInterval(() => this.#nextRound(), ROUND);

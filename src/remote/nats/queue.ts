@@ -81,26 +81,30 @@ export async function natsQueue<Id extends BusId>(
   signal?.throwIfAborted();
 
   const reporter = new Reporter<NatsStatus>();
+  let store: Store | undefined;
   let queue: Queue | undefined;
   const watch = new ConnectionWatch(connection, {
     changed(change) {
       if (change === "reconnect") queue?.reconnected();
+      else store?.receipts.lost();
       reporter.emit(change);
     },
     closed: () => queue?.end(true, disconnected()),
-    // A request hears of its own refusal. A pull or an acknowledgement does not.
     denied(subject, error) {
+      store?.receipts.denied(subject, error);
+      // Nothing waits for a pull or an acknowledgement, so nothing else would tell of it.
       if (/^\$JS\.(ACK|API\.CONSUMER\.MSG)\./.test(subject) && subject.includes(`-${name}.`))
         reporter.error(refused(`take a message on "${subject}"`, error));
     },
   });
   try {
     if (!(await watch.confirm())) throw disconnected();
-    const store = await Store.open(watch, name, reporter.error);
+    store = await Store.open(watch, name, reporter.error);
     signal?.throwIfAborted();
     queue = new Queue(dispatcher, store, format, reporter, capacity, signal);
     return queue;
   } catch (error) {
+    store?.close();
     watch.stop();
     throw error;
   }

@@ -17,8 +17,11 @@ export class Runner {
     readonly accept: Choices | undefined,
   ) {}
 
-  /** Runs a job. Gives whether its end is on the server, so that it may be acknowledged. */
-  async run(action: string, data: Uint8Array): Promise<boolean> {
+  /**
+   * Runs a job, and gives whether its end is on the server, so that it may be acknowledged. `onOver` is called once,
+   * when only storing that end is left.
+   */
+  async run(action: string, data: Uint8Array, onOver?: () => void): Promise<boolean> {
     let head: unknown;
     let call: Call;
     try {
@@ -26,6 +29,7 @@ export class Runner {
       call = this.format.readJob(head, data, action);
       this.accept?.admit(call.event, call.id);
     } catch (error) {
+      onOver?.();
       return this.#fail(action, data, ticketOf(head), error);
     }
     let outcome: Outcome;
@@ -35,6 +39,7 @@ export class Runner {
       const message = `${action} threw ${thrown === null ? "null" : "undefined"}. Throw an Error that says what went wrong.`;
       outcome = { ok: false, value: thrown ?? new EventfallError("ERR_THROWN", message) };
     }
+    onOver?.();
     const ticket = ticketOf(head);
     if (ticket) return this.#answer(ticket, outcome);
     if (!outcome.ok) this.store.onError(outcome.value);

@@ -1,8 +1,7 @@
 import {
   type ConsumerConfig,
   JetStreamApiCodes,
-  JetStreamApiError,
-  type JetStreamClient,
+  type JetStreamApiError,
   type JetStreamManager,
   jetstreamManager,
   type StreamConfig,
@@ -11,6 +10,7 @@ import { nanos } from "@nats-io/transport-node";
 import { EventfallError } from "../../core/errors.js";
 import { type ConnectionWatch, refused } from "./connection.js";
 import { type Part, streamName, subjectOf } from "./names.js";
+import { Receipts } from "./receipts.js";
 
 const DAY = 24 * 60 * 60 * 1000;
 
@@ -26,7 +26,6 @@ const STREAMS: Record<Part, Partial<StreamConfig>> = {
 const RETRY_PAUSE = 250;
 /** A failure that may pass is reported once it has lasted for this many attempts with the server there. */
 const QUIET_ATTEMPTS = 4;
-const STORE_FAILED = 10077;
 
 /** A durable consumer of one subject. */
 export interface Source {
@@ -50,7 +49,7 @@ export interface PutOptions {
 export class Store {
   /** Called when the stream of jobs turns out to be a new one, so that what was stored in it is gone. */
   onReplaced: (() => void) | undefined;
-  readonly #client: JetStreamClient;
+  readonly receipts: Receipts;
   #created: string | undefined;
   #repairing: Promise<void> | undefined;
   #isClosed = false;
@@ -61,15 +60,17 @@ export class Store {
     readonly queue: string,
     readonly onError: (error: unknown) => void,
   ) {
-    this.#client = manager.jetstream();
+    this.receipts = new Receipts(watch);
   }
 
   static async open(watch: ConnectionWatch, queue: string, onError: (error: unknown) => void): Promise<Store> {
+    let store: Store | undefined;
     try {
-      const store = new Store(await jetstreamManager(watch.connection), watch, queue, onError);
+      store = new Store(await jetstreamManager(watch.connection), watch, queue, onError);
       await store.#makeStreams();
       return store;
     } catch (cause) {
+      store?.close();
       throw refused(`open the queue "${queue}", which needs JetStream (nats-server -js)`, cause);
     }
   }
@@ -110,16 +111,16 @@ export class Store {
   async put(part: Part, rest: string, data: Uint8Array, options?: PutOptions): Promise<number | undefined> {
     const subject = subjectOf(this.queue, part, rest);
     for (let failures = 0; !this.#isClosed && options?.isWanted?.() !== false; ) {
-      try {
-        if (this.watch.isUp)
-          return (await this.watch.answer(this.#client.publish(subject, data, { msgID: options?.key }))).seq;
-      } catch (cause) {
-        if (isFull(cause)) throw this.#full(part, cause);
-        if (!mayPass(cause)) throw refused(`store a message on "${subject}"`, cause);
-        if (this.watch.isUp && ++failures === QUIET_ATTEMPTS)
+      if (this.watch.isUp) {
+        const receipt = await this.receipts.send(subject, data, options?.key);
+        if ("sequence" in receipt) return receipt.sequence;
+        const { fault, cause } = receipt;
+        if (fault === "full") throw this.#full(part, cause);
+        if (fault === "refused") throw refused(`store a message on "${subject}"`, cause);
+        if (this.watch.isUp && !this.#isClosed && ++failures === QUIET_ATTEMPTS)
           this.onError(refused(`store a message on "${subject}" yet`, cause));
-        // The client's name for "no stream has this subject". If the repair fails, so does the next attempt.
-        if ((cause as Error).name === "JetStreamNotEnabled") await this.repair().catch(() => {});
+        // If the repair fails, so does the next attempt.
+        if (fault === "no stream") await this.repair().catch(() => {});
       }
       if (!this.#isClosed) await new Promise((resolve) => setTimeout(resolve, RETRY_PAUSE));
     }
@@ -150,6 +151,7 @@ export class Store {
   /** Ends the attempts of `put`. */
   close(): void {
     this.#isClosed = true;
+    this.receipts.close();
   }
 
   async #makeStreams(): Promise<void> {
@@ -193,16 +195,4 @@ async function unlessMissing<Info>(request: Promise<Info>): Promise<Info | undef
     if (code === JetStreamApiCodes.StreamNotFound || code === JetStreamApiCodes.ConsumerNotFound) return undefined;
     throw error;
   }
-}
-
-const isFull = (error: unknown): boolean =>
-  error instanceof JetStreamApiError && error.code === STORE_FAILED && /^maximum .* exceeded/.test(error.message);
-
-/** Whether another attempt could succeed: the server was away, slow or not ready, and did not say no. */
-function mayPass(error: unknown): boolean {
-  if (error instanceof JetStreamApiError) return error.status === 503;
-  if (error instanceof EventfallError) return error.code === "ERR_DISCONNECTED";
-  const { name, cause } = error as Error;
-  if ((cause as Error | undefined)?.name === "PermissionViolationError") return false;
-  return name === "TimeoutError" || name === "RequestError" || name === "JetStreamNotEnabled";
 }

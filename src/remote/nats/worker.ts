@@ -37,7 +37,9 @@ export class Worker {
   readonly #waiting = new Fifo<Held>();
   #pullers: Puller[] = [];
   #beats: NodeJS.Timeout | undefined;
-  #running = 0;
+  /** The jobs that have begun, and how many of them are over but for storing their end. */
+  #begun = 0;
+  #over = 0;
   #isRunningAlone = false;
   #isStopping = false;
   #onIdle: (() => void) | undefined;
@@ -52,8 +54,7 @@ export class Worker {
 
   /** Begins to take jobs. The consumers of `sources` must be there. */
   start(): void {
-    const wants = (asked: number): number =>
-      this.#isRunningAlone || this.#waiting.size > 0 ? 0 : this.rules.concurrency - this.#held.size - asked;
+    const wants = (asked: number): number => (this.#waiting.size > 0 ? 0 : this.#room() - asked);
     this.#pullers = this.sources.map(
       (source) => new Puller(this.store, source, { wants, take: (message) => this.#take(source.name, message) }),
     );
@@ -114,14 +115,20 @@ export class Worker {
     this.#release(job, isEnded);
   }
 
+  /** A job makes room as soon as it is over, but no more than `concurrency` may be waiting for the server. */
+  #room(): number {
+    const { concurrency } = this.rules;
+    return this.#isRunningAlone ? 0 : concurrency - this.#begun + Math.min(this.#over, concurrency);
+  }
+
   #advance(): void {
     for (let job = this.#waiting.peek(); job; job = this.#waiting.peek()) {
       if (this.#isStopping) {
         this.#held.delete(job.key);
         this.store.watch.tell(job.reply, "-NAK");
-      } else if (this.#isRunningAlone || this.#running >= (job.isLastTry ? 1 : this.rules.concurrency)) break;
+      } else if (job.isLastTry ? this.#begun > 0 : this.#room() <= 0) break;
       else {
-        this.#running++;
+        this.#begun++;
         this.#isRunningAlone = job.isLastTry;
         // Not from inside the client's parser, where a function that blocks or closes the queue has no business.
         void Promise.resolve(job).then(this.#run);
@@ -135,13 +142,19 @@ export class Worker {
   readonly #run = async (job: Held): Promise<void> => {
     let isEnded = false;
     try {
-      isEnded = await (job.isLastTry ? this.#runMarked(job) : this.runner.run(job.action, job.data));
+      isEnded = await (job.isLastTry ? this.#runMarked(job) : this.runner.run(job.action, job.data, this.#onOver));
     } catch (error) {
       this.store.onError(error);
     }
-    this.#running--;
+    this.#begun--;
+    if (!job.isLastTry) this.#over--;
     this.#isRunningAlone = false;
     this.#release(job, isEnded);
+  };
+
+  readonly #onOver = (): void => {
+    this.#over++;
+    this.#advance();
   };
 
   async #runMarked(job: Held): Promise<boolean> {
