@@ -92,6 +92,6 @@ export async function runJobs(submit: Submit, inFlight: number, time: number): P
     }
   }
   const round = async (): Promise<number> => 10 * (await Promise.all(Array.from({ length: inFlight }, lane))).length;
-  await rate(round, time / 2);
+  await rate(round, time);
   return rate(round, time);
 }

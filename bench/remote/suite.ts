@@ -11,7 +11,7 @@ import { findNatsServer, NO_NATS_SERVER, startNatsServer } from "../../test/supp
 import { runCell } from "../support/cell.js";
 import { figure, median, printTable, printTarget, ratio } from "../support/figures.js";
 
-/** Milliseconds for which a cell is timed, after half as long to warm up. */
+/** Milliseconds for which a cell is timed, after as long again to warm up. */
 const TIME = 600;
 const ROUNDS = 3;
 const SCRATCH = new URL("../../.scratch/bench-remote/", import.meta.url);

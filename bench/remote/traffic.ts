@@ -68,7 +68,7 @@ export async function nearSide(
     return count + 1;
   }
 
-  await rate(round, time / 2);
+  await rate(round, time);
   return rate(round, time);
 }
 

@@ -141,6 +141,17 @@ describe("without a server", () => {
     expect(a.unsent).toEqual([[1, ROOT, "ERR_UNCONFIRMED"]]);
   });
 
+  test("no more than 128 MiB waits for a server that hangs", async () => {
+    const { server, a } = await pair();
+    server.freeze();
+    const note = new Note("x".repeat(1_000_000));
+    for (const id of range(136)) a.bus.publish(note, id);
+    await until(() => a.unsent.length === 2);
+    expect(a.unsent.map(([, ...rest]: any) => rest)).toEqual([134, 135].map((id) => [id, "ERR_NOT_SENT"]));
+    await server.stop("SIGKILL");
+    await until(() => a.unsent.length === 136);
+  });
+
   test("close ends though the server hangs", async () => {
     const { server, a } = await pair();
     server.freeze();

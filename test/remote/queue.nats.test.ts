@@ -249,6 +249,33 @@ describe("when the server", () => {
     expect(await job).toBe(1);
   });
 
+  test("comes back with an empty store, the end of an old job does not remove a new one", async () => {
+    const { server, a, b, ops } = await cluster();
+    const { open, begun, wait } = gate();
+    await b.queue.serve({ wait });
+    await ops.store(
+      "wait",
+      '{"eventfall":1,"kind":"job","action":"wait"}\n{"json":{"id":0,"event":{"$class":"Note"},"args":[]}}',
+    );
+    await until(() => begun.length);
+    const closing = b.queue.close();
+    await server.stop();
+    await Promise.all([
+      ...[a, b].map(({ queue }) => once(queue.status as never, "reconnect")),
+      server.start({ empty: true }),
+    ]);
+    const passing = await machine(server);
+    await passing.queue.serve({ wait });
+    await passing.queue.close();
+    const job = a.queue.action("wait")(new Note(2));
+    const { count } = await operator(server);
+    await until(async () => (await count("jobs")) === 1);
+    open();
+    await closing;
+    await a.queue.serve({ wait: echo });
+    expect(await job).toBe(2);
+  });
+
   test("has lost a consumer, it is made again", async () => {
     const { a, b, ops } = await cluster();
     await b.queue.serve({ echo });

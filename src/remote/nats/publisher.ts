@@ -71,7 +71,6 @@ export class Publisher {
       this.#bytes += data.length;
       this.#unstored.push(pending);
       this.#storeMore();
-      this.#puller?.pull();
     });
   }
 
@@ -112,7 +111,8 @@ export class Publisher {
   #listen(): void {
     if (this.#puller) return;
     this.#puller = new Puller(this.store, this.#source, {
-      wants: (asked) => (this.#pending.size > 0 && asked <= RESULTS / 2 ? RESULTS - asked : 0),
+      // Also with no job pending, or the server would take the consumer to be idle and remove it.
+      wants: (asked) => (asked <= RESULTS / 2 ? RESULTS - asked : 0),
       take: (message) => this.#takeResult(message),
     });
     void this.#puller.mend();
@@ -135,7 +135,7 @@ export class Publisher {
     const { job, action, data } = pending;
     this.#storing++;
     try {
-      const options = { key: `${this.#source.name}.${job}`, isWanted: () => this.#pending.has(job) };
+      const options = { key: this.#keyOf(job), isWanted: () => this.#pending.has(job) };
       pending.sequence = await this.store.put("jobs", action, data, options);
       if (pending.isTimedOut) this.#withdraw(pending);
     } catch (value) {
@@ -178,10 +178,14 @@ export class Publisher {
     this.#settle(pending, { ok: false, value });
   }
 
-  #withdraw({ sequence }: Pending): void {
+  #keyOf(job: number): string {
+    return `${this.#source.name}.${job}`;
+  }
+
+  #withdraw({ job, sequence }: Pending): void {
     if (sequence === undefined) return;
     const withdrawal: Promise<void> = this.store
-      .remove("jobs", sequence)
+      .remove("jobs", sequence, this.#keyOf(job))
       .then(() => void this.#withdrawals.delete(withdrawal));
     this.#withdrawals.add(withdrawal);
   }

@@ -196,6 +196,8 @@ class Queue implements NatsQueue {
   }
 
   reconnected(): void {
+    // The server may have lost its store. A failure here is reported by whatever next needs the streams.
+    this.#store.repair().catch(() => {});
     this.#publisher.reconnected();
     for (const worker of this.#workers) worker.reconnected();
   }

@@ -9,6 +9,7 @@ export type Receipt =
 /** A message with no answer for between one and two of these, in milliseconds, is taken to be lost. */
 const PATIENCE = 5000;
 const NO_RESPONDERS = 503;
+export const KEY_HEADER = "Nats-Msg-Id";
 
 interface Unanswered {
   readonly subject: string;
@@ -40,7 +41,7 @@ export class Receipts {
     return new Promise((settle) => {
       try {
         const fields = key === undefined ? undefined : headers();
-        fields?.set("Nats-Msg-Id", key as string);
+        fields?.set(KEY_HEADER, key as string);
         this.watch.connection.publish(subject, data, { reply: this.#inbox + ++this.#last, headers: fields });
         this.#unanswered.set(this.#last, { subject, settle, isOld: false });
       } catch (cause) {

@@ -10,7 +10,7 @@ import { nanos } from "@nats-io/transport-node";
 import { EventfallError } from "../../core/errors.js";
 import { type ConnectionWatch, refused } from "./connection.js";
 import { type Part, streamName, subjectOf } from "./names.js";
-import { Receipts } from "./receipts.js";
+import { KEY_HEADER, Receipts } from "./receipts.js";
 
 const DAY = 24 * 60 * 60 * 1000;
 
@@ -49,6 +49,8 @@ export interface PutOptions {
 export class Store {
   /** Called when the stream of jobs turns out to be a new one, so that what was stored in it is gone. */
   onReplaced: (() => void) | undefined;
+  /** How often that has happened. */
+  generation = 0;
   readonly receipts: Receipts;
   #created: string | undefined;
   #repairing: Promise<void> | undefined;
@@ -132,10 +134,25 @@ export class Store {
     return (await this.manager.streams.getMessage(streamName(this.queue, part), { last_by_subj })) !== null;
   }
 
-  /** Takes a message out if it can. It may be gone already, and the server may be away. */
-  async remove(part: Part, sequence: number): Promise<void> {
+  /** Takes out the message that was stored under `key`, if it can. */
+  async remove(part: Part, seq: number, key: string): Promise<void> {
     if (!this.watch.isUp) return;
-    await this.manager.streams.deleteMessage(streamName(this.queue, part), sequence, false).catch(() => {});
+    const { streams } = this.manager;
+    const stream = streamName(this.queue, part);
+    try {
+      // In a stream that was made anew, the number belongs to another message.
+      const message = await streams.getMessage(stream, { seq });
+      if (message?.header.get(KEY_HEADER) === key) await streams.deleteMessage(stream, seq, false);
+    } catch {
+      // It has gone just now, or the server has.
+    }
+  }
+
+  /** Acknowledges a job that was taken in `generation`, unless that could hit another with its number in a new stream. */
+  acknowledge(reply: string, generation: number): void {
+    const send = (): unknown => generation === this.generation && this.watch.tell(reply, "+ACK");
+    if (this.#repairing) this.#repairing.then(send, () => {});
+    else send();
   }
 
   /** Takes a consumer and its messages out if it can. Otherwise they expire. */
@@ -162,7 +179,9 @@ export class Store {
     ]);
     const isReplaced = this.#created !== undefined && this.#created !== created;
     this.#created = created;
-    if (isReplaced) this.onReplaced?.();
+    if (!isReplaced) return;
+    this.generation++;
+    this.onReplaced?.();
   }
 
   /** Gives the time at which the stream was made. */

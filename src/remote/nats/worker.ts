@@ -19,6 +19,7 @@ interface Held {
   /** The subject on which the server hears about it. */
   readonly reply: string;
   readonly isLastTry: boolean;
+  readonly generation: number;
 }
 
 /** How many times in one lease a worker says that it still has a job. */
@@ -92,7 +93,14 @@ export class Worker {
     const { key, deliveries } = readReply(reply);
     // After a reconnect the server may hand out a job that is still here.
     if (this.#held.has(key)) return;
-    const job: Held = { key, action, data, reply, isLastTry: deliveries >= this.rules.tries };
+    const job: Held = {
+      key,
+      action,
+      data,
+      reply,
+      isLastTry: deliveries >= this.rules.tries,
+      generation: this.store.generation,
+    };
     this.#held.set(key, job);
     if (deliveries > this.rules.tries && !this.#isStopping) void this.#judge(job);
     else this.#line(job);
@@ -162,13 +170,13 @@ export class Worker {
     if (mark === undefined) return false;
     const isEnded = await this.runner.run(job.action, job.data);
     // So that a lost acknowledgement does not make a failure of it.
-    if (isEnded) await this.store.remove("results", mark);
+    if (isEnded) await this.store.remove("results", mark, job.reply);
     return isEnded;
   }
 
   #release(job: Held, isEnded: boolean): void {
     this.#held.delete(job.key);
-    if (isEnded) this.store.watch.tell(job.reply, "+ACK");
+    if (isEnded) this.store.acknowledge(job.reply, job.generation);
     this.#advance();
   }
 
