@@ -49,7 +49,7 @@ class Notes<O> {
 }
 
 /** A delivery in progress, outermost or nested. */
-interface Frame {
+interface Frame<O> extends Cause<O> {
   /** How many visits were in progress when it began. */
   readonly depth: number;
   readonly hasPath: boolean;
@@ -60,7 +60,7 @@ interface Frame {
 export class Watcher<O extends Origin> implements Observer {
   readonly #causes = new WeakMap<Delivery, Cause<O>>();
   #notes: Notes<O> | undefined;
-  #frame: Frame | undefined;
+  #frame: Frame<O> | undefined;
 
   constructor(
     readonly dispatcher: Dispatcher,
@@ -80,21 +80,22 @@ export class Watcher<O extends Origin> implements Observer {
     const notes = this.#notes ?? new Notes(this.listener.originOf(cause));
     const { origin, steps } = notes;
     const depth = notes.visits.length;
-    const delivery = this.dispatcher.current();
-    const frame = { depth, hasPath: path !== undefined, isConsumed: false };
-    this.#causes.set(delivery, { origin, pending: 0 });
+    const frame = { origin, pending: 0, depth, hasPath: path !== undefined, isConsumed: false };
     this.#notes = notes;
     this.#frame = frame;
     const start = this.#store(() => this.storage.start(event, id, path));
     if (outer && start) steps.push({ kind: "publish", depth, ...start });
 
     return (consumed) => {
+      // Only a delivery that something asked for can be a cause. A WeakMap of them all would slow the collector.
+      const { delivery } = this.dispatcher;
+      if (delivery) this.#causes.set(delivery, frame);
       this.#frame = outer;
       if (outer) return;
       this.#notes = undefined;
       if (notes.fault) this.listener.failed(origin, notes.fault.error);
       else if (origin.isKept) {
-        const course: Course = { ...(start as Start), async: delivery.awaited || undefined, consumed, steps };
+        const course: Course = { ...(start as Start), async: delivery?.awaited || undefined, consumed, steps };
         this.listener.delivered(origin, course, cause);
       }
     };
@@ -140,14 +141,13 @@ export class Watcher<O extends Origin> implements Observer {
       frame.isConsumed = isConsumed;
       if (outcome === "threw") notes.steps.push({ kind: "error", depth, id: visit.id, error: storeError(value) });
       // Other thenables are left alone, since some start their work anew at each `then`.
-      else if (value instanceof Promise) this.#watch(value);
+      else if (value instanceof Promise) this.#watch(value, frame);
     };
   }
 
-  #watch(promise: Promise<unknown>): void {
-    const delivery = this.dispatcher.current();
-    const cause = this.#causes.get(delivery) as Cause<O>;
-    const rethrows = this.listener.rethrows && !this.dispatcher.onError && !delivery.promises;
+  #watch(promise: Promise<unknown>, cause: Cause<O>): void {
+    const { onError, delivery } = this.dispatcher;
+    const rethrows = this.listener.rethrows && !onError && !delivery?.promises;
     const settle = (error?: StoredError): void => {
       cause.pending--;
       cause.origin.pending--;
