@@ -97,12 +97,11 @@ export const countText = (count: number): string => String(count).replace(/\B(?=
 
 export const plural = (count: number, noun: string): string => `${countText(count)} ${noun}${count === 1 ? "" : "s"}`;
 
-/** Several IDs, by the first two and the last. */
+/** Several IDs, by the first and the last. */
 export function idsText(ids: readonly BusId[]): string {
   if (ids.length <= 3) return ids.map(idName).join(", ");
-  const [first, second, last] = [ids[0], ids[1], ids.at(-1)].map((id) => idName(id as BusId));
-  if (first === second && first === last) return `${first} × ${countText(ids.length)}`;
-  return `${first}, ${second} … ${last} (${plural(ids.length, "ID")})`;
+  const ends = new Set([idName(ids[0] as BusId), idName(ids.at(-1) as BusId)]);
+  return `${[...ends].join(" … ")} (${plural(ids.length, "ID")})`;
 }
 
 /** What is left of a name when its serial numbers are ignored, so that `move 7` is like `move 8`. */

@@ -186,7 +186,7 @@ describe("folding", () => {
     expect(linesOf(army(5000).bus)).toEqual([
       "Tick",
       "└─ ROOT",
-      "   └─ ⇉ Unit(0), Unit(1) … Unit(4999) (5,000 IDs)",
+      "   └─ ⇉ Unit(0) … Unit(4999) (5,000 IDs)",
       "      └─ move(…)",
     ]);
   });
@@ -196,7 +196,7 @@ describe("folding", () => {
     bus.on(Tick, units[500], named("lead"));
     bus.clear({ id: units[600] });
     expect(linesOf(bus).slice(2, 8)).toEqual([
-      "   ├─ ⇉ Unit(0), Unit(1) … Unit(999) (998 IDs)",
+      "   ├─ ⇉ Unit(0) … Unit(999) (998 IDs)",
       "   │  └─ move(…)",
       "   ├─ ⇉ Unit(500)",
       "   │  ├─ move(500)",
@@ -214,7 +214,7 @@ describe("folding", () => {
     }
     const { toText, problems } = flowGraph(bus);
     expect(toText().split("\n")).toHaveLength(13);
-    expect(toText()).toContain('"cell-0", "cell-1" … "cell-1999" (2,000 IDs)\n   └─ select #');
+    expect(toText()).toContain('"cell-0" … "cell-1999" (2,000 IDs)\n   └─ select #');
     expect(toText()).toContain('grow("fast") [2,000 alike]');
     expect(problems).toEqual([{ kind: "nowhere", message: expect.stringContaining("2,000 routes of Saved") }]);
   });
@@ -277,7 +277,7 @@ describe("with a trace", () => {
     bus.publish(new Tick());
     bus.publish(new Tick());
     expect(linesOf(bus, { trace: tracer }).slice(3)).toEqual([
-      "      └─ ⇢ Unit(0), Unit(1) … Unit(1999) (2,000 IDs) ×4,000",
+      "      └─ ⇢ Unit(0) … Unit(1999) (2,000 IDs) ×4,000",
       "         └─ move(…)",
     ]);
   });

@@ -9,6 +9,7 @@ import { AWKWARD, Click, editor, Saved } from "./wiring.js";
 // These exist in the page.
 declare const kit: any;
 declare const violations: string[];
+declare const reached: string[];
 declare let bus: any;
 declare let unmount: any;
 
@@ -267,14 +268,18 @@ test("an error within a flood gets a row of its own", async () => {
   expect((await rows()).filter((row) => row.includes("threw"))).toEqual(["Tick ROOT step threw"]);
 });
 
-test("typing and clicking in the panel do not reach the page", async () => {
+test("typing and clicking in the panel do not reach the page, and a click gives the keyboard back", async () => {
   await page.evaluate(() => {
-    for (const type of ["keydown", "pointerdown", "click"]) addEventListener(type, () => violations.push(type));
+    Object.assign(window, { reached: [] });
+    for (const type of ["keydown", "pointerdown", "click"]) addEventListener(type, () => reached.push(type));
   });
   await page.getByRole("searchbox").click();
   await page.keyboard.type("wasd");
   expect(await page.getByRole("searchbox").inputValue()).toBe("wasd");
-  expect(await page.evaluate(() => violations)).toEqual([]);
+  expect(await page.evaluate(() => reached)).toEqual([]);
+  await press("Record");
+  await page.keyboard.press("Space");
+  expect(await page.evaluate(() => reached)).toEqual(["keydown"]);
 });
 
 test("it ends by a call or a signal, even while it records, and leaves the element and the bus as they were", async () => {

@@ -348,6 +348,20 @@ describe("explain", () => {
     ]);
   });
 
+  test("lays a stopPropagation on the action that called it, not on one that it set off afterwards", () => {
+    const bus = new Bus();
+    const tree = new Tree(bus, { parentOf: () => undefined });
+    bus.on(Click, "button", function press() {
+      tree.stopPropagation();
+      bus.publish(new Saved());
+    });
+    bus.on(Saved, named("toast"));
+    const tracer = trace(bus);
+    tree.dispatch(new Click(), "button");
+    expect(tracer.explain(1)).toContain("press ran, and stopped propagation.");
+    expect(tracer.explain(2)).toContain("toast ran.");
+  });
+
   test("follows Layers, and a Tree within a layer", () => {
     const bus = new Bus();
     const [layers, tree] = [new Layers(bus), new Tree(bus, { parentOf: () => undefined })];

@@ -50,6 +50,13 @@ export class Deliveries {
     setText(this.#empty, shown.length ? "" : items.length ? "No delivery passes the filter." : "Waiting for events.");
   }
 
+  /** Scrolls to the row of `item`, which the explanation may have just covered. */
+  reveal(item: Item): void {
+    const { offsetTop = 0, offsetHeight = 0 } = this.#rows.get(item)?.element ?? {};
+    const { scrollTop, clientHeight } = this.element;
+    this.element.scrollTop = Math.max(scrollTop, offsetTop + offsetHeight - clientHeight);
+  }
+
   #newRow(item: Item): Row {
     const element = button("delivery", "", () => this.#onChoose(item));
     const cells = Object.fromEntries(CELLS.map((name) => [name, element.appendChild(make("span", name))]));

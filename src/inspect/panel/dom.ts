@@ -13,7 +13,11 @@ export function make<Tag extends keyof HTMLElementTagNameMap>(
 export function button(className: string, text: string, onClick: () => void): HTMLButtonElement {
   const element = make("button", className, text);
   element.type = "button";
-  element.addEventListener("click", onClick);
+  element.addEventListener("click", ({ detail }) => {
+    // After a click with a pointer, the keyboard goes back to the page, whose keys may be about to be recorded.
+    if (detail > 0) element.blur();
+    onClick();
+  });
   return element;
 }
 

@@ -117,6 +117,7 @@ export class Panel {
     this.#explanation.show(sample && explain(this.#bus, sample.delivery, sample.turns));
     this.#hierarchy.pin(sample);
     this.#drawList();
+    if (item) this.#deliveries.reveal(item);
   }
 
   #drawTree(): void {

@@ -64,7 +64,7 @@ h2 span { font-weight: 400; letter-spacing: 0; text-transform: none; font-varian
 .scroll { flex: 1; position: relative; overflow: auto; scrollbar-width: thin; overscroll-behavior: contain; contain: strict; }
 .empty { padding: 20px; color: var(--dim); text-align: center; }
 
-.tree { width: max-content; min-width: 100%; padding: 0 8px 10px 6px; font: 11.5px/19px var(--mono); }
+.tree { padding: 0 8px 10px 6px; font: 11.5px/19px var(--mono); }
 .tree > li + li { margin-top: 6px; }
 .tree > li > .line { font-weight: 700; }
 .tree ul { margin-left: 10px; }
@@ -72,7 +72,7 @@ h2 span { font-weight: 400; letter-spacing: 0; text-transform: none; font-varian
 .tree ul li:last-child { border-color: transparent; }
 .tree ul li::before { content: ""; position: absolute; left: -1px; top: 0; width: 8px; height: 10px; border: solid var(--rule); border-width: 0 0 1px 1px; border-bottom-left-radius: 4px; }
 .tree ul li:has(> [data-lit="ran"], > [data-lit="consumed"], > [data-lit="threw"])::before { border-color: var(--ran); }
-.line { width: max-content; margin-bottom: 2px; padding: 0 6px; border-radius: 5px; white-space: pre; transition: background-color 0.7s, box-shadow 0.7s; }
+.line { width: max-content; max-width: max(100%, 220px); margin-bottom: 2px; padding: 0 6px; border-radius: 5px; white-space: pre-wrap; overflow-wrap: anywhere; transition: background-color 0.7s, box-shadow 0.7s; }
 .line[data-lit] { transition: none; background: color-mix(in srgb, var(--tone) 15%, transparent); box-shadow: inset 0 0 0 1px color-mix(in srgb, var(--tone) 40%, transparent); }
 .line:is([data-lit="false"], [data-lit="skipped"], [data-lit="removed"]) { background: none; box-shadow: none; opacity: 0.7; }
 .line[data-lit="false"] .condition { text-decoration: line-through; }

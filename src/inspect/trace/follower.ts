@@ -121,15 +121,21 @@ export class Follower implements Observer {
     frame.delivery.stoppedBy = undefined;
     this.#passOver(frame, stored);
     const turn = this.#note(frame.visit, stored, "running");
+    const walk = frame.walk?.stopped ? undefined : frame.walk;
     frame.turn = turn;
     return (outcome, value) => {
       if (this.#sink.timed) turn.duration = performance.now() - turn.time;
       frame.turn = undefined;
-      this.#finish(turn, frame, outcome, value);
+      this.#finish(turn, outcome, value);
+      if (walk?.stopped && !this.#endedWalks.has(walk)) {
+        this.#endedWalks.add(walk);
+        turn.endedWalk = true;
+      }
     };
   }
 
-  #finish(turn: Turn, { delivery, walk }: Frame, outcome: Outcome, value: unknown): void {
+  #finish(turn: Turn, outcome: Outcome, value: unknown): void {
+    const { delivery } = turn.visit;
     const { stop } = this.#dispatcher;
     turn.outcome = outcome;
     if (outcome === "threw") turn.error = value;
@@ -140,10 +146,6 @@ export class Follower implements Observer {
       delivery.stoppedBy = turn;
       turn.stop = stop & LOOPING ? "loop" : outcome === "false" ? "condition" : "action";
       if (outcome !== "threw") turn.outcome = turn.stop === "loop" ? "looped" : "consumed";
-    }
-    if (walk?.stopped && !this.#endedWalks.has(walk)) {
-      this.#endedWalks.add(walk);
-      turn.endedWalk = true;
     }
   }
 

@@ -1,3 +1,5 @@
+/// <reference lib="esnext.disposable" preserve="true" />
+
 import type { Bus } from "../../core/bus.js";
 import { checkCount, checkEvent, checkFunction, checkObject, checkSignal } from "../../core/checks.js";
 import type { Dispatcher } from "../../core/dispatcher.js";
