@@ -1,0 +1,126 @@
+// The routes of a small window, shared by the terminal demo and the page.
+//
+//   ┌─────────────────────────────┐
+//   │ toolbar   [save]  [search]  │
+//   ├─────────┬───────────────────┤
+//   │ sidebar │ canvas            │
+//   └─────────┴───────────────────┘
+import { ANY, type Bus, type EventClass } from "eventfall";
+
+export type Widget = "save" | "search" | "canvas";
+export type Place = "window" | "toolbar" | "sidebar" | Widget;
+
+/** What the routes read of the browser's PointerEvent and KeyboardEvent. */
+export interface Pointer {
+  readonly clientX: number;
+  readonly clientY: number;
+}
+export interface Key {
+  readonly key: string;
+  readonly ctrlKey: boolean;
+}
+
+export type Box = readonly [x: number, y: number, width: number, height: number];
+
+export const boxes = {
+  toolbar: [0, 0, 640, 56],
+  save: [12, 10, 100, 36],
+  search: [124, 10, 220, 36],
+  sidebar: [0, 56, 140, 244],
+  canvas: [140, 56, 500, 244],
+} as const satisfies Partial<Record<Place, Box>>;
+
+export interface App {
+  focus: Widget;
+  query: string;
+  saves: number;
+  dots: Pointer[];
+}
+
+const inside = ({ clientX, clientY }: Pointer, [x, y, width, height]: Box): boolean =>
+  clientX >= x && clientX < x + width && clientY >= y && clientY < y + height;
+const isCtrl = (event: Key, key: string): boolean => event.ctrlKey && event.key === key;
+const isLetter = (event: Key): boolean => !event.ctrlKey && event.key.length === 1;
+
+export function wire(bus: Bus<Place>, Pointer: EventClass<Pointer>, Key: EventClass<Key>): App {
+  const app: App = { focus: "canvas", query: "", saves: 0, dots: [] };
+  const hasFocus = (_: Key, widget: Widget): boolean => app.focus === widget;
+
+  // A pointer goes down to whatever is under it.
+  const children = [
+    ["window", "toolbar"],
+    ["window", "sidebar"],
+    ["window", "canvas"],
+    ["toolbar", "save"],
+    ["toolbar", "search"],
+  ] as const;
+  for (const [id, child] of children) {
+    bus.register({
+      type: Pointer,
+      id,
+      condition: inside,
+      conditionArgs: [boxes[child]],
+      action: bus.republish,
+      actionArgs: [child],
+    });
+  }
+
+  // A key goes to a shortcut first, and then to the widget that has the focus.
+  bus.register({
+    type: Key,
+    id: "window",
+    condition: isCtrl,
+    conditionArgs: ["s"],
+    action: bus.republish,
+    actionArgs: ["save"],
+  });
+  bus.register({
+    type: Key,
+    id: "window",
+    condition: hasFocus,
+    conditionArgs: ["search"],
+    action: bus.republish,
+    actionArgs: ["toolbar"],
+  });
+  bus.register({ type: Key, id: "toolbar", action: bus.republish, actionArgs: ["search"] });
+
+  function save(): void {
+    app.saves++;
+    bus.consume();
+  }
+  function focus(): void {
+    app.focus = "search";
+    bus.consume();
+  }
+  function type({ key }: Key): void {
+    app.query += key;
+    bus.consume();
+  }
+  function paint(pointer: Pointer): void {
+    app.focus = "canvas";
+    app.dots.push(pointer);
+    bus.consume();
+  }
+  function blur(): void {
+    app.focus = "canvas";
+  }
+  bus.on(Pointer, "save", save);
+  bus.on(Key, "save", save);
+  bus.on(Pointer, "search", focus);
+  bus.on(Key, "search", type, { condition: isLetter });
+  bus.on(Pointer, "canvas", paint);
+  bus.on(Pointer, "sidebar", blur);
+  return app;
+}
+
+/** Gives a function that publishes an event at the window, and says which way it took. */
+export function follow(bus: Bus<Place>): (event: object) => { consumed: boolean; story: string } {
+  const way: unknown[] = [];
+  // An action under ANY runs at each ID that an event visits.
+  bus.on(Object, ANY, () => way.push(bus.currentId), { priority: Infinity });
+  return (event) => {
+    way.length = 0;
+    const consumed = bus.publish(event, "window");
+    return { consumed, story: `${way.join(" → ")}: ${consumed ? `consumed by ${way.at(-1)}` : "not consumed"}` };
+  };
+}

@@ -1,0 +1,33 @@
+import { gzipSync } from "node:zlib";
+import { build } from "esbuild";
+import { expect, test } from "vitest";
+
+async function bundle(contents: string) {
+  const { outputFiles, metafile } = await build({
+    stdin: { contents, resolveDir: "." },
+    bundle: true,
+    minify: true,
+    format: "esm",
+    platform: "browser",
+    metafile: true,
+    write: false,
+  });
+  return { code: outputFiles[0].text, inputs: Object.keys(metafile.inputs) };
+}
+
+test("a browser bundle of Bus alone is at most 4 kB, minified and gzipped", async () => {
+  const { code } = await bundle('export { Bus } from "eventfall";');
+  const { length } = gzipSync(code, { level: 9 });
+  console.log(`Bus: ${length} bytes`);
+  expect(length).toBeLessThanOrEqual(4096);
+});
+
+test.each(["eventfall", "eventfall/input", "eventfall/inspect", "eventfall/bridge", "eventfall/compile"])(
+  "%s bundles for a browser, with nothing of Node, piscina or NATS, and only compile generates code",
+  async (entry) => {
+    const { code, inputs } = await bundle(`export * from "${entry}";`);
+    expect(inputs.filter((path) => /piscina|nats/.test(path))).toEqual([]);
+    expect(code).not.toContain('"node:');
+    expect(/\bFunction\(|\beval\(/.test(code)).toBe(entry === "eventfall/compile");
+  },
+);
