@@ -37,6 +37,9 @@ export class Catalog {
       const known = this.#byPrototype.get(entry.type.prototype);
       if (!known || (entry.codec && !known.codec)) this.#byPrototype.set(entry.type.prototype, entry);
     }
+    // A module may export a class beside its codec. An instance made from fields alone would lack its private ones.
+    for (const [name, { type, codec }] of this.#byName)
+      if (!codec && this.#byPrototype.get(type.prototype)?.codec) this.#byName.delete(name);
   }
 
   /** The entry of that name, if there is one. Any text is safe to ask for. */

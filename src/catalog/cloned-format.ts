@@ -23,6 +23,8 @@ export const CODEC = 6;
 export const ERROR = 7;
 /** `[BUFFER, Uint8Array]`: a Buffer of Node's. */
 export const BUFFER = 8;
+/** `[HREF, text]`: a URL. */
+export const HREF = 9;
 
 /** How deep objects may be nested. Some way past this, the platform's own clone runs out of stack. */
 export const MAX_DEPTH = 1000;

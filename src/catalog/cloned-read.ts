@@ -7,6 +7,7 @@ import {
   BUFFER,
   CODEC,
   ERROR,
+  HREF,
   isShared,
   MAP,
   MAX_DEPTH,
@@ -89,6 +90,8 @@ class Reader {
         if (!(bytes instanceof Uint8Array)) malformed("a Buffer with no bytes");
         return this.#note(node, nodeBuffer()?.from(bytes.buffer, bytes.byteOffset, bytes.length) ?? bytes);
       }
+      case HREF:
+        return this.#note(node, toUrl(node[1]));
       default:
         return malformed("an array that starts with no tag");
     }
@@ -166,6 +169,14 @@ const isLeaf = (data: object): boolean =>
 
 const isBelow = (value: unknown, limit: number): value is number =>
   Number.isInteger(value) && (value as number) >= 0 && (value as number) < limit;
+
+function toUrl(href: unknown): URL {
+  try {
+    return new URL(typeof href === "string" ? href : "");
+  } catch {
+    return malformed("a URL that is not valid");
+  }
+}
 
 function keyAt(node: Node, at: number): string {
   const key = node[at];

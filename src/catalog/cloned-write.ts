@@ -7,6 +7,7 @@ import {
   BUFFER,
   CODEC,
   ERROR,
+  HREF,
   isShared,
   MAP,
   MAX_DEPTH,
@@ -24,7 +25,25 @@ import { builtInName, errorKeys } from "./thrown.js";
  * caller to transfer.
  */
 export function toCloned(value: unknown, catalog: Catalog, where: string, moved?: Set<ArrayBuffer>): unknown {
-  return standsForItself(value) ? value : new Writer(catalog, moved).write(value, where);
+  if (standsForItself(value)) return value;
+  return flatNode(value as object, catalog) ?? new Writer(catalog, moved).write(value, where);
+}
+
+/** The fast path, for most events: an instance whose fields are primitives. Its node has no spare capacity. */
+function flatNode(value: object, catalog: Catalog): Node | undefined {
+  const entry = catalog.find(value);
+  if (!entry || entry.codec || value instanceof Error) return undefined;
+  const keys = Object.keys(value);
+  const node: Node = new Array(1 + 2 * keys.length);
+  let at = 0;
+  node[at++] = entry.name;
+  for (const key of keys) {
+    const field = (value as Record<string, unknown>)[key];
+    if (!standsForItself(field)) return undefined;
+    node[at++] = key;
+    node[at++] = field;
+  }
+  return node;
 }
 
 const standsForItself = (value: unknown): boolean =>
@@ -39,10 +58,7 @@ type ViewClass = new (buffer: ArrayBufferLike, byteOffset: number, length: numbe
 class Writer {
   /** The keys that lead to what is being written. */
   readonly #path: (string | number)[] = [];
-  /** Most events are flat, so the first object is remembered without a Map. */
-  #first: object | undefined;
-  #firstCopy: unknown;
-  #copies: Map<object, unknown> | undefined;
+  readonly #copies = new Map<object, unknown>();
 
   constructor(
     readonly catalog: Catalog,
@@ -53,7 +69,7 @@ class Writer {
     if (standsForItself(value)) return value;
     this.#path.push(key);
     if (typeof value !== "object") this.#refuse(`it is ${describe(value)}. Send data in its place.`);
-    const known = value === this.#first ? this.#firstCopy : this.#copies?.get(value as object);
+    const known = this.#copies.get(value as object);
     if (Array.isArray(known) && known[0] === CODEC && known.length === 2)
       this.#refuse(`it leads back to the ${known[1]} that is being encoded. Leave it out in encode.`);
     const copy = known ?? this.#copy(value as object);
@@ -84,13 +100,7 @@ class Writer {
   }
 
   #note<Copy>(value: object, copy: Copy): Copy {
-    if (this.#first === undefined) {
-      this.#first = value;
-      this.#firstCopy = copy;
-    } else {
-      this.#copies ??= new Map();
-      this.#copies.set(value, copy);
-    }
+    this.#copies.set(value, copy);
     return copy;
   }
 
@@ -134,6 +144,7 @@ class Writer {
   #leaf(value: object, prototype: object): unknown {
     if (prototype === Date.prototype) return new Date(value as Date);
     if (prototype === RegExp.prototype) return new RegExp(value as RegExp);
+    if (prototype === globalThis.URL?.prototype) return [HREF, (value as URL).href];
     if (isShared(value)) return value;
     if (prototype === ArrayBuffer.prototype) return this.#buffer(value as ArrayBuffer);
     if (ArrayBuffer.isView(value)) {

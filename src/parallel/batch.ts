@@ -1,8 +1,9 @@
 import { MessageChannel, type MessagePort, receiveMessageOnPort } from "node:worker_threads";
-import { type Board, EXPIRED, LOADING, POSTED, RESPONDING, RUNNING, TAKEN_BACK, WAITING } from "./board.js";
+import { type Board, EXPIRED, LOADING, POSTED, RESPONDING, RUNNING, TAKEN_BACK, TAPED, WAITING } from "./board.js";
 import { loadTimedOut, timedOut } from "./errors.js";
 import type { Outcome, Response } from "./protocol.js";
 import type { Settler } from "./settler.js";
+import { TapeReader } from "./tape.js";
 import type { Job, Task } from "./task.js";
 import type { Threads } from "./threads.js";
 
@@ -19,6 +20,7 @@ export function limitOf({ timeout }: Job, state: number): number {
 export class Batch {
   /** The first task that has not been settled. */
   #at = 0;
+  readonly #tape: TapeReader;
   #port: MessagePort | undefined;
   /** The task and state that `look` last saw, and since when. */
   #seen = { at: -1, state: WAITING, since: 0 };
@@ -29,7 +31,9 @@ export class Batch {
     readonly tasks: Task[],
     readonly board: Board,
     readonly settler: Settler,
-  ) {}
+  ) {
+    this.#tape = new TapeReader(board.outcomes);
+  }
 
   /** The task that the thread is at, as far as outcomes have been collected. */
   get current(): Task | undefined {
@@ -46,29 +50,30 @@ export class Batch {
     return Math.max(0, this.tasks.length - this.#at - 1);
   }
 
-  send(threads: Threads, packed: unknown[]): Promise<Response> {
+  send(threads: Threads, attached: unknown[]): Promise<Response> {
     const { tasks, board } = this;
     const { job, moved = [] } = tasks[0] as Task;
     board.reset(tasks.length);
-    if (tasks.length === 1 && !job.target.transfer)
-      return threads.run({ board: board.index, tasks: packed, port: undefined }, undefined);
+    const needsPort = tasks.length > 1 ? tasks.some((task) => task.job.needsPort) : job.transfer;
+    if (!needsPort) return threads.run(attached.length > 0 ? [board.index, attached] : board.index, undefined);
     // A port of its own can be read at once and in step with the board, even after the thread has died.
     const { port1, port2 } = new MessageChannel();
     this.#port = port1;
-    return threads.run({ board: board.index, tasks: packed, port: port2 }, [port2, ...moved]);
+    return threads.run([board.index, attached, port2], [port2, ...moved]);
   }
 
   /** Settles the tasks that have ended. `responded` is the outcome in the response, once that has come. */
   collect(responded?: Outcome): void {
-    const { board, settler } = this;
     for (let task = this.current; task; task = this.current) {
-      const at = this.#at;
-      const state = board.state(at);
+      const { state } = this;
       if (state < RESPONDING || (state === RESPONDING && !responded)) return;
       this.#at++;
       task.job.falseStarts = 0;
-      if (state > POSTED) settler.resolve(task, board.held(at, state));
-      else settler.conclude(task, responded ?? receiveMessageOnPort(this.#port as MessagePort)?.message);
+      let outcome = responded;
+      if (state === TAPED) outcome = this.#tape.read() as Outcome;
+      else if (state === POSTED) outcome = receiveMessageOnPort(this.#port as MessagePort)?.message;
+      else task.job.needsPort = true;
+      this.settler.conclude(task, outcome as Outcome);
     }
   }
 

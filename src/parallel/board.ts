@@ -15,18 +15,23 @@ export const TAKEN_BACK = 3;
 export const EXPIRED = 4;
 /** The task has ended, and its outcome will be in the batch's response. */
 export const RESPONDING = 5;
-/** The task has ended, and its outcome is in the batch's port. The states after this one hold the result itself. */
+/** The task has ended, and its outcome is in the batch's port. */
 export const POSTED = 6;
-const NUMBER = 7;
-const FIRST_CONSTANT = 8;
-const CONSTANTS: readonly unknown[] = [undefined, null, false, true];
+/** The task has ended, and its outcome is on the tape. */
+export const TAPED = 7;
 
-const BYTES = BOARD_SIZE * 12 + 8;
+const TAPE_CELLS = BOARD_SIZE * 32;
+const TAPE_BYTES = TAPE_CELLS * Float64Array.BYTES_PER_ELEMENT;
+const [THREAD_ID, COUNT, TASK_NANOSECONDS, FIRST_STATE] = [0, 1, 2, 4];
+const BYTES = 2 * TAPE_BYTES + (FIRST_STATE + BOARD_SIZE) * Int32Array.BYTES_PER_ELEMENT;
 
 export class Board {
-  readonly #numbers: Float64Array;
-  /** A state for each task, and then the ID of the thread. */
-  readonly #states: Int32Array;
+  /** The tape of the tasks, which the main thread writes. */
+  readonly tasks: Float64Array;
+  /** The tape of their outcomes, which the other thread writes. */
+  readonly outcomes: Float64Array;
+  /** A few facts about the batch, and then a state for each task. */
+  readonly #words: Int32Array;
 
   static memoryFor(boards: number): SharedArrayBuffer {
     return new SharedArrayBuffer(boards * BYTES);
@@ -36,43 +41,46 @@ export class Board {
     memory: SharedArrayBuffer,
     readonly index: number,
   ) {
-    this.#numbers = new Float64Array(memory, index * BYTES, BOARD_SIZE);
-    this.#states = new Int32Array(memory, index * BYTES + BOARD_SIZE * 8, BOARD_SIZE + 1);
+    const start = index * BYTES;
+    this.tasks = new Float64Array(memory, start, TAPE_CELLS);
+    this.outcomes = new Float64Array(memory, start + TAPE_BYTES, TAPE_CELLS);
+    this.#words = new Int32Array(memory, start + 2 * TAPE_BYTES, FIRST_STATE + BOARD_SIZE);
   }
 
+  /** The thread that took the batch. It is set before any task leaves `WAITING`. */
   get threadId(): number {
-    return Atomics.load(this.#states, BOARD_SIZE);
+    return this.#words[THREAD_ID] as number;
   }
 
   set threadId(id: number) {
-    Atomics.store(this.#states, BOARD_SIZE, id);
+    this.#words[THREAD_ID] = id;
   }
 
-  reset(tasks: number): void {
-    this.#states.fill(WAITING, 0, tasks);
+  /** How many tasks the batch was sent with. */
+  get count(): number {
+    return this.#words[COUNT] as number;
+  }
+
+  /** How long a task took on average, up to two seconds. It is set before the response. */
+  get taskMilliseconds(): number {
+    return (this.#words[TASK_NANOSECONDS] as number) / 1e6;
+  }
+
+  set taskMilliseconds(milliseconds: number) {
+    this.#words[TASK_NANOSECONDS] = Math.min(milliseconds, 2000) * 1e6;
+  }
+
+  reset(count: number): void {
+    this.#words[COUNT] = count;
+    this.#words.fill(WAITING, FIRST_STATE, FIRST_STATE + count);
   }
 
   state(task: number): number {
-    return Atomics.load(this.#states, task);
+    return Atomics.load(this.#words, FIRST_STATE + task);
   }
 
   /** Changes a task's state, unless the other side has changed it first. */
   change(task: number, from: number, to: number): boolean {
-    return Atomics.compareExchange(this.#states, task, from, to) === from;
-  }
-
-  /** If `result` fits on the board, which saves a message, this gives the state that tells of it. */
-  hold(task: number, result: unknown): number | undefined {
-    if (typeof result === "number") {
-      this.#numbers[task] = result;
-      return NUMBER;
-    }
-    const index = CONSTANTS.indexOf(result);
-    return index < 0 ? undefined : FIRST_CONSTANT + index;
-  }
-
-  /** The result that `hold` gave `state` for. */
-  held(task: number, state: number): unknown {
-    return state === NUMBER ? this.#numbers[task] : CONSTANTS[state - FIRST_CONSTANT];
+    return Atomics.compareExchange(this.#words, FIRST_STATE + task, from, to) === from;
   }
 }

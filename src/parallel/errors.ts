@@ -22,41 +22,39 @@ export const cutShort = (begun: boolean, cause: unknown): Error =>
     cause === undefined ? undefined : { cause },
   );
 
-export const timedOut = ({ target, timeout }: Job): Error =>
+export const timedOut = ({ name, timeout }: Job): Error =>
   new TimeoutError(
-    `${target.name} did not end within ${timeout} ms, so its thread was ended. Raise timeout if it needs longer.`,
+    `${name} did not end within ${timeout} ms, so its thread was ended. Raise timeout if it needs longer.`,
   );
 
-export const loadTimedOut = ({ target }: Job, limit: number): Error =>
-  new TimeoutError(
-    `${target.module} did not load within ${limit} ms, so its thread was ended. Check its top-level code.`,
-  );
+export const loadTimedOut = ({ module }: Job, limit: number): Error =>
+  new TimeoutError(`${module} did not load within ${limit} ms, so its thread was ended. Check its top-level code.`);
 
-export const outcomeUnknown = ({ target }: Job, cause: Error): Error =>
+export const outcomeUnknown = ({ name }: Job, cause: Error): Error =>
   new EventfallError(
     "ERR_OUTCOME_UNKNOWN",
-    `The thread that ran ${target.name} died (${cause.message}), so the task may or may not have done its work. ` +
+    `The thread that ran ${name} died (${cause.message}), so the task may or may not have done its work. ` +
       "Publish the event again if that is safe.",
     { cause },
   );
 
-export const transferLost = ({ target }: Job, cause: Error): Error =>
+export const transferLost = ({ name }: Job, cause: Error): Error =>
   new EventfallError(
     "ERR_NOT_STARTED",
-    `A thread died (${cause.message}) before it began ${target.name}, and took the transferred buffers with it. ` +
+    `A thread died (${cause.message}) before it began ${name}, and took the transferred buffers with it. ` +
       "Publish the event again with new ones.",
     { cause },
   );
 
-export const cannotStart = ({ target }: Job, tries: number, cause: Error): Error =>
+export const cannotStart = ({ module, name }: Job, tries: number, cause: Error): Error =>
   new EventfallError(
     "ERR_NOT_STARTED",
-    `${tries} threads in a row died (${cause.message}) before they could begin ${target.name}. ` +
-      `Check resourceLimits, and the top-level code of ${target.module} and of eventsModule.`,
+    `${tries} threads in a row died (${cause.message}) before they could begin ${name}. ` +
+      `Check resourceLimits, and the top-level code of ${module} and of eventsModule.`,
     { cause },
   );
 
-export const crashed = (exitCode: number, cause: unknown): Error =>
+export const crashed = (exitCode: number, cause: unknown): EventfallError =>
   new EventfallError(
     "ERR_THREAD_CRASHED",
     `A thread of the pool exited with code ${exitCode}, and is being replaced. ` +
@@ -64,7 +62,7 @@ export const crashed = (exitCode: number, cause: unknown): Error =>
     cause === undefined ? undefined : { cause },
   );
 
-export const threwNothing = ({ target }: Job, thrown: null | undefined): Error =>
-  new EventfallError("ERR_THROWN", `${target.name} threw ${thrown}. Throw an Error that says what went wrong.`, {
+export const threwNothing = ({ name }: Job, thrown: null | undefined): Error =>
+  new EventfallError("ERR_THROWN", `${name} threw ${thrown}. Throw an Error that says what went wrong.`, {
     cause: thrown,
   });

@@ -8,7 +8,6 @@ import { checkCount, checkObject, checkSignal } from "../core/checks.js";
 import type { Dispatcher } from "../core/dispatcher.js";
 import { mistake } from "../core/errors.js";
 import { dispatcherOf } from "../core/inside.js";
-import type { BusId } from "../core/keys.js";
 import { onAbort } from "../core/lifetime.js";
 import { noteCause } from "../core/observe.js";
 import { checkMilliseconds } from "../support/time.js";
@@ -29,7 +28,7 @@ interface PoolStatus {
   /** The last task has settled. */
   idle: [];
   /** A thread died, other than by a timeout or `close`. The pool replaces it. */
-  crash: [error: Error];
+  crash: [error: Error & { code: string }];
 }
 
 type Export = (event: never, ...args: never[]) => unknown;
@@ -37,7 +36,7 @@ type UntypedExport = (event: object, ...args: unknown[]) => unknown;
 type PoolAction<F extends Export> = (...args: Parameters<F>) => Promise<Awaited<ReturnType<F>>>;
 
 /** Runs actions on other threads. */
-export class Pool<Id extends BusId = BusId> implements AsyncDisposable {
+export class Pool implements AsyncDisposable {
   /** Emits `drain`, `idle` and `crash`. */
   readonly status: EventEmitter<PoolStatus> = new EventEmitter();
   readonly #dispatcher: Dispatcher;
@@ -52,7 +51,8 @@ export class Pool<Id extends BusId = BusId> implements AsyncDisposable {
   #endThreads: (() => void) | undefined;
   #leaveSignal: (() => void) | undefined;
 
-  constructor(bus: Bus<Id>, options: PoolOptions) {
+  // biome-ignore lint/suspicious/noExplicitAny: any bus will do, and a constructor has no type parameters of its own
+  constructor(bus: Bus<any>, options: PoolOptions) {
     this.#dispatcher = dispatcherOf(bus);
     checkObject(options, "options");
     const { threads: count = availableParallelism(), maxQueue = 100_000, resourceLimits, signal } = options;
@@ -68,7 +68,7 @@ export class Pool<Id extends BusId = BusId> implements AsyncDisposable {
     const boards = Array.from({ length: count }, (_, index) => new Board(memory, index));
     const setup = { eventsModule, memory, underTsx: underTsx() };
     const threads = new Threads(count, setup, resourceLimits, (error) => this.status.emit("crash", error));
-    this.#scheduler = new Scheduler(bus as unknown as Bus, this.#catalog, threads, boards, () => this.#progressed());
+    this.#scheduler = new Scheduler(bus, this.#catalog, threads, boards, () => this.#progressed());
 
     if (signal?.aborted) this.#close(true, signal.reason);
     else if (signal) this.#leaveSignal = onAbort(signal, () => this.#close(true, signal.reason));
@@ -94,13 +94,22 @@ export class Pool<Id extends BusId = BusId> implements AsyncDisposable {
     checkObject(options, "options");
     const { timeout = Number.POSITIVE_INFINITY } = options;
     checkMilliseconds(timeout, "timeout");
-    const target = { module: url, name: exportName, transfer: !!options.transfer };
-    const job: Job = { target, ordered: !!options.ordered, timeout, cost: Number.POSITIVE_INFINITY, falseStarts: 0 };
+    const { ordered, transfer } = options;
+    const job: Job = {
+      module: url,
+      name: exportName,
+      ordered: !!ordered,
+      transfer: !!transfer,
+      timeout,
+      cost: Number.POSITIVE_INFINITY,
+      needsPort: !!transfer,
+      falseStarts: 0,
+    };
 
     const key = JSON.stringify(job);
     let action = this.#actions.get(key);
     if (!action) {
-      action = (event, ...args) => this.#call(job, event, args);
+      action = (event, ...args) => this.#call(job, event, args.length > 0 ? args : undefined);
       this.#actions.set(key, Object.defineProperty(action, "name", { value: exportName }));
     }
     return action as PoolAction<F>;
@@ -134,13 +143,13 @@ export class Pool<Id extends BusId = BusId> implements AsyncDisposable {
     return this.#scheduler.pending >= this.#maxQueue && this.#queued >= this.#maxQueue;
   }
 
-  #call(job: Job, given: unknown, args: unknown[]): Promise<unknown> {
+  #call(job: Job, given: unknown, args: unknown[] | undefined): Promise<unknown> {
     let event: unknown;
     let moved: ArrayBuffer[] | undefined;
     try {
       if (this.#closing) throw closed();
       if (this.#isFull) throw queueFull(this.#maxQueue);
-      if (job.target.transfer) {
+      if (job.transfer) {
         const buffers: ArrayBuffer[] = [];
         event = toMoved(given, this.#catalog, "event", buffers);
         if (buffers.length > 0) moved = buffers;
@@ -151,8 +160,8 @@ export class Pool<Id extends BusId = BusId> implements AsyncDisposable {
     }
     const id = this.#dispatcher.currentId;
     const cause = noteCause(this.#dispatcher);
-    return new Promise((resolve, reject) => {
-      this.#scheduler.add({ job, event, moved, args, id, cause, resolve, reject, next: undefined });
+    return new Promise((resolve) => {
+      this.#scheduler.add({ job, event, moved, args, id, cause, resolve });
       this.#room.used();
       this.#owesIdle = true;
       this.#owesDrain ||= this.#isFull;

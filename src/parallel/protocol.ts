@@ -16,12 +16,8 @@ export interface Setup {
   readonly underTsx: boolean;
 }
 
-/** An export that threads run. */
-export interface Target {
-  readonly module: string;
-  readonly name: string;
-  readonly transfer: boolean;
-}
+/** An export that threads run. It is an array, as a tape takes no other object. */
+export type Target = readonly [module: string, name: string, transfer: boolean];
 
 /** Stands for an ID that cannot leave the main thread, an object or a symbol. It is always the task's own ID. */
 export const OWN_ID = true;
@@ -34,20 +30,27 @@ export function toSentId(id: BusId | undefined): SentId {
   return typeof id === "object" || typeof id === "symbol" ? OWN_ID : id;
 }
 
-/** How many items of `Request.tasks` each task takes. */
-export const TASK_WIDTH = 4;
+/**
+ * How many values each task puts on the tape: its `Target` (undefined if that of the task before), its `SentId`, its
+ * event, and its list of arguments.
+ */
+export const VALUES_PER_TASK = 4;
 
-/** A batch, as piscina hands it to a thread. The thread answers with a `Response`. */
-export interface Request {
-  /** Which board tells of this batch. */
-  readonly board: number;
-  /** For each task in turn: its `Target`, its `SentId`, its event, and its arguments if it has any. */
-  readonly tasks: unknown[];
-  /** Takes each task's `Outcome` as it ends. A lone task needs none, as its outcome can go in the response. */
-  readonly port: MessagePort | undefined;
-}
+/** A batch, as piscina hands it to a thread: the index of its board, alone if the board holds all of it. */
+export type Request =
+  | number
+  | [
+      board: number,
+      /** What the tape refers to. */
+      attached: unknown[],
+      /**
+       * Takes the outcomes that the tape cannot. A port is dear to make, so a batch may have none: then the first such
+       * outcome ends the batch, and is the response.
+       */
+      port?: MessagePort,
+    ];
 
-export type Response = [busyMilliseconds: number, outcome?: Outcome];
+export type Response = Outcome | undefined;
 
 export const RETURNED = 0;
 export const THREW = 1;

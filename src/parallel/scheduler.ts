@@ -4,19 +4,28 @@ import { startTimer } from "../support/time.js";
 import { Batch, limitOf } from "./batch.js";
 import { type Board, LOADING, RUNNING, WAITING } from "./board.js";
 import { cannotStart, cutShort, outcomeUnknown, transferLost } from "./errors.js";
-import { BATCH_MILLISECONDS, pack } from "./packing.js";
+import { pack } from "./packing.js";
 import type { Response } from "./protocol.js";
 import { TaskQueue } from "./queue.js";
 import { Settler } from "./settler.js";
-import type { Task } from "./task.js";
+import type { Job, Task } from "./task.js";
 import type { Threads } from "./threads.js";
 
 /** How often a batch is looked at while a task in it could hold up others, or has a timeout that is yet to start. */
 const CHECK_MILLISECONDS = 2;
+/** A task that has run for this long loses the tasks behind it to other threads. */
+const SLOW_MILLISECONDS = 20;
 /** How long a task that timed out waits for its thread to stop. A thread in a native call stops only after that call. */
 const STOP_MILLISECONDS = 250;
 /** How many threads may die before they begin an action's task, until its queued tasks are given up. */
 const MAX_FALSE_STARTS = 5;
+
+/** Each check takes a core from a thread for a moment, so longer tasks are looked at less often. */
+const pauseFor = ({ cost, timeout }: Job): number =>
+  Number.isFinite(timeout) ? CHECK_MILLISECONDS : Math.min(Math.max(2 * cost, CHECK_MILLISECONDS), SLOW_MILLISECONDS / 2);
+
+/** Its `then` is a cheaper way to a microtask than `queueMicrotask`. */
+const SETTLED: Promise<void> = Promise.resolve();
 
 /** Hands the queue's tasks to threads, a batch to each, and sees to it that every task is settled once. */
 export class Scheduler {
@@ -76,34 +85,46 @@ export class Scheduler {
   #wake(): void {
     if (this.#awake) return;
     this.#awake = true;
-    queueMicrotask(() => {
+    SETTLED.then(() => {
       this.#awake = false;
-      while (this.#freeBoards.length > 0 && this.#queue.ready.size > 0) this.#send();
+      while (this.#freeBoards.length > 0 && this.#queue.ready > 0) this.#send();
+      if (this.#freeBoards.length > 0 && this.#batches.size > 0) this.#shareOut();
       this.onProgress();
     });
   }
 
+  /** A thread has nothing to do, so it gets half of what waits in another's batch, if that is worth a message. */
+  #shareOut(): void {
+    for (const batch of this.#batches.keys()) {
+      const { behind, current } = batch;
+      if (!current || !(behind * current.job.cost > CHECK_MILLISECONDS)) continue;
+      if (this.#putBack(batch, Math.ceil(behind / 2))) return;
+    }
+  }
+
   #send(): void {
     const start = performance.now();
-    const share = Math.ceil(this.#queue.ready.size / this.#freeBoards.length);
-    const { tasks, packed } = pack(this.#queue, share, this.settler);
+    const share = Math.ceil(this.#queue.ready / this.#freeBoards.length);
+    const [tasks, attached] = pack(this.#queue, share, this.#freeBoards.at(-1) as Board, this.settler);
     if (tasks.length === 0) return;
     const batch = new Batch(tasks, this.#freeBoards.pop() as Board, this.settler);
-    const response = batch.send(this.threads, packed);
+    const response = batch.send(this.threads, attached);
     // Large events are dear to send even if they are quick to run, and should not pile up in one message.
     const sendCost = (performance.now() - start) / tasks.length;
     this.#batches.set(batch, undefined);
-    if (batch.behind > 0 || Number.isFinite(batch.current?.job.timeout)) this.#checkIn(batch, CHECK_MILLISECONDS);
+    const { job } = tasks[0] as Task;
+    if (tasks.length > 1 || Number.isFinite(job.timeout)) this.#checkIn(batch, pauseFor(job));
     response.then(
-      (answer) => this.#answered(batch, answer, sendCost),
+      (outcome) => this.#answered(batch, outcome, sendCost),
       (cause) => this.#died(batch, cause instanceof Error ? cause : new Error("it threw no Error", { cause })),
     );
   }
 
-  #answered(batch: Batch, [busy, outcome]: Response, sendCost: number): void {
-    const cost = sendCost + busy / batch.tasks.length;
+  #answered(batch: Batch, outcome: Response, sendCost: number): void {
+    const cost = sendCost + batch.board.taskMilliseconds;
     for (const { job } of batch.tasks) job.cost = cost;
     batch.collect(outcome);
+    this.#queue.putBack(batch.abandon());
     this.#release(batch);
   }
 
@@ -164,15 +185,18 @@ export class Scheduler {
       this.#checkIn(batch, STOP_MILLISECONDS);
       return;
     }
-    if (elapsed > BATCH_MILLISECONDS) this.#putBack(batch, batch.behind);
+    if (elapsed > SLOW_MILLISECONDS) this.#putBack(batch, batch.behind);
     else if (this.#freeBoards.length > 0) this.#putBack(batch, Math.ceil(batch.behind / 2));
-    if (batch.behind > 0) this.#checkIn(batch, CHECK_MILLISECONDS);
+    if (batch.behind > 0) this.#checkIn(batch, pauseFor(current.job));
     else if (Number.isFinite(current.job.timeout)) this.#checkIn(batch, state === RUNNING ? left : CHECK_MILLISECONDS);
   }
 
-  #putBack(batch: Batch, count: number): void {
-    if (count === 0) return;
-    this.#queue.putBack(batch.takeBack(count));
+  /** Returns whether there was any task to take back. */
+  #putBack(batch: Batch, count: number): boolean {
+    const tasks = batch.takeBack(count);
+    if (tasks.length === 0) return false;
+    this.#queue.putBack(tasks);
     this.#wake();
+    return true;
   }
 }

@@ -21,15 +21,9 @@ export class Settler {
     readonly onSettled: (task: Task) => void,
   ) {}
 
-  resolve(task: Task, result: unknown): void {
-    this.done++;
-    task.resolve(result);
-    this.onSettled(task);
-  }
-
   reject(task: Task, error: unknown): void {
     this.failed++;
-    task.reject(error);
+    task.resolve(Promise.reject(error));
     this.onSettled(task);
   }
 
@@ -47,7 +41,9 @@ export class Settler {
       this.reject(task, error);
       return;
     }
-    this.resolve(task, result);
+    this.done++;
+    task.resolve(result);
+    this.onSettled(task);
   }
 
   #thrown(thrown: Thrown, cloned: unknown): unknown {

@@ -1,6 +1,7 @@
 import { fileURLToPath } from "node:url";
 import type { ResourceLimits, Transferable, Worker } from "node:worker_threads";
 import { Piscina } from "piscina";
+import type { EventfallError } from "../core/errors.js";
 import { crashed } from "./errors.js";
 import type { Request, Response, Setup } from "./protocol.js";
 
@@ -10,12 +11,13 @@ export class Threads {
   /** Each thread that has not exited, with the promise of its exit. */
   readonly #exits = new Map<Worker, Promise<void>>();
   readonly #ended = new WeakSet<Worker>();
+  #hasLostOne = false;
 
   constructor(
     count: number,
     setup: Setup,
     resourceLimits: ResourceLimits | undefined,
-    readonly onCrash: (error: Error) => void,
+    readonly onCrash: (error: EventfallError) => void,
   ) {
     this.#piscina = new Piscina({
       filename: fileURLToPath(new URL("./thread/entry.cjs", import.meta.url)),
@@ -39,8 +41,9 @@ export class Threads {
 
   /** Rejects if the thread dies, whatever it had done by then. */
   run(request: Request, transferList: Transferable[] | undefined): Promise<Response> {
-    const response = this.#piscina.run(request, { transferList: transferList as never });
-    this.#watchAll();
+    const response = this.#piscina.run(request, transferList && { transferList: transferList as never });
+    // Piscina starts a thread here if it is short of one.
+    if (this.#hasLostOne) this.#watchAll();
     return response;
   }
 
@@ -62,6 +65,7 @@ export class Threads {
   }
 
   #lostOne(): void {
+    this.#hasLostOne = true;
     this.#watchAll();
     // Once a thread has died while starting, piscina replaces threads only on a new `run`. With none left, a batch that
     // it has queued would wait for ever, so have it rejected.

@@ -55,9 +55,16 @@ describe("a round trip", () => {
     );
   });
 
-  test("keeps holes, a missing prototype, a RegExp, a DataView and a Buffer", () => {
+  test("keeps holes, a missing prototype, a RegExp, a DataView, a Buffer and a URL", () => {
     const holes = Object.assign(new Array(5), { 2: undefined, 3: 1 });
-    const value = [holes, Object.create(null), /a/giu, new DataView(new ArrayBuffer(4)), Buffer.from("hi")];
+    const value = [
+      holes,
+      Object.create(null),
+      /a/giu,
+      new DataView(new ArrayBuffer(4)),
+      Buffer.from("hi"),
+      new URL("a:b"),
+    ];
     expect(trip(value)).toStrictEqual(value);
   });
 

@@ -24,13 +24,13 @@ export class Modules {
 
   find(target: Target): Loaded | undefined {
     if (this.#last?.[0] === target) return this.#last[1];
-    const loaded = this.#loaded.get(target.module)?.get(target.name);
+    const loaded = this.#loaded.get(target[0])?.get(target[1]);
     if (loaded) this.#last = [target, loaded];
     return loaded;
   }
 
   async load(target: Target): Promise<Loaded> {
-    const { module, name } = target;
+    const [module, name] = target;
     try {
       this.#catalog ??= new Catalog(await this.#import(this.setup.eventsModule, "eventsModule"));
       const action = (await this.#import(module, "The module"))[name];
@@ -43,7 +43,7 @@ export class Modules {
       this.#loaded.set(module, (this.#loaded.get(module) ?? new Map()).set(name, loaded));
       return loaded;
     } catch (error) {
-      // Kept for this batch only, whose tasks share the object `target`: the file may be there for the next.
+      // Kept only for this run of tasks, which share the array `target`: the file may be there for the next.
       this.#last = [target, { catalog: this.#catalog ?? new Catalog({}), error }];
       return this.#last[1];
     }

@@ -3,7 +3,7 @@ import { toCloned } from "../../catalog/cloned.js";
 import { checkEvent } from "../../core/checks.js";
 import { EventfallError, MistakeError, mistake } from "../../core/errors.js";
 import { type BusId, ROOT } from "../../core/keys.js";
-import { OWN_ID, type SentId, type Target, toMoved } from "../protocol.js";
+import { type Outcome, OWN_ID, RETURNED, type SentId, type Target, toMoved } from "../protocol.js";
 import type { TaskLink } from "./current.js";
 
 const MAX_EVENTS = 1_000_000;
@@ -13,8 +13,8 @@ class MainThreadId {}
 
 /** Keeps what one task sends through `mainBus`, until it is known whether the task succeeds. */
 export class Outbox implements TaskLink {
-  /** An ID and then an event as cloned data, for each event. */
-  readonly sent: unknown[] = [];
+  /** The outcome if the task succeeds, but for its result. */
+  readonly #outcome: Outcome = [RETURNED, undefined];
   /** The buffers to transfer with the outcome, if the action transfers. */
   readonly moved: ArrayBuffer[] | undefined;
   readonly currentId: BusId | undefined;
@@ -25,7 +25,8 @@ export class Outbox implements TaskLink {
     id: SentId,
     readonly catalog: Catalog,
   ) {
-    this.moved = target.transfer ? [] : undefined;
+    const transfer = target[2];
+    this.moved = transfer ? [] : undefined;
     if (id === OWN_ID) this.currentId = new MainThreadId();
     else this.currentId = id === null ? ROOT : id;
   }
@@ -38,21 +39,25 @@ export class Outbox implements TaskLink {
     this.#add(event, this.#toSentId(newId, "newId"));
   }
 
-  /** `value` as it is now, for the main thread. */
-  copy(value: unknown, where: string): unknown {
+  outcomeWith(result: unknown): Outcome {
+    this.#outcome[1] = this.#copy(result, "result");
+    return this.#outcome;
+  }
+
+  #copy(value: unknown, where: string): unknown {
     return this.moved ? toMoved(value, this.catalog, where, this.moved) : toCloned(value, this.catalog, where);
   }
 
   #add(event: unknown, id: SentId): void {
-    const { name } = this.target;
+    const name = this.target[1];
     if (!this.isOpen) throw new MistakeError(`${name} used mainBus after it had ended. Await all that publishes.`);
     checkEvent(event);
-    if (this.sent.length >= MAX_EVENTS * 2)
+    if (this.#outcome.length > MAX_EVENTS * 2)
       throw new EventfallError(
         "ERR_QUEUE_FULL",
         `${name} sent over ${MAX_EVENTS} events. Split it into smaller tasks.`,
       );
-    this.sent.push(id, this.copy(event, "event"));
+    this.#outcome.push(id, this.#copy(event, "event"));
   }
 
   #toSentId(id: unknown, argument: string): SentId {

@@ -1,0 +1,139 @@
+// A tape is shared memory that carries small cloned data, which is arrays of primitives, from one thread to another.
+// That costs far less than a structured clone, and what is written can be read at once, with no message.
+
+/** `NUMBER, value` */
+const NUMBER = 0;
+/** `NEW_TEXT, length, code unit, …` */
+const NEW_TEXT = 1;
+/** `OLD_TEXT, index` among the texts so far. Names of classes and fields come again and again. */
+const OLD_TEXT = 2;
+/** `ARRAY, length, item, …` */
+const ARRAY = 3;
+/** `ATTACHED, index` among the values that travel beside the tape, in a message. */
+const ATTACHED = 4;
+const FIRST_CONSTANT = 5;
+const CONSTANTS: readonly unknown[] = [undefined, null, false, true];
+
+/** Past these sizes, a structured clone is no slower. */
+const MAX_LENGTH = 200;
+const MAX_ARRAYS = 32;
+
+export class TapeWriter {
+  /** What `attach` was given, for the reader. */
+  readonly attached: unknown[] = [];
+  #at = 0;
+  readonly #texts = new Map<string, number>();
+  /** The texts and arrays that were first met in the value that is being written. */
+  #newTexts: string[] | undefined;
+  readonly #arrays: unknown[] = [];
+  #arrayCount = 0;
+
+  /** `write` leaves the last `reserved` cells to `attach`, which takes two each time. */
+  constructor(
+    readonly cells: Float64Array,
+    readonly reserved = 0,
+  ) {}
+
+  /** Writes `value` if it is small, has no part twice and fits. Otherwise it writes nothing, and returns false. */
+  write(value: unknown): boolean {
+    const start = this.#at;
+    this.#arrayCount = 0;
+    this.#newTexts = undefined;
+    if (this.#put(value) && this.#at <= this.cells.length - this.reserved) return true;
+    this.#at = start;
+    for (const text of this.#newTexts ?? []) this.#texts.delete(text);
+    return false;
+  }
+
+  /** Writes `value`, or failing that attaches it. */
+  send(value: unknown): void {
+    if (!this.write(value)) this.attach(value);
+  }
+
+  /** Writes a reference to `value`, which must get to the reader in `attached`. */
+  attach(value: unknown): void {
+    // Most often the task before had the same.
+    if (this.attached.at(-1) !== value || typeof value !== "object") this.attached.push(value);
+    this.#pair(ATTACHED, this.attached.length - 1);
+  }
+
+  // A typed array ignores what is written past its end, so only `write` needs to look for that.
+  #put(value: unknown): boolean {
+    if (typeof value === "number") return this.#pair(NUMBER, value);
+    if (typeof value === "string") return this.#text(value);
+    if (Array.isArray(value)) return this.#array(value);
+    const constant = CONSTANTS.indexOf(value);
+    this.cells[this.#at++] = FIRST_CONSTANT + constant;
+    return constant >= 0;
+  }
+
+  #pair(tag: number, value: number): true {
+    this.cells[this.#at++] = tag;
+    this.cells[this.#at++] = value;
+    return true;
+  }
+
+  #text(text: string): boolean {
+    if (text.length > MAX_LENGTH) return false;
+    const index = this.#texts.get(text);
+    if (index !== undefined) return this.#pair(OLD_TEXT, index);
+    this.#texts.set(text, this.#texts.size);
+    this.#newTexts ??= [];
+    this.#newTexts.push(text);
+    this.#pair(NEW_TEXT, text.length);
+    for (let unit = 0; unit < text.length; unit++) this.cells[this.#at++] = text.charCodeAt(unit);
+    return true;
+  }
+
+  #array(array: readonly unknown[]): boolean {
+    if (array.length > MAX_LENGTH || this.#arrayCount === MAX_ARRAYS) return false;
+    for (let index = 0; index < this.#arrayCount; index++) if (this.#arrays[index] === array) return false;
+    this.#arrays[this.#arrayCount++] = array;
+    this.#pair(ARRAY, array.length);
+    for (let index = 0; index < array.length; index++) if (!this.#put(array[index])) return false;
+    return true;
+  }
+}
+
+/** Reads values in the order in which they were written. */
+export class TapeReader {
+  #at = 0;
+  readonly #texts: string[] = [];
+
+  constructor(
+    readonly cells: Float64Array,
+    readonly attached: readonly unknown[] = [],
+  ) {}
+
+  read(): unknown {
+    const tag = this.#next();
+    if (tag >= FIRST_CONSTANT) return CONSTANTS[tag - FIRST_CONSTANT];
+    if (tag === NUMBER) return this.#number();
+    const value = this.#next();
+    if (tag === OLD_TEXT) return this.#texts[value];
+    if (tag === ATTACHED) return this.attached[value];
+    if (tag === NEW_TEXT) return this.#text(value);
+    const array = new Array(value);
+    for (let index = 0; index < value; index++) array[index] = this.read();
+    return array;
+  }
+
+  /** A tag, an index, a length or a code unit. */
+  #next(): number {
+    return (this.cells[this.#at++] as number) | 0;
+  }
+
+  /** An integer is handed on as one. Left as a float, it would slow all code that reads the field it ends up in. */
+  #number(): number {
+    const value = this.cells[this.#at++] as number;
+    return Object.is(value | 0, value) ? value | 0 : value;
+  }
+
+  #text(length: number): string {
+    const units = new Array<number>(length);
+    for (let unit = 0; unit < length; unit++) units[unit] = this.#next();
+    const text = String.fromCharCode(...units);
+    this.#texts.push(text);
+    return text;
+  }
+}

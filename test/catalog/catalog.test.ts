@@ -1,0 +1,70 @@
+import { expect, test } from "vitest";
+import { Catalog } from "../../dist/catalog/catalog.js";
+import * as module from "../parallel/fixtures/events.js";
+
+class Click {}
+class DoubleClick extends Click {}
+const codec = (type) => ({ type, encode: () => 0, decode: () => new type() });
+
+test("the key is the name, whatever the class calls itself", () => {
+  const catalog = new Catalog({ Tap: Click });
+  expect([catalog.find(new Click())?.name, catalog.named("Tap")?.type, catalog.named("Click")]).toEqual(["Tap", Click, undefined]);
+});
+
+test("a module is a catalog, and values that are no classes are passed over", () => {
+  expect(new Catalog(module).named("sealed")?.codec).toBe(module.sealed);
+  const others = { limit: 5, nothing: null, helper: () => {}, settings: { type: "fast" }, spec: { type: Click } };
+  const catalog = new Catalog(others);
+  expect(Object.keys(others).filter((name) => catalog.named(name))).toEqual([]);
+});
+
+test("a subclass is not sent as its superclass", () => {
+  const catalog = new Catalog({ Click });
+  expect(catalog.find(new DoubleClick())).toBeUndefined();
+  expect(catalog.refusal(new DoubleClick(), "event.last")).toMatchObject({
+    code: "ERR_NOT_IN_CATALOG",
+    message: "The class DoubleClick of event.last is not in the catalog. Add it to events.",
+  });
+});
+
+test("a class with two names is sent under the same one in any order, and by its codec if it has one", () => {
+  for (const events of [{ A: Click, B: Click }, { B: Click, A: Click }]) expect(new Catalog(events).find(new Click())?.name).toBe("A");
+  expect(new Catalog({ A: Click, B: codec(Click) }).find(new Click())?.name).toBe("B");
+});
+
+test("a class with a codec is not also received as bare fields", () => {
+  expect(new Catalog({ Click, clickCodec: codec(Click), ZClick: Click }).named("Click")).toBeUndefined();
+});
+
+test.each([
+  ["Event", () => new Event("x")],
+  ["a subclass of Event", () => new (class Ping extends Event {})("x")],
+  ["a subclass of Map", () => new (class Index extends Map {})()],
+  ["a subclass of Array", () => new (class Row extends Array {})()],
+])("%s needs a codec", (_, make) => {
+  const type = make().constructor;
+  const catalog = new Catalog({ type });
+  expect(catalog.find(make())).toBeUndefined();
+  expect(catalog.refusal(make(), "event").message).toContain(`{ type: ${type.name}, encode, decode }`);
+  expect(new Catalog({ Native: codec(type) }).find(make())?.name).toBe("Native");
+});
+
+test("an error class, and a class with the name of a native one, need no codec", () => {
+  const Named = { Event: class {} }.Event;
+  class Failure extends TypeError {}
+  const catalog = new Catalog({ Named, Failure });
+  expect([catalog.find(new Named())?.name, catalog.find(new Failure())?.name]).toEqual(["Named", "Failure"]);
+});
+
+test("no name finds what an object inherits", () => {
+  expect(["constructor", "__proto__", "toString"].filter((name) => new Catalog({}).named(name))).toEqual([]);
+});
+
+test.each([
+  ["events", [Click]],
+  ["events", Click],
+  ["events.Click", { Click: undefined }],
+  ["events.Click.decode", { Click: { type: Click, encode() {} } }],
+])("a mistake names %s", (argument, events) => {
+  expect(() => new Catalog(events as any)).toThrow(`${argument} must be`);
+});

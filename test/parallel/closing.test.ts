@@ -1,0 +1,94 @@
+import { execFile } from "node:child_process";
+import { promisify } from "node:util";
+import { describe, expect, test } from "vitest";
+import { Note } from "./fixtures/events.js";
+import { coded, fates, fixture, range, setup, until } from "./setup.js";
+
+describe("close", () => {
+  test("finishes accepted work, refuses more, and never revives", async () => {
+    const { pool, step, crashes } = setup({ threads: 2 });
+    const accepted = range(40).map((n) => step("nap", 0, { ordered: n % 2 === 0 }));
+    const closing = pool.close();
+    expect(pool.close()).toBe(closing);
+    await expect(step("pass")).rejects.toMatchObject(coded("ERR_POOL_CLOSED"));
+    await closing;
+    expect([pool.counts.done, crashes]).toEqual([accepted.length, []]);
+    expect(await fates([step("pass"), pool.room()])).toEqual(["ERR_POOL_CLOSED", "ERR_POOL_CLOSED"]);
+  });
+
+  test("finishes accepted work past a crash", async () => {
+    const { pool, step } = setup();
+    const tasks = fates([step("exit"), step("pass")]);
+    await pool.close();
+    expect(await tasks).toEqual(["ERR_OUTCOME_UNKNOWN", "ok"]);
+  });
+
+  test("by force rejects what is left, and what had not begun never runs", async () => {
+    const { pool, step, warm, cells } = setup();
+    await warm();
+    const tasks = [step("spin", 1), ...range(3000).map((n) => step("pass", 2, { ordered: n > 2000 }))];
+    const outcomes = fates(tasks);
+    const gentle = pool.close();
+    await until(() => cells[1] === 1);
+    await Promise.all([pool.close({ force: true }), gentle]);
+    expect(new Set(await outcomes)).toEqual(new Set(["ERR_POOL_CLOSED"]));
+    await expect(tasks[0]).rejects.toThrow("after this task began");
+    await expect(tasks[1]).rejects.toThrow("before this task began");
+    expect([cells[2], pool.counts]).toMatchObject([0, { queued: 0, running: 0, failed: 3001 }]);
+  });
+
+  test("by force, from an action on a sent event, settles each task once", async () => {
+    const { bus, pool, call } = setup();
+    await Promise.all(range(1000).map(() => call("send", [])));
+    bus.on(Note, () => void pool.close({ force: true }));
+    const [first, ...rest] = await fates(range(100).map((n) => call("send", [n])));
+    expect([first, new Set(rest)]).toEqual(["ok", new Set(["ERR_POOL_CLOSED"])]);
+    expect(pool.counts).toEqual({ queued: 0, running: 0, done: 1001, failed: 99 });
+  });
+
+  test("is what `await using` calls", async () => {
+    const { pool, step } = setup();
+    step("nap");
+    await pool[Symbol.asyncDispose]();
+    expect([pool.counts.done, await fates([step("pass")])]).toEqual([1, ["ERR_POOL_CLOSED"]]);
+  });
+
+  test("is forced by the signal, one that is already aborted too", async () => {
+    const controller = new AbortController();
+    const task = setup({ signal: controller.signal }).step("spin");
+    controller.abort("the scene ended");
+    await expect(task).rejects.toMatchObject({ code: "ERR_POOL_CLOSED", cause: "the scene ended" });
+    expect(await fates([setup({ signal: controller.signal }).step("pass")])).toEqual(["ERR_POOL_CLOSED"]);
+  });
+});
+
+describe("a process that never closes its pool", () => {
+  async function output(body: string) {
+    const program = `
+      import { Bus } from "eventfall";
+      import { Pool } from "eventfall/parallel";
+      import * as events from "${fixture("events.js")}";
+      const pool = new Pool(new Bus(), { events, eventsModule: "${fixture("events.js")}", threads: 2 });
+      const step = (name, options) => pool.action("${fixture("actions.js")}", "step", options)(new events.Job([name]));
+      ${body}`;
+    const run = promisify(execFile)(process.execPath, ["--input-type=module", "-e", program], { timeout: 50_000 });
+    const { stdout, stderr } = await run;
+    return stdout + stderr;
+  }
+
+  test("exits if the pool was never used", async () => {
+    expect(await output("")).toBe("");
+  });
+
+  test("lives until its work is done, through a crash and a timeout, and then exits", async () => {
+    const body = `
+      for (const [name, timeout] of [["exit"], ["never", 30], ["nap", 1e9]])
+        step(name, { ordered: true, timeout }).then(() => "done", (error) => error.code).then(console.log);`;
+    expect(await output(body)).toBe("ERR_OUTCOME_UNKNOWN\nERR_TIMEOUT\ndone\n");
+  });
+
+  test("prints all that its tasks printed", async () => {
+    const module = "data:text/javascript,export function say() { for (const n of [1, 2, 3]) console.log(String(n)); }";
+    expect(await output(`pool.action("${module}", "say")({});`)).toBe("1\n2\n3\n");
+  });
+});

@@ -1,0 +1,125 @@
+import { describe, expect, test } from "vitest";
+import { Job } from "./fixtures/events.js";
+import { actions, coded, fates, range, setup, until } from "./setup.js";
+
+describe("order", () => {
+  test("one thread runs tasks first in, first out", async () => {
+    const { call, cells } = setup();
+    expect(await Promise.all(range(5000).map(() => call("addOne", 0, cells)))).toEqual(range(5000));
+  });
+
+  test("ordered runs one ID's events one at a time, in the order of publishing", async () => {
+    const { bus, pool, cells } = setup({ threads: 3 });
+    const action = pool.action(actions, "inTurn", { ordered: true });
+    const ids = ["a", 1, {}, {}];
+    for (const id of ids) bus.register({ type: Job, id, action, actionArgs: [cells] });
+    await Promise.all(range(100).flatMap((turn) => ids.map((id, line) => bus.publishAsync(new Job([line, turn]), id))));
+    expect([...cells.subarray(0, 4)]).toEqual([200, 200, 200, 200]);
+  });
+
+  test("a slow ID holds up no other, but does hold its own, across ordered actions and past a failure", async () => {
+    const { bus, pool, step, cells, open, warm } = setup({ threads: 2 });
+    await warm({ ordered: true });
+    const publish = (id, name, cell, options = {}) => {
+      bus.on(Job, id, () => step(name, cell, { ordered: true, ...options }), { once: true });
+      return bus.publishAsync(new Job(0), id);
+    };
+    const slow = fates([
+      publish("slow", "hold", 1),
+      publish("slow", "throwRich", 2),
+      publish("slow", "pass", 3, { timeout: 1e5 }),
+    ]);
+    await Promise.all(range(600).map((n) => publish(n % 50, "pass", 0)));
+    await until(() => cells[1] === 1);
+    expect([cells[2], cells[3], pool.counts.queued, pool.counts.running]).toEqual([0, 0, 2, 1]);
+    open();
+    expect(await slow).toEqual(["ok", "E_FAR", "ok"]);
+  });
+
+  test("a slow task holds up neither those before it in its batch nor those after it", async () => {
+    const { step, open, warm, cells } = setup({ threads: 2 });
+    await warm();
+    const tasks = range(400).map((n) => step(n === 50 ? "hold" : n % 9 ? "pass" : "returnDate", n + 1));
+    const [slow] = tasks.splice(50, 1);
+    await Promise.all(tasks);
+    open();
+    await slow;
+    expect([...cells.subarray(1, 401)]).toEqual(range(400).map(() => 1));
+  });
+
+  test("tasks that turn out to be slow spread over all threads", async () => {
+    const { step, open, warm, cells } = setup({ threads: 3 });
+    await warm();
+    const tasks = range(300).map((n) => (n < 3 ? step("hold", 1) : step("pass")));
+    await until(() => Atomics.load(cells, 1) === 3);
+    open();
+    expect(new Set(await fates(tasks))).toEqual(new Set(["ok"]));
+  });
+});
+
+describe("the queue", () => {
+  test("holds 100,000 tasks by default, and refuses the next with a clear error", async () => {
+    const { pool } = setup();
+    const echo = pool.action(actions, "echo");
+    const accepted = range(100_000).map((n) => echo(new Job(n)));
+    await expect(echo(new Job(0))).rejects.toMatchObject(coded("ERR_QUEUE_FULL", "pool.room()"));
+    await Promise.all(accepted);
+    expect(pool.counts).toEqual({ queued: 0, running: 0, done: 100_000, failed: 1 });
+  });
+
+  test("bounds ordered tasks and those with a timeout too, and leaves a refused task its buffer", async () => {
+    const { pool, step } = setup({ maxQueue: 2 });
+    const bytes = new Uint8Array(1);
+    const tasks = range(3).map(() => step("pass", 0, { ordered: true, timeout: 1e5 }));
+    tasks.push(pool.action(actions, "echo", { transfer: true })(new Job(bytes)));
+    expect(await fates(tasks)).toEqual(["ok", "ok", "ERR_QUEUE_FULL", "ERR_QUEUE_FULL"]);
+    expect(bytes.length).toBe(1);
+  });
+
+  test.each([1, 3])("never refuses producers that await room for %i", async (count) => {
+    const { pool, call } = setup({ maxQueue: 7, threads: 2 });
+    const tasks: Promise<unknown>[] = [];
+    const produce = async () => {
+      for (const n of range(100)) {
+        await pool.room({ count });
+        tasks.push(...range(count).map(() => call("echo", n)));
+        expect(pool.counts.queued).toBeLessThanOrEqual(7);
+      }
+    };
+    await Promise.all(range(10).map(produce));
+    expect(await fates(tasks)).toEqual(range(1000 * count).map(() => "ok"));
+  });
+
+  test("offers room again when a producer did not use it", async () => {
+    const { pool } = setup({ maxQueue: 1 });
+    expect(await fates(range(5).map(() => pool.room()))).toEqual(range(5).map(() => "ok"));
+  });
+
+  test("ends a wait for room on abort and on close", async () => {
+    const { pool, step, open } = setup({ maxQueue: 1 });
+    step("hold");
+    await pool.room();
+    step("pass");
+    const controller = new AbortController();
+    const waits = fates([pool.room({ signal: controller.signal }), pool.room()]);
+    controller.abort({ code: "MINE" });
+    const closing = pool.close();
+    expect(await waits).toEqual(["MINE", "ERR_POOL_CLOSED"]);
+    open();
+    await closing;
+  });
+
+  test("tells of drain and idle once each, and counts tasks all along", async () => {
+    const { pool, step, open, cells } = setup({ maxQueue: 2 });
+    const told: unknown[] = [];
+    const first = step("hold", 1);
+    await until(() => cells[1] === 1);
+    pool.status.on("drain", () => told.push("drain")).on("idle", () => told.push(pool.counts));
+    const tasks = fates([first, step("pass"), step("throwRich")]);
+    expect(pool.counts).toEqual({ queued: 2, running: 1, done: 0, failed: 0 });
+    open();
+    await tasks;
+    await pool.close();
+    expect(told).toEqual(["drain", { queued: 0, running: 0, done: 2, failed: 1 }]);
+  });
+});

@@ -1,0 +1,8 @@
+import { spawnSync } from "node:child_process";
+import { expect, test } from "vitest";
+
+test("right uses of a pool compile with the right types, and wrong ones do not", () => {
+  const command = ["node_modules/typescript/bin/tsc", "-p", "test/parallel"];
+  const { stdout, status } = spawnSync(process.execPath, command, { encoding: "utf8" });
+  expect({ stdout, status }).toEqual({ stdout: "", status: 0 });
+});
