@@ -40,7 +40,7 @@ export class Batch {
     return this.tasks[this.#at];
   }
 
-  /** The state of `current`. */
+  /** The state of `current`, which there must be. */
   get state(): number {
     return this.board.state(this.#at);
   }

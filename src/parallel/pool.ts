@@ -170,7 +170,7 @@ export class Pool implements AsyncDisposable {
 
   #progressed(): void {
     this.#room.offer();
-    if (this.#scheduler.pending === 0) this.#endThreads?.();
+    if (this.#scheduler.isAtRest) this.#endThreads?.();
     // Listeners come last, so that one that throws leaves nothing undone.
     try {
       if (this.#owesDrain && !this.#isFull) {
@@ -194,7 +194,7 @@ export class Pool implements AsyncDisposable {
     });
     this.#room.refuse(closed());
     if (force) this.#scheduler.abandon(cause);
-    if (this.#scheduler.pending === 0) this.#endThreads?.();
+    if (force || this.#scheduler.isAtRest) this.#endThreads?.();
     return this.#closing;
   }
 }

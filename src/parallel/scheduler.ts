@@ -22,7 +22,9 @@ const MAX_FALSE_STARTS = 5;
 
 /** Each check takes a core from a thread for a moment, so longer tasks are looked at less often. */
 const pauseFor = ({ cost, timeout }: Job): number =>
-  Number.isFinite(timeout) ? CHECK_MILLISECONDS : Math.min(Math.max(2 * cost, CHECK_MILLISECONDS), SLOW_MILLISECONDS / 2);
+  Number.isFinite(timeout)
+    ? CHECK_MILLISECONDS
+    : Math.min(Math.max(2 * cost, CHECK_MILLISECONDS), SLOW_MILLISECONDS / 2);
 
 /** Its `then` is a cheaper way to a microtask than `queueMicrotask`. */
 const SETTLED: Promise<void> = Promise.resolve();
@@ -59,6 +61,11 @@ export class Scheduler {
     let running = 0;
     for (const batch of this.#batches.keys()) if (batch.current) running++;
     return running;
+  }
+
+  /** Whether all tasks have settled, and the threads have nothing left to say. */
+  get isAtRest(): boolean {
+    return this.pending === 0 && this.#batches.size === 0;
   }
 
   add(task: Task): void {
@@ -131,9 +138,10 @@ export class Scheduler {
   #died(batch: Batch, cause: Error): void {
     batch.collect();
     batch.settleExpired();
-    const { current, state } = batch;
+    const { current } = batch;
+    const hadBegun = current && batch.state !== WAITING && batch.state !== LOADING;
     const rest = batch.abandon();
-    if (current && state !== WAITING && state !== LOADING) {
+    if (hadBegun) {
       current.job.falseStarts = 0;
       this.#queue.putBack(rest.slice(1));
       this.settler.reject(current, outcomeUnknown(current.job, cause));

@@ -1,6 +1,6 @@
 import { MistakeError } from "../core/errors.js";
-import type { BusId } from "../core/keys.js";
-import { type TaskLink, taskLinks } from "./thread/current.js";
+import { type BusId, ROOT } from "../core/keys.js";
+import { taskLinks } from "./thread/current.js";
 
 interface MainBus {
   /** Publishes a copy of `event` on the main bus when this task succeeds. `id` is `ROOT` when left out. */
@@ -11,17 +11,18 @@ interface MainBus {
   readonly currentId: BusId | undefined;
 }
 
-function link(method: string): TaskLink {
-  const current = taskLinks.getStore();
-  if (current) return current;
-  throw new MistakeError(`mainBus.${method}() needs a task: call it in a function that pool.action runs on a thread.`);
+function send(method: "publish" | "republish", event: object, id: BusId): void {
+  const link = taskLinks.getStore();
+  if (!link) throw new MistakeError(`mainBus.${method}() needs a task: call it in a function that a pool runs.`);
+  link[method](event, id === ROOT ? link.root : id);
 }
 
 /** The main thread's bus, as a task of a pool sees it. */
 export const mainBus: MainBus = {
-  publish: (event, id) => link("publish").publish(event, id),
-  republish: (event, newId) => link("republish").republish(event, newId),
+  publish: (event, id = ROOT) => send("publish", event, id),
+  republish: (event, newId) => send("republish", event, newId),
   get currentId() {
-    return taskLinks.getStore()?.currentId;
+    const link = taskLinks.getStore();
+    return link && (link.currentId === link.root ? ROOT : link.currentId);
   },
 };

@@ -8,7 +8,11 @@ const codec = (type) => ({ type, encode: () => 0, decode: () => new type() });
 
 test("the key is the name, whatever the class calls itself", () => {
   const catalog = new Catalog({ Tap: Click });
-  expect([catalog.find(new Click())?.name, catalog.named("Tap")?.type, catalog.named("Click")]).toEqual(["Tap", Click, undefined]);
+  expect([catalog.find(new Click())?.name, catalog.named("Tap")?.type, catalog.named("Click")]).toEqual([
+    "Tap",
+    Click,
+    undefined,
+  ]);
 });
 
 test("a module is a catalog, and values that are no classes are passed over", () => {
@@ -28,7 +32,11 @@ test("a subclass is not sent as its superclass", () => {
 });
 
 test("a class with two names is sent under the same one in any order, and by its codec if it has one", () => {
-  for (const events of [{ A: Click, B: Click }, { B: Click, A: Click }]) expect(new Catalog(events).find(new Click())?.name).toBe("A");
+  for (const events of [
+    { A: Click, B: Click },
+    { B: Click, A: Click },
+  ])
+    expect(new Catalog(events).find(new Click())?.name).toBe("A");
   expect(new Catalog({ A: Click, B: codec(Click) }).find(new Click())?.name).toBe("B");
 });
 
@@ -42,11 +50,12 @@ test.each([
   ["a subclass of Map", () => new (class Index extends Map {})()],
   ["a subclass of Array", () => new (class Row extends Array {})()],
 ])("%s needs a codec", (_, make) => {
-  const type = make().constructor;
+  const instance = make();
+  const type = instance.constructor;
   const catalog = new Catalog({ type });
-  expect(catalog.find(make())).toBeUndefined();
-  expect(catalog.refusal(make(), "event").message).toContain(`{ type: ${type.name}, encode, decode }`);
-  expect(new Catalog({ Native: codec(type) }).find(make())?.name).toBe("Native");
+  expect(catalog.find(instance)).toBeUndefined();
+  expect(catalog.refusal(instance, "event").message).toContain(`{ type: ${type.name}, encode, decode }`);
+  expect(new Catalog({ Native: codec(type) }).find(instance)?.name).toBe("Native");
 });
 
 test("an error class, and a class with the name of a native one, need no codec", () => {

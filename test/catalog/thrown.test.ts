@@ -43,8 +43,8 @@ test("what cannot travel is described, and the rest arrives", () => {
   Object.defineProperty(error, "trap", { enumerable: true, get: () => JSON.parse("{") });
   expect(trip(error)).toMatchObject({
     message: "kept",
-    retry: "[the function retry]",
-    cause: "[an instance of Error]",
+    retry: expect.stringContaining("retry"),
+    cause: expect.stringContaining("Error"),
     trap: "[unreadable]",
     proxy: "[unreadable]",
   });

@@ -4,7 +4,8 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { search } from "../../workers/search.js";
 
-const demo = (units: string) => promisify(execFile)(process.execPath, ["--import", "tsx", "demos/parallel/main.ts", units]);
+const demo = (units: string) =>
+  promisify(execFile)(process.execPath, ["--import", "tsx", "demos/parallel/main.ts", units]);
 
 test("the demo runs both ways, reports and exits", async () => {
   const { stdout } = await demo("12");
@@ -22,7 +23,8 @@ test("the demo's search finds a cheapest path, or none where there is none", () 
     const least = Array.from(costs, (_, cell) => (cell === from ? 0 : Number.POSITIVE_INFINITY));
     for (const _ of costs)
       for (const [cell, cost] of costs.entries())
-        if (cost) least[cell] = Math.min(least[cell], ...least.filter((_, other) => touches(cell, other)).map((n) => n + cost));
+        if (cost)
+          least[cell] = Math.min(least[cell], ...least.filter((_, other) => touches(cell, other)).map((n) => n + cost));
     const path = [...search({ side, costs }, from, to)];
     const steps = path.slice(1);
     expect(path.length ? steps.reduce((sum, cell) => sum + costs[cell], 0) : Number.POSITIVE_INFINITY).toBe(least[to]);

@@ -115,6 +115,15 @@ describe("when a thread dies", () => {
     expect([await call("echo", 1), crashes]).toMatchObject([1, [crash]]);
   });
 
+  test.each([2, 1024])("just after the last of %i tasks, all keep their results", async (count) => {
+    const { step, warm, crashes } = setup();
+    await warm();
+    const tasks = range(count).map((n) => step(n === count - 1 ? "exitAfterReturning" : "pass"));
+    expect(await fates(tasks)).toEqual(allOk(count));
+    await until(() => crashes.length > 0);
+    await step("pass");
+  });
+
   test("and so does each new one, all tasks are rejected and none hangs", async () => {
     const { call } = setup({ threads: 2, resourceLimits: { maxOldGenerationSizeMb: 1, maxYoungGenerationSizeMb: 1 } });
     for (let round = 0; round < 2; round++)

@@ -1,14 +1,16 @@
 import { AsyncLocalStorage } from "node:async_hooks";
 import type { BusId } from "../../core/keys.js";
 
-/** What `mainBus` does for one task. */
+/** What `mainBus` does for one task. A loader that makes CommonJS gives action modules their own copy of eventfall. */
 export interface TaskLink {
+  /** `ROOT` as the pool knows it, which in such a copy is another symbol. */
+  readonly root: symbol;
   readonly currentId: BusId | undefined;
   publish(event: unknown, id: unknown): void;
   republish(event: unknown, newId: unknown): void;
 }
 
-// A loader that turns modules into CommonJS gives an action module a copy of this file, so the state is kept outside.
+// The state is kept where every copy finds it.
 const shared = globalThis as { [key: symbol]: AsyncLocalStorage<TaskLink> | undefined };
 const KEY = Symbol.for("eventfall.taskLinks");
 shared[KEY] ??= new AsyncLocalStorage();

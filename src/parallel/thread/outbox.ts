@@ -18,6 +18,7 @@ export class Outbox implements TaskLink {
   /** The buffers to transfer with the outcome, if the action transfers. */
   readonly moved: ArrayBuffer[] | undefined;
   readonly currentId: BusId | undefined;
+  readonly root = ROOT;
   isOpen = true;
 
   constructor(
@@ -31,7 +32,7 @@ export class Outbox implements TaskLink {
     else this.currentId = id === null ? ROOT : id;
   }
 
-  publish(event: unknown, id: unknown = ROOT): void {
+  publish(event: unknown, id: unknown): void {
     this.#add(event, this.#toSentId(id, "id"));
   }
 
