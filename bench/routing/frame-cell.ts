@@ -18,6 +18,7 @@ const WARM_FRAMES = 300;
 const FRAMES = 100;
 
 const coalescing = process.argv[2] === "coalesced";
+const isControl = process.argv[2] === "control";
 const options = coalescing ? { coalesce: true } : undefined;
 const bus = new Bus();
 const queue = new FrameQueue(bus);
@@ -33,6 +34,8 @@ function frames(count: number): void {
     for (let index = 0; index < EVENTS; index++)
       queue.post(events[index] as Moved, entities[index % ENTITIES], options);
     queue.flush();
+    // The control shows that a single object is enough to be noticed.
+    if (isControl) events[0] = new Moved(1);
   }
 }
 
@@ -55,9 +58,9 @@ const rounds = (measure: () => number): number => median(Array.from({ length: RO
 frames(WARM_FRAMES);
 const result: FrameResult = {
   nanosecondsPerEvent: rounds(time),
-  // Reading the heap's size allocates too.
-  bytesPerFrame: (rounds(() => growth(FRAMES)) - rounds(() => growth(0))) / FRAMES,
+  // The difference between a longer and a shorter run leaves out what measuring allocates.
+  bytesPerFrame: rounds(() => growth(2 * FRAMES) - growth(FRAMES)) / FRAMES,
 };
-const expected = (WARM_FRAMES + 2 * ROUNDS * FRAMES) * (coalescing ? 1 : EVENTS / ENTITIES);
+const expected = (WARM_FRAMES + 4 * ROUNDS * FRAMES) * (coalescing ? 1 : EVENTS / ENTITIES);
 if (entities.some(({ x }) => x !== expected)) throw new Error("The queue did not deliver what was posted.");
 report(result);

@@ -1,5 +1,4 @@
 // Runs in Chromium: one cell of the tree benchmark, in a page of its own.
-import { median } from "../support/figures.js";
 import { type Scene, scenes } from "./scenes.js";
 
 export interface TreeCell {
@@ -14,8 +13,8 @@ export interface TreeCell {
 const DEPTH = 10;
 const CALLS = { ends: 2, bubble: DEPTH, both: 2 * DEPTH };
 const BATCH = 2000;
-const SAMPLES = 5;
-const SAMPLE_MS = 40;
+const SAMPLES = 10;
+const SAMPLE_MS = 20;
 
 let calls = 0;
 const tallies = { a: 0, b: 0, c: 0, d: 0, e: 0, f: 0 };
@@ -49,7 +48,7 @@ function grow(scene: Scene<unknown>, cell: TreeCell): unknown[] {
   return leaves;
 }
 
-/** Nanoseconds for one dispatch. */
+/** Nanoseconds for one dispatch, in the fastest sample: a busy machine only ever adds time. */
 export function measure(cell: TreeCell): number {
   const scene = scenes[cell.library]() as Scene<unknown>;
   const leaves = grow(scene, cell);
@@ -68,5 +67,5 @@ export function measure(cell: TreeCell): number {
   const times = Array.from({ length: SAMPLES }, () => sample(SAMPLE_MS));
   if (calls !== dispatches * CALLS[cell.listeners])
     throw new Error(`${cell.library} made ${calls} calls in ${dispatches} dispatches.`);
-  return median(times);
+  return Math.min(...times);
 }

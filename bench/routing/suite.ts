@@ -3,7 +3,7 @@ import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
 import { findChromium, launchChromium } from "../../test/support/browser.js";
 import { runCell } from "../support/cell.js";
-import { figure, median, printTable, printTarget, ratio } from "../support/figures.js";
+import { figure, printTable, printTarget, ratio } from "../support/figures.js";
 import type { FrameResult } from "./frame-cell.js";
 import type { TreeCell } from "./page.js";
 
@@ -41,7 +41,7 @@ async function timeInChromium(cells: TreeCell[]): Promise<number[] | undefined> 
   } finally {
     await browser.close();
   }
-  return times.map(median);
+  return times.map((each) => Math.min(...each));
 }
 
 async function peers(): Promise<void> {
@@ -96,16 +96,18 @@ async function size(): Promise<void> {
 
 async function frame(): Promise<void> {
   const results: [string, FrameResult][] = [];
-  for (const kind of ["plain", "coalesced"]) {
+  for (const kind of ["plain", "coalesced", "control"]) {
     const flags = ["--min-semi-space-size=256", "--max-semi-space-size=256"];
     results.push([kind, await runCell(new URL("./frame-cell.ts", import.meta.url), [kind], flags)]);
   }
-  console.log("A frame of 10,000 events, posted under 2,000 entities and flushed:\n");
+  console.log(
+    "A frame of 10,000 events, posted under 2,000 entities and flushed. The control makes one object a frame:\n",
+  );
   printTable(
     ["Posts", "Nanoseconds an event", "Bytes a frame"],
     results.map(([kind, result]) => [kind, figure(result.nanosecondsPerEvent), figure(result.bytesPerFrame)]),
   );
-  const bytes = Math.max(...results.map(([, result]) => result.bytesPerFrame));
+  const bytes = Math.max(...results.slice(0, -1).map(([, result]) => result.bytesPerFrame));
   // The smallest object takes more than this.
   printTarget("a warm frame allocates nothing", bytes < 8, `${figure(bytes)} bytes`);
 }

@@ -2,6 +2,7 @@ import { checkEvent } from "./checks.js";
 import { CONSUMED, type Dispatcher } from "./dispatcher.js";
 import type { Path } from "./hooks.js";
 import type { BusId } from "./keys.js";
+import type { Table } from "./table.js";
 
 /** The innermost walk of each bus. It is kept here, not in the Tree, so that a replay can walk without one. */
 const innermost = new WeakMap<Dispatcher, { walk: Walk | undefined }>();
@@ -58,16 +59,24 @@ export class Walk implements Path {
   #phase(event: object, capturing: boolean, from: number, to: number): void {
     const { dispatcher, ids } = this;
     const table = (capturing ? dispatcher.registry.captures : dispatcher.registry.classes).ofEvent(event);
+    // An empty visit matters only to an observer, and to the count of nested hops.
+    const visitsAll = dispatcher.depth > dispatcher.maxDepth;
+    // Most classes have no capture actions at all, and looking up the IDs is most of what a walk costs.
+    if (isEmpty(table) && !visitsAll && dispatcher.observer === undefined) return;
     const step = capturing ? -1 : 1;
     this.capturing = capturing;
-    for (let index = from; index !== to && dispatcher.stop === 0 && !this.stopped; index += step) {
+    for (let index = from; index !== to && dispatcher.stop === 0 && this.stopped === false; index += step) {
       const id = ids[index] as BusId;
       const slot = table.match(id);
       this.current = id;
-      // An empty visit matters only to an observer, and to the count of nested hops.
-      if (slot || dispatcher.observer || dispatcher.depth > dispatcher.maxDepth) dispatcher.visit(event, id, slot);
+      if (slot !== undefined || visitsAll || dispatcher.observer !== undefined) dispatcher.visit(event, id, slot);
     }
   }
+}
+
+/** Whether neither the class nor any superclass has an EventAction. */
+function isEmpty(table: Table | undefined): boolean {
+  return table === undefined || (table.size === 0 && isEmpty(table.parent));
 }
 
 function stateOf(dispatcher: Dispatcher): { walk: Walk | undefined } {
