@@ -12,9 +12,9 @@ export interface TreeCell {
 
 const DEPTH = 10;
 const CALLS = { ends: 2, bubble: DEPTH, both: 2 * DEPTH };
-const BATCH = 2000;
-const SAMPLES = 10;
-const SAMPLE_MS = 20;
+const BATCH = 500;
+const WARM_MS = 300;
+const SAMPLE_MS = 15;
 
 let calls = 0;
 const tallies = { a: 0, b: 0, c: 0, d: 0, e: 0, f: 0 };
@@ -48,24 +48,23 @@ function grow(scene: Scene<unknown>, cell: TreeCell): unknown[] {
   return leaves;
 }
 
-/** Nanoseconds for one dispatch, in the fastest sample: a busy machine only ever adds time. */
-export function measure(cell: TreeCell): number {
+/** Builds and warms the cell. The result takes one sample: the nanoseconds for a dispatch. */
+export function prepare(cell: TreeCell): () => number {
   const scene = scenes[cell.library]() as Scene<unknown>;
   const leaves = grow(scene, cell);
   // A prime stride takes the targets from all over the scene, in no order that memory favours.
   const count = Math.min(cell.targets, leaves.length);
   const targets = Array.from({ length: count }, (_, index) => leaves[(index * 7919) % leaves.length]);
   let dispatches = 0;
-  const sample = (milliseconds: number): number => {
+  const sample = (milliseconds = SAMPLE_MS): number => {
     const [start, before] = [performance.now(), dispatches];
     do {
       for (let index = 0; index < BATCH; index++) scene.dispatch(targets[dispatches++ % count]);
     } while (performance.now() - start < milliseconds);
+    if (calls !== dispatches * CALLS[cell.listeners])
+      throw new Error(`${cell.library} made ${calls} calls in ${dispatches} dispatches.`);
     return ((performance.now() - start) * 1e6) / (dispatches - before);
   };
-  sample(SAMPLES * SAMPLE_MS);
-  const times = Array.from({ length: SAMPLES }, () => sample(SAMPLE_MS));
-  if (calls !== dispatches * CALLS[cell.listeners])
-    throw new Error(`${cell.library} made ${calls} calls in ${dispatches} dispatches.`);
-  return Math.min(...times);
+  sample(WARM_MS);
+  return sample;
 }

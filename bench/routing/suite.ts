@@ -1,13 +1,14 @@
 // Tree beside the DOM and PixiJS in one Chromium, and FrameQueue in Node. Arguments pick parts: peers, size, frame.
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
+import type { Page } from "playwright-core";
 import { findChromium, launchChromium } from "../../test/support/browser.js";
 import { runCell } from "../support/cell.js";
-import { figure, printTable, printTarget, ratio } from "../support/figures.js";
+import { figure, median, printTable, printTarget, ratio } from "../support/figures.js";
 import type { FrameResult } from "./frame-cell.js";
 import type { TreeCell } from "./page.js";
 
-const ROUNDS = 3;
+const ROUNDS = 31;
 /** Two timings of one cell differ by about this much, so "the same" can mean no less. */
 const SAME = 1.15;
 
@@ -28,20 +29,23 @@ async function timeInChromium(cells: TreeCell[]): Promise<number[] | undefined> 
   const browser = await launchChromium();
   const times: number[][] = cells.map(() => []);
   try {
-    // Round by round, so that a slow spell of the machine falls on all alike.
+    const pages: Page[] = [];
+    for (const cell of cells) {
+      const page = await browser.newPage();
+      await page.addScriptTag({
+        content: `${outputFiles[0]?.text}; window.sample = cell.prepare(${JSON.stringify(cell)});`,
+      });
+      pages.push(page);
+    }
+    // In short turns, so that a slow spell of the machine falls on all alike.
     for (let round = 0; round < ROUNDS; round++) {
-      for (const [index, cell] of cells.entries()) {
-        const page = await browser.newPage();
-        await page.addScriptTag({ content: `${outputFiles[0]?.text}; window.cell = cell;` });
-        times[index]?.push(await page.evaluate<number>(`cell.measure(${JSON.stringify(cell)})`));
-        await page.close();
-      }
+      for (const [index, page] of pages.entries()) times[index]?.push(await page.evaluate<number>("sample()"));
     }
     console.log(`Nanoseconds for a dispatch at depth 10, in Chromium ${browser.version()}:\n`);
   } finally {
     await browser.close();
   }
-  return times.map((each) => Math.min(...each));
+  return times.map(median);
 }
 
 async function peers(): Promise<void> {

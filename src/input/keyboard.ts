@@ -48,7 +48,7 @@ export function routeKeyboard<Id extends BusId>(
     const id = aim(native);
     const nodes = id === undefined ? undefined : outlet.ancestry(id);
     const place = down.code || down.key;
-    if (!held.has(place)) held.set(place, { down, nodes });
+    if (!down.repeat || !held.has(place)) held.set(place, { down, nodes });
     send(down, nodes, native);
   };
 
