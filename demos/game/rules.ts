@@ -14,7 +14,7 @@ export class Round {
   /** What happens between two frames waits here for the next. */
   readonly frame: FrameQueue<GameId>;
   readonly #bus: Bus<GameId>;
-  readonly #tree: Tree<Entity, GameId>;
+  readonly #tree: Tree<Entity>;
   readonly #ending = new AbortController();
   /** Ends the route that leads to each unit. */
   readonly #routes = new Map<Unit, () => void>();

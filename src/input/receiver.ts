@@ -7,8 +7,8 @@ import type { Layers } from "../routing/layers.js";
 import type { Tree } from "../routing/tree.js";
 
 /** What input can be sent to. `Id` is a bus's IDs, or a tree's nodes. Layers choose their own IDs. */
-// biome-ignore lint/suspicious/noExplicitAny: these take any bus's IDs, and are invariant in them.
-export type Receiver<Id extends BusId> = Bus<Id> | Tree<Id, any> | Layers<any>;
+// biome-ignore lint/suspicious/noExplicitAny: Layers is invariant in its IDs, which do not matter here.
+export type Receiver<Id extends BusId> = Bus<Id> | Tree<Id> | Layers<any>;
 
 /** The options that every source of input has. */
 export interface InputOptions {

@@ -14,7 +14,8 @@ import { OUTLET, type Outlet } from "./inside.js";
  * Delivers events through your own scene graph, in the DOM's order: capture, target, bubble. Each node is an ID, so
  * `bus.on(type, node, action)` registers for the target and bubble phases.
  */
-export class Tree<Node extends Id, Id extends BusId = BusId> {
+// biome-ignore lint/suspicious/noExplicitAny: `Tree<Shape>` must fit a bus that has other IDs too, and Bus is invariant.
+export class Tree<Node extends Id, Id extends BusId = any> {
   readonly #bus: Bus<Id>;
   readonly #dispatcher: Dispatcher;
   readonly #parentOf: ParentOf<Node>;
