@@ -1,6 +1,7 @@
 import { isAbsolute } from "node:path";
 import { pathToFileURL } from "node:url";
 import type { Events } from "../catalog/catalog.js";
+import { checkCount, checkObject } from "../core/checks.js";
 import { mistake } from "../core/errors.js";
 
 /** The options of `new Pool`. */
@@ -32,6 +33,16 @@ export interface PoolActionOptions {
   timeout?: number;
   /** Moves the buffers in the event, the result and what `mainBus` is given, without a copy. The sender loses them. */
   transfer?: boolean;
+}
+
+/** With a heap that is too small to start in, V8 ends the whole process and not just the thread. */
+const LEAST_HEAP_MB = 16;
+
+export function checkResourceLimits(limits: PoolOptions["resourceLimits"]): void {
+  if (limits === undefined) return;
+  checkObject(limits, "resourceLimits");
+  const heap = limits.maxOldGenerationSizeMb;
+  if (heap !== undefined) checkCount(heap, "resourceLimits.maxOldGenerationSizeMb", LEAST_HEAP_MB);
 }
 
 /** Where a thread finds a module. A relative path is refused, as it would be relative to eventfall's own files. */

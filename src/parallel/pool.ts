@@ -13,7 +13,7 @@ import { noteCause } from "../core/observe.js";
 import { checkMilliseconds } from "../support/time.js";
 import { Board } from "./board.js";
 import { closed, queueFull } from "./errors.js";
-import { type PoolActionOptions, type PoolOptions, toModuleUrl } from "./options.js";
+import { checkResourceLimits, type PoolActionOptions, type PoolOptions, toModuleUrl } from "./options.js";
 import { toMoved } from "./protocol.js";
 import { Room } from "./room.js";
 import { Scheduler } from "./scheduler.js";
@@ -60,7 +60,7 @@ export class Pool implements AsyncDisposable {
     const eventsModule = toModuleUrl(options.eventsModule, "eventsModule");
     checkCount(count, "threads");
     checkCount(maxQueue, "maxQueue");
-    if (resourceLimits !== undefined) checkObject(resourceLimits, "resourceLimits");
+    checkResourceLimits(resourceLimits);
     checkSignal(signal);
     this.#maxQueue = maxQueue;
 

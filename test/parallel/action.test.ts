@@ -175,6 +175,7 @@ describe("a mistake throws at the call, and names", () => {
     ["threads", { threads: 0 }],
     ["maxQueue", { maxQueue: 1.5 }],
     ["resourceLimits", { resourceLimits: 64 }],
+    ["resourceLimits.maxOldGenerationSizeMb", { resourceLimits: { maxOldGenerationSizeMb: 1 } }],
     ["signal", { signal: {} }],
   ])("the option %s", (argument, bad) => {
     expect(() => new Pool(new Bus(), { ...good, ...bad } as any)).toThrow(mistaken(argument));

@@ -124,10 +124,15 @@ describe("when a thread dies", () => {
     await step("pass");
   });
 
-  test("and so does each new one, all tasks are rejected and none hangs", async () => {
-    const { call } = setup({ threads: 2, resourceLimits: { maxOldGenerationSizeMb: 1, maxYoungGenerationSizeMb: 1 } });
+  test("and so does each new one, all tasks are rejected, and the pool recovers when that stops", async () => {
+    const end = (thread) => thread.terminate();
+    process.on("worker", end);
+    onTestFinished(() => void process.off("worker", end));
+    const { call } = setup({ threads: 2 });
     for (let round = 0; round < 2; round++)
       expect(new Set(await fates(range(1000).map(() => call("echo"))))).toEqual(new Set(["ERR_NOT_STARTED"]));
+    process.off("worker", end);
+    expect(await call("echo", 1)).toBe(1);
   });
 
   test("with transferred buffers that it had not begun on, the task says so", async () => {
