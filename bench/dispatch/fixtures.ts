@@ -7,7 +7,7 @@ export type Handler = (event: Counted) => void;
 export type CountedClass = new () => Counted;
 
 /** What each handler has been given. A cell checks the sum, so no call can be optimized away. */
-const tally = new Float64Array(256);
+const tally = new Int32Array(256);
 export const workDone = (): number => tally.reduce((sum, each) => sum + each, 0);
 
 let made = 0;

@@ -4,7 +4,7 @@ import type { Bus } from "eventfall";
 import { type Counted, type Handler, newEventClass, newHandler, times } from "./fixtures.js";
 import type { Emitter } from "./libraries.js";
 
-const ROUNDS = 5000;
+const ROUNDS = 20_000;
 
 const kinds = times(12, (index) => {
   const type = newEventClass();

@@ -4,8 +4,10 @@ import { dispatcherOf } from "../core/inside.js";
 import { ANY, type BusId } from "../core/keys.js";
 import type { Slot } from "../core/slot.js";
 import type { Table } from "../core/table.js";
+import { Evaluator } from "./evaluator.js";
+import { Front } from "./front.js";
 import { isRoute, planFor } from "./plan.js";
-import { type Freshness, generate } from "./source.js";
+import { type Freshness, sourceOf } from "./source.js";
 
 /** A slot is reported warm each time that this many of its entries have been walked. */
 const HEAT_STEP = 1024;
@@ -35,14 +37,16 @@ interface Warmth {
 /** Decides which slots get generated code, and takes that code away the moment that it would be wrong. */
 export class SlotCompiler implements Compiler {
   readonly #bus: Bus;
+  readonly #evaluator = new Evaluator();
+  readonly front: Front;
   readonly #warmth = new WeakMap<Slot, Warmth>();
   /** The units that rely on each ID. All rely on `ANY`. */
   readonly #units = new Map<BusId, Set<Unit>>();
   #reports = 0;
-  #forbidden = false;
 
   constructor(bus: Bus) {
     this.#bus = bus;
+    this.front = new Front(dispatcherOf(bus), this.#evaluator);
   }
 
   walking(slot: Slot): void {
@@ -68,21 +72,14 @@ export class SlotCompiler implements Compiler {
 
   compile(slot: Slot): void {
     const dispatcher = dispatcherOf(this.#bus);
-    if (this.#forbidden || dispatcher.observer || slot.compiled) return;
+    if (this.#evaluator.isForbidden || dispatcher.observer || slot.compiled) return;
     const plan = planFor(this.#bus, slot);
     const { visit, ids } = plan;
     // One call gains nothing from being reached through another.
     if (visit.entries.length === 1 && visit.height === 0) return;
     const unit: Unit = { stale: 0, slot, ids: ids.add(ANY) };
-    try {
-      slot.compiled = generate(dispatcher, plan, unit);
-    } catch (error) {
-      if (error instanceof SyntaxError) throw error;
-      // A content security policy or a flag forbids it. Trying once means one violation report at most. A full stack
-      // is no reason to give up.
-      this.#forbidden = !(error instanceof RangeError);
-      return;
-    }
+    slot.compiled = this.#evaluator.evaluate(sourceOf(dispatcher, plan, unit));
+    if (!slot.compiled) return;
     for (const id of ids) this.#units.set(id, (this.#units.get(id) ?? new Set<Unit>()).add(unit));
   }
 
@@ -90,6 +87,7 @@ export class SlotCompiler implements Compiler {
     const { id, table, stored } = slot;
     // A sole EventAction is called without a walk, and never gets warm. A sole route is worth compiling.
     if (stored && isRoute(this.#bus, stored)) slot.first = undefined;
+    this.front.changed(table);
     const units = this.#units.get(id);
     if (units) for (const unit of units) if (inherits(unit.slot.table, table)) this.#discard(unit);
   }

@@ -1,4 +1,5 @@
 import { type Dispatcher, LOOPING } from "../core/dispatcher.js";
+import type { Source } from "./evaluator.js";
 import type { Hop, LiveEntry, Plan, Step, Visit } from "./plan.js";
 
 /** Generated code checks this after each call of the user's. It is a number, which is the cheapest thing to test. */
@@ -6,30 +7,24 @@ export interface Freshness {
   stale: 0 | 1;
 }
 
-let serial = 0;
-
 /**
- * Writes a plan as a function and evaluates it. The source holds only fixed text and numbers: every value of the
- * user's is a constant that is passed in, which also lets the engine inline the functions.
+ * Writes a plan as a function of the event.
  *
  * The code does the usual case alone. Once the delivery is stopped or the plan is stale, each visit in progress hands
  * the rest of its entries to the plain loop.
  */
-export function generate(
-  dispatcher: Dispatcher,
-  { table, visit }: Plan,
-  freshness: Freshness,
-): (event: object) => void {
+export function sourceOf(dispatcher: Dispatcher, { table, visit }: Plan, freshness: Freshness): Source {
   const writer = new Writer();
   const body = writer.visit(visit, 0, "rootId");
   const beforeHops = `
     const rootId = d.currentId, depth = d.depth;
     if (depth + ${visit.height - 1} > d.maxDepth) return d.walk(e, ${writer.constant(visit.entries)}, 0, table);`;
-  // The serial number keeps the engine from sharing one function, and so what it learns of it, between two plans.
-  const source = `"use strict";
-    const [d, fresh, table, ${writer.constants.map((_, index) => `k${index}`)}] = values;
-    return function compiled${serial++}(e) { ${visit.height > 0 ? beforeHops : ""} ${body} };`;
-  return new Function("values", source)([dispatcher, freshness, table, ...writer.constants]);
+  const constants = Object.fromEntries(writer.constants.map((value, index) => [`k${index}`, value]));
+  return {
+    values: { d: dispatcher, fresh: freshness, table, ...constants },
+    parameters: "e",
+    body: (visit.height > 0 ? beforeHops : "") + body,
+  };
 }
 
 const UNUSUAL = "((d.stop | fresh.stale) !== 0)";

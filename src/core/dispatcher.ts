@@ -66,7 +66,7 @@ export class Dispatcher {
       else this.visit(event, id, slot);
     } finally {
       end?.();
-      consumed = this.#end(stop, originId, delivery);
+      consumed = this.end(stop, originId, delivery);
     }
     return consumed;
   }
@@ -80,7 +80,7 @@ export class Dispatcher {
     this.originId = this.currentId = id;
     this.depth = 1;
     try {
-      if (first === undefined) this.#run(event, slot);
+      if (first === undefined) this.run(event, slot);
       else {
         try {
           const result = argument === undefined ? first(event) : first(event, argument);
@@ -94,11 +94,11 @@ export class Dispatcher {
       this.originId = this.currentId = undefined;
       this.depth = 0;
     }
-    return (this.stop !== 0 || this.delivery !== undefined) && this.#end(0);
+    return (this.stop !== 0 || this.delivery !== undefined) && this.end(0);
   }
 
   /** Ends a delivery, and gives the outer one its state back. */
-  #end(outerStop: number, outerId?: BusId, outer?: Delivery): boolean {
+  end(outerStop: number, outerId?: BusId, outer?: Delivery): boolean {
     const { stop, delivery } = this;
     this.stop = this.depth && outerStop | (stop & LOOPING);
     this.originId = outerId;
@@ -125,14 +125,15 @@ export class Dispatcher {
         this.stop |= LOOPING;
         this.stopped(event);
       } else if (this.observer !== undefined) this.observer.visit(event, id, slot);
-      else if (slot !== undefined) this.#run(event, slot);
+      else if (slot !== undefined) this.run(event, slot);
     } finally {
       this.currentId = currentId;
       this.depth = depth;
     }
   }
 
-  #run(event: object, slot: Slot): void {
+  /** Does the work of a visit. */
+  run(event: object, slot: Slot): void {
     if (slot.compiled !== undefined && this.delivery === undefined) slot.compiled(event);
     else {
       this.registry.compiler?.walking(slot);
