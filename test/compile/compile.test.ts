@@ -7,17 +7,19 @@ import { eagerBus } from "../support/buses.js";
 import { journal, LoudPing, Ping, Pong } from "../support/events.js";
 
 const HOT = 12_000;
+const FOR_AN_ID = "visit0";
 const always = () => true;
 
 afterEach(() => vi.unstubAllGlobals());
 
-/** The source of each function that is generated from now on. */
-function watchSources(): string[] {
+/** The source of each function that is generated from now on, if it has `mark` in it. */
+function watchSources(mark = ""): string[] {
   const sources: string[] = [];
-  vi.stubGlobal(
-    "Function",
-    new Proxy(Function, { construct: (target, args) => sources.push(args.at(-1)) && new target(...args) }),
-  );
+  const construct = (target: any, args: string[]) => {
+    sources.push(...args.slice(-1).filter((source) => source.includes(mark)));
+    return new target(...args);
+  };
+  vi.stubGlobal("Function", new Proxy(Function, { construct }));
   return sources;
 }
 
@@ -65,7 +67,7 @@ test("code outlives changes that do not concern it, and no others", () => {
 });
 
 test("an ID that keeps changing is not compiled, and one that changes now and then is compiled ever less", () => {
-  const sources = watchSources();
+  const sources = watchSources(FOR_AN_ID);
   const bus = new Bus({ compile });
   const { heat } = routed(bus);
   for (let round = 0; round < 200; round++) {
@@ -81,12 +83,29 @@ test("an ID that keeps changing is not compiled, and one that changes now and th
 });
 
 test("a thousand equally busy entities share the plain loop", () => {
-  const sources = watchSources();
+  const sources = watchSources(FOR_AN_ID);
   const bus = new Bus({ compile });
   const event = new Ping();
   for (let id = 0; id < 1000; id++) for (let each = 0; each < 10; each++) bus.on(Ping, id, () => {});
   for (let round = 0; round < 1200; round++) for (let id = 0; id < 1000; id++) bus.publish(event, id);
   expect(sources).toHaveLength(0);
+});
+
+test("a hot class gets a publish of its own, which outlives churn, for up to 32 classes", () => {
+  const bus = new Bus({ compile });
+  let stack = "";
+  const note = ({ n }: Ping) => {
+    if (n) stack = new Error().stack as string;
+  };
+  const types = Array.from({ length: 34 }, () => class extends Ping {});
+  const isCompiled = (type: typeof Ping) => [bus.publish(new type(1), 1)] && /compiled\d+/.test(stack.split("\n")[2]);
+  for (const type of types) {
+    bus.on(type, 1, note);
+    expect(isCompiled(type)).toBe(false);
+    for (let left = HOT; left > 0; left--) bus.publish(new type(), 1);
+    bus.on(type, 2, note)();
+  }
+  expect(types.map(isCompiled)).toEqual([...Array(32).fill(true), false, false]);
 });
 
 test("no text of the user's enters the source", () => {
@@ -106,8 +125,8 @@ test("no text of the user's enters the source", () => {
   });
   for (let copy = 0; copy < 10; copy++) bus.register({ type, id: `${text}2`, action, actionArgs: [text, copy] });
   bus.publish(new type(), text);
-  expect([sources.length, action.mock.calls.length]).toEqual([1, 10]);
-  expect(sources[0]).not.toContain("leaked");
+  expect([sources.length, action.mock.calls.length]).toEqual([3, 10]);
+  expect(sources.join()).not.toContain("leaked");
 });
 
 test("a list too long to write out still runs whole and in order", () => {

@@ -33,11 +33,11 @@ const heat = (page: Page) =>
   });
 
 test.each([
-  { bus: "plain", query: "", policy: STRICT, violations: 0, generated: 0 },
-  { bus: "compiled", query: "?compile", policy: "", violations: 0, generated: 1 },
-  { bus: "compiled", query: "?compile", policy: STRICT, violations: 1, generated: 0 },
+  { bus: "plain", query: "", policy: STRICT, violations: 0, generated: false },
+  { bus: "compiled", query: "?compile", policy: "", violations: 0, generated: true },
+  { bus: "compiled", query: "?compile", policy: STRICT, violations: 1, generated: false },
 ])(
-  "real input is routed by the $bus bus, with $violations policy violations and $generated generated functions",
+  "real input is routed by the $bus bus, with $violations policy violations (generated code: $generated)",
   async ({ query, policy, violations, generated }) => {
     const headers = policy ? { "Content-Security-Policy": policy } : {};
     const server = await preview({ ...config, preview: { host: "127.0.0.1", port: 0, headers } });
@@ -46,11 +46,11 @@ test.each([
       const errors: Error[] = [];
       page.on("pageerror", (error) => errors.push(error));
       await page.addInitScript(() => {
-        const seen = { violations: 0, generated: 0 };
+        const seen = { violations: 0, generated: false };
         addEventListener("securitypolicyviolation", () => seen.violations++);
         const construct = (target: any, args: string[]) => {
           const made = new target(...args);
-          seen.generated++;
+          seen.generated = true;
           return made;
         };
         Object.assign(globalThis, {

@@ -9,13 +9,13 @@ export type NewBus = (options?: BusOptions) => Bus;
 /** How many visits generated code has made, on all eager buses. */
 export const generated = { visits: 0 };
 
-/** A compiled bus for which every ID is hot from its first visit, so that a short test runs generated code. */
+/** A compiled bus for which every class and ID is hot from its first use, so that a short test runs generated code. */
 export const eagerBus: NewBus = (options) => {
   const bus = new Bus({ ...options, compile: (self) => new SlotCompiler(self) });
   const dispatcher = dispatcherOf(bus);
   const compiler = dispatcher.registry.compiler as SlotCompiler;
-  const warm = (slot: Slot | undefined) => {
-    if (!slot || slot.compiled) return slot;
+  const warm = (slot: Slot) => {
+    if (slot.compiled) return slot;
     compiler.compile(slot);
     const code = slot.compiled as Slot["compiled"];
     if (code) {
@@ -26,9 +26,13 @@ export const eagerBus: NewBus = (options) => {
     }
     return slot;
   };
-  const { find, visit } = dispatcher;
-  dispatcher.find = (...args) => warm(find.apply(dispatcher, args));
-  dispatcher.visit = (event, id, slot) => visit.call(dispatcher, event, id, warm(slot));
+  const { find, run } = dispatcher;
+  dispatcher.run = (event, slot) => run.call(dispatcher, event, warm(slot));
+  dispatcher.find = (event, ...rest) => {
+    const slot = find.call(dispatcher, event, ...rest);
+    compiler.front.admit(dispatcher.registry.classes.ofEvent(event));
+    return slot;
+  };
   return bus;
 };
 
