@@ -27,7 +27,7 @@ const PUBLISH_ONE_CLASS = `
       } catch (error) { d.fail(error, e, stored); }
       if (d.stop !== 0) d.stopped(e, stored);
     } else if (compiled !== undefined) compiled(e);
-    else d.run(e, slot);
+    else d.walk(e, slot);
   } finally {
     d.originId = d.currentId = undefined;
     d.depth = 0;

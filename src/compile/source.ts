@@ -1,4 +1,7 @@
 import { type Dispatcher, LOOPING } from "../core/dispatcher.js";
+import { ANY } from "../core/keys.js";
+import { newSlot } from "../core/slot.js";
+import type { Table } from "../core/table.js";
 import type { Source } from "./evaluator.js";
 import type { Hop, LiveEntry, Plan, Step, Visit } from "./plan.js";
 
@@ -14,11 +17,11 @@ export interface Freshness {
  * the rest of its entries to the plain loop.
  */
 export function sourceOf(dispatcher: Dispatcher, { table, visit }: Plan, freshness: Freshness): Source {
-  const writer = new Writer();
+  const writer = new Writer(table);
   const body = writer.visit(visit, 0, "rootId");
   const beforeHops = `
     const rootId = d.currentId, depth = d.depth;
-    if (depth + ${visit.height - 1} > d.maxDepth) return d.walk(e, ${writer.constant(visit.entries)}, 0, table);`;
+    if (depth + ${visit.height - 1} > d.maxDepth) return d.walk(e, ${writer.slotOf(visit)});`;
   const constants = Object.fromEntries(writer.constants.map((value, index) => [`k${index}`, value]));
   return {
     values: { d: dispatcher, fresh: freshness, table, ...constants },
@@ -35,18 +38,25 @@ type Pick = (part: (entry: LiveEntry) => unknown) => string;
 class Writer {
   readonly constants: unknown[] = [];
 
+  constructor(readonly table: Table) {}
+
+  /** The entries of a visit as they were planned, for the plain loop. With no size, this slot never gets warm. */
+  slotOf({ entries }: Visit): string {
+    return this.constant(newSlot(this.table, ANY, entries));
+  }
+
   constant(value: unknown): string {
     return `k${this.constants.push(value) - 1}`;
   }
 
   /** `id` is the expression for the ID that is visited, `level` hops below the root. */
   visit(visit: Visit, level: number, id: string): string {
-    const entries = this.constant(visit.entries);
-    return `visit${level}: {\n${visit.steps.map((step) => this.#step(step, entries, level, id)).join("\n")}\n}`;
+    const slot = this.slotOf(visit);
+    return `visit${level}: {\n${visit.steps.map((step) => this.#step(step, slot, level, id)).join("\n")}\n}`;
   }
 
-  #step(step: Step, entries: string, level: number, id: string): string {
-    const walkFrom = (index: string | number): string => `d.walk(e, ${entries}, ${index}, table);`;
+  #step(step: Step, slot: string, level: number, id: string): string {
+    const walkFrom = (index: string | number): string => `d.walk(e, ${slot}, ${index});`;
     const handOver = (stored: string, next: string | number): string =>
       `if ${UNUSUAL} { if (d.stop !== 0) d.stopped(e, ${stored}); else ${walkFrom(next)} break visit${level}; }`;
     if (step.kind === "rest") return walkFrom(step.index);

@@ -7,36 +7,23 @@ export class Classes {
   readonly #byPrototype = new WeakMap<object, Table>();
   /** Undefined once `constructor` cannot be trusted to tell registered classes apart. */
   #byConstructor: WeakMap<object, Table> | undefined = new WeakMap();
-  #lastConstructor: unknown;
-  #last: Table | undefined;
 
-  /** Every change comes through here, and so lets go of the last class, which may be losing its last EventAction. */
   ofType(type: EventClass): Table {
     // A class written as a function may never have set `constructor`, so that its instances give their parent's.
     if (type.prototype.constructor !== type) this.#byConstructor = undefined;
-    this.#lastConstructor = this.#last = undefined;
     return this.#ofPrototype(type.prototype);
   }
 
   /** The prototype decides, but `getPrototypeOf` is a slow call in V8. So `constructor` is tried first, as a hint. */
   ofEvent(event: object): Table {
-    const hint = event === null || event === undefined ? undefined : event.constructor;
-    if (hint !== this.#lastConstructor) {
-      this.#lastConstructor = hint;
-      this.#last = this.#byConstructor?.get(hint as object);
+    const hint = event?.constructor;
+    let table = this.#byConstructor?.get(hint);
+    if (table === undefined || !Object.prototype.isPrototypeOf.call(table.prototype, event)) {
+      // Whatever is no event ends up here, so the usual publish is spared the check.
+      checkObject(event, "event");
+      table = this.#ofPrototype(Object.getPrototypeOf(event));
+      if (hint?.prototype === table.prototype) this.#byConstructor?.set(hint, table);
     }
-    const table = this.#last;
-    return table !== undefined && Object.prototype.isPrototypeOf.call(table.prototype, event)
-      ? table
-      : this.#learn(event, hint);
-  }
-
-  /** Whatever is no event ends up here, so the usual publish is spared the check. */
-  #learn(event: object, hint: { prototype: unknown } | undefined): Table {
-    this.#lastConstructor = this.#last = undefined;
-    checkObject(event, "event");
-    const table = this.#ofPrototype(Object.getPrototypeOf(event));
-    if (hint?.prototype === table.prototype) this.#byConstructor?.set(hint, table);
     return table;
   }
 
@@ -45,10 +32,8 @@ export class Classes {
     const prototype = given ?? Object.prototype;
     let table = this.#byPrototype.get(prototype);
     if (!table) {
-      table = new Table(
-        prototype,
-        prototype === Object.prototype ? undefined : this.#ofPrototype(Object.getPrototypeOf(prototype)),
-      );
+      const parent = prototype === Object.prototype ? undefined : this.#ofPrototype(Object.getPrototypeOf(prototype));
+      table = new Table(prototype, parent);
       this.#byPrototype.set(prototype, table);
     }
     return table;

@@ -80,7 +80,7 @@ export class Dispatcher {
     this.originId = this.currentId = id;
     this.depth = 1;
     try {
-      if (first === undefined) this.run(event, slot);
+      if (first === undefined) this.walk(event, slot);
       else {
         try {
           const result = argument === undefined ? first(event) : first(event, argument);
@@ -125,27 +125,25 @@ export class Dispatcher {
         this.stop |= LOOPING;
         this.stopped(event);
       } else if (this.observer !== undefined) this.observer.visit(event, id, slot);
-      else if (slot !== undefined) this.run(event, slot);
+      else if (slot !== undefined) this.walk(event, slot);
     } finally {
       this.currentId = currentId;
       this.depth = depth;
     }
   }
 
-  /** Does the work of a visit. */
-  run(event: object, slot: Slot): void {
-    if (slot.compiled !== undefined && this.delivery === undefined) slot.compiled(event);
-    else {
-      this.registry.compiler?.walking(slot);
-      this.walk(event, runningOrder(slot), 0, slot.table);
-    }
-  }
-
   /**
-   * The plain loop: gives each entry its turn. It is the specification of generated code, which hands over to it when
-   * anything is unusual. `table` is that of the event's class.
+   * The plain loop: gives each entry its turn. It is the specification of generated code, which hands a slot of its
+   * own back to it, `from` where it has got to, when anything is unusual.
    */
-  walk(event: object, entries: readonly Entry[], from: number, table: Table): void {
+  walk(event: object, slot: Slot, from = 0): void {
+    const { compiled, table } = slot;
+    if (compiled !== undefined && this.delivery === undefined) {
+      compiled(event);
+      return;
+    }
+    this.registry.compiler?.walking(slot);
+    const entries = runningOrder(slot);
     const promises = this.delivery?.promises;
     for (let index = from, { length } = entries; index < length && this.stop === 0; index++) {
       const entry = entries[index] as Entry;

@@ -23,13 +23,14 @@ export function update(
   stored: StoredAction,
   change: (same: Entry | undefined) => Entry | undefined,
   level = 0,
-  key = keyOf(stored),
+  key?: unknown[],
 ): IdentityIndex {
   let map = index;
   if (!(map instanceof Map)) {
-    if (!map || map.stored === stored || level === key.length) return change(map);
+    if (!map || map.stored === stored || level === key?.length) return change(map);
     map = new Map<unknown, IdentityIndex>().set(keyOf(map.stored as StoredAction)[level], map);
   }
+  key ??= keyOf(stored);
   const part = key[level];
   const child = update(map.get(part), stored, change, level + 1, key);
   if (child) map.set(part, child);

@@ -11,6 +11,7 @@ export class Table {
   #root: Slot | undefined;
   readonly #numbers: Record<number, Slot | undefined> = [];
   readonly #strings: Record<string, Slot | undefined> = Object.create(null);
+  readonly #objects = new WeakMap<object, Slot>();
   readonly #others = new Map<BusId, Slot>();
   /** Merged slots for events of exactly this class, each under the first slot that went into it. */
   readonly #merged = new WeakMap<Slot, Slot>();
@@ -27,6 +28,7 @@ export class Table {
   get(id: BusId): Slot | undefined {
     if (typeof id === "string") return this.#strings[id];
     if (typeof id === "number") return this.#numbers[id];
+    if (typeof id === "object") return this.#objects.get(id);
     return id === ROOT ? this.#root : this.#others.get(id);
   }
 
@@ -34,7 +36,8 @@ export class Table {
     if (id === ROOT) this.#root = slot;
     if (id === ANY) this.#any = slot;
     const record = typeof id === "number" ? this.#numbers : typeof id === "string" && this.#strings;
-    if (!record) slot ? this.#others.set(id, slot) : this.#others.delete(id);
+    const map = typeof id === "object" ? this.#objects : this.#others;
+    if (!record) slot ? map.set(id as object, slot) : map.delete(id as object);
     else if (slot) record[id as number] = slot;
     else delete record[id as number];
   }

@@ -15,7 +15,7 @@ export const eagerBus: NewBus = (options) => {
   const dispatcher = dispatcherOf(bus);
   const compiler = dispatcher.registry.compiler as SlotCompiler;
   const warm = (slot: Slot) => {
-    if (slot.compiled) return slot;
+    if (slot.compiled || slot.size === 0) return slot;
     compiler.compile(slot);
     const code = slot.compiled as Slot["compiled"];
     if (code) {
@@ -26,8 +26,8 @@ export const eagerBus: NewBus = (options) => {
     }
     return slot;
   };
-  const { find, run } = dispatcher;
-  dispatcher.run = (event, slot) => run.call(dispatcher, event, warm(slot));
+  const { find, walk } = dispatcher;
+  dispatcher.walk = (event, slot, from) => walk.call(dispatcher, event, warm(slot), from);
   dispatcher.find = (event, ...rest) => {
     const slot = find.call(dispatcher, event, ...rest);
     compiler.front.admit(dispatcher.registry.classes.ofEvent(event));
