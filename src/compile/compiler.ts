@@ -49,7 +49,7 @@ export class SlotCompiler implements Compiler {
     this.front = new Front(dispatcherOf(bus), this.#evaluator);
   }
 
-  walking(slot: Slot): void {
+  walk(slot: Slot): void {
     slot.heat += slot.size;
     if (slot.heat > HEAT_STEP) this.#warmed(slot);
   }

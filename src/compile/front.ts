@@ -16,13 +16,14 @@ type Publish = (event: object, id: BusId) => boolean;
 const PUBLISH_ONE_CLASS = `
   const slot = table.match(id);
   if (slot === undefined) return false;
-  const { first, argument, stored, compiled } = slot;
+  const { first, arg, stored, compiled } = slot;
   d.originId = d.currentId = id;
   d.depth = 1;
+  let consumed;
   try {
     if (first !== undefined) {
       try {
-        const result = argument === undefined ? first(e) : first(e, argument);
+        const result = arg === undefined ? first(e) : first(e, arg);
         if (result !== undefined) d.returned(result, e, stored);
       } catch (error) { d.fail(error, e, stored); }
       if (d.stop !== 0) d.stopped(e, stored);
@@ -31,8 +32,9 @@ const PUBLISH_ONE_CLASS = `
   } finally {
     d.originId = d.currentId = undefined;
     d.depth = 0;
+    consumed = (d.stop !== 0 || d.delivery !== undefined) && d.end(0);
   }
-  return (d.stop !== 0 || d.delivery !== undefined) && d.end(0);`;
+  return consumed;`;
 
 /**
  * Takes the place of a dispatcher's `publish`, and sends each hot class to code of its own. The engine learns about

@@ -3,7 +3,7 @@ import { CONSUMED, Dispatcher, handOut, LOOPING } from "./dispatcher.js";
 import { type Entry, inRunningOrder, isLive } from "./entry.js";
 import { MistakeError, mistake, throwAll } from "./errors.js";
 import type { Compiler } from "./hooks.js";
-import { ANY, type BusId, type EventClass, type PublishId, type RegisterId, ROOT } from "./keys.js";
+import { ANY, type BusId, type EventClass, type Instance, type PublishId, type RegisterId, ROOT } from "./keys.js";
 import { lifetime, type Unsubscribe } from "./lifetime.js";
 
 import type { ActionOptions, AsyncResult, ErrorHandler, EventAction, KeyFilter, StoredAction } from "./types.js";
@@ -31,8 +31,8 @@ export class Bus<Id extends BusId = BusId> {
   constructor(options: BusOptions<Id> = {}) {
     checkObject(options, "options");
     const { onError, maxDepth = 256, compile } = options;
-    if (onError !== undefined) checkFunction(onError, "onError");
-    if (compile !== undefined) checkFunction(compile, "compile");
+    if (onError) checkFunction(onError, "onError");
+    if (compile) checkFunction(compile, "compile");
     if (!(maxDepth >= 0)) mistake("maxDepth", "a number from 0", maxDepth);
     this[DISPATCHER] = new Dispatcher(maxDepth, onError as ErrorHandler | undefined);
     this.republish = this[DISPATCHER].republish;
@@ -54,15 +54,14 @@ export class Bus<Id extends BusId = BusId> {
     eventAction: EventAction<E, Id, C, A>,
   ): Unsubscribe;
   register(given: GivenAction): Unsubscribe {
-    checkObject(given, "eventAction");
     return this.#add(toStored(given), given.signal);
   }
 
-  /** Registers `action` for events of `type` under `ROOT`. */
+  /** Registers `action` for events of `type` under `options.id`, or else under `ROOT`. */
   on<E extends object, C extends unknown[] = []>(
     type: EventClass<E>,
     action: (event: NoInfer<E>) => unknown,
-    options?: ActionOptions<E, C>,
+    options?: ActionOptions<E, C> & { id?: RegisterId<Id> },
   ): Unsubscribe;
   /** Registers `action` for events of `type` under `id`. */
   on<E extends object, C extends unknown[] = []>(
@@ -73,9 +72,8 @@ export class Bus<Id extends BusId = BusId> {
   ): Unsubscribe;
   on(type: unknown, id: unknown, action?: unknown, options: unknown = {}): Unsubscribe {
     if (typeof id === "function" && typeof action !== "function")
-      return this.on(type as EventClass, ROOT, id as never, action as never);
-    checkObject(options, "options");
-    return this.#add(toStored(options, { type, id, action }), (options as GivenAction).signal);
+      return this.on(type as EventClass, (action as GivenAction | undefined)?.id as Id, id as never, action as never);
+    return this.#add(toStored(options as GivenAction, { type, id, action }), (options as GivenAction).signal);
   }
 
   /** Removes the EventAction that is the same as this one, however often it was registered. False if there is none. */
@@ -83,17 +81,16 @@ export class Bus<Id extends BusId = BusId> {
     eventAction: EventAction<E, Id, C, A>,
   ): boolean;
   unregister(given: GivenAction): boolean {
-    checkObject(given, "eventAction");
     return this[DISPATCHER].registry.remove(toStored(given));
   }
 
   /** Delivers `event` under `id`, and returns whether it was consumed. */
-  publish(event: object, id: PublishId<Id> = ROOT): boolean {
+  publish(event: Instance, id: PublishId<Id> = ROOT): boolean {
     return this[DISPATCHER].publish(event, id);
   }
 
   /** Delivers as `publish` does, then waits for every promise that the actions returned. */
-  publishAsync(event: object, id: PublishId<Id> = ROOT): Promise<AsyncResult> {
+  publishAsync(event: Instance, id: PublishId<Id> = ROOT): Promise<AsyncResult> {
     const errors: unknown[] = [];
     const promises: PromiseLike<unknown>[] = [];
     const consumed = this[DISPATCHER].deliver(event, id, this[DISPATCHER].find(event, id), {
@@ -149,7 +146,7 @@ export class Bus<Id extends BusId = BusId> {
   #add(stored: StoredAction, signal: unknown): Unsubscribe {
     checkSignal(signal);
     if (stored.action === this.republish || stored.action === this.branch) {
-      checkPublishId(stored.actionArgs[0], "newId in actionArgs");
+      checkPublishId(stored.actionArgs[0], "newId");
       if (stored.id === ANY && !stored.condition)
         mistake("condition", "a function for a route on ANY", stored.condition);
     }

@@ -3,7 +3,7 @@ import { ANY, type BusId, type EventClass, ROOT } from "./keys.js";
 import type { Handler, StoredAction } from "./types.js";
 
 export function checkEvent(event: unknown): asserts event is object {
-  checkObject(event, "event");
+  if (typeof event !== "object" || !event) mistake("event", "an instance", event);
 }
 
 export function checkType(type: unknown): asserts type is EventClass {
@@ -41,18 +41,18 @@ export function checkSignal(signal: unknown): asserts signal is AbortSignal | un
     mistake("signal", "an AbortSignal", signal);
 }
 
-const NO_ARGS: readonly unknown[] = [];
-
-function copyArgs(args: unknown = NO_ARGS, argument: string): readonly unknown[] {
+function copyArgs(args: unknown = [], argument: string): readonly unknown[] {
   if (!Array.isArray(args)) mistake(argument, "an array", args);
-  return args.length ? [...args] : NO_ARGS;
+  return [...args];
 }
 
 /** An EventAction as a caller gave it, not yet checked. */
 export type GivenAction = Partial<Record<keyof StoredAction | "signal", unknown>>;
 
 /** Checks an EventAction, fills in its defaults and copies its argument lists. */
-export function toStored(rest: GivenAction, { type, id = ROOT, action } = rest): StoredAction {
+export function toStored(rest: GivenAction, keys = rest): StoredAction {
+  checkObject(rest, "options");
+  const { type, id = ROOT, action } = keys;
   const { condition, priority = 0 } = rest;
   checkType(type);
   checkId(id);

@@ -1,4 +1,4 @@
-import { checkObject } from "./checks.js";
+import { checkEvent } from "./checks.js";
 import type { EventClass } from "./keys.js";
 import { Table } from "./table.js";
 
@@ -20,7 +20,7 @@ export class Classes {
     let table = this.#byConstructor?.get(hint);
     if (table === undefined || !Object.prototype.isPrototypeOf.call(table.prototype, event)) {
       // Whatever is no event ends up here, so the usual publish is spared the check.
-      checkObject(event, "event");
+      checkEvent(event);
       table = this.#ofPrototype(Object.getPrototypeOf(event));
       if (hint?.prototype === table.prototype) this.#byConstructor?.set(hint, table);
     }

@@ -1,7 +1,7 @@
 import { ANY, type BusId, ROOT } from "./keys.js";
 
 /** The name of an object's class, for messages only: a class is known by identity. */
-export const className = (value: object): string => Object.getPrototypeOf(value)?.constructor?.name || "Object";
+export const className = (value: object): string => value.constructor?.name || "Object";
 
 /** Any value, briefly: `"menu"`, `7`, `Unit(goblin)`, `Function(Click)`. An object shows its class and its `name`. */
 export function describe(value: unknown): string {

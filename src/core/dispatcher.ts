@@ -76,14 +76,15 @@ export class Dispatcher {
     const slot = this.find(event, id);
     if (this.depth !== 0 || this.observer !== undefined) return this.deliver(event, id, slot);
     if (slot === undefined) return false;
-    const { first, argument, stored } = slot;
+    const { first, arg, stored } = slot;
     this.originId = this.currentId = id;
     this.depth = 1;
+    let consumed: boolean;
     try {
       if (first === undefined) this.walk(event, slot);
       else {
         try {
-          const result = argument === undefined ? first(event) : first(event, argument);
+          const result = arg === undefined ? first(event) : first(event, arg);
           if (result !== undefined) this.returned(result, event, stored as StoredAction);
         } catch (error) {
           this.fail(error, event, stored as StoredAction);
@@ -93,8 +94,9 @@ export class Dispatcher {
     } finally {
       this.originId = this.currentId = undefined;
       this.depth = 0;
+      consumed = (this.stop !== 0 || this.delivery !== undefined) && this.end(0);
     }
-    return (this.stop !== 0 || this.delivery !== undefined) && this.end(0);
+    return consumed;
   }
 
   /** Ends a delivery, and gives the outer one its state back. */
@@ -142,16 +144,16 @@ export class Dispatcher {
       compiled(event);
       return;
     }
-    this.registry.compiler?.walking(slot);
+    this.registry.compiler?.walk(slot);
     const entries = runningOrder(slot);
     const promises = this.delivery?.promises;
     for (let index = from, { length } = entries; index < length && this.stop === 0; index++) {
       const entry = entries[index] as Entry;
-      const { first, argument, stored } = entry;
+      const { first, arg, stored } = entry;
       if (first === undefined) continue;
       const place = promises === undefined ? 0 : promises.length;
       try {
-        const result = argument === undefined ? first(event) : first(event, argument);
+        const result = arg === undefined ? first(event) : first(event, arg);
         if (result !== undefined && result !== false)
           this.second(result, event, entry, stored as StoredAction, table, place);
       } catch (error) {
@@ -203,7 +205,7 @@ export class Dispatcher {
     if (this.depth > 1) return;
     const places = [...new Set(way)];
     const error = new LoopError(
-      `${[...places, way[places.length] ?? "…"].join(" → ")}: break this loop, or raise maxDepth.`,
+      `${[...places, way[places.length] ?? "..."].join(" → ")}: break this loop, or raise maxDepth.`,
     );
     // `onError` may publish. If that loops too, the error is thrown, which ends it.
     this.stop &= CONSUMED;

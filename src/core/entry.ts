@@ -7,7 +7,7 @@ export interface Turn {
    * here, with its one argument if it has one, so that such a turn reads no other object.
    */
   first: Handler | undefined;
-  argument: unknown;
+  arg: unknown;
   stored: StoredAction | undefined;
 }
 
@@ -30,9 +30,9 @@ export function newEntry(stored: StoredAction, order: number): Entry {
   // `once` must be spent before the action is called, so it gets a condition that always holds.
   const handler = condition ?? (stored.once ? Boolean : stored.action);
   const args = condition ? stored.conditionArgs : stored.actionArgs;
-  const argument = args.length === 1 ? args[0] : undefined;
-  const first = args.length && argument === undefined ? (event: object) => handler(event, ...args) : handler;
-  return { first, argument, stored, priority, order, size: 0, signals: undefined };
+  const arg = args.length === 1 ? args[0] : undefined;
+  const first = args.length && arg === undefined ? (event: object) => handler(event, ...args) : handler;
+  return { first, arg, stored, priority, order, size: 0, signals: undefined };
 }
 
 export const isLive = (entry: Entry): unknown => entry.stored;

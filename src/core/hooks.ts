@@ -5,7 +5,7 @@ import type { StoredAction } from "./types.js";
 /** What the core asks of `eventfall/compile`. */
 export interface Compiler {
   /** The plain loop is about to walk `slot`. The compiler may set `slot.compiled`, for the next visit. */
-  walking(slot: Slot): void;
+  walk(slot: Slot): void;
   /** `slot` gained or lost an EventAction, so all code that relies on it is stale. */
   changed(slot: Slot): void;
   /** All code is stale. */

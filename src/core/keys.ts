@@ -15,3 +15,6 @@ export type RegisterId<Id> = Id | typeof ROOT | typeof ANY;
 
 /** A class whose instances are events. */
 export type EventClass<E extends object = object> = abstract new (...args: never[]) => E;
+
+/** Any object but a function, so that `publish(Click)` for `publish(new Click())` does not compile. */
+export type Instance = object & { readonly [Symbol.hasInstance]?: "an instance, not its class" };

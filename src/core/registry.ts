@@ -70,7 +70,7 @@ export class Registry {
         entry = same;
       });
     if (!slot || !entry) return false;
-    entry.stored = entry.first = entry.argument = undefined;
+    entry.stored = entry.first = entry.arg = undefined;
     this.#changed(slot, -1);
     if (!slot.size) {
       const slots = this.#byId.get(slot.id) as Set<Slot>;
@@ -86,8 +86,12 @@ export class Registry {
   select(filter: KeyFilter = {}): Slot[] {
     checkObject(filter, "filter");
     const { type, id } = filter;
-    if ("type" in filter) checkType(type);
-    if ("id" in filter) checkId(id);
+    // Passing over a stray key would make `clear(entity)` clear the whole bus.
+    for (const key in filter) {
+      if (key === "type") checkType(type);
+      else if (key === "id") checkId(id);
+      else mistake("filter", "{ type, id }", filter);
+    }
     return ("id" in filter ? [this.#byId.get(id as BusId) ?? []] : [...this.#byId.values()])
       .flatMap((slots) => [...slots])
       .filter((slot) => !type || slot.table.prototype === type.prototype);
@@ -100,7 +104,7 @@ export class Registry {
     if (slot.entries.length >= 2 * slot.size) slot.entries = slot.entries.filter(isLive);
     const sole = slot.size === 1 ? slot.entries[0] : undefined;
     slot.stored = sole?.stored;
-    slot.argument = sole?.argument;
+    slot.arg = sole?.arg;
     slot.first = slot.stored?.condition || slot.stored?.once ? undefined : sole?.first;
     this.compiler?.changed(slot);
   }

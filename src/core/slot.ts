@@ -32,7 +32,7 @@ export interface Slot extends Turn {
 
 export const newSlot = (table: Table, id: BusId, entries: Entry[] = [], size = 0, time = 0): Slot => ({
   first: undefined,
-  argument: undefined,
+  arg: undefined,
   stored: undefined,
   sorted: !size,
   compiled: undefined,
@@ -47,7 +47,7 @@ export const newSlot = (table: Table, id: BusId, entries: Entry[] = [], size = 0
 
 /** A slot's entries, sorted first if a registration has upset their order. */
 export function runningOrder(slot: Slot): Entry[] {
-  if (slot.sorted === false) {
+  if (!slot.sorted) {
     slot.entries = slot.entries.filter(isLive).sort(inRunningOrder);
     slot.sorted = true;
   }

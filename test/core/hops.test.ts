@@ -193,6 +193,15 @@ onBothBuses((newBus) => {
     expect(() => bus.publish(new Ping(), "a")).toThrow(LoopError);
   });
 
+  test("the bus survives a loop at an ID whose name cannot be read", () => {
+    const bus = newBus();
+    const id = Object.defineProperty({}, "name", { get: thrower("gone") });
+    route(bus, id, id);
+    bus.on(Pong, bus.consume);
+    expect(() => bus.publish(new Ping(), id)).toThrow();
+    expect(bus.publish(new Pong())).toBe(true);
+  });
+
   test("the bus survives a maxDepth that is more than the stack holds", () => {
     const bus = newBus({ maxDepth: 1e9 });
     const { log, note } = journal();

@@ -64,6 +64,12 @@ onBothBuses((newBus) => {
     expect(seen).toEqual([ROOT, ROOT, ROOT, ROOT]);
   });
 
+  test("`on` also takes its ID as an option, as next and inbox do", () => {
+    const bus = newBus();
+    bus.on(Ping, () => {}, { id: "a" });
+    expect(bus.count({ id: "a" })).toBe(1);
+  });
+
   test("count and clear match keys exactly, and an absent key means all", () => {
     const bus = newBus();
     for (const type of [Ping, LoudPing]) for (const id of ["a", "b", ANY, ROOT]) bus.on(type, id, () => {});

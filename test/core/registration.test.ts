@@ -90,7 +90,8 @@ onBothBuses((newBus) => {
       const scene = new AbortController();
       const eventAction = { type: Ping, action: () => {} };
       const old = [bus.register(eventAction), bus.register({ ...eventAction, signal: scene.signal })];
-      bus[remove](eventAction);
+      if (remove === "clear") bus.clear({ type: Ping });
+      else bus.unregister(eventAction);
       expect(bus.count()).toBe(0);
       bus.register(eventAction);
       scene.abort();

@@ -31,6 +31,7 @@ for (const each of bus.actions()) bus.unregister(each);
 const kept: EventAction<Click, "window", [], [string]> = { type: Click, action: paint, actionArgs: ["red"] };
 bus.register(kept);
 expectTypeOf(bus.currentId).toEqualTypeOf<"window" | "toolbar" | typeof ROOT | undefined>();
+export const forward = <E extends object>(event: E, other: object) => bus.publish(event) || bus.publish(other);
 new Bus().publish(new Click(), { any: "object" });
 
 // @ts-expect-error the action is for another class
@@ -63,6 +64,10 @@ bus.register({ type: Click, action: bus.republish, actionArgs: ["tolbar"] });
 bus.register({ type: Click, action: bus.republish });
 // @ts-expect-error publishing to ANY
 bus.publish(new Click(), ANY);
+// @ts-expect-error a class is no event
+bus.publish(Click);
+// @ts-expect-error a mistyped ID
+bus.on(Click, () => {}, { id: "tolbar" });
 // @ts-expect-error a primitive is no event
 bus.publish("click");
 // @ts-expect-error a name is no class
