@@ -1,12 +1,12 @@
 // eventfall beside five emitters. Arguments pick workloads, as in `npm run bench -- dispatch hops frame`.
 import { runCell } from "../support/cell.js";
-import { figure, geometricMean, median, printTable, printTarget, ratio } from "../support/figures.js";
+import { figure, geometricMean, printTable, printTarget, ratio } from "../support/figures.js";
 import type { CellResult } from "./cell.js";
 import { buses, peers } from "./libraries.js";
 import type { Workload } from "./workload.js";
 import { workloads } from "./workloads.js";
 
-const ROUNDS = 3;
+const ROUNDS = 5;
 const libraries: string[] = [...Object.keys(buses), ...Object.keys(peers)];
 
 interface Row {
@@ -31,12 +31,13 @@ async function measure(name: string): Promise<Row> {
       results.push(await runCell(new URL("./cell.ts", import.meta.url), [name, library, idiom]));
     }
   }
-  const medians = (library: string, key: keyof CellResult): number[] =>
-    cells.filter((cell) => cell.library === library).map(({ results }) => median(results.map((result) => result[key])));
+  // Other work on the machine only ever adds time, and a function that is not optimized yet only adds bytes.
+  const least = (library: string, key: keyof CellResult): number =>
+    Math.min(...cells.flatMap((cell) => (cell.library === library ? cell.results.map((result) => result[key]) : [])));
   return {
     workload,
-    time: (library) => Math.min(...medians(library, "nanoseconds")),
-    bytes: Math.max(...medians("plain", "bytes"), ...medians("compiled", "bytes")),
+    time: (library) => least(library, "nanoseconds"),
+    bytes: Math.max(least("plain", "bytes"), least("compiled", "bytes")),
   };
 }
 

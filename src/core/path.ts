@@ -2,7 +2,9 @@ import { checkEvent } from "./checks.js";
 import { CONSUMED, type Dispatcher } from "./dispatcher.js";
 import type { Path } from "./hooks.js";
 import type { BusId } from "./keys.js";
+import type { Slot } from "./slot.js";
 import type { Table } from "./table.js";
+import type { Handler, StoredAction } from "./types.js";
 
 /** The innermost walk of each bus. It is kept here, not in the Tree, so that a replay can walk without one. */
 const innermost = new WeakMap<Dispatcher, { walk: Walk | undefined }>();
@@ -69,8 +71,31 @@ export class Walk implements Path {
       const id = ids[index] as BusId;
       const slot = table.match(id);
       this.current = id;
-      if (slot !== undefined || visitsAll || dispatcher.observer !== undefined) dispatcher.visit(event, id, slot);
+      if (visitsAll || dispatcher.observer !== undefined) dispatcher.visit(event, id, slot);
+      else if (slot === undefined) continue;
+      else if (slot.first !== undefined && dispatcher.delivery === undefined) visitSole(dispatcher, event, id, slot);
+      else dispatcher.visit(event, id, slot);
     }
+  }
+}
+
+/** `Dispatcher.visit` for a sole action, which is what most nodes have. As in `Dispatcher.publish`, it needs no loop. */
+function visitSole(dispatcher: Dispatcher, event: object, id: BusId, slot: Slot): void {
+  const { first, arg, stored } = slot as { first: Handler; arg: unknown; stored: StoredAction };
+  const { currentId, depth } = dispatcher;
+  dispatcher.currentId = id;
+  dispatcher.depth = depth + 1;
+  try {
+    try {
+      const result = arg === undefined ? first(event) : first(event, arg);
+      if (result !== undefined) dispatcher.returned(result, event, stored);
+    } catch (error) {
+      dispatcher.fail(error, event, stored);
+    }
+    if (dispatcher.stop !== 0) dispatcher.stopped(event, stored);
+  } finally {
+    dispatcher.currentId = currentId;
+    dispatcher.depth = depth;
   }
 }
 
