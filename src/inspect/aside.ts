@@ -7,6 +7,11 @@ function walksInProgress(dispatcher: Dispatcher): Walk[] {
   return walks;
 }
 
+const setAside = new WeakSet<Dispatcher>();
+
+/** Whether a callback of any tool is running. What it publishes is no behaviour of the program, so none is recorded. */
+export const isAside = (dispatcher: Dispatcher): boolean => setAside.has(dispatcher);
+
 /** Runs the user's callbacks for one tool, such as a trace's filter and loggers, where they cannot disturb the bus. */
 export class Aside {
   /** True during a callback. The tool must not watch what is published then, or it would feed on itself. */
@@ -24,11 +29,14 @@ export class Aside {
    */
   run<T>(what: string, callback: () => T, fallback?: T): T | undefined {
     const dispatcher = this.#dispatcher;
-    const { depth, stop, currentId } = dispatcher;
+    const { depth, stop, currentId, originId, delivery } = dispatcher;
     const { active } = this;
+    const isOutermost = !isAside(dispatcher);
     const going = walksInProgress(dispatcher).filter((walk) => !walk.stopped);
     this.active = true;
+    setAside.add(dispatcher);
     dispatcher.depth = 0;
+    dispatcher.delivery = undefined;
     dispatcher.stop &= LOOPING;
     try {
       return callback();
@@ -37,9 +45,12 @@ export class Aside {
       return fallback;
     } finally {
       this.active = active;
+      if (isOutermost) setAside.delete(dispatcher);
       dispatcher.depth = depth;
       dispatcher.stop = stop;
       dispatcher.currentId = currentId;
+      dispatcher.originId = originId;
+      dispatcher.delivery = delivery;
       for (const walk of going) walk.stopped = false;
     }
   }

@@ -11,12 +11,15 @@ const MAX_ITEMS = 4;
 /** What would break a line, steer a terminal, turn the text around or be refused by an XML parser. */
 const UNPRINTABLE = /[\p{Cc}\p{Cs}\u2028\u2029\u202a-\u202e\u2066-\u2069\ufffe\uffff]/gu;
 
+/** One UTF-16 unit as JavaScript and JSON escape it. */
+export const escapeChar = (char: string): string => `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`;
+
 /** `read`'s text, made fit to show. It may run a getter or a proxy of the user's, which may throw. */
 function shown(read: () => unknown, most = MAX_NAME): string {
   try {
     const text = String(read());
     const clipped = text.length > most ? `${text.slice(0, most - 1).replace(/\p{Cs}$/u, "")}…` : text;
-    return clipped.replace(UNPRINTABLE, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`);
+    return clipped.replace(UNPRINTABLE, escapeChar);
   } catch {
     return "(unreadable)";
   }

@@ -1,7 +1,7 @@
 // No callback of a tool changes what the bus does.
 import { spawnSync } from "node:child_process";
 import { Bus, Tree } from "eventfall";
-import { trace, watchdog } from "eventfall/inspect";
+import { record, replay, trace, watchdog } from "eventfall/inspect";
 import { afterEach, beforeEach, describe, expect, test, vi } from "vitest";
 import { Click, route, Saved, Tick } from "./wiring.js";
 
@@ -33,10 +33,10 @@ function story(attach: (bus: Bus, tree: Tree<string>) => void) {
   return told.filter((each) => !String(each).includes("Noise"));
 }
 
-const tools: Record<string, (bus: Bus, callback: () => unknown) => unknown> = {
-  "a trace's filter": (bus, filter) => trace(bus, { filter }),
-  "a trace's log": (bus, log) => trace(bus, { log }),
-  "a watchdog's onWarning": (bus, onWarning) => watchdog(bus, { slowMs: 0, maxActions: 1, onWarning }),
+const tools: Record<string, (bus: Bus, callback: () => unknown, signal?: AbortSignal) => unknown> = {
+  "a trace's filter": (bus, filter, signal) => trace(bus, { filter, signal }),
+  "a trace's log": (bus, log, signal) => trace(bus, { log, signal }),
+  "a watchdog's onWarning": (bus, onWarning, signal) => watchdog(bus, { slowMs: 0, maxActions: 1, onWarning, signal }),
 };
 const deeds: Record<string, (bus: Bus, tree: Tree<string>) => unknown> = {
   throws: () => expect.unreachable(),
@@ -57,6 +57,41 @@ describe.each(Object.entries(tools))("%s", (name, attach) => {
     expect(observed).toEqual(story(() => {}));
     expect(observed).toHaveLength(10);
     expect(callback).toHaveBeenCalled();
+  });
+
+  test("that ends its tool and then publishes leaves the delivery its origin and its error", () => {
+    const bus = new Bus();
+    const controller = new AbortController();
+    const stopAndPublish = () => {
+      controller.abort();
+      bus.publish(new Noise());
+    };
+    bus.on(Noise, () => {});
+    bus.on(Click, "start", () => expect.unreachable(`from ${String(bus.originId)}`));
+    attach(bus, stopAndPublish, controller.signal);
+    expect(() => bus.publish(new Click(), "start")).toThrow("from start");
+    expect(controller.signal.aborted).toBe(true);
+  });
+
+  test.each(["before", "after"])("attached %s a recorder publishes nothing into a recording", async (order) => {
+    const events = { Click, Noise };
+    const heard = vi.fn();
+    const wire = () => {
+      const bus = new Bus();
+      bus.on(Click, () => expect(bus.currentId).toBeDefined());
+      bus.on(Noise, heard);
+      return bus;
+    };
+    const noisy = (bus: Bus) => attach(bus, () => bus.publish(new Noise()));
+    const [bus, other] = [wire(), wire()];
+    if (order === "before") noisy(bus);
+    const recorder = record(bus, { events });
+    if (order === "after") noisy(bus);
+    bus.publish(new Click());
+    expect(recorder.stop()).not.toContain("Noise");
+    noisy(other);
+    expect((await replay(other, recorder.stop(), { events })).differences).toEqual([]);
+    expect(heard).toHaveBeenCalledTimes(2);
   });
 
   test("that throws is reported on the console, once", () => {

@@ -194,6 +194,17 @@ test("it says at once why a recording failed, and cannot record without a catalo
   expect(await page.getByRole("button", { name: "Record" }).isDisabled()).toBe(true);
 });
 
+test("what came before a fault in a recording can still be saved", async () => {
+  await press("Record");
+  await click(10);
+  await page.evaluate(() => bus.publish(new kit.Tick()));
+  expect(await page.getByRole("alert").textContent()).toMatch(/not in the catalog.*Save keeps what came before\.$/);
+  const [download] = await Promise.all([page.waitForEvent("download"), press(/^Save$/)]);
+  const saved = readFileSync(await download.path());
+  expect(await replay(editor(), saved, { events: { Click, Saved } })).toEqual({ differences: [], replayed: 1 });
+  expect(await page.getByRole("button", { name: "Record" }).isEnabled()).toBe(true);
+});
+
 test("all of the user's text stays text", async () => {
   for (const text of AWKWARD.slice(0, 4)) {
     await page.evaluate((text) => {
@@ -334,7 +345,7 @@ test("a wrong element or catalog is a mistake, and nothing is added", async () =
   const messages = await page.evaluate(() => {
     unmount();
     const main = document.querySelector("main");
-    return [[null], ["main"], [main, { events: [kit.Click] }]].map((args) => {
+    return [[null], ["main"], [document.createElement("canvas")], [main, { events: [kit.Click] }]].map((args) => {
       try {
         return kit.mountInspector(bus, ...args);
       } catch (error: any) {
@@ -342,5 +353,5 @@ test("a wrong element or catalog is a mistake, and nothing is added", async () =
       }
     });
   });
-  expect(messages).toEqual(["ERR_MISTAKE element 0", "ERR_MISTAKE element 0", "ERR_MISTAKE events 0"]);
+  expect(messages).toEqual([...Array(3).fill("ERR_MISTAKE element 0"), "ERR_MISTAKE events 0"]);
 });

@@ -362,6 +362,33 @@ describe("explain", () => {
     expect(tracer.explain(2)).toContain("toast ran.");
   });
 
+  test("says that an action may be below a modal layer, or off a Tree's way", () => {
+    const bus = new Bus();
+    const tracer = trace(bus);
+    const layers = new Layers(bus);
+    layers.push("page");
+    layers.push("dialog", { modal: true });
+    bus.on(Click, "page", function submit() {});
+    layers.dispatch(new Click());
+    new Tree(bus, { parentOf: () => undefined }).dispatch(new Click(), "button");
+    expect(tracer.explain(1)).toContain('submit at "page": it is below a modal layer or is no layer, and no route');
+    expect(tracer.explain(2)).toContain('submit at "page": it is neither the target nor above it, and no route');
+  });
+
+  test("says that a dispatch which ended in its capture phase never got to ANY", () => {
+    const bus = new Bus();
+    const tracer = trace(bus);
+    const tree = new Tree(bus, { parentOf: () => undefined });
+    tree.capture(Click, "button", bus.consume);
+    bus.on(Click, ANY, function audit() {});
+    tree.dispatch(new Click(), "button");
+    expect(tracer.explain(1)).toContain("audit at ANY: the dispatch ended before it got there.");
+  });
+
+  test.each([Click, undefined, "1"])("says what it takes, when it is given %s", (wrong: any) => {
+    expect(() => trace(new Bus()).explain(wrong)).toThrow("or the number of a delivery");
+  });
+
   test("follows Layers, and a Tree within a layer", () => {
     const bus = new Bus();
     const [layers, tree] = [new Layers(bus), new Tree(bus, { parentOf: () => undefined })];

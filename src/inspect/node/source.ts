@@ -1,3 +1,5 @@
+import { escapeChar } from "../names.js";
+
 interface TestParts {
   specifier: string;
   exportName: string;
@@ -12,7 +14,7 @@ interface TestParts {
 function literal(text: string, quote: "'" | '"'): string {
   const escaped = text.replace(/[^ -~]|[\\@#'"]/g, (char) => {
     if (char === "\\" || char === quote) return `\\${char}`;
-    return char === "'" || char === '"' ? char : `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`;
+    return char === "'" || char === '"' ? char : escapeChar(char);
   });
   return quote + escaped + quote;
 }

@@ -28,6 +28,7 @@ export function mountInspector<Id extends BusId>(
   dispatcherOf(bus);
   const view = element?.ownerDocument?.defaultView;
   if (!view || element.nodeType !== view.Node.ELEMENT_NODE) mistake("element", "an element of a page", element);
+  if (element.localName === "canvas") mistake("element", "one that shows its children, such as a <div>", element);
   checkObject(options, "options");
   const { events, ids, signal } = options;
   checkSignal(signal);

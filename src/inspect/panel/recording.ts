@@ -1,5 +1,6 @@
 import type { Bus } from "../../core/bus.js";
 import { DISPOSE } from "../../core/lifetime.js";
+import { messageOf, type RecordingError } from "../recording/errors.js";
 import { type Recorder, type RecordOptions, record } from "../recording/record.js";
 import { button, make, setText } from "./dom.js";
 
@@ -22,6 +23,8 @@ export class RecordingControl {
   readonly #bus: Bus;
   readonly #options: RecordOptions | undefined;
   #recorder: Recorder | undefined;
+  /** What the recorder had when it failed. */
+  #rescued: string | undefined;
 
   constructor(bus: Bus, options: RecordOptions | undefined) {
     this.#bus = bus;
@@ -41,7 +44,7 @@ export class RecordingControl {
     setText(this.notice, "");
     try {
       if (this.#recorder) {
-        download(this.#recorder.stop());
+        download(this.#rescued ?? this.#recorder.stop());
         this.#show(undefined);
       } else {
         this.#show(record(this.#bus, { ...(this.#options as RecordOptions), onError: (error) => this.#fail(error) }));
@@ -52,12 +55,15 @@ export class RecordingControl {
   }
 
   #fail(error: unknown): void {
-    this.discard();
-    setText(this.notice, `The recording failed. ${error instanceof Error ? error.message : String(error)}`);
+    if (this.#recorder?.size) this.#rescued = (error as RecordingError).recording;
+    if (!this.#rescued) this.discard();
+    const offer = this.#rescued ? " Save keeps what came before." : "";
+    setText(this.notice, `The recording failed. ${messageOf(error)}${offer}`);
   }
 
   #show(recorder: Recorder | undefined): void {
     this.#recorder = recorder;
+    this.#rescued = undefined;
     this.button.classList.toggle("on", recorder !== undefined);
     setText(this.button, recorder ? "Save" : "Record");
   }

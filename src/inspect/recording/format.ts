@@ -2,6 +2,7 @@
 
 import type { Encoded } from "../../catalog/text.js";
 import { isRecord } from "../../catalog/text-rules.js";
+import { escapeChar } from "../names.js";
 
 export const FORMAT = "eventfall-recording";
 export const VERSION = 1;
@@ -95,4 +96,4 @@ export const keyOf = ({ id, path, event }: Start): string => JSON.stringify([pat
 
 /** A line of ASCII alone, which no shell or editor changes by guessing a code page. */
 export const toText = (line: Header | Line | EndLine): string =>
-  JSON.stringify(line).replace(/[\u007f-\uffff]/g, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`);
+  JSON.stringify(line).replace(/[\u007f-\uffff]/g, escapeChar);

@@ -2,6 +2,7 @@ import type { Delivery, Dispatcher } from "../../core/dispatcher.js";
 import { MistakeError } from "../../core/errors.js";
 import type { Path } from "../../core/hooks.js";
 import type { BusId } from "../../core/keys.js";
+import { isAside } from "../aside.js";
 
 /** An outermost delivery that the bus is about to make. */
 export interface Arrival {
@@ -23,7 +24,7 @@ export function gate(dispatcher: Dispatcher, admit: (arrival: Arrival) => boolea
     throw new MistakeError("This bus is in a replay already. Await that one, or use another bus.");
   const original = dispatcher.deliver.bind(dispatcher);
   dispatcher.deliver = (event, id, slot, given, path) => {
-    if (dispatcher.depth > 0) return original(event, id, slot, given, path);
+    if (dispatcher.depth > 0 || isAside(dispatcher)) return original(event, id, slot, given, path);
     // What matches is found anew, as it may have changed by then.
     const deliver = (): boolean =>
       original(event, id, path ? undefined : dispatcher.find(event, id, "id"), given, path);

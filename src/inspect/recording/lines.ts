@@ -21,7 +21,7 @@ const lineAt = (text: string, index: number): number => text.slice(0, index).spl
 
 function decode(source: unknown): string {
   if (!ArrayBuffer.isView(source) && !(source instanceof ArrayBuffer))
-    mistake("recording", "a string or the bytes of a file", source);
+    mistake("recording", "what recorder.stop() returned, or the bytes of its file", source);
   const bytes = ArrayBuffer.isView(source)
     ? new Uint8Array(source.buffer, source.byteOffset, source.byteLength)
     : new Uint8Array(source);

@@ -92,7 +92,7 @@ function checkHeader(line: number, header: Record<string, unknown>): Record<stri
     throw lineError(line, BAD, "It is not the header of a recording. Pass all that recorder.stop() returned.");
   if ((version as number) > VERSION) {
     const message = `It is of version ${version}, and this release reads up to ${VERSION}. Upgrade eventfall.`;
-    throw lineError(line, "ERR_RECORDING_VERSION", message);
+    throw lineError(line, "ERR_UNKNOWN_VERSION", message);
   }
   return header;
 }
@@ -106,6 +106,6 @@ function checkEvents(line: number, parsed: Line, storage: Storage): void {
       if ((step.kind === "hop" || step.kind === "publish") && step.event) storage.check({ event: step.event });
   } catch (cause) {
     const code = codeOf(cause, BAD);
-    throw lineError(line, code === "ERR_BAD_TEXT" ? BAD : code, messageOf(cause), { cause });
+    throw lineError(line, code.startsWith("ERR_BAD_") ? BAD : code, messageOf(cause), { cause });
   }
 }

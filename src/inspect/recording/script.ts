@@ -1,4 +1,5 @@
 import type { Delivery } from "../../core/dispatcher.js";
+import { addTo, type Some } from "../grouping.js";
 import { causedChanges, type Difference, unmatched } from "./compare.js";
 import { type Course, keyOf, type SettledLine, type Start, type StoredError } from "./format.js";
 import type { Cue, Recording } from "./read.js";
@@ -23,7 +24,7 @@ export const courseOf = (cue: Cue): Course => JSON.parse(cue.text);
 export class Expected {
   readonly #parts: Part[] = [];
   /** Last first. It is made when it is first needed, which in most replays is never. */
-  #byKey: Map<string, Part[]> | undefined;
+  #byKey: Map<string, Some<Part>> | undefined;
 
   add(part: Part): void {
     this.#parts.push(part);
@@ -32,10 +33,7 @@ export class Expected {
   take(start: Start): Part | undefined {
     if (!this.#byKey) {
       this.#byKey = new Map();
-      for (const part of this.#parts.reverse()) {
-        const key = keyOf(courseOf(part.cue));
-        if (!this.#byKey.get(key)?.push(part)) this.#byKey.set(key, [part]);
-      }
+      for (const part of this.#parts.reverse()) addTo(this.#byKey, keyOf(courseOf(part.cue)), part);
     }
     return this.#byKey.get(keyOf(start))?.pop();
   }

@@ -3,6 +3,7 @@ import type { Observer, Outcome, Path } from "../../core/hooks.js";
 import type { BusId } from "../../core/keys.js";
 import { currentCause } from "../../core/observe.js";
 import { currentWalk, type Walk } from "../../core/path.js";
+import { isAside } from "../aside.js";
 import type { Course, Start, Step, StoredError, StoredId } from "./format.js";
 import { type Storage, storeError } from "./storage.js";
 
@@ -74,7 +75,8 @@ export class Watcher<O extends Origin> implements Observer {
     return delivery && this.#causes.get(delivery);
   }
 
-  delivery(event: object, id: BusId, path: Path | undefined): (consumed: boolean) => void {
+  delivery(event: object, id: BusId, path: Path | undefined): ((consumed: boolean) => void) | undefined {
+    if (isAside(this.dispatcher)) return undefined;
     const outer = this.#frame;
     const cause = outer ? undefined : this.cause();
     const notes = this.#notes ?? new Notes(this.listener.originOf(cause));
@@ -104,7 +106,7 @@ export class Watcher<O extends Origin> implements Observer {
   visit(event: object, id: BusId): (() => void) | undefined {
     const notes = this.#notes;
     const frame = this.#frame;
-    if (!notes || !frame || !notes.origin.isKept) return undefined;
+    if (!notes || !frame || !notes.origin.isKept || isAside(this.dispatcher)) return undefined;
     const { visits, steps } = notes;
     const depth = visits.length;
     const walk = currentWalk(this.dispatcher);
@@ -133,7 +135,7 @@ export class Watcher<O extends Origin> implements Observer {
     const notes = this.#notes;
     const frame = this.#frame;
     const visit = notes?.visits.at(-1);
-    if (!notes || !frame || !visit) return undefined;
+    if (!notes || !frame || !visit || isAside(this.dispatcher)) return undefined;
     return (outcome, value) => {
       const depth = notes.visits.length;
       const isConsumed = (this.dispatcher.stop & CONSUMED) !== 0;

@@ -1,7 +1,7 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 
 import type { Bus } from "../../core/bus.js";
-import { checkCount, checkEvent, checkFunction, checkObject, checkSignal } from "../../core/checks.js";
+import { checkCount, checkFunction, checkObject, checkSignal } from "../../core/checks.js";
 import type { Dispatcher } from "../../core/dispatcher.js";
 import { mistake } from "../../core/errors.js";
 import { dispatcherOf } from "../../core/inside.js";
@@ -98,7 +98,8 @@ export function trace<Id extends BusId>(bus: Bus<Id>, options: TraceOptions<NoIn
         ? tell(delivery)
         : `Delivery ${event} is not in the trace: it has not begun, or its rows were dropped${passedOver}.`;
     }
-    checkEvent(event);
+    if (typeof event !== "object" || !event)
+      mistake("event", "an event that was published, or the number of a delivery", event);
     const unknown = `This ${typeName(prototypeOf(event))} is not in the trace: it was not published on this bus while the trace ran`;
     return deliveriesOf.get(event)?.map(tell).join("\n") ?? `${unknown}${passedOver}.`;
   }

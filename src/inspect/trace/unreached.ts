@@ -9,6 +9,11 @@ import { subject } from "./words.js";
 
 const MAX_LINES = 40;
 
+const OFF_THE_WALK = {
+  tree: "it is neither the target nor above it",
+  layers: "it is below a modal layer or is no layer",
+} as const;
+
 /** For each EventAction that the bus now has for the event's class, and that had no part in its delivery: why not. */
 export function unreached(bus: Bus, { prototype }: TracedDelivery, turns: readonly Turn[]): string[] {
   const name = typeName(prototype);
@@ -16,8 +21,8 @@ export function unreached(bus: Bus, { prototype }: TracedDelivery, turns: readon
   const visits = distinct(turns.map(({ visit }) => visit)).filter((visit) => visit.prototype === prototype);
   const visited = new Set<BusId>(visits.flatMap(({ id, capturing }) => (capturing ? [] : [id, ANY])));
   const walks = distinct(visits.flatMap(({ walk }) => walk ?? []));
-  const onWalk = new Set(walks.flatMap(({ ids }) => ids));
-  const onTree = new Set(walks.flatMap(({ kind, ids }) => (kind === "tree" ? ids : [])));
+  const onWalk = new Set(walks.flatMap(({ ids }) => [...ids, ANY]));
+  const onTree = new Set(walks.flatMap(({ kind, ids }) => (kind === "tree" ? [...ids, ANY] : [])));
   const all = registeredOn(bus);
   const matches = ({ type }: StoredAction): boolean => inherits(prototype, type.prototype);
   const routesTo = groupBy(
@@ -32,6 +37,7 @@ export function unreached(bus: Bus, { prototype }: TracedDelivery, turns: readon
     if (visited.has(id)) return "it was registered after the event had come by";
     if (onWalk.has(id)) return "the dispatch ended before it got there";
     const routes = routesTo.get(id);
+    if (!routes && walks[0]) return `${OFF_THE_WALK[walks[0].kind]}, and no route leads there`;
     if (!routes) return "no route leads there, and no action sent the event there";
     const refused = routes.filter((route) => met.has(route));
     const sources = idsText(distinct((refused.length ? refused : routes).map((route) => route.id)));

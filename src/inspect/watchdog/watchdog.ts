@@ -1,7 +1,6 @@
 import type { Bus } from "../../core/bus.js";
 import { checkCount, checkFunction, checkObject, checkSignal } from "../../core/checks.js";
 import type { Dispatcher } from "../../core/dispatcher.js";
-import { mistake } from "../../core/errors.js";
 import type { Observer } from "../../core/hooks.js";
 import { dispatcherOf } from "../../core/inside.js";
 import type { BusId } from "../../core/keys.js";
@@ -9,6 +8,7 @@ import { lifetime, type Unsubscribe } from "../../core/lifetime.js";
 import { observe } from "../../core/observe.js";
 import type { Slot } from "../../core/slot.js";
 import type { StoredAction } from "../../core/types.js";
+import { checkMilliseconds } from "../../support/time.js";
 import { Aside } from "../aside.js";
 import { prototypeOf } from "../names.js";
 import { routeKind } from "../registered.js";
@@ -35,7 +35,7 @@ export function watchdog<Id extends BusId>(bus: Bus<Id>, options: WatchdogOption
   const dispatcher = dispatcherOf(bus);
   checkObject(options, "options");
   const { slowMs = 16, maxActions = 100, onWarning = warnOnConsole, signal } = options;
-  if (typeof slowMs !== "number" || !(slowMs >= 0)) mistake("slowMs", "a number of milliseconds from 0", slowMs);
+  checkMilliseconds(slowMs, "slowMs");
   if (maxActions !== Infinity) checkCount(maxActions, "maxActions");
   checkFunction(onWarning, "onWarning");
   checkSignal(signal);
