@@ -46,7 +46,7 @@ const MAX_ITEMS = 100;
 const MAX_TURNS = 100_000;
 const MAX_TURNS_OF_ONE = 10_000;
 
-export const hasFailed = ({ turns }: Sample): boolean =>
+const hasFailed = ({ turns }: Sample): boolean =>
   turns.some(({ outcome }) => outcome === "threw" || outcome === "looped");
 
 export class Feed implements Sink {

@@ -14,7 +14,7 @@ interface IdCodec {
 }
 
 /** Names for the IDs that are objects or symbols: an object of them, such as `{ goblin, door }`, or two functions. */
-export type Ids = Readonly<Record<string, object | symbol>> | IdCodec;
+export type IdNames = Readonly<Record<string, object | symbol>> | IdCodec;
 
 const isNameable = (value: unknown): value is object | symbol =>
   typeof value === "symbol" || (typeof value === "object" && value !== null);
@@ -25,7 +25,7 @@ export class Naming implements Names {
   readonly #byId = new Map<object | symbol, string>();
   readonly #codec: IdCodec | undefined;
 
-  constructor(ids: Ids = {}) {
+  constructor(ids: IdNames = {}) {
     checkObject(ids, "ids");
     if (Symbol.iterator in ids) mistake("ids", "an object such as { goblin, door }, or { encode, decode }", ids);
     if (typeof ids.encode === "function" || typeof ids.decode === "function") {

@@ -7,7 +7,7 @@ import { dispatcherOf } from "../../core/inside.js";
 import type { BusId } from "../../core/keys.js";
 import { DISPOSE, lifetime } from "../../core/lifetime.js";
 import { observe } from "../../core/observe.js";
-import type { Ids } from "./ids.js";
+import type { IdNames } from "./ids.js";
 import type { Range } from "./range.js";
 import { Storage } from "./storage.js";
 import { Tape } from "./tape.js";
@@ -17,7 +17,7 @@ export interface RecordOptions {
   /** The catalog of every class that is published, or is inside an event. */
   events: Events;
   /** Names for the IDs that are objects or symbols. */
-  ids?: Ids;
+  ids?: IdNames;
   /** Keeps only some outside events, by their number from 1: `{ from: 13, to: 17, step: 2 }`. */
   range?: Range;
   /** Is told at once of something that cannot be recorded. `stop` throws the same error. */

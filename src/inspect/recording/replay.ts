@@ -6,7 +6,7 @@ import { dispatcherOf } from "../../core/inside.js";
 import type { BusId, EventClass } from "../../core/keys.js";
 import { checkMilliseconds } from "../../support/time.js";
 import type { Difference } from "./compare.js";
-import type { Ids } from "./ids.js";
+import type { IdNames } from "./ids.js";
 import type { Source } from "./lines.js";
 import { Player } from "./player.js";
 import { picker, type Range } from "./range.js";
@@ -19,7 +19,7 @@ export interface ReplayOptions {
   /** The catalog, with the names that the recording was made with. */
   events: Events;
   /** This bus's objects and symbols, under the names that the recording was made with. */
-  ids?: Ids;
+  ids?: IdNames;
   /** Feeds only some outside events, by their number from 1: `{ from: 13, to: 17, step: 2 }`. */
   range?: Range;
   /** Classes that the bus publishes by itself, as after an `await`. They are waited for and compared, never fed. */

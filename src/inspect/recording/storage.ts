@@ -6,7 +6,7 @@ import type { Path } from "../../core/hooks.js";
 import type { BusId } from "../../core/keys.js";
 import type { Walk } from "../../core/path.js";
 import type { Start, StoredError } from "./format.js";
-import { type Ids, Naming, restoreId } from "./ids.js";
+import { type IdNames, Naming, restoreId } from "./ids.js";
 
 /** For checking a recording, when the IDs that its events will make do not exist yet. */
 const ANY_NAME: Names = { nameOf: () => undefined, find: () => ({}) };
@@ -19,7 +19,7 @@ export class Storage {
   readonly #checkingNames: Names;
   readonly #checkingCodec: TextCodec;
 
-  constructor(events: Events, ids: Ids | undefined) {
+  constructor(events: Events, ids: IdNames | undefined) {
     const catalog = new Catalog(events);
     this.catalog = catalog;
     this.naming = new Naming(ids);

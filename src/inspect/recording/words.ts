@@ -4,10 +4,10 @@ import type { Encoded } from "../../catalog/text.js";
 import { isRecord, placeOf } from "../../catalog/text-rules.js";
 import type { Start, Step, StoredError, StoredId } from "./format.js";
 
-export const shorten = (text: string, length = 120): string =>
+const shorten = (text: string, length = 120): string =>
   text.length > length ? `${text.slice(0, length)}…` : text;
 
-export function idWords(id: StoredId): string {
+function idWords(id: StoredId): string {
   if (id === null) return "ROOT";
   if (typeof id !== "object") return shorten(JSON.stringify(id));
   if ("name" in id) return `<${shorten(JSON.stringify(id.name).slice(1, -1))}>`;
@@ -20,7 +20,7 @@ export function classWords({ json }: Encoded): string {
   return typeof name === "string" ? name : "Object";
 }
 
-export function placeWords({ id, path }: Start): string {
+function placeWords({ id, path }: Start): string {
   if (!path) return `at ${idWords(id ?? null)}`;
   const ids = path.ids.map(idWords).join(", ");
   return `along the ${path.kind} ${ids}${path.bubbles ? "" : " without bubbling"}`;

@@ -12,12 +12,12 @@ const LEVELS = ["debug", "info", "warn", "error"] as const;
 type Level = (typeof LEVELS)[number];
 
 /** The console, a logger whose methods take `(fields, message)` as pino's do, or a function. */
-export type LogTarget =
+type LogTarget =
   | Record<Level, (fields: object, message: string) => unknown>
   | ((row: TraceRow, level: Level, message: string) => unknown);
 
 /** Sends some of a trace's rows to a target. */
-export interface LogRule<Id extends BusId = BusId> {
+interface LogRule<Id extends BusId = BusId> {
   to: LogTarget;
   /** Only events of this class, or of its subclasses. */
   type?: EventClass;
