@@ -4,8 +4,7 @@ import type { Encoded } from "../../catalog/text.js";
 import { isRecord, placeOf } from "../../catalog/text-rules.js";
 import type { Start, Step, StoredError, StoredId } from "./format.js";
 
-const shorten = (text: string, length = 120): string =>
-  text.length > length ? `${text.slice(0, length)}…` : text;
+const shorten = (text: string, length = 120): string => (text.length > length ? `${text.slice(0, length)}…` : text);
 
 function idWords(id: StoredId): string {
   if (id === null) return "ROOT";
