@@ -1,6 +1,5 @@
 import { describe } from "../core/describe.js";
-import { EventfallError } from "../core/errors.js";
-import type { Catalog, CatalogEntry } from "./catalog.js";
+import type { Catalog } from "./catalog.js";
 import {
   ARRAY,
   BARE,
@@ -17,6 +16,8 @@ import {
   SET,
   SPARSE,
 } from "./cloned-format.js";
+import { type CatalogEntry, decodeBy } from "./codec.js";
+import { badData, tooDeep } from "./faults.js";
 import { blankError, defineField, setErrorField } from "./thrown.js";
 
 /**
@@ -27,8 +28,10 @@ export function fromCloned(data: unknown, catalog: Catalog): unknown {
   return typeof data === "object" ? new Reader(catalog).read(data) : data;
 }
 
+const PLACE = "what arrived";
+
 function malformed(what: string): never {
-  throw new EventfallError("ERR_BAD_DATA", `The data has ${what}. Check that eventfall sent it, in this version.`);
+  throw badData(PLACE, `it has ${what}`);
 }
 
 /** Stands for an instance whose `decode` has not been called yet. */
@@ -49,11 +52,14 @@ class Reader {
     const known = data === this.#first ? this.#firstValue : this.#values?.get(data);
     if (known === UNFINISHED) malformed("a cycle through a class with a decode function");
     if (known) return known;
-    if (++this.#depth > MAX_DEPTH)
-      throw new EventfallError("ERR_TOO_DEEP", `The data is nested more than ${MAX_DEPTH} deep. Send a flatter form.`);
+    if (++this.#depth > MAX_DEPTH) throw tooDeep(PLACE, MAX_DEPTH);
     const value = this.#node(data);
     this.#depth--;
     return value;
+  }
+
+  place(): string {
+    return PLACE;
   }
 
   #node(node: Node): object {
@@ -135,12 +141,9 @@ class Reader {
   }
 
   #decoded(node: Node): object {
-    const { name, type, codec } = this.#entry(node[1], true);
+    const entry = this.#entry(node[1], true);
     this.#note(node, UNFINISHED);
-    const instance: unknown = codec?.decode(this.#item(node, 2));
-    if (instance instanceof type) return this.#note(node, instance);
-    const message = `events.${name}.decode must return an instance of its type, but it gave ${describe(instance)}.`;
-    throw new EventfallError("ERR_BAD_DATA", message);
+    return this.#note(node, decodeBy(entry, this.#item(node, 2), this));
   }
 
   #error(node: Node): Error {
@@ -151,12 +154,7 @@ class Reader {
   }
 
   #entry(name: unknown, hasCodec: boolean): CatalogEntry {
-    if (typeof name !== "string") malformed("a class with no name");
-    const entry = this.catalog.named(name);
-    if (entry && !!entry.codec === hasCodec) return entry;
-    const fault = entry ? "has encode and decode in only one of the two catalogs" : "is not in the receiver's catalog";
-    const message = `The class ${describe(name.slice(0, 100))} ${fault}. Give both sides the same events.`;
-    throw new EventfallError("ERR_NOT_IN_CATALOG", message);
+    return typeof name === "string" ? this.catalog.expect(name, hasCodec, this) : malformed("a class with no name");
   }
 }
 

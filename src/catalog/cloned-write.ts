@@ -1,6 +1,4 @@
-import { describe } from "../core/describe.js";
-import { EventfallError } from "../core/errors.js";
-import type { Catalog, CatalogEntry } from "./catalog.js";
+import type { Catalog } from "./catalog.js";
 import {
   ARRAY,
   BARE,
@@ -17,6 +15,8 @@ import {
   SET,
   SPARSE,
 } from "./cloned-format.js";
+import { type CatalogEntry, encodeBy } from "./codec.js";
+import { codecCycle, placeOf, tooDeep, unencodable } from "./faults.js";
 import { builtInName, errorKeys } from "./thrown.js";
 
 /**
@@ -68,24 +68,20 @@ class Writer {
   write(value: unknown, key: string | number): unknown {
     if (standsForItself(value)) return value;
     this.#path.push(key);
-    if (typeof value !== "object") this.#refuse(`it is ${describe(value)}. Send data in its place.`);
+    if (typeof value !== "object") throw unencodable(this.place(), `is a ${typeof value}`, "Send data in its place");
     const known = this.#copies.get(value as object);
-    if (Array.isArray(known) && known[0] === CODEC && known.length === 2)
-      this.#refuse(`it leads back to the ${known[1]} that is being encoded. Leave it out in encode.`);
+    if (Array.isArray(known) && known[0] === CODEC && known.length === 2) throw codecCycle(this.place(), known[1]);
     const copy = known ?? this.#copy(value as object);
     this.#path.pop();
     return copy;
   }
 
   #copy(value: object): unknown {
-    if (this.#path.length > MAX_DEPTH) {
-      const message = `${this.#path[0]} is nested more than ${MAX_DEPTH} deep. Send a flatter form, such as an array.`;
-      throw new EventfallError("ERR_TOO_DEEP", message);
-    }
+    if (this.#path.length > MAX_DEPTH) throw tooDeep(this.#path[0] as string, MAX_DEPTH);
     const entry = this.catalog.find(value);
     if (entry?.codec) {
       const node = this.#note<Node>(value, [CODEC, entry.name]);
-      node.push(this.write(entry.codec.encode(value), "encode()"));
+      node.push(this.write(encodeBy(entry, value, this), "encode()"));
       return node;
     }
     if (value instanceof Error) return this.#error(value, entry);
@@ -153,7 +149,7 @@ class Writer {
       const type = (globalThis as unknown as Record<string, ViewClass>)[name] as ViewClass;
       if (prototype === type.prototype) return this.#view(value, type);
     }
-    throw this.catalog.refusal(value, this.#where());
+    throw this.catalog.refusal(value, this.place());
   }
 
   #buffer(buffer: ArrayBuffer): ArrayBuffer {
@@ -176,18 +172,11 @@ class Writer {
       return buffer.slice(from, to);
     } catch (error) {
       if (buffer.byteLength > 0) throw error;
-      return this.#refuse("it was transferred earlier, and holds nothing now. Transfer a buffer only once.");
+      throw unencodable(this.place(), "was transferred earlier", "Transfer a buffer only once");
     }
   }
 
-  #refuse(why: string): never {
-    throw new EventfallError("ERR_NOT_CLONABLE", `${this.#where()} cannot be cloned: ${why}`);
-  }
-
-  #where(): string {
-    return this.#path.reduce<string>(
-      (where, key) => (typeof key === "number" ? `${where}[${key}]` : where ? `${where}.${key}` : key),
-      "",
-    );
+  place(): string {
+    return placeOf(this.#path[0] as string, this.#path.slice(1));
   }
 }

@@ -1,4 +1,5 @@
-import { badText, isForbidden, isRecord, MAX_DEPTH, MAX_DIGITS, TYPED_ARRAYS, tooDeep } from "./text-rules.js";
+import { badData, tooDeep } from "./faults.js";
+import { isForbidden, isRecord, MAX_DEPTH, MAX_DIGITS, TYPED_ARRAYS } from "./text-rules.js";
 
 const isString = (json: unknown): json is string => typeof json === "string";
 const isDigits = (json: unknown): boolean => isString(json) && json.length <= MAX_DIGITS && /^-?\d+$/.test(json);
@@ -26,7 +27,7 @@ export function checkAnnotations(json: unknown, meta: unknown, where: string): v
   /** The arrays that superjson will have turned into something else by this point. */
   const converted = new Set<unknown>();
 
-  const misfit = (): Error => badText(where, 'its "meta" does not fit its "json"');
+  const misfit = (): Error => badData(where, 'its "meta" does not fit its "json"');
 
   const checkChildren = (parent: unknown, children: unknown, depth: number): void => {
     if (!isRecord(children)) throw misfit();
@@ -44,7 +45,7 @@ export function checkAnnotations(json: unknown, meta: unknown, where: string): v
   };
 
   const checkNode = (node: unknown, annotation: unknown, depth: number): void => {
-    if (depth > MAX_DEPTH) throw tooDeep(where);
+    if (depth > MAX_DEPTH) throw tooDeep(where, MAX_DEPTH);
     if (!Array.isArray(annotation) || !fits(annotation[0], node)) throw misfit();
     if (annotation.length > 1) checkChildren(node, annotation[1], depth);
     if (Array.isArray(node)) converted.add(node);

@@ -1,18 +1,17 @@
-import { EventfallError } from "../core/errors.js";
-import type { CatalogEntry } from "./catalog.js";
+import { className } from "../core/describe.js";
+import { type CatalogEntry, encodeBy } from "./codec.js";
+import { codecCycle, placeOf, tooDeep, unencodable } from "./faults.js";
 import {
   ERROR_PARTS,
-  ERRORS,
   escapeKey,
   isForbidden,
   MAX_DEPTH,
   MAX_DIGITS,
-  placeOf,
   type Rules,
   TYPED_ARRAYS,
-  tooDeep,
   tooLarge,
 } from "./text-rules.js";
+import { ERRORS } from "./thrown.js";
 
 type Fields = Record<string, unknown>;
 
@@ -65,8 +64,7 @@ export class Flattener {
   #object(value: object): unknown {
     const $ref = this.#numbers.get(value);
     if ($ref !== undefined) {
-      if (this.#encoding.includes(value))
-        throw this.#refusal("leads back to the instance that is being encoded", "Break the cycle in its encode");
+      if (this.#encoding.includes(value)) throw codecCycle(this.place(), className(value));
       return { $ref };
     }
     const { catalog, names } = this.rules;
@@ -76,27 +74,20 @@ export class Flattener {
     // The value itself is what was asked for, so only its parts may go by name.
     const $name = this.#depth === 0 ? undefined : names?.nameOf(value, !isKnown);
     if ($name !== undefined) return { $name };
-    if (!isKnown) throw catalog.refusal(value, this.#place());
+    if (!isKnown) throw catalog.refusal(value, this.place());
 
-    if (++this.#depth > MAX_DEPTH) throw tooDeep(this.where);
+    if (++this.#depth > MAX_DEPTH) throw tooDeep(this.where, MAX_DEPTH);
     this.#numbers.set(value, this.#numbers.size);
     const flat = entry ? this.#instance(value, entry) : this.#builtIn(value, prototype);
     this.#depth--;
     return flat;
   }
 
-  #instance(value: object, { name, type, codec }: CatalogEntry): Fields {
-    if (!codec) {
-      if (hasPrivateMembers(type))
-        throw this.#refusal("has private members", `Make its entry in events { type: ${name}, encode, decode }`);
+  #instance(value: object, entry: CatalogEntry): Fields {
+    const { name, codec } = entry;
+    if (!codec)
       return value instanceof Error ? this.#error(value, { $class: name }) : this.#fields(value, { $class: name });
-    }
-    let data: unknown;
-    try {
-      data = codec.encode(value);
-    } catch (cause) {
-      throw this.#refusal(`made events.${name}.encode throw`, "See the cause", { cause });
-    }
+    const data = encodeBy(entry, value, this);
     this.#encoding.push(value);
     const $data = this.flatten(data);
     this.#encoding.pop();
@@ -163,12 +154,12 @@ export class Flattener {
     if (this.#length > this.rules.maxLength) throw tooLarge(this.where, this.rules.maxLength);
   }
 
-  #place(): string {
+  place(): string {
     return placeOf(this.where, this.#keys);
   }
 
-  #refusal(what: string, cure: string, options?: ErrorOptions): EventfallError {
-    return new EventfallError("ERR_UNENCODABLE", `${this.#place()} ${what}, so it cannot be text. ${cure}.`, options);
+  #refusal(what: string, cure: string): Error {
+    return unencodable(this.place(), what, cure);
   }
 }
 
@@ -178,19 +169,4 @@ function isBuiltIn(value: object, prototype: object | null): boolean {
   if (prototype === Map.prototype || prototype === Set.prototype || LEAVES.has(prototype)) return true;
   // Node's own errors have hidden prototypes, but give a built-in class as their constructor.
   return value instanceof Error && ERRORS.get(value.constructor.name) === (value.constructor as unknown);
-}
-
-const privateMembers = new WeakMap<object, boolean>();
-
-/** Only its constructor can give an instance its `#members`, and only the source of a class tells of them. */
-function hasPrivateMembers(type: object): boolean {
-  let has = privateMembers.get(type);
-  if (has === undefined) {
-    const parent: unknown = Object.getPrototypeOf(type);
-    has =
-      /\bthis\.#[\p{ID_Start}$_]/u.test(Function.prototype.toString.call(type)) ||
-      (typeof parent === "function" && hasPrivateMembers(parent));
-    privateMembers.set(type, has);
-  }
-  return has;
 }

@@ -1,18 +1,7 @@
-import { EventfallError } from "../core/errors.js";
-import type { CatalogEntry } from "./catalog.js";
-import {
-  badText,
-  ERROR_PARTS,
-  ERRORS,
-  escapeKey,
-  isForbidden,
-  MAX_DEPTH,
-  placeOf,
-  quote,
-  type Rules,
-  tooDeep,
-} from "./text-rules.js";
-import { blankError, defineField } from "./thrown.js";
+import { type CatalogEntry, decodeBy } from "./codec.js";
+import { badData, placeOf, quote, tooDeep } from "./faults.js";
+import { ERROR_PARTS, escapeKey, isForbidden, MAX_DEPTH, type Rules } from "./text-rules.js";
+import { blankError, defineField, ERRORS } from "./thrown.js";
 
 type Fields = Record<string, unknown>;
 
@@ -32,7 +21,7 @@ export class Reviver {
     if (typeof flat !== "object" || flat === null) return flat;
     const fields = flat as Fields;
     if (fields.$ref !== undefined || fields.$name !== undefined) return this.#reference(fields);
-    if (++this.#depth > MAX_DEPTH) throw tooDeep(this.where);
+    if (++this.#depth > MAX_DEPTH) throw tooDeep(this.where, MAX_DEPTH);
     const value = Object.getPrototypeOf(flat) === Object.prototype ? this.#object(fields) : this.#builtIn(flat);
     this.#depth--;
     return value;
@@ -69,18 +58,14 @@ export class Reviver {
   #object(flat: Fields): object {
     const { $class, $error } = flat;
     if ($error !== undefined) {
-      if (!ERRORS.has($error as string)) throw this.#bad("it is no built-in Error");
+      if (!ERRORS.has($error)) throw this.#bad("it is no built-in Error");
       return this.#fill(blankError($error, undefined), flat, "$error");
     }
     if ($class === undefined) return this.#fill({}, flat);
     if ($class === null) return this.#fill(Object.create(null), flat, "$class");
     if (typeof $class !== "string") throw this.#bad("the name of its class is not a string");
-    const entry = this.rules.catalog.named($class);
-    if (!entry) {
-      const message = `The class ${quote($class)} of ${this.#place()} is not in the catalog. Add it to events.`;
-      throw new EventfallError("ERR_NOT_IN_CATALOG", message);
-    }
-    if (entry.codec || Object.hasOwn(flat, "$data")) return this.#decode(entry, flat);
+    const entry = this.rules.catalog.expect($class, Object.hasOwn(flat, "$data"), this);
+    if (entry.codec) return this.#decode(entry, flat);
     const { prototype } = entry.type;
     return this.#fill(
       prototype instanceof Error ? blankError("Error", entry) : Object.create(prototype),
@@ -89,21 +74,10 @@ export class Reviver {
     );
   }
 
-  #decode({ name, codec }: CatalogEntry, flat: Fields): object {
-    if (!codec || !Object.hasOwn(flat, "$data") || Object.keys(flat).length !== 2) {
-      const [written, read] = codec ? ["without", "has"] : ["with", "has no"];
-      const message = `${this.#place()} was written ${written} an encode, but events.${name} ${read} decode.`;
-      throw new EventfallError("ERR_BAD_TEXT", `${message} Use the same entry on both sides.`);
-    }
+  #decode(entry: CatalogEntry, flat: Fields): object {
+    if (Object.keys(flat).length !== 2) throw this.#bad('it has fields beside "$data"');
     const number = this.#objects.push(undefined) - 1;
-    const data = this.revive(flat.$data);
-    let instance: unknown;
-    try {
-      instance = codec.decode(data);
-    } catch (cause) {
-      throw this.#bad(`events.${name}.decode threw`, cause);
-    }
-    if (typeof instance !== "object" || !instance) throw this.#bad(`events.${name}.decode returned no object`);
+    const instance = decodeBy(entry, this.revive(flat.$data), this);
     this.#objects[number] = instance;
     return instance;
   }
@@ -140,11 +114,11 @@ export class Reviver {
     return value;
   }
 
-  #place(): string {
+  place(): string {
     return placeOf(this.where, this.#keys);
   }
 
-  #bad(why: string, cause?: unknown): EventfallError {
-    return badText(this.#place(), why, cause);
+  #bad(why: string): Error {
+    return badData(this.place(), why);
   }
 }

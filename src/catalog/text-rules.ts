@@ -13,6 +13,9 @@
 import { EventfallError } from "../core/errors.js";
 import type { Catalog } from "./catalog.js";
 
+export { placeOf, quote } from "./faults.js";
+export { ERRORS } from "./thrown.js";
+
 /** The most characters in one text, unless a codec is given its own limit. */
 export const MAX_LENGTH = 16 * 1024 * 1024;
 /** How many objects may be nested in one value. */
@@ -34,10 +37,6 @@ export interface Rules {
   readonly stacks: boolean;
   readonly names: Names | undefined;
 }
-
-export const ERRORS: ReadonlyMap<string, { prototype: object }> = new Map(
-  Object.entries({ Error, AggregateError, EvalError, RangeError, ReferenceError, SyntaxError, TypeError, URIError }),
-);
 
 export const TYPED_ARRAYS: ReadonlyMap<string, { prototype: object }> = new Map(
   Object.entries({
@@ -68,30 +67,8 @@ export const isForbidden = (key: string): boolean =>
 export const isRecord = (value: unknown): value is Record<string, unknown> =>
   typeof value === "object" && value !== null && !Array.isArray(value);
 
-/** A text from outside, fit for a message. */
-export const quote = (text: string): string => JSON.stringify(text.length > 80 ? `${text.slice(0, 80)}…` : text);
-
-/** A place in a value, such as `event.path[2].x`. */
-export function placeOf(where: string, keys: readonly (string | number)[]): string {
-  const step = (key: string | number): string => {
-    if (typeof key === "number") return `[${key}]`;
-    return /^[A-Za-z_$][\w$]{0,79}$/.test(key) ? `.${key}` : `[${quote(key)}]`;
-  };
-  return where + keys.map(step).join("");
-}
-
 export const tooLarge = (where: string, maxLength: number): EventfallError =>
   new EventfallError(
     "ERR_TOO_LARGE",
     `As text, ${where} is over the limit of ${maxLength} characters. Make it smaller.`,
-  );
-
-export const tooDeep = (where: string): EventfallError =>
-  new EventfallError("ERR_TOO_DEEP", `In ${where}, objects are nested more than ${MAX_DEPTH} deep. Make it flatter.`);
-
-export const badText = (where: string, why: string, cause?: unknown): EventfallError =>
-  new EventfallError(
-    "ERR_BAD_TEXT",
-    `Cannot read ${where}: ${why}. Give the text as eventfall wrote it.`,
-    cause === undefined ? undefined : { cause },
   );

@@ -1,9 +1,10 @@
 import { SuperJSON, type SuperJSONResult } from "superjson";
 import type { Catalog } from "./catalog.js";
+import { badData } from "./faults.js";
 import { checkAnnotations } from "./text-annotations.js";
 import { Flattener } from "./text-flatten.js";
 import { Reviver } from "./text-revive.js";
-import { badText, isRecord, MAX_LENGTH, type Names, type Rules, tooLarge } from "./text-rules.js";
+import { isRecord, MAX_LENGTH, type Names, type Rules, tooLarge } from "./text-rules.js";
 
 /** A value as superjson writes it: JSON, and notes on the parts that stand for something else. */
 export interface Encoded {
@@ -31,7 +32,7 @@ const superjson = /* @__PURE__ */ new SuperJSON();
  * Instances and shared objects are marked before it sees them (text-rules.ts), because its own way loses a cycle that
  * goes through an instance, calls setters, and lets a text reach inherited functions.
  *
- * Errors have the codes ERR_NOT_IN_CATALOG, ERR_UNENCODABLE, ERR_TOO_LARGE, ERR_TOO_DEEP and ERR_BAD_TEXT.
+ * Errors have the codes ERR_NOT_IN_CATALOG, ERR_UNENCODABLE, ERR_TOO_LARGE, ERR_TOO_DEEP and ERR_BAD_DATA.
  */
 export class TextCodec {
   readonly #rules: Rules;
@@ -54,7 +55,7 @@ export class TextCodec {
     try {
       encoded = JSON.parse(text);
     } catch (cause) {
-      throw badText(where, "it is not JSON, or it was cut short", cause);
+      throw badData(where, "it is not JSON, or it was cut short", cause);
     }
     return this.decode(encoded, where);
   }
@@ -72,14 +73,14 @@ export class TextCodec {
 
   /** The value of `encoded`, which is fresh from `JSON.parse` and is used up. */
   decode(encoded: unknown, where = "value"): unknown {
-    if (!isRecord(encoded) || !Object.hasOwn(encoded, "json")) throw badText(where, 'it has no "json"');
+    if (!isRecord(encoded) || !Object.hasOwn(encoded, "json")) throw badData(where, 'it has no "json"');
     let flat = encoded.json;
     if (encoded.meta !== undefined) {
       checkAnnotations(flat, encoded.meta, where);
       try {
         flat = superjson.deserialize(encoded as unknown as SuperJSONResult, { inPlace: true });
       } catch (cause) {
-        throw badText(where, "a part of it is not what its annotation says", cause);
+        throw badData(where, "a part of it is not what its annotation says", cause);
       }
     }
     return new Reviver(this.#rules, where).revive(flat);

@@ -1,7 +1,8 @@
 // Whatever was thrown, as data for JSON, and back. Neither way throws, since a failure must always get through.
 
 import { describe } from "../core/describe.js";
-import type { Catalog, CatalogEntry } from "./catalog.js";
+import type { Catalog } from "./catalog.js";
+import type { CatalogEntry } from "./codec.js";
 
 /** A thrown value as JSON. What JSON has no form for is an object with a `kind`, and so is every other object. */
 export type Thrown =
@@ -22,12 +23,16 @@ const MAX_DEPTH = 32;
 const MAX_OBJECTS = 1000;
 const MAX_ITEMS = 1000;
 
-const BUILT_IN = [TypeError, RangeError, SyntaxError, ReferenceError, EvalError, URIError, AggregateError];
+/** The built-in classes of errors, by name. */
+export const ERRORS: ReadonlyMap<unknown, ErrorConstructor | AggregateErrorConstructor> = new Map(
+  Object.entries({ TypeError, RangeError, SyntaxError, ReferenceError, EvalError, URIError, AggregateError, Error }),
+);
 /** What an error has without listing it. A DOMException has even its `code` that way. */
 const UNLISTED = ["name", "message", "stack", "code", "cause", "errors"];
 
 /** The name of the built-in class that `error` is an instance of. */
-export const builtInName = (error: Error): string => BUILT_IN.find((type) => error instanceof type)?.name ?? "Error";
+export const builtInName = (error: Error): string =>
+  [...ERRORS.values()].find((type) => error instanceof type)?.name ?? "Error";
 
 /** The keys of all that travels of an error. */
 export const errorKeys = (error: Error): string[] => [
@@ -37,7 +42,7 @@ export const errorKeys = (error: Error): string[] => [
 /** A real error with no fields: of `entry`'s class if that is an error class, or else of the built-in one. */
 export function blankError(builtIn: unknown, entry: CatalogEntry | undefined): Error {
   const isErrorClass = entry && !entry.codec && entry.type.prototype instanceof Error;
-  const type = isErrorClass ? entry.type : (BUILT_IN.find(({ name }) => name === builtIn) ?? Error);
+  const type = isErrorClass ? entry.type : (ERRORS.get(builtIn) ?? Error);
   const error = new Error();
   delete error.stack;
   return Object.setPrototypeOf(error, type.prototype);

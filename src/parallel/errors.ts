@@ -10,14 +10,11 @@ export const queueFull = (maxQueue: number): Error =>
   );
 
 export const closed = (): Error =>
-  new EventfallError(
-    "ERR_POOL_CLOSED",
-    "The pool is closed, and takes no more tasks. Close it later, or make another.",
-  );
+  new EventfallError("ERR_CLOSED", "The pool is closed, and takes no more tasks. Close it later, or make another.");
 
 export const cutShort = (begun: boolean, cause: unknown): Error =>
   new EventfallError(
-    "ERR_POOL_CLOSED",
+    "ERR_CLOSED",
     `The pool was closed by force ${begun ? "after" : "before"} this task began. To let it finish, use a plain close().`,
     cause === undefined ? undefined : { cause },
   );
@@ -62,7 +59,5 @@ export const crashed = (exitCode: number, cause: unknown): EventfallError =>
     cause === undefined ? undefined : { cause },
   );
 
-export const threwNothing = ({ name }: Job, thrown: null | undefined): Error =>
-  new EventfallError("ERR_THROWN", `${name} threw ${thrown}. Throw an Error that says what went wrong.`, {
-    cause: thrown,
-  });
+export const noPiscina = (cause: unknown): Error =>
+  new EventfallError("ERR_NO_MODULE", "A Pool needs the package piscina. Run: npm install piscina", { cause });

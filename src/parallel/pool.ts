@@ -1,10 +1,10 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 import { availableParallelism } from "node:os";
-import { EventEmitter } from "eventemitter3";
+import type { EventEmitter } from "eventemitter3";
 import { Catalog } from "../catalog/catalog.js";
 import { toCloned } from "../catalog/cloned.js";
 import type { Bus } from "../core/bus.js";
-import { checkCount, checkObject, checkSignal } from "../core/checks.js";
+import { checkCount, checkEvent, checkObject, checkSignal } from "../core/checks.js";
 import type { Dispatcher } from "../core/dispatcher.js";
 import { mistake } from "../core/errors.js";
 import { dispatcherOf } from "../core/inside.js";
@@ -12,41 +12,27 @@ import { onAbort } from "../core/lifetime.js";
 import { noteCause } from "../core/observe.js";
 import { checkMilliseconds } from "../support/time.js";
 import { Board } from "./board.js";
+import type { FarAction, FarFunction, UntypedFunction } from "./common/actions.js";
+import { Backlog, type BacklogStatus, DEFAULT_MAX_QUEUE, type RoomOptions } from "./common/backlog.js";
+import { Reporter } from "./common/reporter.js";
 import { closed, queueFull } from "./errors.js";
 import { checkResourceLimits, type PoolActionOptions, type PoolOptions, toModuleUrl } from "./options.js";
 import { toMoved } from "./protocol.js";
-import { Room } from "./room.js";
 import { Scheduler } from "./scheduler.js";
 import type { Job } from "./task.js";
 import { Threads } from "./threads.js";
 import { underTsx } from "./tsx-flags.js";
 
-/** What `pool.status` emits. */
-interface PoolStatus {
-  /** The queue was full, and has room again. */
-  drain: [];
-  /** The last task has settled. */
-  idle: [];
-  /** A thread died, other than by a timeout or `close`. The pool replaces it. */
-  crash: [error: Error & { code: string }];
-}
-
-type Export = (event: never, ...args: never[]) => unknown;
-type UntypedExport = (event: object, ...args: unknown[]) => unknown;
-type PoolAction<F extends Export> = (...args: Parameters<F>) => Promise<Awaited<ReturnType<F>>>;
-
 /** Runs actions on other threads. */
 export class Pool implements AsyncDisposable {
-  /** Emits `drain`, `idle` and `crash`. */
-  readonly status: EventEmitter<PoolStatus> = new EventEmitter();
+  readonly #reporter = new Reporter<BacklogStatus>();
+  /** Emits `drain`, `idle`, `close`, and `error` when a thread has crashed. */
+  readonly status: EventEmitter<BacklogStatus> = this.#reporter.status;
   readonly #dispatcher: Dispatcher;
   readonly #catalog: Catalog;
-  readonly #maxQueue: number;
   readonly #scheduler: Scheduler;
-  readonly #room = new Room(() => this.#maxQueue - this.#queued);
-  readonly #actions = new Map<string, PoolAction<UntypedExport>>();
-  #owesDrain = false;
-  #owesIdle = false;
+  readonly #backlog: Backlog;
+  readonly #actions = new Map<string, FarAction<UntypedFunction>>();
   #closing: Promise<void> | undefined;
   #endThreads: (() => void) | undefined;
   #leaveSignal: (() => void) | undefined;
@@ -55,20 +41,20 @@ export class Pool implements AsyncDisposable {
   constructor(bus: Bus<any>, options: PoolOptions) {
     this.#dispatcher = dispatcherOf(bus);
     checkObject(options, "options");
-    const { threads: count = availableParallelism(), maxQueue = 100_000, resourceLimits, signal } = options;
+    const { threads: count = availableParallelism(), maxQueue = DEFAULT_MAX_QUEUE, resourceLimits, signal } = options;
     this.#catalog = new Catalog(options.events);
     const eventsModule = toModuleUrl(options.eventsModule, "eventsModule");
     checkCount(count, "threads");
     checkCount(maxQueue, "maxQueue");
     checkResourceLimits(resourceLimits);
     checkSignal(signal);
-    this.#maxQueue = maxQueue;
 
     const memory = Board.memoryFor(count);
     const boards = Array.from({ length: count }, (_, index) => new Board(memory, index));
     const setup = { eventsModule, memory, underTsx: underTsx() };
-    const threads = new Threads(count, setup, resourceLimits, (error) => this.status.emit("crash", error));
+    const threads = new Threads(count, setup, resourceLimits, this.#reporter.error);
     this.#scheduler = new Scheduler(bus, this.#catalog, threads, boards, () => this.#progressed());
+    this.#backlog = new Backlog(this.#scheduler, maxQueue, (name) => this.#reporter.emit(name));
 
     if (signal?.aborted) this.#close(true, signal.reason);
     else if (signal) this.#leaveSignal = onAbort(signal, () => this.#close(true, signal.reason));
@@ -76,19 +62,19 @@ export class Pool implements AsyncDisposable {
 
   /** How many tasks wait, are on a thread, have succeeded and have failed. Each call of an action is one of these. */
   get counts(): { queued: number; running: number; done: number; failed: number } {
-    const { running, settler } = this.#scheduler;
-    return { queued: this.#queued, running, done: settler.done, failed: settler.failed };
+    const { queued, running, settler } = this.#scheduler;
+    return { queued, running, done: settler.done, failed: settler.failed };
   }
 
   /**
    * An action that calls an export of `module` on a thread, as `(event, ...actionArgs)`, and gives a promise of its
    * result. The same arguments give the same function. To type it, write `pool.action<typeof theExport>(…)`.
    */
-  action<F extends Export = UntypedExport>(
+  action<F extends FarFunction = UntypedFunction>(
     module: URL | string,
     exportName: string,
     options: PoolActionOptions = {},
-  ): PoolAction<F> {
+  ): FarAction<F> {
     const url = toModuleUrl(module, "module");
     if (typeof exportName !== "string") mistake("exportName", "a string", exportName);
     checkObject(options, "options");
@@ -112,17 +98,12 @@ export class Pool implements AsyncDisposable {
       action = (event, ...args) => this.#call(job, event, args.length > 0 ? args : undefined);
       this.#actions.set(key, Object.defineProperty(action, "name", { value: exportName }));
     }
-    return action as PoolAction<F>;
+    return action as FarAction<F>;
   }
 
   /** Resolves when the queue has room for `count` more tasks, 1 by default. Publish straight after it. */
-  room(options: { count?: number; signal?: AbortSignal } = {}): Promise<void> {
-    checkObject(options, "options");
-    const { count = 1, signal } = options;
-    checkCount(count, "count");
-    if (count > this.#maxQueue) mistake("count", `at most maxQueue (${this.#maxQueue})`, count);
-    checkSignal(signal);
-    return this.#closing ? Promise.reject(closed()) : this.#room.wait(count, signal);
+  room(options?: RoomOptions): Promise<void> {
+    return this.#backlog.room(options);
   }
 
   /** Takes no more tasks, finishes those it has, and ends the threads. With `force`, it rejects them instead. */
@@ -135,20 +116,13 @@ export class Pool implements AsyncDisposable {
     return this.close();
   }
 
-  get #queued(): number {
-    return this.#scheduler.pending - this.#scheduler.running;
-  }
-
-  get #isFull(): boolean {
-    return this.#scheduler.pending >= this.#maxQueue && this.#queued >= this.#maxQueue;
-  }
-
   #call(job: Job, given: unknown, args: unknown[] | undefined): Promise<unknown> {
     let event: unknown;
     let moved: ArrayBuffer[] | undefined;
     try {
+      checkEvent(given);
       if (this.#closing) throw closed();
-      if (this.#isFull) throw queueFull(this.#maxQueue);
+      if (this.#backlog.isFull) throw queueFull(this.#backlog.maxQueue);
       if (job.transfer) {
         const buffers: ArrayBuffer[] = [];
         event = toMoved(given, this.#catalog, "event", buffers);
@@ -162,37 +136,24 @@ export class Pool implements AsyncDisposable {
     const cause = noteCause(this.#dispatcher);
     return new Promise((resolve) => {
       this.#scheduler.add({ job, event, moved, args, id, cause, resolve });
-      this.#room.used();
-      this.#owesIdle = true;
-      this.#owesDrain ||= this.#isFull;
+      this.#backlog.added();
     });
   }
 
   #progressed(): void {
-    this.#room.offer();
     if (this.#scheduler.isAtRest) this.#endThreads?.();
-    // Listeners come last, so that one that throws leaves nothing undone.
-    try {
-      if (this.#owesDrain && !this.#isFull) {
-        this.#owesDrain = false;
-        this.status.emit("drain");
-      }
-    } finally {
-      if (this.#owesIdle && this.#scheduler.pending === 0) {
-        this.#owesIdle = false;
-        this.status.emit("idle");
-      }
-    }
+    this.#backlog.progressed();
   }
 
   #close(force: boolean, cause: unknown): Promise<void> {
     this.#closing ??= new Promise<void>((resolve) => {
       this.#endThreads = resolve;
-    }).then(() => {
+    }).then(async () => {
       this.#leaveSignal?.();
-      return this.#scheduler.threads.close();
+      await this.#scheduler.threads.close();
+      this.#reporter.emit("close");
     });
-    this.#room.refuse(closed());
+    this.#backlog.close(closed);
     if (force) this.#scheduler.abandon(cause);
     if (force || this.#scheduler.isAtRest) this.#endThreads?.();
     return this.#closing;

@@ -40,6 +40,8 @@ export class Scheduler {
   /** The batches that are out, each with what cancels its next check. */
   readonly #batches = new Map<Batch, (() => void) | undefined>();
   #awake = false;
+  /** What tasks that have not begun are rejected with, once all are abandoned. */
+  #abandoned: Error | undefined;
 
   constructor(
     bus: Bus,
@@ -63,6 +65,10 @@ export class Scheduler {
     return running;
   }
 
+  get queued(): number {
+    return this.pending - this.running;
+  }
+
   /** Whether all tasks have settled, and the threads have nothing left to say. */
   get isAtRest(): boolean {
     return this.pending === 0 && this.#batches.size === 0;
@@ -81,9 +87,13 @@ export class Scheduler {
       this.#queue.putBack(batch.takeBack(Number.POSITIVE_INFINITY));
       for (const task of batch.abandon()) this.settler.reject(task, cutShort(true, cause));
     }
-    const error = cutShort(false, cause);
+    this.#abandoned ??= cutShort(false, cause);
+    this.#rejectQueued(this.#abandoned);
+  }
+
+  #rejectQueued(error: Error, job?: Job): void {
     this.#queue.purge(
-      () => true,
+      (task) => !job || task.job === job,
       (task) => this.settler.reject(task, error),
     );
   }
@@ -94,6 +104,8 @@ export class Scheduler {
     this.#awake = true;
     SETTLED.then(() => {
       this.#awake = false;
+      // An ordered task that was being settled during `abandon` has only now let go of those that follow it.
+      if (this.#abandoned) this.#rejectQueued(this.#abandoned);
       while (this.#freeBoards.length > 0 && this.#queue.ready > 0) this.#send();
       if (this.#freeBoards.length > 0 && this.#batches.size > 0) this.#shareOut();
       this.onProgress();
@@ -157,11 +169,7 @@ export class Scheduler {
   #falseStart({ job }: Task, cause: Error): void {
     if (++job.falseStarts < MAX_FALSE_STARTS) return;
     job.falseStarts = 0;
-    const error = cannotStart(job, MAX_FALSE_STARTS, cause);
-    this.#queue.purge(
-      (task) => task.job === job,
-      (task) => this.settler.reject(task, error),
-    );
+    this.#rejectQueued(cannotStart(job, MAX_FALSE_STARTS, cause), job);
   }
 
   #release(batch: Batch): void {

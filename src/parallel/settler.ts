@@ -6,7 +6,7 @@ import { throwAll } from "../core/errors.js";
 import { dispatcherOf } from "../core/inside.js";
 import { type BusId, ROOT } from "../core/keys.js";
 import { causedBy } from "../core/observe.js";
-import { threwNothing } from "./errors.js";
+import { thrownBy } from "./common/actions.js";
 import { type Outcome, OWN_ID, type SentId, THREW } from "./protocol.js";
 import type { Task } from "./task.js";
 
@@ -31,10 +31,7 @@ export class Settler {
   conclude(task: Task, outcome: Outcome): void {
     let result: unknown;
     try {
-      if (outcome[0] === THREW) {
-        const thrown = this.#thrown(outcome[1], outcome[2]);
-        throw thrown ?? threwNothing(task.job, thrown as null | undefined);
-      }
+      if (outcome[0] === THREW) throw thrownBy(task.job.name, this.#thrown(outcome[1], outcome[2]));
       result = fromCloned(outcome[1], this.catalog);
       if (outcome.length > 2) this.#publish(task, outcome);
     } catch (error) {

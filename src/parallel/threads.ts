@@ -1,9 +1,21 @@
+import { createRequire } from "node:module";
 import { fileURLToPath } from "node:url";
 import type { ResourceLimits, Transferable, Worker } from "node:worker_threads";
-import { Piscina } from "piscina";
+import type { Piscina } from "piscina";
 import type { EventfallError } from "../core/errors.js";
-import { crashed } from "./errors.js";
+import { crashed, noPiscina } from "./errors.js";
 import type { Request, Response, Setup } from "./protocol.js";
+
+/** Piscina is an optional peer, and a failed `import` could not say what to install. */
+function loadPiscina(): typeof Piscina {
+  const require = createRequire(import.meta.url);
+  try {
+    require.resolve("piscina");
+  } catch (cause) {
+    throw noPiscina(cause);
+  }
+  return require("piscina").Piscina;
+}
 
 /** The piscina pool. It is never given more batches than it has threads, so its own queue and limits play no part. */
 export class Threads {
@@ -19,7 +31,7 @@ export class Threads {
     resourceLimits: ResourceLimits | undefined,
     readonly onCrash: (error: EventfallError) => void,
   ) {
-    this.#piscina = new Piscina({
+    this.#piscina = new (loadPiscina())({
       filename: fileURLToPath(new URL("./thread/entry.cjs", import.meta.url)),
       name: "run",
       workerData: setup,

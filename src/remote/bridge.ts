@@ -5,17 +5,18 @@ import { fromCloned, toCloned } from "../catalog/cloned.js";
 import type { Bus } from "../core/bus.js";
 import type { BusId } from "../core/keys.js";
 import { DISPOSE, lifetime } from "../core/lifetime.js";
+import { Reporter, type Status } from "../parallel/common/reporter.js";
 import { LinkEnd, type LinkOptions } from "./link.js";
 import { checkPort, listen, type Port } from "./port.js";
 import { countEvents, HEAD_LENGTH, MARK, PortBatch } from "./port-batch.js";
-import { type LinkStatus, Reporter } from "./status.js";
 import { badMessage, checkEventCount, checkVersion, checkVia } from "./wire.js";
 
 export type { LinkOptions };
 
 /** One end of a bridge. */
 export interface Link extends Disposable {
-  readonly status: EventEmitter<LinkStatus>;
+  /** Emits `error` and `close`. */
+  readonly status: EventEmitter<Status>;
   /** Posts what has been published, then stops sending and receiving. The port stays open. */
   close(): void;
 }

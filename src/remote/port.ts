@@ -40,7 +40,7 @@ export function listen(port: Port, { message, error, closed }: PortHandlers): ()
     message: isEmitter ? message : (event: MessageEvent) => message(event.data),
     messageerror: (cause: unknown) => {
       const text = `The platform could not read a message (${describe(cause)}). Send only what this context may receive.`;
-      error(new EventfallError("ERR_BAD_MESSAGE", text, { cause }));
+      error(new EventfallError("ERR_BAD_DATA", text, { cause }));
     },
     close: closed,
     exit: closed,

@@ -13,7 +13,7 @@ const MAX_VIA = 64 * 25;
 export type Via = string;
 
 export const badMessage = (why: string): EventfallError =>
-  new EventfallError("ERR_BAD_MESSAGE", `A message was refused: ${why}. Check what else sends to this address.`);
+  new EventfallError("ERR_BAD_DATA", `A message was refused: ${why}. Check what else sends to this address.`);
 
 export function checkVersion(version: unknown): void {
   if (version === VERSION) return;

@@ -1,5 +1,7 @@
-import { expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { Catalog } from "../../dist/catalog/catalog.js";
+import { fromCloned, toCloned } from "../../dist/catalog/cloned.js";
+import { TextCodec } from "../../dist/catalog/text.js";
 import * as module from "../parallel/fixtures/events.js";
 
 class Click {}
@@ -76,4 +78,59 @@ test.each([
   ["events.Click.decode", { Click: { type: Click, encode() {} } }],
 ])("a mistake names %s", (argument, events) => {
   expect(() => new Catalog(events as any)).toThrow(`${argument} must be`);
+});
+
+describe.each([
+  ["cloned", (value, from, to = from) => fromCloned(toCloned(value, new Catalog(from), "event"), new Catalog(to))],
+  [
+    "as text",
+    (value, from, to = from) =>
+      new TextCodec(new Catalog(to)).parse(new TextCodec(new Catalog(from)).stringify(value, "event")),
+  ],
+])("%s", (_, carry) => {
+  const coded = (code, text) => expect.objectContaining({ code, message: expect.stringContaining(text) });
+  class Safe {
+    #code = 7;
+    get code() {
+      return this.#code;
+    }
+  }
+  class Vault extends Safe {}
+
+  test.each([Safe, Vault])("a class with private members, its own or inherited, needs a codec", (type) => {
+    expect(() => carry({ "a b": [new type()] }, { type })).toThrow(
+      coded("ERR_NOT_IN_CATALOG", `${type.name} of event["a b"][0] has private members`),
+    );
+    expect((carry(new type(), { type: codec(type) }) as Safe).code).toBe(7);
+  });
+
+  test("a receiver makes no instance that would lack its private members", () => {
+    expect(() => carry(new Click(), { Safe: Click }, { Safe })).toThrow(coded("ERR_NOT_IN_CATALOG", "Safe"));
+  });
+
+  test("a class whose private members are all static needs none", () => {
+    class Ticket {
+      static #last = 0;
+      number = Ticket.next();
+      static next() {
+        // biome-ignore lint/complexity/noThisInStatic: this is the form that looks like an instance's member
+        return ++this.#last;
+      }
+    }
+    expect(carry(new Ticket(), { Ticket })).toMatchObject({ number: 1, constructor: Ticket });
+  });
+
+  test("a codec on only one side is refused", () => {
+    const [bare, withCodec] = [{ Click }, { Click: codec(Click) }];
+    expect(() => carry(new Click(), bare, withCodec)).toThrow(coded("ERR_NOT_IN_CATALOG", "without an encode"));
+    expect(() => carry(new Click(), withCodec, bare)).toThrow(coded("ERR_NOT_IN_CATALOG", "with an encode"));
+  });
+
+  test.each([
+    [{ encode: () => JSON.parse("{") }, "ERR_UNENCODABLE", "events.Click.encode throw"],
+    [{ decode: () => JSON.parse("{") }, "ERR_BAD_DATA", "events.Click.decode threw"],
+    [{ decode: () => ({}) }, "ERR_BAD_DATA", "events.Click.decode gave Object"],
+  ])("a faulty codec is named: case %#", (fault, code, text) => {
+    expect(() => carry(new Click(), { Click: { ...codec(Click), ...fault } })).toThrow(coded(code, text));
+  });
 });

@@ -136,10 +136,10 @@ describe("writing refuses, and names the place of", () => {
   loop.push(new Secret(loop));
 
   test.each([
-    ["a function", new Point([0, () => {}]), "ERR_NOT_CLONABLE", "event.x[1]"],
-    ["a symbol", { tag: Symbol("s") }, "ERR_NOT_CLONABLE", "event.tag"],
-    ["a transferred buffer", { gone }, "ERR_NOT_CLONABLE", "event.gone"],
-    ["a cycle through a codec", loop[0], "ERR_NOT_CLONABLE", "Secret"],
+    ["a function", new Point([0, () => {}]), "ERR_UNENCODABLE", "event.x[1]"],
+    ["a symbol", { tag: Symbol("s") }, "ERR_UNENCODABLE", "event.tag"],
+    ["a transferred buffer", { gone }, "ERR_UNENCODABLE", "event.gone"],
+    ["a cycle through a codec", loop[0], "ERR_UNENCODABLE", "Secret"],
     ["an unlisted subclass", { who: new Stranger(1) }, "ERR_NOT_IN_CATALOG", "Stranger of event.who"],
     ["a native event", new Event("x"), "ERR_NOT_IN_CATALOG", "{ type: Event, encode, decode }"],
     ["a promise", { later: Promise.resolve() }, "ERR_NOT_IN_CATALOG", "event.later"],

@@ -100,7 +100,7 @@ describe("what would be lost is refused, with its place", () => {
     [{ constructor: 1 }, "ERR_UNENCODABLE", "named constructor"],
     [JSON.parse('{"__proto__":1}'), "ERR_UNENCODABLE", "named __proto__"],
     [10n ** 10_000n, "ERR_UNENCODABLE", "digits"],
-    [new Secretive(1), "ERR_UNENCODABLE", "{ type: Secretive, encode, decode }"],
+    [new Secretive(1), "ERR_NOT_IN_CATALOG", "{ type: Secretive, encode, decode }"],
     [new (class Other {})(), "ERR_NOT_IN_CATALOG", "Other of event.x[0]"],
     [new (class Sub extends Point {})(), "ERR_NOT_IN_CATALOG", "Sub"],
     [new (class Odd extends Error {})(), "ERR_NOT_IN_CATALOG", "Odd"],
@@ -160,9 +160,8 @@ describe("a text from outside", () => {
     '{"json":{"$name":"a"}}',
     '{"json":[{"$ref":1}]}',
     '{"json":[{"$ref":"push"}]}',
-    '{"json":{"$class":"Money","cents":1}}',
+    '{"json":{"$class":"Money","$data":1,"cents":1}}',
     '{"json":{"$class":"Money","$data":{"$ref":0}}}',
-    '{"json":{"$class":"Point","$data":1}}',
     '{"json":{"a":1},"meta":{"v":1,"values":{},"referentialEqualities":{"toString":["a"]}}}',
     '{"json":{"a":null},"meta":{"v":2,"values":{"a":["undefined"]}}}',
     annotated({}, { "__proto__.a": ["undefined"] }),
@@ -177,7 +176,7 @@ describe("a text from outside", () => {
     annotated("/(/", ["regexp"]),
     annotated("1.5", ["bigint"]),
   ])("is refused: %s", (text) => {
-    expect(() => codec.parse(text)).toThrow(failure("ERR_BAD_TEXT"));
+    expect(() => codec.parse(text)).toThrow(failure("ERR_BAD_DATA"));
     expect(Object.keys(Object.prototype)).toEqual([]);
   });
 
@@ -207,7 +206,7 @@ describe("a text from outside", () => {
       try {
         codec.parse(text.slice(0, at) + put + text.slice(at + length));
       } catch (error: any) {
-        expect(["ERR_BAD_TEXT", "ERR_NOT_IN_CATALOG"]).toContain(error.code);
+        expect(["ERR_BAD_DATA", "ERR_NOT_IN_CATALOG"]).toContain(error.code);
       }
     });
     fc.assert(property, { seed: 1, numRuns: 3000 });

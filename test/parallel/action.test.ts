@@ -129,7 +129,7 @@ describe("what travels", () => {
     expect(await result).toEqual(new Uint8Array([2, 2]));
     expect(await call("keptLengths")).toEqual([0, 0]);
     expect(sent).toEqual([[7], [7]]);
-    await expect(moving(new Job(bytes))).rejects.toMatchObject(coded("ERR_NOT_CLONABLE", "transferred earlier"));
+    await expect(moving(new Job(bytes))).rejects.toMatchObject(coded("ERR_UNENCODABLE", "transferred earlier"));
   });
 
   test("is moved for each task of a burst, but never the rest of a buffer that a view is part of", async () => {

@@ -37,9 +37,9 @@ describe("a fault fails its task alone, and names the cause", () => {
   test.each([
     ["throwNull", "ERR_THROWN", "step threw null"],
     ["rejectEmpty", "ERR_THROWN", "step threw undefined"],
-    ["returnFunction", "ERR_NOT_CLONABLE", "result.callback"],
+    ["returnFunction", "ERR_UNENCODABLE", "result.callback"],
     ["returnStranger", "ERR_NOT_IN_CATALOG", "Stranger of result[0]"],
-    ["sendFunction", "ERR_NOT_CLONABLE", "event.value"],
+    ["sendFunction", "ERR_UNENCODABLE", "event.value"],
     ["sendToObject", "ERR_MISTAKE", "id must be"],
     ["sendPrimitive", "ERR_MISTAKE", "event must be"],
     ["republishNowhere", "ERR_MISTAKE", "newId must be"],
@@ -53,18 +53,18 @@ describe("a fault fails its task alone, and names the cause", () => {
   });
 
   test.each([
-    ["an event that cannot be cloned", actions, "echo", [new Job(() => {})], "ERR_NOT_CLONABLE", "event.value"],
+    ["an event that cannot be cloned", actions, "echo", [new Job(() => {})], "ERR_UNENCODABLE", "event.value"],
     ["an event of an unlisted class", actions, "echo", [new Stranger()], "ERR_NOT_IN_CATALOG", "Stranger of event"],
     [
       "an argument that cannot be cloned",
       actions,
       "echo",
       [new Job(1), 1, Symbol()],
-      "ERR_NOT_CLONABLE",
+      "ERR_UNENCODABLE",
       "actionArgs[1]",
     ],
-    ["a missing module", fixture("absent.js"), "echo", [new Job(1)], "ERR_MODULE_LOAD", "absent.js"],
-    ["a module that throws", fixture("throws.js"), "echo", [new Job(1)], "ERR_MODULE_LOAD", "broken at the top"],
+    ["a missing module", fixture("absent.js"), "echo", [new Job(1)], "ERR_NO_MODULE", "absent.js"],
+    ["a module that throws", fixture("throws.js"), "echo", [new Job(1)], "ERR_NO_MODULE", "broken at the top"],
     ["a module that exits", fixture("exits.js"), "echo", [new Job(1)], "ERR_NOT_STARTED", "exits.js"],
     ["a missing export", actions, "absent", [new Job(1)], "ERR_NO_EXPORT", "no such export"],
     ["an export that is no function", actions, "notAFunction", [new Job(1)], "ERR_NO_EXPORT", "it is 5"],
@@ -84,13 +84,35 @@ describe("a fault fails its task alone, and names the cause", () => {
     expect([await call("echo", 1), notes]).toEqual([1, []]);
   });
 
+  test("an eventsModule that does not export the class", async () => {
+    const { call } = setup({ eventsModule: fixture("common.cjs") });
+    await expect(call("echo")).rejects.toMatchObject(coded("ERR_NOT_IN_CATALOG", "Export it from eventsModule"));
+  });
+
+  test("a class in place of an event", async () => {
+    const { pool } = setup();
+    await expect(pool.action(fixture("actions.js"), "echo")(class {})).rejects.toMatchObject(
+      coded("ERR_MISTAKE", "event"),
+    );
+  });
+
   test("a missing eventsModule", async () => {
     const { call } = setup({ eventsModule: fixture("absent.js") });
-    await expect(call("echo")).rejects.toMatchObject(coded("ERR_MODULE_LOAD", "eventsModule"));
+    await expect(call("echo")).rejects.toMatchObject(coded("ERR_NO_MODULE", "eventsModule"));
   });
 });
 
 describe("when a thread dies", () => {
+  test("with no task on it and no listener, the console is told why", async () => {
+    const { pool, step } = setup();
+    pool.status.removeAllListeners();
+    const log = vi.spyOn(console, "error").mockImplementation(() => {});
+    onTestFinished(() => log.mockRestore());
+    await step("throwLater");
+    await until(() => log.mock.calls.length > 0);
+    expect(log.mock.calls[0][1]).toMatchObject({ code: "ERR_THREAD_CRASHED", cause: { name: "SyntaxError" } });
+  });
+
   test.each([
     ["exit", "code: 3"],
     ["exhaustMemory", "memory"],

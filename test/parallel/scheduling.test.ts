@@ -104,7 +104,7 @@ describe("the queue", () => {
     const waits = fates([pool.room({ signal: controller.signal }), pool.room()]);
     controller.abort({ code: "MINE" });
     const closing = pool.close();
-    expect(await waits).toEqual(["MINE", "ERR_POOL_CLOSED"]);
+    expect(await waits).toEqual(["MINE", "ERR_CLOSED"]);
     open();
     await closing;
   });

@@ -17,7 +17,7 @@ export function setup(options = {}, bus = new Bus()) {
   const cells = sharedCells(4096);
   const notes: [unknown, unknown][] = [];
   const crashes: any[] = [];
-  pool.status.on("crash", (error) => crashes.push(error));
+  pool.status.on("error", (error) => crashes.push(error));
 
   /** Runs one of the fixture's steps. `cell` counts how often it began. */
   const step = (name: string, cell = 0, actionOptions = {}): Promise<any> =>

@@ -26,6 +26,6 @@ const untyped = pool.action("/actions.js", "price");
 bus.on(Other, "shop", untyped);
 bus.register({ type: Other, action: untyped, actionArgs: [1, "two"] });
 
-pool.status.on("crash", (error) => expectTypeOf(error).toEqualTypeOf<Error & { code: string }>());
+pool.status.on("error", (error) => expectTypeOf(error).toBeUnknown());
 // @ts-expect-error: there is no such status
 pool.status.on("crashed", () => {});

@@ -43,7 +43,7 @@ test("a MessagePort is started, and a stray message on it is reported and skippe
     join(port1).bus.publish(new events.Note(1), "in");
   }`);
   await until(page, "end.seen.length");
-  expect(await page.evaluate("[end.seen, end.codes]")).toEqual([[["Note", 1, "in"]], ["ERR_BAD_MESSAGE"]]);
+  expect(await page.evaluate("[end.seen, end.codes]")).toEqual([[["Note", 1, "in"]], ["ERR_BAD_DATA"]]);
 });
 
 test("each of three tabs sees each event once", async () => {

@@ -82,19 +82,19 @@ test("what is malformed, oversized, too deep or of another version is reported, 
   const head = '{"eventfall":1,"kind":"events","via":"peer"}\n';
   const line = (value) => `[null,{"json":{"$class":"Note","value":${value}}}]\n`;
   const cases: [string | Uint8Array, string][] = [
-    ["", "ERR_BAD_MESSAGE"],
-    ["[1]", "ERR_BAD_MESSAGE"],
-    [Buffer.concat([Buffer.from(head), Uint8Array.of(255)]), "ERR_BAD_MESSAGE"],
+    ["", "ERR_BAD_DATA"],
+    ["[1]", "ERR_BAD_DATA"],
+    [Buffer.concat([Buffer.from(head), Uint8Array.of(255)]), "ERR_BAD_DATA"],
     [head.replace("1", "2") + line(0), "ERR_UNKNOWN_VERSION"],
     [head + line(`"${"x".repeat(9_000_000)}"`), "ERR_TOO_LARGE"],
     [head + line(0).repeat(1001), "ERR_TOO_LARGE"],
     [head + line("[".repeat(200_000) + "]".repeat(200_000)), "ERR_TOO_DEEP"],
-    [head + line('{"__proto__":{}}'), "ERR_BAD_TEXT"],
+    [head + line('{"__proto__":{}}'), "ERR_BAD_DATA"],
     [head + line(0).replace("Note", "Function"), "ERR_NOT_IN_CATALOG"],
-    [head + line(0).replace("null", "[]"), "ERR_BAD_MESSAGE"],
-    [`${head}[null,{"json":{}}]`, "ERR_BAD_MESSAGE"],
-    [`${head}{"json":null}`, "ERR_BAD_MESSAGE"],
-    [`${head}${line(1)}{"json":\n${line(2)}`, "ERR_BAD_MESSAGE"],
+    [head + line(0).replace("null", "[]"), "ERR_BAD_DATA"],
+    [`${head}[null,{"json":{}}]`, "ERR_BAD_DATA"],
+    [`${head}{"json":null}`, "ERR_BAD_DATA"],
+    [`${head}${line(1)}{"json":\n${line(2)}`, "ERR_BAD_DATA"],
   ];
   for (const [data] of cases) a.connection.publish("a.b", data);
   await until(() => b.seen.length === 2);

@@ -118,7 +118,7 @@ describe("sending", () => {
     expect(() => a.bus.publish(new Note(0), Symbol("s"))).toThrow(coded("ERR_LOCAL_ID"));
     expect(() => a.bus.publish(new (class Stranger {})())).toThrow(coded("ERR_NOT_IN_CATALOG"));
     expect(() => a.bus.publish({})).toThrow(coded("ERR_NOT_IN_CATALOG"));
-    expect(() => a.bus.publish(new Note(() => {}))).toThrow(coded("ERR_NOT_CLONABLE"));
+    expect(() => a.bus.publish(new Note(() => {}))).toThrow(coded("ERR_UNENCODABLE"));
     await settle(a, b);
     expect(b.values()).toEqual(["before", "end"]);
   });
@@ -189,15 +189,15 @@ describe("what arrives", () => {
   });
 
   test.each([
-    ["text", "hello", "ERR_BAD_MESSAGE"],
-    ["null", null, "ERR_BAD_MESSAGE"],
+    ["text", "hello", "ERR_BAD_DATA"],
+    ["null", null, "ERR_BAD_DATA"],
     ["another version", ["eventfall", 2, "peer", null, good], "ERR_UNKNOWN_VERSION"],
-    ["another array", ["other", 1, "peer", null, good], "ERR_BAD_MESSAGE"],
-    ["no sender", ["eventfall", 1, "", null, good], "ERR_BAD_MESSAGE"],
-    ["half a pair", message([null]), "ERR_BAD_MESSAGE"],
+    ["another array", ["other", 1, "peer", null, good], "ERR_BAD_DATA"],
+    ["no sender", ["eventfall", 1, "", null, good], "ERR_BAD_DATA"],
+    ["half a pair", message([null]), "ERR_BAD_DATA"],
     ["too many events", message(new Array(2002)), "ERR_TOO_LARGE"],
-    ["an object as an ID", message([{}, good]), "ERR_BAD_MESSAGE"],
-    ["a plain object as an event", message([null, [0]]), "ERR_BAD_MESSAGE"],
+    ["an object as an ID", message([{}, good]), "ERR_BAD_DATA"],
+    ["a plain object as an event", message([null, [0]]), "ERR_BAD_DATA"],
     ["a class outside the catalog", message([null, ["constructor"]]), "ERR_NOT_IN_CATALOG"],
     ["too deep a value", message([null, ["Note", "value", deep]]), "ERR_TOO_DEEP"],
   ])("%s is reported and skipped, and the link goes on", async (_, data, code) => {
@@ -248,7 +248,7 @@ describe("what arrives", () => {
     b.link.status.removeAllListeners();
     a.port.postMessage("hello");
     await settle(a, b);
-    expect(log.mock.calls).toEqual([[expect.any(String), coded("ERR_BAD_MESSAGE")]]);
+    expect(log.mock.calls).toEqual([[expect.any(String), coded("ERR_BAD_DATA")]]);
   });
 });
 

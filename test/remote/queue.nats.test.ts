@@ -102,9 +102,9 @@ describe("an action", () => {
     await until(async () => (await ops.state("jobs")).last_seq === 2 && (await ops.count("jobs")) === 0);
   });
 
-  test("is refused past capacity, or when the stream is full", async () => {
+  test("is refused past maxQueue, or when the stream is full", async () => {
     const { server, b, ops } = await cluster();
-    const { queue } = await machine(server, { capacity: 2 });
+    const { queue } = await machine(server, { maxQueue: 2 });
     const call = (n) => queue.action("echo")(new Note(n));
     const taken = [call(0), call(1)];
     await expect(call(2)).rejects.toEqual(coded("ERR_QUEUE_FULL"));
@@ -115,6 +115,37 @@ describe("an action", () => {
     expect(await Promise.all(taken)).toEqual([0, 1]);
     await until(async () => (await ops.count("jobs")) === 0);
     expect(await call(4)).toBe(4);
+  });
+
+  test("is never refused for producers that await room", async () => {
+    const { server, b } = await cluster();
+    const { queue } = await machine(server, { maxQueue: 5 });
+    await b.queue.serve({ echo });
+    const results: Promise<unknown>[] = [];
+    const produce = async () => {
+      for (const n of range(50)) {
+        await queue.room();
+        results.push(queue.action("echo")(new Note(n)));
+      }
+    };
+    await Promise.all([produce(), produce(), produce()]);
+    await Promise.all(results);
+    expect(queue.counts).toEqual({ queued: 0, done: 150, failed: 0 });
+  });
+
+  test("is counted, and the queue tells of drain, idle and close as a pool does", async () => {
+    const { server, b } = await cluster();
+    const { queue } = await machine(server, { maxQueue: 2 });
+    const told: string[] = [];
+    for (const name of ["drain", "idle", "close"] as const) queue.status.on(name, () => told.push(name));
+    const calls = Promise.allSettled(["1", "{", "3"].map((text) => queue.action("parse")(new Note(text))));
+    expect(queue.counts).toEqual({ queued: 2, done: 0, failed: 1 });
+    const waiting = queue.room();
+    const closing = queue.close();
+    for (const room of [waiting, queue.room()]) await expect(room).rejects.toEqual(coded("ERR_CLOSED"));
+    await b.queue.serve({ parse: ({ value }) => JSON.parse(value) });
+    await Promise.all([calls, closing]);
+    expect([told, queue.counts]).toEqual([["drain", "idle", "close"], { queued: 0, done: 1, failed: 2 }]);
   });
 
   test("settles each of many jobs with its own result, for two publishers at once", async () => {
@@ -194,11 +225,11 @@ describe("a worker", () => {
     const head = '{"eventfall":1,"kind":"job","action":"echo"}\n';
     const body = (value) => `{"json":{"id":null,"event":{"$class":"Note","value":${value}},"args":[]}}`;
     const cases = [
-      ["junk", "ERR_BAD_MESSAGE"],
+      ["junk", "ERR_BAD_DATA"],
       ['{"eventfall":2,"from":"later","job":9}\n?', "ERR_UNKNOWN_VERSION"],
-      [head.replace("echo", "constructor") + body(0), "ERR_BAD_MESSAGE"],
+      [head.replace("echo", "constructor") + body(0), "ERR_BAD_DATA"],
       [head + body("[".repeat(500) + "]".repeat(500)), "ERR_TOO_DEEP"],
-      [head + body(0).replace("[]", '{"length":1}'), "ERR_BAD_MESSAGE"],
+      [head + body(0).replace("[]", '{"length":1}'), "ERR_BAD_DATA"],
     ];
     for (const [data] of cases) await ops.store("echo", data);
     const served = vi.fn(echo);
@@ -309,8 +340,8 @@ describe("closing", () => {
         .action("echo")(new Note(n))
         .then((value) => results.push(value));
     const closing = a.queue[Symbol.asyncDispose]();
-    await expect(a.queue.action("echo")(new Note(0))).rejects.toEqual(coded("ERR_QUEUE_CLOSED"));
-    await expect(a.queue.serve({ echo })).rejects.toEqual(coded("ERR_QUEUE_CLOSED"));
+    await expect(a.queue.action("echo")(new Note(0))).rejects.toEqual(coded("ERR_CLOSED"));
+    await expect(a.queue.serve({ echo })).rejects.toEqual(coded("ERR_CLOSED"));
     await closing;
     expect(results).toHaveLength(50);
     expect(await ops.state("results")).toMatchObject({ messages: 0, consumer_count: 0 });
@@ -349,7 +380,7 @@ describe("closing", () => {
     else if (way === "signal") controller.abort();
     else await connection.close();
     await closing;
-    expect([await job, await ops.count("jobs")]).toEqual(["ERR_QUEUE_CLOSED", 1]);
+    expect([await job, await ops.count("jobs")]).toEqual(["ERR_CLOSED", 1]);
   });
 
   test("a worker by force leaves its running job to another", async () => {
@@ -373,7 +404,7 @@ test("mistakes name their argument", async () => {
     await expect(open({ name })).rejects.toThrow("name must be");
     expect(() => queue.action(name)).toThrow("name must be");
   }
-  await expect(open({ capacity: 0 })).rejects.toThrow("capacity must be");
+  await expect(open({ maxQueue: 0 })).rejects.toThrow("maxQueue must be");
   await expect(open({ signal: AbortSignal.abort("why") })).rejects.toBe("why");
   expect(() => queue.action("a", { timeout: -1 })).toThrow("timeout must be");
   await expect(queue.serve({})).rejects.toThrow("functions must be");

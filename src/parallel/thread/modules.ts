@@ -11,6 +11,8 @@ export interface Loaded {
   readonly error?: unknown;
 }
 
+const CURE = "Export it from eventsModule by itself, under the name that it has in events";
+
 type Exports = Record<string, unknown>;
 
 /** The modules of one thread. They are imported for a task and not at the start, so that a fault fails only that task. */
@@ -32,7 +34,7 @@ export class Modules {
   async load(target: Target): Promise<Loaded> {
     const [module, name] = target;
     try {
-      this.#catalog ??= new Catalog(await this.#import(this.setup.eventsModule, "eventsModule"));
+      this.#catalog ??= new Catalog(await this.#import(this.setup.eventsModule, "eventsModule"), CURE);
       const action = (await this.#import(module, "The module"))[name];
       if (typeof action !== "function") {
         const found = action === undefined ? "there is no such export" : `it is ${describe(action)}`;
@@ -58,7 +60,7 @@ export class Modules {
     } catch (cause) {
       const reason = cause instanceof Error ? cause.message : describe(cause);
       const cure = isTypeScript(url) && !hasLoader ? "Install tsx, which threads load TypeScript with" : "See cause";
-      throw new EventfallError("ERR_MODULE_LOAD", `${role} ${url} failed to load (${reason}). ${cure}.`, { cause });
+      throw new EventfallError("ERR_NO_MODULE", `${role} ${url} failed to load (${reason}). ${cure}.`, { cause });
     }
   }
 }

@@ -6,8 +6,8 @@ import type { Bus } from "../../core/bus.js";
 import { mistake } from "../../core/errors.js";
 import { type BusId, type PublishId, ROOT } from "../../core/keys.js";
 import { lifetime } from "../../core/lifetime.js";
+import { Reporter } from "../../parallel/common/reporter.js";
 import { LinkEnd, type LinkOptions } from "../link.js";
-import { Reporter } from "../status.js";
 import { checkEventCount, checkVia } from "../wire.js";
 import { ConnectionWatch, checkConnection, disconnected, type NatsStatus, refused } from "./connection.js";
 import { EventBatch } from "./event-batch.js";
@@ -26,6 +26,7 @@ interface NatsLinkStatus<Id> extends NatsStatus {
 
 /** One end of a bridge over NATS. */
 export interface NatsLink<Id extends BusId = BusId> extends AsyncDisposable {
+  /** Emits `unsent`, `error`, `disconnect`, `reconnect` and `close`. */
   readonly status: EventEmitter<NatsLinkStatus<Id>>;
   /** Stops at once, and resolves when each event that was sent is confirmed or reported. The connection stays open. */
   close(): Promise<void>;

@@ -1,11 +1,11 @@
-import { createInbox, type NatsConnection, type Status } from "@nats-io/transport-node";
+import { type Status as Change, createInbox, type NatsConnection } from "@nats-io/transport-node";
 import { EventfallError, mistake } from "../../core/errors.js";
+import type { Status } from "../../parallel/common/reporter.js";
 import { startTimer } from "../../support/time.js";
-import type { LinkStatus } from "../status.js";
 import { MAX_BYTES } from "./lines.js";
 
 /** What the `status` of a link or a queue on NATS emits. */
-export interface NatsStatus extends LinkStatus {
+export interface NatsStatus extends Status {
   /** The connection has lost its server. */
   disconnect: [];
   /** The connection has a server again. */
@@ -35,7 +35,7 @@ export class ConnectionWatch {
   isUp = true;
   /** The most bytes in one message. */
   maxBytes = MAX_BYTES;
-  readonly #changes: AsyncIterable<Status> & { stop?(): void };
+  readonly #changes: AsyncIterable<Change> & { stop?(): void };
   readonly #unanswered = new Set<(error: Error) => void>();
   #isStopped = false;
 

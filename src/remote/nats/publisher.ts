@@ -1,5 +1,6 @@
 import type { Msg } from "@nats-io/transport-node";
 import { EventfallError, TimeoutError } from "../../core/errors.js";
+import { Backlog } from "../../parallel/common/backlog.js";
 import { Fifo } from "../../support/fifo.js";
 import { startTimer } from "../../support/time.js";
 import { randomName } from "../wire.js";
@@ -30,6 +31,9 @@ interface Pending {
 
 /** The publishing side of a queue: stores jobs, and settles each one's promise with the first result that comes. */
 export class Publisher {
+  readonly backlog: Backlog;
+  done = 0;
+  failed = 0;
   readonly #source: Source = { part: "results", name: randomName(), lease: 2000, idle: 5 * 60 * 1000 };
   readonly #pending = new Map<number, Pending>();
   readonly #unstored = new Fifo<Pending>();
@@ -39,23 +43,38 @@ export class Publisher {
   #lastJob = 0;
   #bytes = 0;
   #storing = 0;
+  #isTelling = false;
   #onIdle: (() => void) | undefined;
 
   constructor(
     readonly store: Store,
     readonly format: JobFormat,
-    readonly capacity: number,
+    maxQueue: number,
+    emit: Backlog["emit"],
   ) {
+    this.backlog = new Backlog(this, maxQueue, emit);
     store.onReplaced = () => this.#storeAgain();
   }
 
+  get pending(): number {
+    return this.#pending.size;
+  }
+
+  /** Nothing tells a publisher when a worker begins a job, so each counts until it settles. */
+  get queued(): number {
+    return this.#pending.size;
+  }
+
+  /** Throws if it refuses the job. */
   submit(action: string, call: Call, timeout: number): Promise<unknown> {
+    const { backlog } = this;
+    if (backlog.isFull)
+      throw this.#full(`${backlog.maxQueue} jobs`, "Await queue.room() before publishing, or raise maxQueue");
+    const job = ++this.#lastJob;
+    const data = this.format.writeJob(action, { from: this.#source.name, job }, call, this.store.watch.maxBytes);
+    if (this.#bytes + data.length > MAX_PENDING_BYTES) throw this.#full("1 GiB of jobs", "Wait for results");
+    this.#listen();
     return new Promise((resolve, reject) => {
-      if (this.#pending.size >= this.capacity) throw this.#full(`${this.capacity} jobs`, ", or raise capacity");
-      const job = ++this.#lastJob;
-      const data = this.format.writeJob(action, { from: this.#source.name, job }, call, this.store.watch.maxBytes);
-      if (this.#bytes + data.length > MAX_PENDING_BYTES) throw this.#full("1 GiB of jobs", "");
-      this.#listen();
       const stopTimer = startTimer(timeout, () => this.#timeOut(pending, timeout));
       const pending: Pending = {
         job,
@@ -69,6 +88,7 @@ export class Publisher {
       };
       this.#pending.set(job, pending);
       this.#bytes += data.length;
+      backlog.added();
       this.#unstored.push(pending);
       this.#storeMore();
     });
@@ -94,7 +114,7 @@ export class Publisher {
       const message = `The queue "${this.store.queue}" closed before a job of "${pending.action}" ended. ${fate}.`;
       this.#settle(pending, {
         ok: false,
-        value: new EventfallError("ERR_QUEUE_CLOSED", message, cause === undefined ? undefined : { cause }),
+        value: new EventfallError("ERR_CLOSED", message, cause === undefined ? undefined : { cause }),
       });
     }
   }
@@ -196,11 +216,20 @@ export class Publisher {
     pending.stopTimer();
     if (ok) pending.resolve(value);
     else pending.reject(value);
-    if (this.#pending.size === 0) this.#onIdle?.();
+    this[ok ? "done" : "failed"]++;
+    if (!this.#isTelling) void Promise.resolve().then(this.#tell);
+    this.#isTelling = true;
   }
 
+  /** Once for results that come together, and not from inside the client's parser. */
+  readonly #tell = (): void => {
+    this.#isTelling = false;
+    if (this.#pending.size === 0) this.#onIdle?.();
+    this.backlog.progressed();
+  };
+
   #full(what: string, cure: string): EventfallError {
-    const message = `The queue "${this.store.queue}" already has ${what} in flight from here. Wait for results${cure}.`;
+    const message = `The queue "${this.store.queue}" already has ${what} in flight from here. ${cure}.`;
     return new EventfallError("ERR_QUEUE_FULL", message);
   }
 }

@@ -12,8 +12,11 @@ import { dispatcherOf } from "../../core/inside.js";
 import { type BusId, ROOT } from "../../core/keys.js";
 import { onAbort } from "../../core/lifetime.js";
 import type { Handler } from "../../core/types.js";
+import type { FarAction, FarFunction, UntypedFunction } from "../../parallel/common/actions.js";
+import { type BacklogStatus, DEFAULT_MAX_QUEUE, type RoomOptions } from "../../parallel/common/backlog.js";
+import { Reporter } from "../../parallel/common/reporter.js";
+import { checkMilliseconds } from "../../support/time.js";
 import { type Choice, Choices } from "../choices.js";
-import { Reporter } from "../status.js";
 import { ConnectionWatch, checkConnection, disconnected, type NatsStatus, refused } from "./connection.js";
 import { JobFormat } from "./job-format.js";
 import { checkName } from "./names.js";
@@ -28,7 +31,7 @@ export interface NatsQueueOptions {
   /** Publishers and workers that give the same name share the queue. */
   name: string;
   /** The most jobs from here that may be waiting for a result. The default is 100,000. */
-  capacity?: number;
+  maxQueue?: number;
   /** Closes the queue by force on abort. */
   signal?: AbortSignal;
 }
@@ -44,19 +47,23 @@ export interface ServeOptions<Id extends BusId = BusId> {
   tries?: number;
 }
 
-type Served = (event: never, ...args: never[]) => unknown;
-type QueueAction<F extends Served> = (...args: Parameters<F>) => Promise<Awaited<ReturnType<F>>>;
+interface QueueStatus extends NatsStatus, BacklogStatus {}
 
 /** A work queue on JetStream, for publishing jobs, serving them, or both. */
 export interface NatsQueue<Id extends BusId = BusId> extends AsyncDisposable {
-  readonly status: EventEmitter<NatsStatus>;
+  /** Emits `drain`, `idle`, `error`, `disconnect`, `reconnect` and `close`. */
+  readonly status: EventEmitter<QueueStatus>;
+  /** How many jobs from here wait for a result, have succeeded and have failed. Each call of an action is one of these. */
+  readonly counts: { queued: number; done: number; failed: number };
   /**
    * An action that has a worker call its function `name`, as `(event, ...actionArgs)`, and gives a promise of the
    * result. The same arguments give the same function. To type it, write `queue.action<typeof theFunction>(…)`.
    */
-  action<F extends Served = Handler>(name: string, options?: { timeout?: number }): QueueAction<F>;
+  action<F extends FarFunction = UntypedFunction>(name: string, options?: { timeout?: number }): FarAction<F>;
+  /** Resolves when the queue has room for `count` more jobs from here, 1 by default. Publish straight after it. */
+  room(options?: RoomOptions): Promise<void>;
   /** Runs the jobs for these functions, by their keys, until the queue is closed. */
-  serve(functions: Readonly<Record<string, Served>>, options?: ServeOptions<Id>): Promise<void>;
+  serve(functions: Readonly<Record<string, FarFunction>>, options?: ServeOptions<Id>): Promise<void>;
   /**
    * Takes no more jobs, and waits for the results of those that it published and for those that it is running. With
    * `force` it waits for neither: their promises reject, and other workers run them. The connection stays open.
@@ -73,14 +80,14 @@ export async function natsQueue<Id extends BusId>(
   const dispatcher = dispatcherOf(bus);
   checkConnection(connection);
   checkObject(options, "options");
-  const { events, name, capacity = 100_000, signal } = options;
+  const { events, name, maxQueue = DEFAULT_MAX_QUEUE, signal } = options;
   const format = new JobFormat(new Catalog(events));
   checkName(name, "name");
-  checkCount(capacity, "capacity");
+  checkCount(maxQueue, "maxQueue");
   checkSignal(signal);
   signal?.throwIfAborted();
 
-  const reporter = new Reporter<NatsStatus>();
+  const reporter = new Reporter<QueueStatus>();
   let store: Store | undefined;
   let queue: Queue | undefined;
   const watch = new ConnectionWatch(connection, {
@@ -101,7 +108,7 @@ export async function natsQueue<Id extends BusId>(
     if (!(await watch.confirm())) throw disconnected();
     store = await Store.open(watch, name, reporter.error);
     signal?.throwIfAborted();
-    queue = new Queue(dispatcher, store, format, reporter, capacity, signal);
+    queue = new Queue(dispatcher, store, format, reporter, maxQueue, signal);
     return queue;
   } catch (error) {
     store?.close();
@@ -115,14 +122,14 @@ const LEAST_LEASE = 100;
 const LONGEST_LEASE = 24 * 60 * 60 * 1000;
 
 class Queue implements NatsQueue {
-  readonly status: EventEmitter<NatsStatus>;
+  readonly status: EventEmitter<QueueStatus>;
   readonly #dispatcher: Dispatcher;
   readonly #store: Store;
   readonly #format: JobFormat;
-  readonly #reporter: Reporter<NatsStatus>;
+  readonly #reporter: Reporter<QueueStatus>;
   readonly #publisher: Publisher;
   readonly #workers: Worker[] = [];
-  readonly #actions = new Map<string, QueueAction<Handler>>();
+  readonly #actions = new Map<string, FarAction<UntypedFunction>>();
   readonly #leaveSignal: (() => void) | undefined;
   #closing: Promise<void> | undefined;
 
@@ -130,8 +137,8 @@ class Queue implements NatsQueue {
     dispatcher: Dispatcher,
     store: Store,
     format: JobFormat,
-    reporter: Reporter<NatsStatus>,
-    capacity: number,
+    reporter: Reporter<QueueStatus>,
+    maxQueue: number,
     signal: AbortSignal | undefined,
   ) {
     this.status = reporter.status;
@@ -139,29 +146,34 @@ class Queue implements NatsQueue {
     this.#store = store;
     this.#format = format;
     this.#reporter = reporter;
-    this.#publisher = new Publisher(store, format, capacity);
+    this.#publisher = new Publisher(store, format, maxQueue, (name) => reporter.emit(name));
     this.#leaveSignal = signal && onAbort(signal, () => this.end(true, signal.reason));
   }
 
-  action<F extends Served = Handler>(name: string, options: { timeout?: number } = {}): QueueAction<F> {
+  get counts(): NatsQueue["counts"] {
+    const { queued, done, failed } = this.#publisher;
+    return { queued, done, failed };
+  }
+
+  action<F extends FarFunction = UntypedFunction>(name: string, options: { timeout?: number } = {}): FarAction<F> {
     checkName(name, "name");
     checkObject(options, "options");
     const { timeout = Infinity } = options;
-    if (typeof timeout !== "number" || !(timeout > 0)) mistake("timeout", "a number of milliseconds above 0", timeout);
+    checkMilliseconds(timeout, "timeout");
     const key = `${name} ${timeout}`;
     let action = this.#actions.get(key);
     if (!action) {
-      action = async (event, ...args) => {
-        checkEvent(event);
-        this.#checkOpen();
-        return this.#publisher.submit(name, { id: this.#dispatcher.currentId ?? ROOT, event, args }, timeout);
-      };
+      action = (event, ...args) => this.#call(name, event, args, timeout);
       this.#actions.set(key, Object.defineProperty(action, "name", { value: name }));
     }
-    return action as QueueAction<F>;
+    return action as FarAction<F>;
   }
 
-  async serve(functions: Readonly<Record<string, Served>>, options: ServeOptions = {}): Promise<void> {
+  room(options?: RoomOptions): Promise<void> {
+    return this.#publisher.backlog.room(options);
+  }
+
+  async serve(functions: Readonly<Record<string, FarFunction>>, options: ServeOptions = {}): Promise<void> {
     const served = toServed(functions);
     checkObject(options, "options");
     const { concurrency = availableParallelism(), accept, lease = 10_000, tries = 3 } = options;
@@ -205,12 +217,24 @@ class Queue implements NatsQueue {
   /** A later call with `force` cuts short an earlier one without. */
   end(force: boolean, cause: unknown): Promise<void> {
     this.#closing ??= this.#finish();
+    this.#publisher.backlog.close(this.#closed);
     if (force) {
       this.#store.close();
       this.#publisher.abandon(cause);
       for (const worker of this.#workers) worker.abandon();
     }
     return this.#closing;
+  }
+
+  #call(name: string, event: object, args: unknown[], timeout: number): Promise<unknown> {
+    try {
+      checkEvent(event);
+      this.#checkOpen();
+      return this.#publisher.submit(name, { id: this.#dispatcher.currentId ?? ROOT, event, args }, timeout);
+    } catch (error) {
+      this.#publisher.failed++;
+      return Promise.reject(error);
+    }
   }
 
   async #finish(): Promise<void> {
@@ -226,10 +250,13 @@ class Queue implements NatsQueue {
   }
 
   #checkOpen(): void {
-    if (!this.#closing) return;
-    const message = `The queue "${this.#store.queue}" is closed, or its connection is. Close it later, or open another.`;
-    throw new EventfallError("ERR_QUEUE_CLOSED", message);
+    if (this.#closing) throw this.#closed();
   }
+
+  readonly #closed = (): Error => {
+    const message = `The queue "${this.#store.queue}" is closed, or its connection is. Close it later, or open another.`;
+    return new EventfallError("ERR_CLOSED", message);
+  };
 }
 
 function toServed(functions: object): Map<string, Handler> {

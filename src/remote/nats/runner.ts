@@ -1,6 +1,7 @@
 import type { Dispatcher } from "../../core/dispatcher.js";
 import { EventfallError } from "../../core/errors.js";
 import type { Handler } from "../../core/types.js";
+import { thrownBy } from "../../parallel/common/actions.js";
 import type { Choices } from "../choices.js";
 import { type Call, type JobFormat, type Outcome, type Ticket, ticketOf } from "./job-format.js";
 import { readHead } from "./lines.js";
@@ -36,8 +37,7 @@ export class Runner {
     try {
       outcome = { ok: true, value: await this.#call(this.functions.get(action) as Handler, call) };
     } catch (thrown) {
-      const message = `${action} threw ${thrown === null ? "null" : "undefined"}. Throw an Error that says what went wrong.`;
-      outcome = { ok: false, value: thrown ?? new EventfallError("ERR_THROWN", message) };
+      outcome = { ok: false, value: thrownBy(action, thrown) };
     }
     onOver?.();
     const ticket = ticketOf(head);
@@ -75,7 +75,7 @@ export class Runner {
   }
 
   async #fail(action: string, data: Uint8Array, ticket: Ticket | undefined, error: unknown): Promise<boolean> {
-    const code = error instanceof EventfallError ? error.code : "ERR_BAD_MESSAGE";
+    const code = error instanceof EventfallError ? error.code : "ERR_BAD_DATA";
     if ((await this.store.put("failed", `${action}.${code}`, data)) === undefined) return false;
     this.store.onError(error);
     return ticket ? this.#answer(ticket, { ok: false, value: error }) : true;

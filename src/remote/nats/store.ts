@@ -1,16 +1,13 @@
-import {
-  type ConsumerConfig,
-  JetStreamApiCodes,
-  type JetStreamApiError,
-  type JetStreamManager,
-  jetstreamManager,
-  type StreamConfig,
-} from "@nats-io/jetstream";
+import type { ConsumerConfig, JetStreamApiError, JetStreamManager, StreamConfig } from "@nats-io/jetstream";
 import { nanos } from "@nats-io/transport-node";
 import { EventfallError } from "../../core/errors.js";
 import { type ConnectionWatch, refused } from "./connection.js";
 import { type Part, streamName, subjectOf } from "./names.js";
 import { KEY_HEADER, Receipts } from "./receipts.js";
+
+/** Codes of the server's errors. */
+const NO_CONSUMER = 10014;
+const NO_STREAM = 10059;
 
 const DAY = 24 * 60 * 60 * 1000;
 
@@ -66,6 +63,7 @@ export class Store {
   }
 
   static async open(watch: ConnectionWatch, queue: string, onError: (error: unknown) => void): Promise<Store> {
+    const { jetstreamManager } = await importJetStream();
     let store: Store | undefined;
     try {
       store = new Store(await jetstreamManager(watch.connection), watch, queue, onError);
@@ -206,12 +204,22 @@ export class Store {
   }
 }
 
+/** It is an optional peer, which a bridge does without. */
+async function importJetStream(): Promise<typeof import("@nats-io/jetstream")> {
+  try {
+    return await import("@nats-io/jetstream");
+  } catch (cause) {
+    const message = "natsQueue needs the package @nats-io/jetstream. Run: npm install @nats-io/jetstream";
+    throw new EventfallError("ERR_NO_MODULE", message, { cause });
+  }
+}
+
 async function unlessMissing<Info>(request: Promise<Info>): Promise<Info | undefined> {
   try {
     return await request;
   } catch (error) {
     const { code } = error as JetStreamApiError;
-    if (code === JetStreamApiCodes.StreamNotFound || code === JetStreamApiCodes.ConsumerNotFound) return undefined;
+    if (code === NO_STREAM || code === NO_CONSUMER) return undefined;
     throw error;
   }
 }

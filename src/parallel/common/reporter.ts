@@ -1,23 +1,23 @@
 import { EventEmitter } from "eventemitter3";
 
-/** What a link's `status` emits. */
-export interface LinkStatus {
-  /** Something was skipped, or an action threw on an event that arrived. With no listener, it goes to the console. */
+/** What the `status` of a pool, a link and a queue all emit. */
+export interface Status {
+  /** Something went wrong that no promise tells of. With no listener, it goes to the console. */
   error: [error: unknown];
-  /** The link has ended, from either side. */
+  /** It has ended, by whatever cause. */
   close: [];
 }
 
 /** Errors of one kind reach the console at most this often, so that a faulty sender cannot flood it. */
 const CONSOLE_PAUSE = 1000;
 
-/** Owns a status emitter. Nothing that it calls can throw into the transport's own loop. */
-export class Reporter<Status extends Record<keyof Status, unknown[]> & LinkStatus = LinkStatus> {
-  readonly status = new EventEmitter<Status>();
+/** Owns a status emitter. A listener that throws is an uncaught error, and leaves nothing of ours undone. */
+export class Reporter<Emitted extends Record<keyof Emitted, unknown[]> & Status = Status> {
+  readonly status = new EventEmitter<Emitted>();
   #loggedCode: unknown;
   #loggedAt = -Infinity;
 
-  emit<Name extends keyof Status>(name: Name, ...args: Status[Name]): boolean {
+  emit<Name extends keyof Emitted>(name: Name, ...args: Emitted[Name]): boolean {
     try {
       return (this.status as unknown as EventEmitter).emit(name as string, ...args);
     } catch (error) {
@@ -29,7 +29,7 @@ export class Reporter<Status extends Record<keyof Status, unknown[]> & LinkStatu
   }
 
   readonly error = (error: unknown): void => {
-    if (this.emit("error", ...([error] as Status["error"]))) return;
+    if (this.emit("error", ...([error] as Emitted["error"]))) return;
     const code = (error as { code?: unknown } | null | undefined)?.code;
     const now = performance.now();
     if (code !== undefined && code === this.#loggedCode && now - this.#loggedAt < CONSOLE_PAUSE) return;

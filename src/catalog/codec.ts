@@ -1,0 +1,73 @@
+// Classes whose own enumerable fields are not all of them: how to tell one, and how to call its codec.
+
+import { describe } from "../core/describe.js";
+import { EventfallError } from "../core/errors.js";
+import type { EventClass } from "../core/keys.js";
+import { type Cursor, unencodable } from "./faults.js";
+
+export interface Codec {
+  encode(instance: object): unknown;
+  decode(data: unknown): object;
+}
+
+export interface CatalogEntry {
+  readonly name: string;
+  readonly type: EventClass;
+  readonly codec: Codec | undefined;
+}
+
+/** Why an instance with this prototype cannot be rebuilt from its fields, if it cannot. */
+export function whyCodec(prototype: object | null): string | undefined {
+  if (isNative(prototype)) return "is native";
+  return hasPrivateMembers(prototype?.constructor) ? "has private members" : undefined;
+}
+
+/** Whether the platform keeps state for such instances outside their fields. An Error's is all in properties. */
+function isNative(prototype: object | null): boolean {
+  if (!prototype || prototype === Object.prototype || prototype === Error.prototype) return false;
+  if (Object.prototype.isPrototypeOf.call(Error.prototype, prototype)) return false;
+  // Node writes Event, URL and others in JavaScript, so look for the global of that name, not for native code.
+  const type = prototype.constructor;
+  const global = (globalThis as Record<string, unknown>)[type?.name];
+  const isPlatform =
+    global === type && (Object.hasOwn(prototype, Symbol.toStringTag) || /\[native code\]\s*\}\s*$/.test(String(type)));
+  return isPlatform || isNative(Object.getPrototypeOf(prototype));
+}
+
+const USED_MEMBER = /\bthis\??\.(#[\p{ID_Continue}$]+)/gu;
+const STATIC_MEMBER = /\bstatic\s*(?:(?:async|get|set)\b|[\s*])*(#[\p{ID_Continue}$]+)/gu;
+
+/** Only its constructor can give an instance its `#members`, and only the source of a class tells of them. */
+function hasPrivateMembers(type: unknown): boolean {
+  if (typeof type !== "function") return false;
+  const source = Function.prototype.toString.call(type);
+  const names = (pattern: RegExp): unknown[] => Array.from(source.matchAll(pattern), (match) => match[1]);
+  const statics = names(STATIC_MEMBER);
+  return names(USED_MEMBER).some((name) => !statics.includes(name)) || hasPrivateMembers(Object.getPrototypeOf(type));
+}
+
+const reasonOf = (thrown: unknown): string => (thrown instanceof Error ? thrown.message : describe(thrown));
+
+/** What the codec of `entry` makes of `instance`. */
+export function encodeBy({ name, codec }: CatalogEntry, instance: object, cursor: Cursor): unknown {
+  try {
+    return codec?.encode(instance);
+  } catch (cause) {
+    const what = `made events.${name}.encode throw (${reasonOf(cause)})`;
+    throw unencodable(cursor.place(), what, "See the cause", { cause });
+  }
+}
+
+/** The instance that the codec of `entry` makes of `data`. */
+export function decodeBy({ name, type, codec }: CatalogEntry, data: unknown, cursor: Cursor): object {
+  const fault = (what: string, options?: ErrorOptions): Error =>
+    new EventfallError("ERR_BAD_DATA", `Cannot read ${cursor.place()}: events.${name}.decode ${what}.`, options);
+  let instance: unknown;
+  try {
+    instance = codec?.decode(data);
+  } catch (cause) {
+    throw fault(`threw (${reasonOf(cause)}). See the cause`, { cause });
+  }
+  if (instance instanceof type) return instance;
+  throw fault(`gave ${describe(instance)}. Return an instance of its type`);
+}

@@ -1,0 +1,36 @@
+// The errors that cloned data and text have in common.
+
+import { EventfallError } from "../core/errors.js";
+
+/** A text from outside, fit for a message. */
+export const quote = (text: string): string => JSON.stringify(text.length > 80 ? `${text.slice(0, 80)}…` : text);
+
+/** A place in a value, such as `event.path[2].x`. */
+export function placeOf(where: string, keys: readonly (string | number)[]): string {
+  const step = (key: string | number): string => {
+    if (typeof key === "number") return `[${key}]`;
+    return /^[A-Za-z_$][\w$]{0,79}(\(\))?$/.test(key) ? `.${key}` : `[${quote(key)}]`;
+  };
+  return where + keys.map(step).join("");
+}
+
+/** Knows where in a value it is. The place is worked out only for an error. */
+export interface Cursor {
+  place(): string;
+}
+
+export const unencodable = (place: string, what: string, cure: string, options?: ErrorOptions): EventfallError =>
+  new EventfallError("ERR_UNENCODABLE", `${place} ${what}, so it cannot be encoded. ${cure}.`, options);
+
+export const codecCycle = (place: string, name: string): EventfallError =>
+  unencodable(place, `leads back to the ${name} that holds it`, "Break the cycle in its encode");
+
+export const tooDeep = (where: string, limit: number): EventfallError =>
+  new EventfallError("ERR_TOO_DEEP", `In ${where}, objects are nested more than ${limit} deep. Make it flatter.`);
+
+export const badData = (place: string, why: string, cause?: unknown): EventfallError =>
+  new EventfallError(
+    "ERR_BAD_DATA",
+    `Cannot read ${place}: ${why}. Give it as eventfall wrote it.`,
+    cause === undefined ? undefined : { cause },
+  );

@@ -1,0 +1,27 @@
+import { afterAll, beforeAll, expect, test } from "vitest";
+import { Project } from "../support/installed.js";
+
+const project = new Project();
+beforeAll(() => void project.install(["@nats-io/transport-node"]));
+afterAll(() => project.remove());
+
+function failureOf(imports: string, use: string) {
+  const main = `try { ${use} } catch (error) { console.log(error.code, error.message); }`;
+  project.write("main.js", `import { Bus } from "eventfall"; ${imports} ${main}`);
+  return project.run(process.execPath, "main.js");
+}
+
+test("without piscina, a pool says what to install", () => {
+  const use = "new Pool(new Bus(), { events: {}, eventsModule: import.meta.url });";
+  expect(failureOf('import { Pool } from "eventfall/parallel";', use)).toMatch(/^ERR_NO_MODULE .*npm install piscina/);
+});
+
+test("without the JetStream client, eventfall/nats loads and a queue says what to install", () => {
+  const use = `
+    const no = () => false;
+    const connection = { subscribe() {}, async *status() { await new Promise(no); }, async flush() {}, isClosed: no, isDraining: no };
+    await natsQueue(new Bus(), connection, { events: {}, name: "q" });`;
+  expect(failureOf('import { natsQueue } from "eventfall/nats";', use)).toMatch(
+    /^ERR_NO_MODULE .*npm install @nats-io\/jetstream/,
+  );
+});
