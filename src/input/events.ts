@@ -1,6 +1,8 @@
 // The events of `eventfall/input`. They hold plain data alone, and no node or native event, so they can be recorded,
 // sent to another thread, and made in Node.
 
+import { mistake } from "../core/errors.js";
+
 /** The modifier keys that were down, named as in the DOM. */
 abstract class Input {
   readonly altKey: boolean;
@@ -9,6 +11,7 @@ abstract class Input {
   readonly shiftKey: boolean;
 
   constructor(init: Partial<Input>) {
+    if (typeof init !== "object" || !init) mistake("init", "an object of fields, such as { x, y } or { key }", init);
     this.altKey = init.altKey ?? false;
     this.ctrlKey = init.ctrlKey ?? false;
     this.metaKey = init.metaKey ?? false;

@@ -1,7 +1,7 @@
 import { mistake } from "../core/errors.js";
 import type { BusId } from "../core/keys.js";
 import { lifetime, type Unsubscribe } from "../core/lifetime.js";
-import { checkSource, Listeners } from "./listeners.js";
+import { checkEventTarget, Listeners } from "./listeners.js";
 import { type AimedOptions, aimOf, checkOptions, outletOf, type Receiver } from "./receiver.js";
 
 type NativeEvent<Type> = Type extends keyof WindowEventMap ? WindowEventMap[Type] : Event;
@@ -17,7 +17,7 @@ export function feed<Id extends BusId, const Type extends string>(
   options: AimedOptions<NoInfer<Id>, NativeEvent<Type>> = {},
 ): Unsubscribe {
   const outlet = outletOf(receiver);
-  checkSource(source);
+  checkEventTarget(source);
   const names: readonly unknown[] = Array.isArray(types) ? types : [types];
   if (!names.length || !names.every((name) => typeof name === "string" && /^\S+$/.test(name)))
     mistake("types", 'a name such as "keydown", or an array of such names', types);

@@ -5,7 +5,7 @@ import type { Ancestry } from "../routing/inside.js";
 import { KeyDown, KeyUp } from "./events.js";
 import { keyFields } from "./key-fields.js";
 import { isKey, KEY_ADVICE, keyNamed } from "./key-names.js";
-import { Attempts, checkSource, closing, Listeners } from "./listeners.js";
+import { Attempts, checkEventTarget, closing, Listeners } from "./listeners.js";
 import { type AimedOptions, aimOf, checkOptions, outletOf, type Receiver } from "./receiver.js";
 
 /** What `routeKeyboard` returns. */
@@ -31,7 +31,7 @@ export function routeKeyboard<Id extends BusId>(
   options: AimedOptions<NoInfer<Id>, KeyboardEvent> = {},
 ): Keyboard {
   const outlet = outletOf(receiver);
-  checkSource(source);
+  checkEventTarget(source);
   checkOptions(options);
   const aim = aimOf(outlet, options.id);
   const { preventDefault = true } = options;
@@ -61,16 +61,18 @@ export function routeKeyboard<Id extends BusId>(
       send(up, was?.nodes, native);
     } finally {
       // macOS fires no keyup for a key that is let go while Command is down.
-      if (up.apple && up.key === "Meta") release((down) => !MODIFIER.test(down.key));
+      if (up.apple && up.key === "Meta") release((down) => !MODIFIER.test(down.key), up);
     }
   };
 
-  const release = (which: (down: KeyDown) => boolean = () => true): void => {
+  /** Lets go of keys whose own keyup will not come. `now` tells which modifiers are still down. */
+  const release = (which: (down: KeyDown) => boolean = () => true, now: Partial<KeyUp> = {}): void => {
+    const { altKey, ctrlKey, metaKey, shiftKey } = now;
     const attempts = new Attempts();
     for (const [place, { down, nodes }] of held) {
       if (!which(down)) continue;
       held.delete(place);
-      attempts.run(() => send(new KeyUp({ ...down, repeat: false }), nodes));
+      attempts.run(() => send(new KeyUp({ ...down, altKey, ctrlKey, metaKey, shiftKey, repeat: false }), nodes));
     }
     attempts.settle();
   };

@@ -1,6 +1,6 @@
 import { mistake, throwAll } from "../core/errors.js";
 
-export function checkSource(source: unknown): asserts source is EventTarget {
+export function checkEventTarget(source: unknown): asserts source is EventTarget {
   if (typeof (source as EventTarget | null)?.addEventListener !== "function")
     mistake("source", "an EventTarget, such as window or an element", source);
 }

@@ -104,3 +104,7 @@ test.each(Object.entries(inputEvents))("%s is in the catalog under its name, and
   expect(type.name).toBe(name);
   expect(new type(JSON.parse(JSON.stringify(event)))).toStrictEqual(event);
 });
+
+test.each(Object.entries(inputEvents))("%s refuses fields that are not given as an object", (_, type: any) => {
+  for (const init of [5, "a", null]) expect(() => new type(init, 5)).toThrow(/^init must be an object of fields/);
+});

@@ -1,5 +1,5 @@
 import { ANY, Bus, Tree } from "eventfall";
-import { feed, routeKeyboard } from "eventfall/input";
+import { feed, KeyUp, routeKeyboard } from "eventfall/input";
 import { expect, test } from "vitest";
 
 test("feed ends by a call, by using and by a signal", () => {
@@ -30,6 +30,20 @@ test("in a tree, a fed event bubbles if it does in the DOM", () => {
   feed(new Tree<number>(bus, { parentOf: (node) => (node ? 0 : null) }), source, "ping", { id: 1 });
   for (const bubbles of [false, true]) source.dispatchEvent(new Event("ping", { bubbles }));
   expect(ids).toEqual([1, 1, 0]);
+});
+
+test("when the focus is lost, no modifier is still down in the KeyUps", () => {
+  const bus = new Bus();
+  const source = new EventTarget();
+  const ups: KeyUp[] = [];
+  bus.on(KeyUp, (up) => ups.push(up));
+  using _keyboard = routeKeyboard(bus, source);
+  for (const key of ["Shift", "W"]) source.dispatchEvent(Object.assign(new Event("keydown"), { key, shiftKey: true }));
+  source.dispatchEvent(new Event("blur"));
+  expect(ups).toMatchObject([
+    { key: "Shift", shiftKey: false },
+    { key: "W", shiftKey: false },
+  ]);
 });
 
 test("mistakes name their argument", () => {

@@ -63,6 +63,14 @@ describe("held keys", () => {
     await keys.up("Meta");
     expect(await held("s")).toEqual([false]);
     expect(await seen()).toEqual(["KeyDown Meta", "KeyDown s", "saved", "KeyUp Meta", "KeyUp s"]);
+
+    await page.evaluate("unlog(); bus.on(ef.KeyUp, (up) => log.push([up.key, up.metaKey, up.altKey])); 0");
+    for (const key of ["Alt", "Meta", "d"]) await keys.down(key);
+    await keys.up("Meta");
+    expect(await seen()).toEqual([
+      ["Meta", false, true],
+      ["d", false, true],
+    ]);
   });
 
   test("leave out what is being typed, and come up when the router closes", async () => {
