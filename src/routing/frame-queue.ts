@@ -63,6 +63,9 @@ export class FrameQueue<Id extends BusId = BusId> {
     checkEvent(event);
     checkPublishId(id);
     if (options !== undefined) checkObject(options, "options");
+    // Any object is a good ID, so the event would go where nobody hears it.
+    else if (typeof id === "object" && "coalesce" in id)
+      throw new MistakeError("The options of post() come after the ID: call post(event, ROOT, { coalesce }).");
     const key = options?.coalesce;
     if (key === undefined || key === false) {
       this.#append(event, id);

@@ -1,7 +1,7 @@
 import type { Bus } from "../core/bus.js";
 import { checkFunction, checkId, checkObject } from "../core/checks.js";
 import type { Dispatcher } from "../core/dispatcher.js";
-import { MistakeError } from "../core/errors.js";
+import { MistakeError, mistake } from "../core/errors.js";
 import { dispatcherOf } from "../core/inside.js";
 import type { BusId, EventClass } from "../core/keys.js";
 import type { Unsubscribe } from "../core/lifetime.js";
@@ -34,7 +34,7 @@ export class Tree<Node extends Id, Id extends BusId = any> {
     },
   ) {
     this.#dispatcher = dispatcherOf(bus);
-    checkObject(options, "options");
+    if (typeof options !== "object" || !options) mistake("options", "{ parentOf }", options);
     checkFunction(options.parentOf, "parentOf");
     this.#bus = bus;
     this.#parentOf = options.parentOf;

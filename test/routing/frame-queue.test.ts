@@ -149,6 +149,12 @@ test("mistakes are refused at the post, not at the flush", () => {
   expect(frame.size).toBe(0);
 });
 
+test("options in the place of the ID are a mistake, not an ID that nobody hears", () => {
+  const frame = new FrameQueue(new Bus());
+  expect(() => frame.post(new Tick(), latest)).toThrow("post(event, ROOT, { coalesce })");
+  expect(frame.size).toBe(0);
+});
+
 test("nothing is kept of a flushed event, its ID or its key", async () => {
   const frame = new FrameQueue(new Bus());
   const post = (event = new Tick(), id = {}, coalesce = {}) => {

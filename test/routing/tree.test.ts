@@ -215,6 +215,7 @@ test("mistakes name their argument", () => {
   const tree: any = new Tree(bus, { parentOf: () => null });
   expect(() => new Tree({} as any, { parentOf: () => null })).toThrow(/^bus must/);
   expect(() => new Tree(bus, {} as any)).toThrow(/^parentOf must/);
+  expect(() => new Tree(bus, (() => null) as any)).toThrow("options must be { parentOf }");
   expect(() => tree.dispatch(Tap, "a")).toThrow(/^event must/);
   expect(() => tree.dispatch(new Tap())).toThrow(/^target must/);
   expect(() => tree.dispatch(new Tap(), ANY)).toThrow(/^target must/);
