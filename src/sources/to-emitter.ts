@@ -13,14 +13,13 @@ import { entriesByName } from "./source.js";
 /** A class, whose events listeners get as they are, or a class and how to turn its events into their arguments. */
 export type Outgoing = EventClass | { type: EventClass; args: (event: never) => readonly unknown[] | [] };
 
-/** The arguments of the listeners of each name. */
-export type ListenerArgs<Events> = {
-  -readonly [Name in keyof Events]: Events[Name] extends EventClass<infer E>
+/** The arguments that the listeners of an Outgoing get. */
+type ListenerArgs<Given> =
+  Given extends EventClass<infer E>
     ? [event: E]
-    : Events[Name] extends { args: (event: never) => infer Args extends readonly unknown[] }
+    : Given extends { args: (event: never) => infer Args extends readonly unknown[] }
       ? [...Args]
       : never;
-};
 
 /** Makes sure that each `args` takes the events of its `type`. */
 type Matching<Events> = {
@@ -36,18 +35,17 @@ export interface ToEmitterOptions<Id extends BusId = BusId> {
   signal?: AbortSignal;
 }
 
-/** What `toEmitter` adds to an eventemitter3. */
-export interface Closable extends Disposable {
-  /** Takes it off the bus. It stays a working emitter. */
-  close(): void;
-}
-
+// The result's type is written out, since a user's declaration file could not import a name for it.
 /** A new eventemitter3 that emits the bus's events under the names in `events`. `fromEmitter` wires the other way. */
 export function toEmitter<Id extends BusId, Events extends Record<string | symbol, Outgoing>>(
   bus: Bus<Id>,
   events: Events & NoInfer<Matching<Events>>,
   options?: ToEmitterOptions<Id>,
-): EventEmitter<ListenerArgs<Events>> & Closable;
+): EventEmitter<{ -readonly [Name in keyof Events]: ListenerArgs<Events[Name]> }> &
+  Disposable & {
+    /** Takes it off the bus. It stays a working emitter. */
+    close(): void;
+  };
 export function toEmitter(bus: Bus, events: object, options: ToEmitterOptions = {}): object {
   dispatcherOf(bus);
   checkObject(options, "options");
@@ -72,7 +70,7 @@ function toWire([name, value]: [string | symbol, unknown]): Wire {
   return { name, type, args };
 }
 
-class BusEmitter extends EventEmitter implements Closable {
+class BusEmitter extends EventEmitter {
   readonly [ECHO_GUARD]: EchoGuard;
   readonly close: () => void;
 

@@ -1,0 +1,26 @@
+import { spawnSync } from "node:child_process";
+import { cpSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join, resolve } from "node:path";
+import { expect, onTestFinished, test } from "vitest";
+
+test("a package that emits declarations can export an emitter and an inbox without annotating them", () => {
+  const cwd = mkdtempSync(join(tmpdir(), "eventfall-"));
+  onTestFinished(() => rmSync(cwd, { recursive: true }));
+  // Copies, since a link would let the compiler name our inner files by their path.
+  for (const name of ["dist", "package.json"])
+    cpSync(name, join(cwd, "node_modules/eventfall", name), { recursive: true });
+  cpSync("node_modules/eventemitter3", join(cwd, "node_modules/eventemitter3"), { recursive: true });
+  writeFileSync(
+    join(cwd, "user.mts"),
+    `import { Bus, inbox, toEmitter } from "eventfall";
+    export class Hit { damage = 1; }
+    export const bus = new Bus<"orc">();
+    export const emitter = toEmitter(bus, { hit: Hit, damage: { type: Hit, args: (hit: Hit) => [hit.damage] } });
+    export const hits = inbox(bus, Hit);`,
+  );
+  const options = "--ignoreConfig --declaration --strict --target es2022 --module nodenext".split(" ");
+  const command = [resolve("node_modules/typescript/bin/tsc"), ...options, "user.mts"];
+  const { stdout, status } = spawnSync(process.execPath, command, { cwd, encoding: "utf8" });
+  expect({ stdout, status }).toEqual({ stdout: "", status: 0 });
+});
