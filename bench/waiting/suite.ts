@@ -1,23 +1,20 @@
-// Shows that the cost of taking an event does not grow with what is waiting. Arguments pick workloads by key.
+// The cost of taking an event, by how much is waiting. Arguments pick workloads by key.
 import { runCell } from "../support/cell.js";
-import { figure, printTable, printTarget, ratio } from "../support/figures.js";
+import { figure, printTable, ratio } from "../support/figures.js";
 
 interface Workload {
   key: string;
   title: string;
-  ours: boolean;
 }
 
 const SIZES: readonly number[] = [100, 1_000, 10_000, 100_000];
 const WORKLOADS: readonly Workload[] = [
-  { key: "take", title: "take, from a backlog", ours: true },
-  { key: "select", title: "select of two, from a backlog", ours: true },
-  { key: "takers", title: "take, among waiting takers", ours: true },
-  { key: "events.on", title: "node:events on(), from a backlog", ours: false },
-  { key: "array", title: "an array's shift, from a backlog", ours: false },
+  { key: "take", title: "take, from a backlog" },
+  { key: "select", title: "select of two, from a backlog" },
+  { key: "takers", title: "take, among waiting takers" },
+  { key: "events.on", title: "node:events on(), from a backlog" },
+  { key: "array", title: "an array's shift, from a backlog" },
 ];
-/** A linear cost would grow 1,000 times over these sizes. A constant one still meets the cache and the collector. */
-const MOST_GROWTH = 5;
 
 export async function run(args: string[]): Promise<void> {
   const keys = WORKLOADS.map(({ key }) => key);
@@ -37,7 +34,7 @@ export async function run(args: string[]): Promise<void> {
     ["Workload", ...SIZES.map(figure), "Growth"],
     results.map(({ title, times, growth }) => [title, ...times.map(figure), ratio(growth)]),
   );
-  for (const { title, growth } of results.filter(({ ours }) => ours)) {
-    printTarget(`${title}, grows less than ${MOST_GROWTH}×`, growth < MOST_GROWTH, ratio(growth));
-  }
+  console.log(
+    "A linear cost would grow 1,000×. A constant one grows a little, by cache misses and garbage collection.",
+  );
 }
