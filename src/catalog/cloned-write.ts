@@ -29,12 +29,17 @@ export function toCloned(value: unknown, catalog: Catalog, where: string, moved?
   return flatNode(value as object, catalog) ?? new Writer(catalog, moved).write(value, where);
 }
 
+/** Flat nodes are cut from this. V8 takes a `new Array(length)` to have holes, and clones it slowly, index by index. */
+const BLANK: readonly unknown[] = /* @__PURE__ */ Array.from(" ".repeat(129));
+
 /** The fast path, for most events: an instance whose fields are primitives. Its node has no spare capacity. */
 function flatNode(value: object, catalog: Catalog): Node | undefined {
   const entry = catalog.find(value);
   if (!entry || entry.codec || value instanceof Error) return undefined;
   const keys = Object.keys(value);
-  const node: Node = new Array(1 + 2 * keys.length);
+  const length = 1 + 2 * keys.length;
+  if (length > BLANK.length) return undefined;
+  const node: Node = BLANK.slice(0, length);
   let at = 0;
   node[at++] = entry.name;
   for (const key of keys) {

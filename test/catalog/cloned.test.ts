@@ -1,3 +1,4 @@
+import { serialize } from "node:v8";
 import { runInNewContext } from "node:vm";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
@@ -94,6 +95,15 @@ describe("a round trip", () => {
     value.y.value.push(2);
     expect(read(data)).toStrictEqual(make());
     expect(read(data).y.value).toEqual([1]);
+  });
+
+  test.each([0, 64, 65])("keeps an instance of %i fields, in an array that V8 clones as a dense one", (count) => {
+    const fields = Object.fromEntries(Array.from({ length: count }, (_, n) => [`field${n}`, n]));
+    const instance = Object.assign(Object.create(Point.prototype), fields);
+    const data = write(instance);
+    expect(fromCloned(data, catalog)).toStrictEqual(instance);
+    // After a header of two bytes comes the tag: "A" for a dense array, and "a" for a sparse one.
+    expect(serialize(data).toString("latin1", 2, 3)).toBe("A");
   });
 
   test("shares shared memory", () => {
