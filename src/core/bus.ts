@@ -6,7 +6,7 @@ import type { Compiler } from "./hooks.js";
 import { ANY, type BusId, type EventClass, type Instance, type PublishId, type RegisterId, ROOT } from "./keys.js";
 import { lifetime, type Unsubscribe } from "./lifetime.js";
 
-import type { ActionOptions, AsyncResult, ErrorHandler, EventAction, KeyFilter, StoredAction } from "./types.js";
+import type { ActionOptions, ErrorHandler, EventAction, KeyFilter, StoredAction } from "./types.js";
 
 /** The key of a bus's dispatcher. The layers above the core reach it through `dispatcherOf`. */
 export const DISPATCHER: unique symbol = Symbol();
@@ -40,12 +40,12 @@ export class Bus<Id extends BusId = BusId> {
   }
 
   /** The ID that is being visited, or undefined outside a delivery. */
-  get currentId(): PublishId<Id> | undefined {
+  get currentId(): Id | typeof ROOT | undefined {
     return this[DISPATCHER].currentId as Id | undefined;
   }
 
   /** The ID at which this delivery began, or undefined outside one. */
-  get originId(): PublishId<Id> | undefined {
+  get originId(): Id | typeof ROOT | undefined {
     return this[DISPATCHER].originId as Id | undefined;
   }
 
@@ -89,8 +89,8 @@ export class Bus<Id extends BusId = BusId> {
     return this[DISPATCHER].publish(event, id);
   }
 
-  /** Delivers as `publish` does, then waits for every promise that the actions returned. */
-  publishAsync(event: Instance, id: PublishId<Id> = ROOT): Promise<AsyncResult> {
+  /** Delivers as `publish` does, then waits for every promise that the actions returned. `results` holds their values. */
+  publishAsync(event: Instance, id: PublishId<Id> = ROOT): Promise<{ consumed: boolean; results: unknown[] }> {
     const errors: unknown[] = [];
     const promises: PromiseLike<unknown>[] = [];
     const consumed = this[DISPATCHER].deliver(event, id, this[DISPATCHER].find(event, id), {

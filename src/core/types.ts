@@ -1,4 +1,4 @@
-import type { BusId, EventClass, PublishId, RegisterId } from "./keys.js";
+import type { ANY, BusId, EventClass, RegisterId, ROOT } from "./keys.js";
 
 /** Makes `Field` required when a function needs the arguments that it holds. */
 type Needs<Field extends string, Args extends unknown[]> = NoInfer<[] extends Args ? unknown : Record<Field, unknown>>;
@@ -43,7 +43,7 @@ export type Handler = (event: object, ...args: unknown[]) => unknown;
 /** An EventAction as the bus holds it, with every default filled in. `register` and `unregister` accept it. */
 export interface StoredAction<Id extends BusId = BusId> {
   readonly type: EventClass;
-  readonly id: RegisterId<Id>;
+  readonly id: Id | typeof ROOT | typeof ANY;
   readonly condition: Handler | undefined;
   readonly conditionArgs: readonly unknown[];
   readonly action: Handler;
@@ -58,7 +58,7 @@ export interface StoredAction<Id extends BusId = BusId> {
 /** Where an error came from. */
 export interface ErrorContext<Id extends BusId = BusId> {
   event: object;
-  id: PublishId<Id>;
+  id: Id | typeof ROOT;
   eventAction: StoredAction<Id>;
 }
 
@@ -68,11 +68,4 @@ export type ErrorHandler<Id extends BusId = BusId> = (error: unknown, context: E
 export interface KeyFilter<Id extends BusId = BusId> {
   type?: EventClass;
   id?: RegisterId<Id>;
-}
-
-/** What `publishAsync` resolves with. */
-export interface AsyncResult {
-  consumed: boolean;
-  /** The values of the promises that actions returned, in the order of the calls. */
-  results: unknown[];
 }

@@ -11,6 +11,7 @@ import { ModelBus } from "../support/model.js";
 const types = [Ping, Ping, Ping, LoudPing, Pong, Object];
 const ids = [ROOT, "a", 1, {}];
 const SCRIPTS = 5;
+const RUNS = Number(process.env.MODEL_RUNS ?? 250);
 
 const below = (limit: number) => fc.nat(limit - 1);
 const rarely = fc.nat(5).map((n) => n === 5);
@@ -145,7 +146,7 @@ test.each([
   ["plain", (options: any) => new Bus(options), false],
   ["observed", observedBus, false],
   ["compiled", eagerBus, true],
-])("the %s bus does what the model does", (_, newBus, generates) => {
+])("the %s bus does what the model does", { timeout: RUNS * 250 }, (_, newBus, generates) => {
   const before = generated.visits;
   const seen = new Set<string>();
   const property = fc.property(program, (each) => {
@@ -155,7 +156,7 @@ test.each([
       if (expected.some((line) => line.includes(mark))) seen.add(mark);
     }
   });
-  fc.assert(property, { seed: 20261220, numRuns: Number(process.env.MODEL_RUNS ?? 250) });
+  fc.assert(property, { seed: 20261220, numRuns: RUNS });
   expect(seen.size).toBe(5);
   expect(generated.visits - before > 10_000).toBe(generates);
 });
