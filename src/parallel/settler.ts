@@ -6,7 +6,7 @@ import { throwAll } from "../core/errors.js";
 import { dispatcherOf } from "../core/inside.js";
 import { type BusId, ROOT } from "../core/keys.js";
 import { causedBy } from "../core/observe.js";
-import { thrownBy } from "./common/actions.js";
+import { thrownBy } from "../support/far-actions.js";
 import { type Outcome, OWN_ID, type SentId, THREW } from "./protocol.js";
 import type { Task } from "./task.js";
 

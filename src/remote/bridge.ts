@@ -5,7 +5,7 @@ import { fromCloned, toCloned } from "../catalog/cloned.js";
 import type { Bus } from "../core/bus.js";
 import type { BusId } from "../core/keys.js";
 import { DISPOSE, lifetime } from "../core/lifetime.js";
-import { Reporter, type Status } from "../parallel/common/reporter.js";
+import { Reporter, type Status } from "../support/reporter.js";
 import { LinkEnd, type LinkOptions } from "./link.js";
 import { checkPort, listen, type Port } from "./port.js";
 import { countEvents, HEAD_LENGTH, MARK, PortBatch } from "./port-batch.js";

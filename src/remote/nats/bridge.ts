@@ -6,7 +6,7 @@ import type { Bus } from "../../core/bus.js";
 import { mistake } from "../../core/errors.js";
 import { type BusId, type PublishId, ROOT } from "../../core/keys.js";
 import { lifetime } from "../../core/lifetime.js";
-import { Reporter } from "../../parallel/common/reporter.js";
+import { Reporter } from "../../support/reporter.js";
 import { LinkEnd, type LinkOptions } from "../link.js";
 import { checkEventCount, checkVia } from "../wire.js";
 import { ConnectionWatch, checkConnection, disconnected, type NatsStatus, refused } from "./connection.js";

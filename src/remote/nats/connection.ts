@@ -1,6 +1,6 @@
 import { type Status as Change, createInbox, type NatsConnection } from "@nats-io/transport-node";
 import { EventfallError, mistake } from "../../core/errors.js";
-import type { Status } from "../../parallel/common/reporter.js";
+import type { Status } from "../../support/reporter.js";
 import { startTimer } from "../../support/time.js";
 import { MAX_BYTES } from "./lines.js";
 

@@ -1,6 +1,6 @@
 import type { Msg } from "@nats-io/transport-node";
 import { EventfallError, TimeoutError } from "../../core/errors.js";
-import { Backlog } from "../../parallel/common/backlog.js";
+import { Backlog } from "../../support/backlog.js";
 import { Fifo } from "../../support/fifo.js";
 import { startTimer } from "../../support/time.js";
 import { randomName } from "../wire.js";

@@ -1,7 +1,7 @@
 import type { Dispatcher } from "../../core/dispatcher.js";
 import { EventfallError } from "../../core/errors.js";
 import type { Handler } from "../../core/types.js";
-import { thrownBy } from "../../parallel/common/actions.js";
+import { thrownBy } from "../../support/far-actions.js";
 import type { Choices } from "../choices.js";
 import { type Call, type JobFormat, type Outcome, type Ticket, ticketOf } from "./job-format.js";
 import { readHead } from "./lines.js";

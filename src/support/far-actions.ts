@@ -1,4 +1,4 @@
-import { EventfallError } from "../../core/errors.js";
+import { EventfallError } from "../core/errors.js";
 
 /** A function that runs on another thread or machine. */
 export type FarFunction = (event: never, ...args: never[]) => unknown;

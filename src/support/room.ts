@@ -1,4 +1,4 @@
-import { onAbort } from "../../core/lifetime.js";
+import { onAbort } from "../core/lifetime.js";
 
 interface Waiter {
   readonly count: number;

@@ -1,5 +1,5 @@
-import { checkCount, checkObject, checkSignal } from "../../core/checks.js";
-import { mistake } from "../../core/errors.js";
+import { checkCount, checkObject, checkSignal } from "../core/checks.js";
+import { mistake } from "../core/errors.js";
 import type { Status } from "./reporter.js";
 import { Room } from "./room.js";
 

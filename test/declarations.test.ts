@@ -4,7 +4,7 @@ import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 
-test("a package that emits declarations can export an emitter and an inbox without annotating them", () => {
+test("a package that emits declarations can export what it gets from eventfall without annotating them", () => {
   const cwd = mkdtempSync(join(tmpdir(), "eventfall-"));
   onTestFinished(() => rmSync(cwd, { recursive: true }));
   // Copies, since a link would let the compiler name our inner files by their path.
@@ -17,6 +17,9 @@ test("a package that emits declarations can export an emitter and an inbox witho
     export class Hit { damage = 1; }
     export const bus = new Bus<"orc">();
     export const emitter = toEmitter(bus, { hit: Hit, damage: { type: Hit, args: (hit: Hit) => [hit.damage] } });
+    export const outcome = bus.publishAsync(new Hit());
+    export const ids = [bus.currentId, [...bus.actions()][0].id] as const;
+    export const off = bus.on(Hit, () => {});
     export const hits = inbox(bus, Hit);`,
   );
   const options = "--ignoreConfig --declaration --strict --target es2022 --module nodenext".split(" ");

@@ -1,0 +1,59 @@
+// Every public name is kept for good. Adding one here is a promise, and removing one breaks users.
+import { readFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { expect, test } from "vitest";
+
+const pinned: Record<string, { values: string; types: string }> = {
+  eventfall: {
+    values:
+      "ANY Bus FrameQueue Layers LoopError ROOT Tree fromEmitter inbox next publishAfter publishEvery select toEmitter",
+    types: "ActionOptions BusId BusOptions ErrorContext EventAction EventClass Events Inbox StoredAction Unsubscribe",
+  },
+  "eventfall/compile": { values: "compile", types: "" },
+  "eventfall/input": {
+    values: `Click DragEnd DragMove DragStart KeyDown KeyInput KeyUp PointerDown PointerEnter PointerInput PointerLeave
+      PointerMove PointerUp Wheel feed inputEvents insideRect notTyping routeKeyboard routePointer shortcut`,
+    types: "Keyboard",
+  },
+  "eventfall/parallel": { values: "Pool", types: "PoolActionOptions PoolOptions" },
+  "eventfall/worker": { values: "mainBus", types: "" },
+  "eventfall/inspect": {
+    values: "flowGraph mountInspector record replay trace watchdog",
+    types: `Difference FlowGraph FlowGraphOptions IdNames InspectorOptions RecordOptions Recorder ReplayOptions
+      ReplayResult TraceOptions TraceRow Tracer WatchdogOptions WatchdogWarning`,
+  },
+  "eventfall/bridge": { values: "bridge", types: "Link LinkOptions" },
+  "eventfall/node": {
+    values: "ProcessSignal StreamData StreamEnd StreamError StreamLine connectStream fromSignals writeRegressionTest",
+    types: "StreamLink",
+  },
+  "eventfall/nats": {
+    values: "natsBridge natsQueue",
+    types: "NatsBridgeOptions NatsLink NatsQueue NatsQueueOptions ServeOptions",
+  },
+};
+
+const { "./package.json": _, ...paths } = JSON.parse(readFileSync("package.json", "utf8")).exports;
+const names = (list: string) => list.match(/\w+/g) ?? [];
+
+/** The names that the declaration file of a built module exports. */
+function declared(path: string): string[] {
+  const text = readFileSync(path.replace(/\.js$/, ".d.ts"), "utf8");
+  const all = (pattern: RegExp) => [...text.matchAll(pattern)].map((match) => match[1]);
+  return [
+    ...all(/^export \* from "(.+)"/gm).flatMap((from) => declared(join(dirname(path), from))),
+    ...all(/^export (?:type )?\{([^}]*)\}/gm).flatMap((list) => names(list.replaceAll(/\btype /g, ""))),
+    ...all(/^export (?:declare )?(?:abstract )?(?:class|const|function|interface|type) (\w+)/gm),
+  ];
+}
+
+test("these are the entry points", () => {
+  expect(Object.keys(paths).map((path) => `eventfall${path.slice(1)}`)).toEqual(Object.keys(pinned));
+});
+
+test.each(Object.entries(pinned))("%s exports exactly its pinned names", async (entry, { values, types }) => {
+  expect(Object.keys(await import(entry)).sort()).toEqual(names(values).sort());
+  expect([...new Set(declared(paths[entry.replace("eventfall", ".")]))].sort()).toEqual(
+    names(`${values} ${types}`).sort(),
+  );
+});
