@@ -51,4 +51,6 @@ for (let spent = 0; spent < WARM_UP_MS; ) {
   count = Math.ceil(count * Math.min(2, SAMPLE_MS / elapsed));
 }
 const nanoseconds = (Math.min(...times(SAMPLES, () => time(count))) * 1e6) / count;
-report({ nanoseconds, bytes: allocatedBy(() => loop(count * 10)) / (count * 10) } satisfies CellResult);
+// Measuring allocates some kilobytes itself, which must be spread over enough publishes to come to less than a byte.
+const weighed: number = library in buses && !workload.churns ? Math.max(count, 30_000) : count;
+report({ nanoseconds, bytes: allocatedBy(() => loop(weighed)) / weighed } satisfies CellResult);

@@ -76,7 +76,7 @@ export async function run(names: string[]): Promise<void> {
   atLeast("(aim) compiled is 2× the fastest peer everywhere", Math.min(...overFastest), 2);
   for (const { workload, time, bytes } of rows) {
     if (workload.churns) atLeast("with churn, compiled is no slower than plain", time("plain") / time("compiled"), 1);
-    // The measuring itself allocates a few kilobytes, and the smallest object is 12 bytes.
+    // Anything that each publish allocated would be at least 12 bytes.
     else printTarget(`${workload.title} allocates nothing`, bytes < 1, `${bytes.toFixed(3)} bytes a publish`);
   }
 }
