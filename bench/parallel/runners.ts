@@ -7,7 +7,7 @@ import * as events from "../../workers/events.js";
 import { Sum, Summed } from "../../workers/events.js";
 import { sum, sumAsInstance } from "../../workers/sums.js";
 
-export const THREADS = 2;
+const THREADS = 2;
 
 export type Way = "main" | "piscina" | "pool";
 /** How the total comes back: as the result, in an instance that is the result, or in an event on the bus. */

@@ -7,7 +7,7 @@ import type { Evaluator } from "./evaluator.js";
 const SAMPLE_EVERY = 61;
 /** How often a class must be counted. Each time that it is dropped, it takes four times as many to come back. */
 const PATIENCE = 128;
-/** Past this many classes, trying them in turn would be slower than the plain look-up. */
+/** Classes are tried in turn, so each one makes the publishes of those after it a little slower. */
 const MAX_CLASSES = 32;
 
 type Publish = (event: object, id: BusId) => boolean;
@@ -65,7 +65,7 @@ export class Front {
     dispatcher.publish = this.#plain;
   }
 
-  /** Gives the class of `table` code of its own, if it has EventActions, whose end is when it can be let go. */
+  /** Gives the class of `table` code of its own. It must have EventActions, as it is let go with the last of them. */
   admit(table: Table): void {
     if (!this.#trustsConstructor || table.size === 0 || this.#hot.size === MAX_CLASSES || this.#hot.has(table)) return;
     const source = { values: { d: this.#dispatcher, table }, parameters: "e, id", body: PUBLISH_ONE_CLASS };

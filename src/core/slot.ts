@@ -6,8 +6,8 @@ import type { Table } from "./table.js";
 /**
  * The EventActions of one class under one ID. A merged slot (see `Table`) lists those of several.
  *
- * A slot with a sole EventAction that has no condition and no `once` is also that one's `Turn`. Among thousands of IDs each object
- * that a publish reads is a cache miss, and this way there is one in place of four.
+ * A slot with a sole EventAction that has no condition and no `once` is also that one's `Turn`. Among thousands of IDs
+ * each object that a publish reads is a cache miss, and this way there is one in place of four.
  */
 export interface Slot extends Turn {
   /** Whether `entries` is in running order. It is put right at the next walk. */

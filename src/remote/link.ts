@@ -103,7 +103,7 @@ export class LinkEnd {
     const delivery: Delivery = { errors: [] };
     station.arrival = { event, delivery, end: this, via };
     try {
-      dispatcher.deliver(event, id, dispatcher.find(event, id, "id"), delivery);
+      dispatcher.deliver(event, id, dispatcher.find(event, id), delivery);
     } finally {
       station.arrival = outer;
     }

@@ -26,8 +26,7 @@ export function gate(dispatcher: Dispatcher, admit: (arrival: Arrival) => boolea
   dispatcher.deliver = (event, id, slot, given, path) => {
     if (dispatcher.depth > 0 || isAside(dispatcher)) return original(event, id, slot, given, path);
     // What matches is found anew, as it may have changed by then.
-    const deliver = (): boolean =>
-      original(event, id, path ? undefined : dispatcher.find(event, id, "id"), given, path);
+    const deliver = (): boolean => original(event, id, path ? undefined : dispatcher.find(event, id), given, path);
     return admit({ event, id, path, given, deliver });
   };
   return () => Reflect.deleteProperty(dispatcher, "deliver");

@@ -113,7 +113,7 @@ export class Player implements Listener<Story> {
     const errors = this.#quietly(part, () =>
       path
         ? new Walk(dispatcher, path.kind, ids, path.bubbles).dispatch(event)
-        : dispatcher.deliver(event, id, dispatcher.find(event, id, "id"), given),
+        : dispatcher.deliver(event, id, dispatcher.find(event, id), given),
     );
     part.outcome = given ?? (errors && { errors });
   }

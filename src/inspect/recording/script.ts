@@ -21,7 +21,7 @@ export interface Part {
 export const courseOf = (cue: Cue): Course => JSON.parse(cue.text);
 
 /** The parts that a publish may turn out to be. Each is given out once, in the order of the recording. */
-export class Expected {
+class Expected {
   readonly #parts: Part[] = [];
   /** Last first. It is made when it is first needed, which in most replays is never. */
   #byKey: Map<string, Some<Part>> | undefined;

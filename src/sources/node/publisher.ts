@@ -17,7 +17,7 @@ export class Publisher {
 
   /** Whether any EventAction matches `event`. */
   isHeard(event: object): boolean {
-    return this.dispatcher.find(event, this.id, "id") !== undefined;
+    return this.dispatcher.find(event, this.id) !== undefined;
   }
 
   publish(event: object): void {
