@@ -1,95 +1,102 @@
-import type { Bus } from "../core/bus.js";
+import type { Dispatcher } from "../core/dispatcher.js";
 import type { Compiler } from "../core/hooks.js";
-import { dispatcherOf } from "../core/inside.js";
+import { KeyMap } from "../core/key-map.js";
 import { ANY, type BusId } from "../core/keys.js";
-import type { Slot } from "../core/slot.js";
+import { Pages } from "../core/pages.js";
 import type { Table } from "../core/table.js";
 import { Evaluator } from "./evaluator.js";
-import { Front } from "./front.js";
-import { isRoute, planFor } from "./plan.js";
+import { planFor } from "./plan.js";
 import { type Freshness, sourceOf } from "./source.js";
 
-/** A slot is reported warm each time that this many of its entries have been walked. */
+/** A key is reported warm each time that this many of its entries have had a turn. */
 const HEAT_STEP = 1024;
-/** How often in a row a slot must be reported warm. By then its walks have cost about what compiling does. */
+/** How often in a row a key must be reported warm. By then its visits have cost about what compiling does. */
 const PATIENCE = 8;
-/** Each time that a slot's code goes stale, the next takes this many times as long to earn. */
+/** Each time that a key's code goes stale, the next takes this many times as long to earn. */
 const BACKOFF = 4;
 /**
- * A slot with more than this many reports of others between two of its own is a small part of the work. Code for
+ * A key with more than this many reports of others between two of its own is a small part of the work. Code for
  * each of a thousand equally busy entities would be slower than the one loop that they share.
  */
 const MAX_GAP = 256;
 
-/** The generated code of one slot. */
-interface Unit extends Freshness {
-  slot: Slot;
-  ids: Set<BusId>;
-}
-
-interface Warmth {
+/** What is known of one class under one ID. */
+interface Key {
+  code: ((event: object) => void) | undefined;
+  heat: number;
   streak: number;
   needed: number;
   reportedAt: number;
-  changedAt: number;
 }
 
-/** Decides which slots get generated code, and takes that code away the moment that it would be wrong. */
-export class SlotCompiler implements Compiler {
-  readonly #bus: Bus;
+/** The generated code of one key, and what it relies on. */
+interface Unit extends Freshness {
+  key: Key;
+  table: Table;
+  ids: Set<BusId>;
+}
+
+/** Decides which keys get generated code, and takes that code away the moment that it would be wrong. */
+export class KeyCompiler implements Compiler {
+  readonly #dispatcher: Dispatcher;
   readonly #evaluator = new Evaluator();
-  readonly front: Front;
-  readonly #warmth = new WeakMap<Slot, Warmth>();
   /** The units that rely on each ID. All rely on `ANY`. */
-  readonly #units = new Map<BusId, Set<Unit>>();
+  readonly #units = new KeyMap<Set<Unit>>();
   #reports = 0;
 
-  constructor(bus: Bus) {
-    this.#bus = bus;
-    this.front = new Front(dispatcherOf(bus), this.#evaluator);
+  constructor(dispatcher: Dispatcher) {
+    this.#dispatcher = dispatcher;
   }
 
-  walk(slot: Slot): void {
-    slot.heat += slot.size;
-    if (slot.heat > HEAT_STEP) this.#warmed(slot);
+  visit(event: object, table: Table, place: number): boolean {
+    const key = keysOf(table)?.get(place);
+    const code = key?.code;
+    if (code !== undefined) {
+      code(event);
+      return true;
+    }
+    if (key !== undefined) this.#warm(key, table, place);
+    else if (mayPay(table, place)) addKey(table, place);
+    return false;
   }
 
-  #warmed(slot: Slot): void {
-    slot.heat = 0;
-    const reportedAt = ++this.#reports;
-    const changedAt = slot.time;
-    const warmth = this.#warmth.get(slot) ?? { streak: 0, needed: PATIENCE, reportedAt, changedAt };
-    const isSteady = reportedAt - warmth.reportedAt <= MAX_GAP && changedAt === warmth.changedAt;
-    warmth.streak = isSteady ? warmth.streak + 1 : 1;
-    warmth.reportedAt = reportedAt;
-    warmth.changedAt = changedAt;
-    this.#warmth.set(slot, warmth);
-    if (warmth.streak < warmth.needed) return;
-    warmth.streak = 0;
-    warmth.needed *= BACKOFF;
-    this.compile(slot);
+  #warm(key: Key, table: Table, place: number): void {
+    // Under a superclass's EventActions, the class may have none of its own.
+    key.heat += Math.max(1, table.sizeAt(place));
+    if (key.heat <= HEAT_STEP) return;
+    this.#reports++;
+    key.heat = 0;
+    key.streak = this.#reports - key.reportedAt <= MAX_GAP ? key.streak + 1 : 1;
+    key.reportedAt = this.#reports;
+    if (key.streak < key.needed) return;
+    key.streak = 0;
+    key.needed *= BACKOFF;
+    this.compile(table, place);
   }
 
-  compile(slot: Slot): void {
-    const dispatcher = dispatcherOf(this.#bus);
-    if (this.#evaluator.isForbidden || dispatcher.observer || slot.compiled) return;
-    const plan = planFor(this.#bus, slot);
-    const { visit, ids } = plan;
-    // One call gains nothing from being reached through another.
-    if (visit.entries.length === 1 && visit.height === 0) return;
-    const unit: Unit = { stale: 0, slot, ids: ids.add(ANY) };
-    slot.compiled = this.#evaluator.evaluate(sourceOf(dispatcher, plan, unit));
-    if (!slot.compiled) return;
-    for (const id of ids) this.#units.set(id, (this.#units.get(id) ?? new Set<Unit>()).add(unit));
+  compile(table: Table, place: number): void {
+    if (this.#evaluator.isForbidden) return;
+    const plan = planFor(this.#dispatcher.registry.ids, table, place);
+    if (!plan) return;
+    const key = keysOf(table)?.get(place) ?? addKey(table, place);
+    const unit: Unit = { isStale: false, key, table, ids: plan.ids };
+    key.code = this.#evaluator.evaluate(sourceOf(this.#dispatcher, plan, unit));
+    if (!key.code) return;
+    for (const id of unit.ids) {
+      const units = this.#units.get(id);
+      if (units) units.add(unit);
+      else this.#units.add(id, new Set([unit]));
+    }
   }
 
-  changed(slot: Slot): void {
-    const { id, table, stored } = slot;
-    // A sole EventAction is called without a walk, and never gets warm. A sole route is worth compiling.
-    if (stored && isRoute(this.#bus, stored)) slot.first = undefined;
-    this.front.changed(table);
+  changed(table: Table, id: BusId, place: number): void {
     const units = this.#units.get(id);
-    if (units) for (const unit of units) if (inherits(unit.slot.table, table)) this.#discard(unit);
+    if (units) for (const unit of units) if (inherits(unit.table, table)) this.#discard(unit);
+    const key = keysOf(table)?.get(place);
+    if (key === undefined) return;
+    key.streak = 0;
+    // A key that has been compiled is remembered, or one that comes and goes would never back off.
+    if (table.firstAt(place) === undefined && key.needed === PATIENCE) keysOf(table)?.set(place, undefined);
   }
 
   reset(): void {
@@ -97,14 +104,29 @@ export class SlotCompiler implements Compiler {
   }
 
   #discard(unit: Unit): void {
-    unit.stale = 1;
-    unit.slot.compiled = undefined;
+    unit.isStale = true;
+    unit.key.code = undefined;
     for (const id of unit.ids) {
-      const units = this.#units.get(id);
-      units?.delete(unit);
-      if (!units?.size) this.#units.delete(id);
+      const units = this.#units.get(id) as Set<Unit>;
+      units.delete(unit);
+      if (units.size === 0) this.#units.remove(id);
     }
   }
+}
+
+const keysOf = (table: Table): Pages<Key> | undefined => table.compiled as Pages<Key> | undefined;
+
+function addKey(table: Table, place: number): Key {
+  const key: Key = { code: undefined, heat: 0, streak: 0, needed: PATIENCE, reportedAt: 0 };
+  table.compiled ??= new Pages<Key>();
+  keysOf(table)?.set(place, key);
+  return key;
+}
+
+/** One call gains nothing from being reached through another. Several do, and so does a route. */
+function mayPay(table: Table, place: number): boolean {
+  const first = table.firstAt(place);
+  return table.needsMerge() || (first !== undefined && (first.next !== undefined || first.route !== undefined));
 }
 
 const inherits = (table: Table | undefined, ancestor: Table): boolean =>

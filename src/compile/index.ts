@@ -1,8 +1,9 @@
 import type { Bus, Compile } from "../core/bus.js";
-import { SlotCompiler } from "./compiler.js";
+import { dispatcherOf } from "../core/inside.js";
+import { KeyCompiler } from "./compiler.js";
 
 /**
  * For `new Bus({ compile })`: generates code for IDs that are hot and stable. The bus behaves the same with it, and
  * goes on without it where `new Function` is forbidden.
  */
-export const compile: Compile = (bus: Bus) => new SlotCompiler(bus);
+export const compile: Compile = (bus: Bus) => new KeyCompiler(dispatcherOf(bus));

@@ -1,49 +1,48 @@
-import { type Dispatcher, LOOPING } from "../core/dispatcher.js";
-import { ANY } from "../core/keys.js";
-import { newSlot } from "../core/slot.js";
-import type { Table } from "../core/table.js";
+import type { Dispatcher } from "../core/dispatcher.js";
+import { argumentAt, type Entry } from "../core/entry.js";
 import type { Source } from "./evaluator.js";
-import type { Hop, LiveEntry, Plan, Step, Visit } from "./plan.js";
+import type { Hop, Plan, Step, Visit } from "./plan.js";
 
-/** Generated code checks this after each call of the user's. It is a number, which is the cheapest thing to test. */
+/** Generated code checks this after each call of the user's. */
 export interface Freshness {
-  stale: 0 | 1;
+  isStale: boolean;
 }
 
 /**
  * Writes a plan as a function of the event.
  *
- * The code does the usual case alone. Once the delivery is stopped or the plan is stale, each visit in progress hands
- * the rest of its entries to the plain loop.
+ * The code does the usual case alone. Once the plan is stale, each visit in progress gives the rest of its entries
+ * plain turns.
  */
 export function sourceOf(dispatcher: Dispatcher, { table, visit }: Plan, freshness: Freshness): Source {
-  const writer = new Writer(table);
+  function takeTurns(event: object, entries: Entry[], from: number): void {
+    for (let index = from; index < entries.length && !dispatcher.isStopped(); index++) {
+      const entry = entries[index] as Entry;
+      dispatcher.turn(event, entry, table);
+      dispatcher.noteLoop(event, entry);
+    }
+  }
+
+  const writer = new Writer();
   const body = writer.visit(visit, 0, "rootId");
   const beforeHops = `
     const rootId = d.currentId, depth = d.depth;
-    if (depth + ${visit.height - 1} > d.maxDepth) return d.walk(e, ${writer.slotOf(visit)});`;
+    if (depth + ${visit.height - 1} > d.maxDepth) return takeTurns(e, ${writer.constant(visit.entries)}, 0);`;
   const constants = Object.fromEntries(writer.constants.map((value, index) => [`k${index}`, value]));
   return {
-    values: { d: dispatcher, fresh: freshness, table, ...constants },
+    values: { d: dispatcher, freshness, table, takeTurns, ...constants },
     parameters: "e",
     body: (visit.height > 0 ? beforeHops : "") + body,
   };
 }
 
-const UNUSUAL = "((d.stop | fresh.stale) !== 0)";
+const UNUSUAL = "(d.consumed === true || d.loop !== undefined || freshness.isStale === true)";
 
 /** Gives the expression for a part of the entry whose turn it is. */
-type Pick = (part: (entry: LiveEntry) => unknown) => string;
+type Pick = (part: (entry: Entry) => unknown) => string;
 
 class Writer {
   readonly constants: unknown[] = [];
-
-  constructor(readonly table: Table) {}
-
-  /** The entries of a visit as they were planned, for the plain loop. With no size, this slot never gets warm. */
-  slotOf({ entries }: Visit): string {
-    return this.constant(newSlot(this.table, ANY, entries));
-  }
 
   constant(value: unknown): string {
     return `k${this.constants.push(value) - 1}`;
@@ -51,64 +50,63 @@ class Writer {
 
   /** `id` is the expression for the ID that is visited, `level` hops below the root. */
   visit(visit: Visit, level: number, id: string): string {
-    const slot = this.slotOf(visit);
-    return `visit${level}: {\n${visit.steps.map((step) => this.#step(step, slot, level, id)).join("\n")}\n}`;
+    const entries = this.constant(visit.entries);
+    return `visit${level}: {\n${visit.steps.map((step) => this.#step(step, entries, level, id)).join("\n")}\n}`;
   }
 
-  #step(step: Step, slot: string, level: number, id: string): string {
-    const walkFrom = (index: string | number): string => `d.walk(e, ${slot}, ${index});`;
-    const handOver = (stored: string, next: string | number): string =>
-      `if ${UNUSUAL} { if (d.stop !== 0) d.stopped(e, ${stored}); else ${walkFrom(next)} break visit${level}; }`;
-    if (step.kind === "rest") return walkFrom(step.index);
+  #step(step: Step, entries: string, level: number, id: string): string {
+    if (step.kind === "rest") return `takeTurns(e, ${entries}, ${step.index});`;
+    const index = step.kind === "run" ? `${step.index} + i` : `${step.index}`;
+    const entry = `${entries}[${index}]`;
+    const handOver = `if ${UNUSUAL} { d.noteLoop(e, ${entry}); takeTurns(e, ${entries}, ${index} + 1); break visit${level}; }`;
 
     if (step.kind === "run") {
       const { members } = step;
       const column: Pick = (part) => `${this.constant(members.map(part))}[i]`;
-      const stored = column((entry) => entry.stored);
-      const turn = this.#turn(members[0] as LiveEntry, column, stored);
-      return `for (let i = 0; i < ${members.length}; i++) { ${turn}\n${handOver(stored, `${step.index + 1} + i`)} }`;
+      const turn = this.#turn(members[0] as Entry, column, entry);
+      return `for (let i = 0; i < ${members.length}; i++) { ${turn}\n${handOver} }`;
     }
 
     const single: Pick = (part) => this.constant(part(step.entry));
-    const stored = single((entry) => entry.stored);
-    const turn =
-      step.kind === "hop" ? this.#hop(step, single, stored, level, id) : this.#turn(step.entry, single, stored);
-    return `${turn}\n${handOver(stored, step.index + 1)}`;
+    const hop = step.kind === "hop" ? this.#hop(step, level, id) : undefined;
+    return `${this.#turn(step.entry, single, entry, hop)}\n${handOver}`;
   }
 
-  #turn(like: LiveEntry, pick: Pick, stored: string): string {
-    const { condition, once } = like.stored;
-    const careful = `d.second(true, e, ${pick((entry) => entry)}, ${stored}, table);`;
-    const action = once
-      ? careful
-      : `const result = ${this.#call(like, "action", pick)}; if (result !== undefined) d.returned(result, e, ${stored});`;
-    const turn = condition
-      ? `if (${this.#call(like, "condition", pick)}) { if ${UNUSUAL} ${careful} else { ${action} } }`
+  /** `Dispatcher.turn` for entries like this one. `entry` is the expression for the one whose turn it is. */
+  #turn(like: Entry, pick: Pick, entry: string, hop?: string): string {
+    const action = hop ?? this.#action(like, pick, entry);
+    // An object may be a promise, which `passes` warns of.
+    const turn = like.condition
+      ? `const answer = ${this.#call(like, "condition", pick)};
+        if (answer) {
+          if (typeof answer !== "object" && !${UNUSUAL}) { ${action} }
+          else if (d.passes(answer, ${entry})) d.runAction(e, ${entry}, table);
+        }`
       : action;
-    return `try { ${turn} } catch (error) { d.fail(error, e, ${stored}); }`;
+    return `try { ${turn} } catch (error) { d.fail(error, e, ${entry}); }`;
   }
 
-  /** A route, with the visit that it leads to written in place. */
-  #hop({ entry, target, visit, isBranch }: Hop, pick: Pick, stored: string, level: number, id: string): string {
-    const targetId = this.constant(target);
-    const hop = `
-      d.currentId = ${targetId}; d.depth = depth + ${level + 1};
-      ${this.visit(visit, level + 1, targetId)}
-      d.currentId = ${id}; d.depth = depth + ${level};
-      ${isBranch ? `d.stop &= ${LOOPING};` : ""}`;
-    if (!entry.stored.condition) return hop;
-    return `hop${level}: {
-      try {
-        if (!${this.#call(entry, "condition", pick)}) break hop${level};
-        if ${UNUSUAL} { d.second(true, e, ${this.constant(entry)}, ${stored}, table); break hop${level}; }
-      } catch (error) { d.fail(error, e, ${stored}); break hop${level}; }
-      ${hop}
-    }`;
+  #action(like: Entry, pick: Pick, entry: string): string {
+    if (like.once || like.route) return `d.runAction(e, ${entry}, table);`;
+    return `const result = ${this.#call(like, "action", pick)};
+      if (result !== undefined) d.watchPromise(result, e, ${entry});`;
   }
 
-  #call({ stored }: LiveEntry, role: "condition" | "action", pick: Pick): string {
-    const list = `${role}Args` as const;
-    const args = stored[list].map((_, index) => pick((entry) => entry.stored[list][index]));
-    return `${this.constant(stored[role])}(${["e", ...args]})`;
+  /** `Dispatcher.hop`, with the visit written in place. */
+  #hop({ route, visit }: Hop, level: number, id: string): string {
+    const target = this.constant(route.target);
+    return `
+      d.currentId = ${target}; d.depth = depth + ${level + 1};
+      try { ${this.visit(visit, level + 1, target)} }
+      finally { d.currentId = ${id}; d.depth = depth + ${level}; }
+      ${route.isBranch ? "d.consumed = false;" : ""}`;
+  }
+
+  #call(like: Entry, role: "condition" | "action", pick: Pick): string {
+    const arity = like[`${role}Arity`];
+    const args = Array.from({ length: arity }, (_, index) =>
+      pick((entry) => argumentAt(index, arity, entry[`${role}Args`])),
+    );
+    return `${this.constant(like[role])}(${["e", ...args]})`;
   }
 }

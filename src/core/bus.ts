@@ -1,15 +1,13 @@
-import { checkFunction, checkObject, checkPublishId, checkSignal, type GivenAction, toStored } from "./checks.js";
-import { CONSUMED, Dispatcher, handOut, LOOPING } from "./dispatcher.js";
-import { type Entry, inRunningOrder, isLive } from "./entry.js";
+import { checkFunction, checkSignal } from "./checks.js";
+import { DISPATCHER, Dispatcher } from "./dispatcher.js";
+import { copyOf, inRunningOrder } from "./entry.js";
 import { MistakeError, mistake, throwAll } from "./errors.js";
+import { checkFilter, type GivenAction, ON_OPTIONS, REGISTER_OPTIONS, toRoute, toStored } from "./given.js";
 import type { Compiler } from "./hooks.js";
-import { ANY, type BusId, type EventClass, type Instance, type PublishId, type RegisterId, ROOT } from "./keys.js";
+import { type BusId, type EventClass, type Instance, type PublishId, type RegisterId, ROOT } from "./keys.js";
 import { lifetime, type Unsubscribe } from "./lifetime.js";
-
 import type { ActionOptions, ErrorHandler, EventAction, KeyFilter, StoredAction } from "./types.js";
-
-/** The key of a bus's dispatcher. The layers above the core reach it through `dispatcherOf`. */
-export const DISPATCHER: unique symbol = Symbol();
+import { checkOptions } from "./warnings.js";
 
 /** The type of `compile`, from `eventfall/compile`. What it takes and gives is internal. */
 export type Compile = (bus: never) => object;
@@ -29,14 +27,13 @@ export class Bus<Id extends BusId = BusId> {
   declare readonly [DISPATCHER]: Dispatcher;
 
   constructor(options: BusOptions<Id> = {}) {
-    checkObject(options, "options");
+    checkOptions(options, "new Bus()", ["onError", "maxDepth", "compile"]);
     const { onError, maxDepth = 256, compile } = options;
     if (onError) checkFunction(onError, "onError");
     if (compile) checkFunction(compile, "compile");
     if (!(maxDepth >= 0)) mistake("maxDepth", "a number from 0", maxDepth);
     this[DISPATCHER] = new Dispatcher(maxDepth, onError as ErrorHandler | undefined);
-    this.republish = this[DISPATCHER].republish;
-    this[DISPATCHER].registry.compiler = compile?.(this as never) as Compiler | undefined;
+    this[DISPATCHER].compiler = compile?.(this as never) as Compiler | undefined;
   }
 
   /** The ID that is being visited, or undefined outside a delivery. */
@@ -54,7 +51,9 @@ export class Bus<Id extends BusId = BusId> {
     eventAction: EventAction<E, Id, C, A>,
   ): Unsubscribe;
   register(given: GivenAction): Unsubscribe {
-    return this.#add(toStored(given), given.signal);
+    checkThis(this, "register");
+    checkOptions(given, "register()", REGISTER_OPTIONS);
+    return this.#add(toStored(given.type, given.id, given.action, given), given.signal);
   }
 
   /** Registers `action` for events of `type` under `options.id`, or else under `ROOT`. */
@@ -70,10 +69,14 @@ export class Bus<Id extends BusId = BusId> {
     action: (event: NoInfer<E>) => unknown,
     options?: ActionOptions<E, C>,
   ): Unsubscribe;
-  on(type: unknown, id: unknown, action?: unknown, options: unknown = {}): Unsubscribe {
-    if (typeof id === "function" && typeof action !== "function")
-      return this.on(type as EventClass, (action as GivenAction | undefined)?.id as Id, id as never, action as never);
-    return this.#add(toStored(options as GivenAction, { type, id, action }), (options as GivenAction).signal);
+  on(type: unknown, second: unknown, third?: unknown, fourth?: unknown): Unsubscribe {
+    checkThis(this, "on");
+    const hasId = typeof second !== "function" || typeof third === "function";
+    const given = hasId ? fourth : third;
+    const options = (given === undefined ? {} : given) as GivenAction;
+    checkOptions(options, "on()", ON_OPTIONS);
+    const stored = hasId ? toStored(type, second, third, options) : toStored(type, options.id, second, options);
+    return this.#add(stored, options.signal);
   }
 
   /** Removes the EventAction that is the same as this one, however often it was registered. False if there is none. */
@@ -81,78 +84,82 @@ export class Bus<Id extends BusId = BusId> {
     eventAction: EventAction<E, Id, C, A>,
   ): boolean;
   unregister(given: GivenAction): boolean {
-    return this[DISPATCHER].registry.remove(toStored(given));
+    checkThis(this, "unregister");
+    checkOptions(given, "unregister()", REGISTER_OPTIONS);
+    const { registry } = this[DISPATCHER];
+    const entry = registry.find(toStored(given.type, given.id, given.action, given));
+    if (entry) registry.remove(entry);
+    return entry !== undefined;
   }
 
   /** Delivers `event` under `id`, and returns whether it was consumed. */
   publish(event: Instance, id: PublishId<Id> = ROOT): boolean {
+    checkThis(this, "publish");
     return this[DISPATCHER].publish(event, id);
   }
 
   /** Delivers as `publish` does, then waits for every promise that the actions returned. `results` holds their values. */
   publishAsync(event: Instance, id: PublishId<Id> = ROOT): Promise<{ consumed: boolean; results: unknown[] }> {
+    checkThis(this, "publishAsync");
     const errors: unknown[] = [];
     const promises: PromiseLike<unknown>[] = [];
-    const consumed = this[DISPATCHER].deliver(event, id, this[DISPATCHER].find(event, id), {
-      errors,
-      promises,
-      awaited: true,
-    });
+    const consumed = this[DISPATCHER].deliver(event, id, { errors, promises, awaited: true });
     return Promise.allSettled(promises).then((outcomes) => {
-      const results = outcomes.map((each) => ("value" in each ? each.value : errors.push(each.reason)));
+      const results: unknown[] = [];
+      for (const outcome of outcomes) {
+        if (outcome.status === "fulfilled") results.push(outcome.value);
+        else errors.push(outcome.reason);
+      }
       throwAll(errors);
       return { consumed, results };
     });
   }
 
   /** Continues this delivery at `newId`, or starts one, and returns whether it is now consumed. Can be an action. */
-  declare readonly republish: (event: object, newId: PublishId<Id>) => boolean;
+  readonly republish = (event: object, newId: PublishId<Id>): boolean => this[DISPATCHER].republish(event, newId);
 
   /** A hop that a consume does not get past. Returns whether that branch was consumed. Can be an action. */
-  readonly branch = (event: object, newId: PublishId<Id>): boolean => {
-    const { stop } = this[DISPATCHER];
-    const consumed = this[DISPATCHER].republish(event, newId) && stop === 0;
-    if (consumed) this[DISPATCHER].stop &= LOOPING;
-    return consumed;
-  };
+  readonly branch = (event: object, newId: PublishId<Id>): boolean => this[DISPATCHER].branch(event, newId);
 
   /** Skips all that is left of this delivery. Can be an action. */
   readonly consume = (): void => {
     if (this[DISPATCHER].depth === 0) throw new MistakeError("Call consume() in a delivery, before any await.");
-    this[DISPATCHER].stop |= CONSUMED;
+    this[DISPATCHER].consumed = true;
   };
 
   /** How many EventActions have exactly these keys. */
-  count(filter?: KeyFilter<Id>): number {
-    return this[DISPATCHER].registry.select(filter).reduce((sum, slot) => sum + slot.size, 0);
+  count(filter: KeyFilter<Id> = {}): number {
+    checkThis(this, "count");
+    checkFilter(filter);
+    return this[DISPATCHER].registry.count(filter);
   }
 
   /** Removes the EventActions that have exactly these keys. */
-  clear(filter?: KeyFilter<Id>): void {
-    for (const slot of this[DISPATCHER].registry.select(filter)) {
-      for (const entry of slot.entries) this[DISPATCHER].registry.remove(entry.stored);
-    }
+  clear(filter: KeyFilter<Id> = {}): void {
+    checkThis(this, "clear");
+    checkFilter(filter);
+    const { registry } = this[DISPATCHER];
+    for (const entry of registry.select(filter)) registry.remove(entry);
   }
 
   /** A copy of each EventAction, by priority and then in the order of registration. */
   actions(): Iterable<StoredAction<Id>> {
-    return this[DISPATCHER].registry
-      .select()
-      .flatMap((slot): Entry[] => slot.entries.filter(isLive))
-      .sort(inRunningOrder)
-      .map((entry) => handOut(entry.stored as StoredAction) as StoredAction<Id>);
+    checkThis(this, "actions");
+    return this[DISPATCHER].registry.select({}).sort(inRunningOrder).map(copyOf) as StoredAction<Id>[];
   }
 
   #add(stored: StoredAction, signal: unknown): Unsubscribe {
     checkSignal(signal);
-    if (stored.action === this.republish || stored.action === this.branch) {
-      checkPublishId(stored.actionArgs[0], "newId");
-      if (stored.id === ANY && !stored.condition)
-        mistake("condition", "a function for a route on ANY", stored.condition);
-    }
+    const route = toRoute(this, stored);
     if (signal?.aborted) return lifetime(() => {});
-    const unsubscribe = this[DISPATCHER].registry.add(stored, signal);
-    this[DISPATCHER].observer?.registered(stored);
-    return unsubscribe;
+    return this[DISPATCHER].registry.add(stored, route, signal);
   }
+}
+
+function checkThis(bus: { readonly [DISPATCHER]: Dispatcher } | undefined, method: string): void {
+  if (bus?.[DISPATCHER] === undefined) throw calledWithoutBus(method);
+}
+
+function calledWithoutBus(method: string): MistakeError {
+  return new MistakeError(`${method}() was called without its bus. Call bus.${method}(), or bind it to the bus.`);
 }

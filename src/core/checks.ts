@@ -1,6 +1,5 @@
 import { mistake } from "./errors.js";
-import { ANY, type BusId, type EventClass, ROOT } from "./keys.js";
-import type { Handler, StoredAction } from "./types.js";
+import { ANY, type BusId, type EventClass } from "./keys.js";
 
 export function checkEvent(event: unknown): asserts event is object {
   if (typeof event !== "object" || !event) mistake("event", "an instance", event);
@@ -39,36 +38,4 @@ export function checkObject(value: unknown, argument: string): asserts value is 
 export function checkSignal(signal: unknown): asserts signal is AbortSignal | undefined {
   if (signal !== undefined && !(signal as AbortSignal | null)?.addEventListener)
     mistake("signal", "an AbortSignal", signal);
-}
-
-function copyArgs(args: unknown = [], argument: string): readonly unknown[] {
-  if (!Array.isArray(args)) mistake(argument, "an array", args);
-  return [...args];
-}
-
-/** An EventAction as a caller gave it, not yet checked. */
-export type GivenAction = Partial<Record<keyof StoredAction | "signal", unknown>>;
-
-/** Checks an EventAction, fills in its defaults and copies its argument lists. */
-export function toStored(rest: GivenAction, keys = rest): StoredAction {
-  checkObject(rest, "options");
-  const { type, id = ROOT, action } = keys;
-  const { condition, priority = 0 } = rest;
-  checkType(type);
-  checkId(id);
-  checkFunction(action, "action");
-  if (condition !== undefined) checkFunction(condition, "condition");
-  if (priority !== +(priority as number)) mistake("priority", "a number", priority);
-  return {
-    type,
-    id,
-    condition: condition as Handler | undefined,
-    conditionArgs: copyArgs(rest.conditionArgs, "conditionArgs"),
-    action: action as Handler,
-    actionArgs: copyArgs(rest.actionArgs, "actionArgs"),
-    once: !!rest.once,
-    priority: priority as number,
-    name: rest.name as string | undefined,
-    capture: !!rest.capture,
-  };
 }

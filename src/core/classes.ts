@@ -1,41 +1,36 @@
-import { checkEvent } from "./checks.js";
-import type { EventClass } from "./keys.js";
 import { Table } from "./table.js";
 
-/** Finds the table of a class or of an event. Tables are made on demand, and go when their class does. */
+/** Finds the table of a class, by its prototype. Tables are made on demand, and go when their class does. */
 export class Classes {
-  readonly #byPrototype = new WeakMap<object, Table>();
-  /** Undefined once `constructor` cannot be trusted to tell registered classes apart. */
-  #byConstructor: WeakMap<object, Table> | undefined = new WeakMap();
+  readonly #tables = new WeakMap<object, Table>();
+  /** The last answer, since events of one class tend to come in a row. */
+  #lastPrototype: object | null | undefined;
+  #lastTable: Table | undefined;
 
-  ofType(type: EventClass): Table {
-    // A class written as a function may never have set `constructor`, so that its instances give their parent's.
-    if (type.prototype.constructor !== type) this.#byConstructor = undefined;
-    return this.#ofPrototype(type.prototype);
-  }
-
-  /** The prototype decides, but `getPrototypeOf` is a slow call in V8. So `constructor` is tried first, as a hint. */
   ofEvent(event: object): Table {
-    const hint = event?.constructor;
-    let table = this.#byConstructor?.get(hint);
-    if (table === undefined || !Object.prototype.isPrototypeOf.call(table.prototype, event)) {
-      // Whatever is no event ends up here, so the usual publish is spared the check.
-      checkEvent(event);
-      table = this.#ofPrototype(Object.getPrototypeOf(event));
-      if (hint?.prototype === table.prototype) this.#byConstructor?.set(hint, table);
+    const prototype: object | null = Object.getPrototypeOf(event);
+    if (prototype !== this.#lastPrototype) {
+      this.#lastTable = this.ofPrototype(prototype);
+      this.#lastPrototype = prototype;
     }
-    return table;
+    return this.#lastTable as Table;
   }
 
   /** An object with no prototype, or from another realm, still counts as an `Object`. */
-  #ofPrototype(given: object | null): Table {
-    const prototype = given ?? Object.prototype;
-    let table = this.#byPrototype.get(prototype);
-    if (!table) {
-      const parent = prototype === Object.prototype ? undefined : this.#ofPrototype(Object.getPrototypeOf(prototype));
-      table = new Table(prototype, parent);
-      this.#byPrototype.set(prototype, table);
-    }
+  ofPrototype(prototype: object | null): Table {
+    return this.#tables.get(prototype as object) ?? this.#add(prototype);
+  }
+
+  /** Lets go of the class that was asked for last. */
+  forgetLast(): void {
+    this.#lastPrototype = this.#lastTable = undefined;
+  }
+
+  #add(prototype: object | null): Table {
+    if (prototype === null) return this.ofPrototype(Object.prototype);
+    const parent = prototype === Object.prototype ? undefined : this.ofPrototype(Object.getPrototypeOf(prototype));
+    const table = new Table(parent);
+    this.#tables.set(prototype, table);
     return table;
   }
 }

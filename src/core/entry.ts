@@ -1,41 +1,109 @@
+import type { BusId, EventClass } from "./keys.js";
+import type { Route } from "./route.js";
 import type { Handler, StoredAction } from "./types.js";
 
-/** What a turn needs of an EventAction. All of it is undefined once that is removed. */
-export interface Turn {
-  /**
-   * The first call of the turn, which for most turns is the only one: the condition, or else the action. It is kept
-   * here, with its one argument if it has one, so that such a turn reads no other object.
-   */
-  first: Handler | undefined;
-  arg: unknown;
-  stored: StoredAction | undefined;
-}
-
-/**
- * One EventAction in the registry. Removing it empties it, so the lists that a delivery or a cache still holds, and
- * an Unsubscribe that the user keeps, hold nothing of the user's.
- */
-export interface Entry extends Turn {
-  readonly priority: number;
+/** One EventAction as the bus keeps it. What a turn reads comes first, so that it shares a cache line. */
+export interface Entry {
+  /** How many registrations have not ended. It is 0 once the entry is removed. */
+  holds: number;
   /** Its place in the order of registration. */
   readonly order: number;
-  /** How many registrations have not ended. */
-  size: number;
-  /** The Unsubscribes that wait on a signal, which must let go when the EventAction is removed outright. */
-  signals: Set<() => void> | undefined;
+  /** The next to run of the same class and ID. A removed entry keeps it, so that a visit in progress can go on. */
+  next: Entry | undefined;
+  condition: Handler | undefined;
+  readonly conditionArity: number;
+  conditionArgs: PackedArgs;
+  readonly once: boolean;
+  route: Route | undefined;
+  action: Handler;
+  readonly actionArity: number;
+  actionArgs: PackedArgs;
+
+  readonly priority: number;
+  type: EventClass;
+  id: BusId;
+  readonly capture: boolean;
+  previous: Entry | undefined;
+  /** Its neighbours among all entries of its ID. */
+  nextOfId: Entry | undefined;
+  previousOfId: Entry | undefined;
+  extras: Extras | undefined;
 }
 
-export function newEntry(stored: StoredAction, order: number): Entry {
-  const { condition, priority } = stored;
-  // `once` must be spent before the action is called, so it gets a condition that always holds.
-  const handler = condition ?? (stored.once ? Boolean : stored.action);
-  const args = condition ? stored.conditionArgs : stored.actionArgs;
-  const arg = args.length === 1 ? args[0] : undefined;
-  const first = args.length && arg === undefined ? (event: object) => handler(event, ...args) : handler;
-  return { first, arg, stored, priority, order, size: 0, signals: undefined };
+/** What most entries lack, and so should not pay for. */
+interface Extras {
+  readonly name?: string;
+  /** The Unsubscribes that wait on a signal. They must leave it when the entry is removed outright. */
+  signalled?: Set<() => void>;
+  /** What observers are shown. It is the same object each time. */
+  shown?: StoredAction;
 }
 
-export const isLive = (entry: Entry): unknown => entry.stored;
+/** A list of arguments that needs no array in the usual cases: a lone one stands for itself. Its arity tells which. */
+type PackedArgs = unknown;
+
+function pack(args: readonly unknown[]): PackedArgs {
+  return args.length > 1 ? [...args] : args[0];
+}
+
+function unpack(arity: number, args: PackedArgs): unknown[] {
+  if (arity === 0) return [];
+  return arity === 1 ? [args] : [...(args as unknown[])];
+}
+
+export function argumentAt(index: number, arity: number, args: PackedArgs): unknown {
+  return arity === 1 ? args : (args as unknown[])[index];
+}
+
+/** Calls a condition or an action with exactly its arguments, and no `this`. */
+export function call(handler: Handler, event: object, arity: number, args: PackedArgs): unknown {
+  if (arity === 0) return handler(event);
+  return arity === 1 ? handler(event, args) : handler(event, ...(args as unknown[]));
+}
+
+export function newEntry(stored: StoredAction, order: number, route?: Route): Entry {
+  const { name } = stored;
+  return {
+    holds: 0,
+    order,
+    next: undefined,
+    condition: stored.condition,
+    conditionArity: stored.conditionArgs.length,
+    conditionArgs: pack(stored.conditionArgs),
+    once: stored.once,
+    route,
+    action: stored.action,
+    actionArity: stored.actionArgs.length,
+    actionArgs: pack(stored.actionArgs),
+    priority: stored.priority,
+    type: stored.type,
+    id: stored.id,
+    capture: stored.capture,
+    previous: undefined,
+    nextOfId: undefined,
+    previousOfId: undefined,
+    extras: name === undefined ? undefined : { name },
+  };
+}
+
+/** The EventAction as users see it, in a copy of their own. */
+export function copyOf(entry: Entry): StoredAction {
+  const { type, id, condition, action, once, priority, capture } = entry;
+  const conditionArgs = unpack(entry.conditionArity, entry.conditionArgs);
+  const actionArgs = unpack(entry.actionArity, entry.actionArgs);
+  return { type, id, condition, conditionArgs, action, actionArgs, once, priority, name: entry.extras?.name, capture };
+}
+
+function doNothing(): void {}
+
+/** Makes a removed entry let go of all that is the user's, since an Unsubscribe may still hold the entry. */
+export function empty(entry: Entry): void {
+  entry.type = Object;
+  entry.id = 0;
+  entry.action = doNothing;
+  entry.condition = entry.conditionArgs = entry.actionArgs = entry.route = entry.extras = undefined;
+  entry.next = entry.previous = entry.nextOfId = entry.previousOfId = undefined;
+}
 
 /** Higher priority first, then the order of registration. Two infinite priorities give NaN, which falls through. */
 export const inRunningOrder = (a: Entry, b: Entry): number => b.priority - a.priority || a.order - b.order;

@@ -32,7 +32,7 @@ export class TimeoutError extends EventfallError {
   }
 }
 
-/** Hops and publishes were nested more than `maxDepth` deep. The message shows the loop. */
+/** Hops and publishes were nested more than `maxDepth` deep, or until the stack was full. The message shows the loop. */
 export class LoopError extends Error {
   override name = "LoopError";
   readonly code = "ERR_LOOP";

@@ -1,39 +1,66 @@
-import type { Entry } from "./entry.js";
-import type { StoredAction } from "./types.js";
+// When two EventActions of one class and ID are the same, and how to find that one among many.
 
-/**
- * Finds an EventAction by identity in constant time, however many share a function. It is a trie over the parts of
- * that identity, and it grows a level only where two EventActions agree so far: a lone one costs no Map at all.
- */
-export type IdentityIndex = Entry | Map<unknown, IdentityIndex> | undefined;
+import { argumentAt, type Entry } from "./entry.js";
+import { KeyMap } from "./key-map.js";
 
-/** The lengths keep one key from being the start of another. */
-const keyOf = ({ action, condition, conditionArgs, actionArgs }: StoredAction): unknown[] => [
-  action,
-  condition,
-  conditionArgs.length,
-  actionArgs.length,
-  ...conditionArgs,
-  ...actionArgs,
-];
+/** The parts that come before the arguments. The arities keep one list of parts from being the start of another. */
+const FIXED_PARTS = 4;
 
-/** Replaces the entry that is the same as `stored`, or the lack of one, by what `change` gives. Returns the new index. */
-export function update(
-  index: IdentityIndex,
-  stored: StoredAction,
-  change: (same: Entry | undefined) => Entry | undefined,
-  level = 0,
-  key?: unknown[],
-): IdentityIndex {
-  let map = index;
-  if (!(map instanceof Map)) {
-    if (!map || map.stored === stored || level === key?.length) return change(map);
-    map = new Map<unknown, IdentityIndex>().set(keyOf(map.stored as StoredAction)[level], map);
+function partOf(entry: Entry, index: number): unknown {
+  const { conditionArity, actionArity } = entry;
+  if (index === 0) return entry.action;
+  if (index === 1) return entry.condition;
+  if (index === 2) return conditionArity;
+  if (index === 3) return actionArity;
+  const argument = index - FIXED_PARTS;
+  if (argument < conditionArity) return argumentAt(argument, conditionArity, entry.conditionArgs);
+  return argumentAt(argument - conditionArity, actionArity, entry.actionArgs);
+}
+
+/** Parts are compared as a `Map` compares its keys. */
+export function isSame(a: Entry, b: Entry): boolean {
+  const parts = FIXED_PARTS + a.conditionArity + a.actionArity;
+  for (let index = 0; index < parts; index++) {
+    const partOfA = partOf(a, index);
+    const partOfB = partOf(b, index);
+    if (partOfA !== partOfB && !Object.is(partOfA, partOfB)) return false;
   }
-  key ??= keyOf(stored);
-  const part = key[level];
-  const child = update(map.get(part), stored, change, level + 1, key);
-  if (child) map.set(part, child);
-  else map.delete(part);
-  return map.size ? map : undefined;
+  return true;
+}
+
+/** A trie over the parts of entries. It has a further level only where two entries agree so far. */
+export class Identities {
+  readonly #children = new KeyMap<Entry | Identities>();
+
+  /** `level` is the index of the part that tells its children apart. */
+  constructor(readonly level = 0) {}
+
+  find(wanted: Entry): Entry | undefined {
+    const child = this.#children.get(partOf(wanted, this.level));
+    if (child instanceof Identities) return child.find(wanted);
+    return child && isSame(child, wanted) ? child : undefined;
+  }
+
+  add(entry: Entry): void {
+    const part = partOf(entry, this.level);
+    const child = this.#children.get(part);
+    if (child === undefined) this.#children.add(part, entry);
+    else if (child instanceof Identities) child.add(entry);
+    else {
+      const both = new Identities(this.level + 1);
+      both.add(child);
+      both.add(entry);
+      this.#children.replace(part, both);
+    }
+  }
+
+  remove(entry: Entry): void {
+    const part = partOf(entry, this.level);
+    const child = this.#children.get(part);
+    if (child instanceof Identities) {
+      child.remove(entry);
+      if (child.#children.size > 0) return;
+    }
+    this.#children.remove(part);
+  }
 }

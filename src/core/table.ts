@@ -1,81 +1,133 @@
-import { checkPublishId } from "./checks.js";
 import type { Entry } from "./entry.js";
-import { ANY, type BusId, ROOT } from "./keys.js";
-import { newSlot, type Slot } from "./slot.js";
+import { Identities, isSame } from "./identity.js";
+import { ANY_PLACE } from "./ids.js";
+import { Pages } from "./pages.js";
+import { Priorities } from "./priorities.js";
+import type { Handler } from "./types.js";
 
-/** The slots of one class, by ID. Each kind of ID is kept where the engine finds it fastest. */
+/** A list of up to this many entries is searched from its start. A longer one has an index. */
+const SHORT = 8;
+
+interface Index {
+  size: number;
+  readonly identities: Identities;
+  readonly priorities: Priorities;
+}
+
+/** The EventActions of one class: for the place of each ID, a linked list of entries in running order. */
 export class Table {
-  /** How many EventActions are in its slots. */
+  /** How many entries it has, under all IDs. */
   size = 0;
-  #any: Slot | undefined;
-  #root: Slot | undefined;
-  readonly #numbers: Record<number, Slot | undefined> = [];
-  readonly #strings: Record<string, Slot | undefined> = Object.create(null);
-  readonly #objects = new WeakMap<object, Slot>();
-  readonly #others = new Map<BusId, Slot>();
-  /** Merged slots for events of exactly this class, each under the first slot that went into it. */
-  readonly #merged = new WeakMap<Slot, Slot>();
+  /** What `eventfall/compile` keeps for this class. */
+  compiled: unknown;
+  #hasAny = false;
+  readonly #firsts = new Pages<Entry>();
+  readonly #soleActions = new Pages<Handler>();
+  readonly #indexes = new Pages<Index>();
 
-  declare readonly prototype: object;
-  /** The table of the superclass. Every chain ends with that of `Object`. */
-  declare readonly parent: Table | undefined;
+  /** `parent` is the table of the superclass. Every chain ends with that of `Object`. */
+  constructor(readonly parent: Table | undefined) {}
 
-  constructor(prototype: object, parent: Table | undefined) {
-    this.prototype = prototype;
-    this.parent = parent;
+  firstAt(place: number): Entry | undefined {
+    return this.#firsts.get(place);
   }
 
-  get(id: BusId): Slot | undefined {
-    if (typeof id === "string") return this.#strings[id];
-    if (typeof id === "number") return this.#numbers[id];
-    if (typeof id === "object") return this.#objects.get(id);
-    return id === ROOT ? this.#root : this.#others.get(id);
+  /** The action of a list that is one EventAction with no condition, no arguments and no `once`. */
+  soleActionAt(place: number): Handler | undefined {
+    return this.#soleActions.get(place);
   }
 
-  set(id: BusId, slot?: Slot): void {
-    if (id === ROOT) this.#root = slot;
-    if (id === ANY) this.#any = slot;
-    const record = typeof id === "number" ? this.#numbers : typeof id === "string" && this.#strings;
-    const map = typeof id === "object" ? this.#objects : this.#others;
-    if (!record) slot ? map.set(id as object, slot) : map.delete(id as object);
-    else if (slot) record[id as number] = slot;
-    else delete record[id as number];
-  }
-
-  /** The slot that lists every EventAction that matches an event of this class under `id`. It checks `id` too. */
-  match(id: BusId, argument?: string): Slot | undefined {
-    let { parent } = this;
-    while (parent !== undefined && parent.size === 0) parent = parent.parent;
-    const isAlone = parent === undefined && this.#any === undefined;
-    const slot = isAlone ? this.get(id) : undefined;
-    // An ID that has a slot was checked when that was registered.
-    if (slot !== undefined) return slot;
-    checkPublishId(id, argument);
-    return isAlone ? undefined : this.#merge(id);
-  }
-
-  /**
-   * Joins the slots of the class and its superclasses, under `id` and under `ANY`. The result is cached, and a change
-   * never has to find that cache: it shows as a later `time` or, when a whole slot has gone, a smaller `size`.
-   */
-  #merge(id: BusId, entries?: Entry[]): Slot | undefined {
-    let first: Slot | undefined;
-    let size = 0;
-    let time = 0;
-    for (let pass = 0; pass < 2; pass++) {
-      for (let table: Table | undefined = this; table !== undefined; table = table.parent) {
-        const slot = pass ? table.#any : table.get(id);
-        if (slot === undefined) continue;
-        first ??= slot;
-        size += slot.size;
-        if (slot.time > time) time = slot.time;
-        if (entries) for (const entry of slot.entries) entries.push(entry);
-      }
+  /** Whether an event of this class can match more than one list: those of `ANY`, or of a superclass. */
+  needsMerge(): boolean {
+    for (let table = this.parent; table !== undefined; table = table.parent) {
+      if (table.size !== 0) return true;
     }
-    if (first === undefined) return undefined;
-    if (entries) this.#merged.set(first, newSlot(this, first.id, entries, size, time));
-    const merged = this.#merged.get(first);
-    // Only a stale cache makes it go round again to gather `entries`, so the usual visit allocates nothing.
-    return merged?.time === time && merged.size === size ? merged : this.#merge(id, []);
+    return this.#hasAny;
   }
+
+  entriesAt(place: number): Entry[] {
+    const entries: Entry[] = [];
+    for (let entry = this.firstAt(place); entry !== undefined; entry = entry.next) entries.push(entry);
+    return entries;
+  }
+
+  sizeAt(place: number): number {
+    const index = this.#indexes.get(place);
+    if (index !== undefined) return index.size;
+    let size = 0;
+    for (let entry = this.firstAt(place); entry !== undefined; entry = entry.next) size++;
+    return size;
+  }
+
+  /** The entry that is the same EventAction as `wanted`. */
+  find(wanted: Entry, place: number): Entry | undefined {
+    const index = this.#indexes.get(place);
+    if (index !== undefined) return index.identities.find(wanted);
+    let entry = this.firstAt(place);
+    while (entry !== undefined && !isSame(entry, wanted)) entry = entry.next;
+    return entry;
+  }
+
+  add(entry: Entry, place: number): void {
+    const index = this.#indexes.get(place);
+    const previous = index === undefined ? this.#lastToRunBefore(entry, place) : addToIndex(index, entry);
+    const next = previous === undefined ? this.firstAt(place) : previous.next;
+    this.#link(previous, entry, place);
+    this.#link(entry, next, place);
+    this.size++;
+    if (index === undefined && this.sizeAt(place) > SHORT) this.#buildIndex(place);
+    this.#updateShortcuts(place);
+  }
+
+  remove(entry: Entry, place: number): void {
+    const index = this.#indexes.get(place);
+    if (index !== undefined) {
+      removeFromIndex(index, entry);
+      if (index.size === 0) this.#indexes.set(place, undefined);
+    }
+    this.#link(entry.previous, entry.next, place);
+    this.size--;
+    this.#updateShortcuts(place);
+  }
+
+  #lastToRunBefore({ priority }: Entry, place: number): Entry | undefined {
+    let last: Entry | undefined;
+    for (let entry = this.firstAt(place); entry !== undefined && entry.priority >= priority; entry = entry.next) {
+      last = entry;
+    }
+    return last;
+  }
+
+  #link(previous: Entry | undefined, next: Entry | undefined, place: number): void {
+    if (previous === undefined) this.#firsts.set(place, next);
+    else previous.next = next;
+    if (next !== undefined) next.previous = previous;
+  }
+
+  #buildIndex(place: number): void {
+    const index: Index = { size: 0, identities: new Identities(), priorities: new Priorities() };
+    for (const entry of this.entriesAt(place)) addToIndex(index, entry);
+    this.#indexes.set(place, index);
+  }
+
+  #updateShortcuts(place: number): void {
+    const first = this.firstAt(place);
+    const isSole = first !== undefined && first.next === undefined;
+    const isPlain = isSole && first.condition === undefined && first.actionArity === 0 && !first.once;
+    this.#soleActions.set(place, isPlain ? first.action : undefined);
+    if (place === ANY_PLACE) this.#hasAny = first !== undefined;
+  }
+}
+
+/** Returns the entry that the new one must follow. */
+function addToIndex(index: Index, entry: Entry): Entry | undefined {
+  index.size++;
+  index.identities.add(entry);
+  return index.priorities.add(entry);
+}
+
+function removeFromIndex(index: Index, entry: Entry): void {
+  index.size--;
+  index.identities.remove(entry);
+  index.priorities.remove(entry);
 }

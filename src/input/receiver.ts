@@ -1,7 +1,8 @@
-import { type Bus, DISPATCHER } from "../core/bus.js";
+import type { Bus } from "../core/bus.js";
 import { checkObject, checkPublishId, checkSignal } from "../core/checks.js";
 import { mistake } from "../core/errors.js";
 import { type BusId, type PublishId, ROOT } from "../core/keys.js";
+import { isBus } from "../core/seam.js";
 import { OUTLET, type Outlet } from "../routing/inside.js";
 import type { Layers } from "../routing/layers.js";
 import type { Tree } from "../routing/tree.js";
@@ -30,7 +31,7 @@ export interface AimedOptions<Id, Native> extends InputOptions {
 export function outletOf<Id extends BusId>(receiver: Receiver<Id>): Outlet {
   if (typeof receiver === "object" && receiver) {
     if (OUTLET in receiver) return receiver[OUTLET];
-    if (DISPATCHER in receiver)
+    if (isBus(receiver))
       return { ancestry: (id) => [id], deliver: (event, nodes) => receiver.publish(event, nodes[0] as Id) };
   }
   return mistake("receiver", "a Bus, a Tree or Layers", receiver);

@@ -1,15 +1,14 @@
 /// <reference lib="esnext.disposable" preserve="true" />
+
 import { availableParallelism } from "node:os";
 import type { EventEmitter } from "eventemitter3";
 import { Catalog } from "../catalog/catalog.js";
 import { toCloned } from "../catalog/cloned.js";
 import type { Bus } from "../core/bus.js";
 import { checkCount, checkEvent, checkObject, checkSignal } from "../core/checks.js";
-import type { Dispatcher } from "../core/dispatcher.js";
 import { mistake } from "../core/errors.js";
-import { dispatcherOf } from "../core/inside.js";
 import { onAbort } from "../core/lifetime.js";
-import { noteCause } from "../core/observe.js";
+import { checkBus, noteCause } from "../core/seam.js";
 import { Backlog, type BacklogStatus, DEFAULT_MAX_QUEUE, type RoomOptions } from "../support/backlog.js";
 import type { FarAction, FarFunction, UntypedFunction } from "../support/far-actions.js";
 import { Reporter } from "../support/reporter.js";
@@ -28,7 +27,7 @@ export class Pool implements AsyncDisposable {
   readonly #reporter = new Reporter<BacklogStatus>();
   /** Emits `drain`, `idle`, `close`, and `error` when a thread has crashed. */
   readonly status: EventEmitter<BacklogStatus> = this.#reporter.status;
-  readonly #dispatcher: Dispatcher;
+  readonly #bus: Bus;
   readonly #catalog: Catalog;
   readonly #scheduler: Scheduler;
   readonly #backlog: Backlog;
@@ -39,7 +38,8 @@ export class Pool implements AsyncDisposable {
 
   // biome-ignore lint/suspicious/noExplicitAny: any bus will do, and a constructor has no type parameters of its own
   constructor(bus: Bus<any>, options: PoolOptions) {
-    this.#dispatcher = dispatcherOf(bus);
+    checkBus(bus);
+    this.#bus = bus;
     checkObject(options, "options");
     const { threads: count = availableParallelism(), maxQueue = DEFAULT_MAX_QUEUE, resourceLimits, signal } = options;
     this.#catalog = new Catalog(options.events);
@@ -132,8 +132,8 @@ export class Pool implements AsyncDisposable {
       this.#scheduler.settler.failed++;
       return Promise.reject(error);
     }
-    const id = this.#dispatcher.currentId;
-    const cause = noteCause(this.#dispatcher);
+    const id = this.#bus.currentId;
+    const cause = noteCause(this.#bus);
     return new Promise((resolve) => {
       this.#scheduler.add({ job, event, moved, args, id, cause, resolve });
       this.#backlog.added();

@@ -3,9 +3,8 @@ import { fromCloned } from "../catalog/cloned.js";
 import { fromThrown, type Thrown } from "../catalog/thrown.js";
 import type { Bus } from "../core/bus.js";
 import { throwAll } from "../core/errors.js";
-import { dispatcherOf } from "../core/inside.js";
 import { type BusId, ROOT } from "../core/keys.js";
-import { causedBy } from "../core/observe.js";
+import { causedBy } from "../core/seam.js";
 import { thrownBy } from "../support/far-actions.js";
 import { type Outcome, OWN_ID, type SentId, THREW } from "./protocol.js";
 import type { Task } from "./task.js";
@@ -60,7 +59,7 @@ export class Settler {
       sent.push([fromCloned(outcome[at + 1], this.catalog) as object, (id === OWN_ID ? task.id : id) ?? ROOT]);
     }
     const errors: unknown[] = [];
-    causedBy(dispatcherOf(this.bus), task.cause, () => {
+    causedBy(this.bus, task.cause, () => {
       for (const [event, id] of sent) {
         try {
           this.bus.publish(event, id);

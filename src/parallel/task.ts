@@ -1,5 +1,5 @@
-import type { Delivery } from "../core/dispatcher.js";
 import type { BusId } from "../core/keys.js";
+import type { Delivery } from "../core/seam.js";
 
 /** What the tasks of one `pool.action` have in common. */
 export interface Job {

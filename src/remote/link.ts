@@ -4,10 +4,9 @@ import { Catalog, type Events } from "../catalog/catalog.js";
 import type { Bus } from "../core/bus.js";
 import { checkObject, checkSignal } from "../core/checks.js";
 import { describe } from "../core/describe.js";
-import type { Delivery, Dispatcher } from "../core/dispatcher.js";
-import { currentDelivery, dispatcherOf } from "../core/inside.js";
 import { ANY, type BusId } from "../core/keys.js";
 import type { Unsubscribe } from "../core/lifetime.js";
+import { checkBus, currentDelivery, type Delivery, publishAs } from "../core/seam.js";
 import { type Choice, Choices, type Chosen } from "./choices.js";
 import { fromWireId, type RemoteId, toWireId } from "./ids.js";
 import { badMessage, randomName, type Via } from "./wire.js";
@@ -40,11 +39,11 @@ interface Station {
   arrival: Arrival | undefined;
 }
 
-const stations = new WeakMap<Dispatcher, Station>();
+const stations = new WeakMap<Bus, Station>();
 
-function stationOf(dispatcher: Dispatcher): Station {
-  const station = stations.get(dispatcher) ?? { name: randomName(), arrival: undefined };
-  stations.set(dispatcher, station);
+function stationOf(bus: Bus): Station {
+  const station = stations.get(bus) ?? { name: randomName(), arrival: undefined };
+  stations.set(bus, station);
   return station;
 }
 
@@ -52,7 +51,6 @@ function stationOf(dispatcher: Dispatcher): Station {
 export class LinkEnd {
   readonly catalog: Catalog;
   readonly #bus: Bus;
-  readonly #dispatcher: Dispatcher;
   readonly #station: Station;
   readonly #send: Choices;
   readonly #accept: Choices | undefined;
@@ -60,15 +58,15 @@ export class LinkEnd {
   #registrations: Unsubscribe[] = [];
 
   constructor(bus: Bus, options: LinkOptions) {
+    checkBus(bus);
     this.#bus = bus;
-    this.#dispatcher = dispatcherOf(bus);
     checkObject(options, "options");
     const { events, send = [], accept, signal } = options;
     this.catalog = new Catalog(events);
     this.#send = new Choices(send, "send");
     this.#accept = accept === undefined ? undefined : new Choices(accept, "accept");
     checkSignal(signal);
-    this.#station = stationOf(this.#dispatcher);
+    this.#station = stationOf(this.#bus);
   }
 
   /** False when `accept` is empty. */
@@ -97,13 +95,12 @@ export class LinkEnd {
     const id = fromWireId(wireId);
     checkArrived(event, this.catalog);
     this.#accept?.admit(event, id);
-    const dispatcher = this.#dispatcher;
     const station = this.#station;
     const outer = station.arrival;
     const delivery: Delivery = { errors: [] };
     station.arrival = { event, delivery, end: this, via };
     try {
-      dispatcher.deliver(event, id, dispatcher.find(event, id), delivery);
+      publishAs(this.#bus, event, id, delivery);
     } finally {
       station.arrival = outer;
     }
@@ -113,7 +110,7 @@ export class LinkEnd {
     const id = this.#bus.currentId as BusId;
     if (this.#send.find(event, id) !== chosen) return;
     const { arrival } = this.#station;
-    const hasArrived = arrival?.event === event && arrival.delivery === currentDelivery(this.#dispatcher);
+    const hasArrived = arrival?.event === event && arrival.delivery === currentDelivery(this.#bus);
     if (hasArrived && arrival.end === this) return;
     if (chosen.id === ANY && !this.#isFirstInDelivery(event)) return;
     const wireId = toWireId(id);
@@ -123,7 +120,7 @@ export class LinkEnd {
   }
 
   #isFirstInDelivery(event: object): boolean {
-    const delivery = currentDelivery(this.#dispatcher) as Delivery;
+    const delivery = currentDelivery(this.#bus) as Delivery;
     const sent = this.#sentOnAny.get(delivery);
     if (sent?.has(event)) return false;
     if (sent) sent.add(event);

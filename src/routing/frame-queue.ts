@@ -1,10 +1,9 @@
 import type { Bus } from "../core/bus.js";
 import { checkCount, checkEvent, checkId, checkObject, checkPublishId } from "../core/checks.js";
 import { className } from "../core/describe.js";
-import { type Dispatcher, LOOPING } from "../core/dispatcher.js";
 import { EventfallError, MistakeError, throwAll } from "../core/errors.js";
-import { dispatcherOf } from "../core/inside.js";
 import { type BusId, type PublishId, ROOT } from "../core/keys.js";
+import { checkBus, isLooping } from "../core/seam.js";
 import { Lanes } from "./lanes.js";
 
 /** A waiting event. Cells form a ring, so that coalescing can take one out of the middle, and are used again. */
@@ -26,7 +25,6 @@ interface PostOptions {
 /** Holds events until the game's `flush()`, first in, first out. */
 export class FrameQueue<Id extends BusId = BusId> {
   readonly #bus: Bus<Id>;
-  readonly #dispatcher: Dispatcher;
   readonly #capacity: number;
   /** Holds no event: `next` is the oldest cell and `previous` the newest. */
   readonly #ring = new Cell();
@@ -45,7 +43,7 @@ export class FrameQueue<Id extends BusId = BusId> {
       capacity?: number;
     } = {},
   ) {
-    this.#dispatcher = dispatcherOf(bus);
+    checkBus(bus);
     checkObject(options, "options");
     const { capacity = 100_000 } = options;
     checkCount(capacity, "capacity");
@@ -92,7 +90,7 @@ export class FrameQueue<Id extends BusId = BusId> {
     this.#run++;
     this.#lanes.trim(this.#capacity);
     // While a loop ends the delivery around this flush, the bus delivers nothing, so the rest must go on waiting.
-    for (; published < due && !(this.#dispatcher.stop & LOOPING); published++) {
+    for (; published < due && !isLooping(this.#bus); published++) {
       const { event, id } = this.#ring.next;
       this.#release(this.#ring.next);
       try {

@@ -1,10 +1,8 @@
 import type { Bus } from "../core/bus.js";
 import { checkEvent, checkObject, checkPublishId, checkSignal } from "../core/checks.js";
-import { CONSUMED, type Dispatcher } from "../core/dispatcher.js";
-import { dispatcherOf } from "../core/inside.js";
 import type { BusId, PublishId } from "../core/keys.js";
 import { lifetime, type Unsubscribe } from "../core/lifetime.js";
-import { Walk } from "../core/path.js";
+import { checkBus, isConsumed, Walk } from "../core/seam.js";
 import { OUTLET, type Outlet } from "./inside.js";
 
 interface Layer {
@@ -14,7 +12,7 @@ interface Layer {
 
 /** A stack of input contexts, such as game, HUD and dialog. Each layer is an ID. */
 export class Layers<Id extends BusId = BusId> {
-  readonly #dispatcher: Dispatcher;
+  readonly #bus: Bus<Id>;
   /** From the bottom up. */
   readonly #stack = new Set<Layer>();
   /** What a dispatch visits. A change drops this list and never edits it, so a dispatch in progress keeps its own. */
@@ -26,7 +24,8 @@ export class Layers<Id extends BusId = BusId> {
   };
 
   constructor(bus: Bus<Id>) {
-    this.#dispatcher = dispatcherOf(bus);
+    checkBus(bus);
+    this.#bus = bus;
   }
 
   /** Puts `id` on top of the stack. The result takes that layer out again, wherever it is by then. */
@@ -57,12 +56,12 @@ export class Layers<Id extends BusId = BusId> {
    */
   readonly dispatch = (event: object): boolean => {
     checkEvent(event);
-    return this.#plan()?.dispatch(event) ?? (this.#dispatcher.stop & CONSUMED) !== 0;
+    return this.#plan()?.dispatch(event) ?? isConsumed(this.#bus);
   };
 
   #plan(): Walk | undefined {
     this.#reached ??= reachedIn(this.#stack);
-    return this.#reached.length ? new Walk(this.#dispatcher, "layers", this.#reached, true, this) : undefined;
+    return this.#reached.length ? new Walk(this.#bus, "layers", this.#reached, true, this) : undefined;
   }
 }
 

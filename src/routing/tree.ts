@@ -1,11 +1,9 @@
 import type { Bus } from "../core/bus.js";
 import { checkFunction, checkId, checkObject } from "../core/checks.js";
-import type { Dispatcher } from "../core/dispatcher.js";
 import { MistakeError, mistake } from "../core/errors.js";
-import { dispatcherOf } from "../core/inside.js";
 import type { BusId, EventClass } from "../core/keys.js";
 import type { Unsubscribe } from "../core/lifetime.js";
-import { currentWalk, Walk } from "../core/path.js";
+import { checkBus, currentWalk, Walk } from "../core/seam.js";
 import type { ActionOptions } from "../core/types.js";
 import { ancestry, type ParentOf } from "./ancestry.js";
 import { OUTLET, type Outlet } from "./inside.js";
@@ -17,12 +15,11 @@ import { OUTLET, type Outlet } from "./inside.js";
 // biome-ignore lint/suspicious/noExplicitAny: `Tree<Shape>` must fit a bus that has other IDs too, and Bus is invariant.
 export class Tree<Node extends Id, Id extends BusId = any> {
   readonly #bus: Bus<Id>;
-  readonly #dispatcher: Dispatcher;
   readonly #parentOf: ParentOf<Node>;
   /** Internal. */
   readonly [OUTLET]: Required<Outlet> = {
     ancestry: (target) => ancestry(target as Node, this.#parentOf),
-    deliver: (event, nodes, bubbles) => new Walk(this.#dispatcher, "tree", nodes, bubbles, this).deliver(event),
+    deliver: (event, nodes, bubbles) => new Walk(this.#bus, "tree", nodes, bubbles, this).deliver(event),
     onForget: new Set(),
   };
 
@@ -33,7 +30,7 @@ export class Tree<Node extends Id, Id extends BusId = any> {
       parentOf: ParentOf<Node>;
     },
   ) {
-    this.#dispatcher = dispatcherOf(bus);
+    checkBus(bus);
     if (typeof options !== "object" || !options) mistake("options", "{ parentOf }", options);
     checkFunction(options.parentOf, "parentOf");
     this.#bus = bus;
@@ -70,7 +67,7 @@ export class Tree<Node extends Id, Id extends BusId = any> {
   readonly dispatch = (event: object, target: Node, options?: { bubbles?: boolean }): boolean => {
     if (options !== undefined) checkObject(options, "options");
     const nodes = ancestry(target, this.#parentOf);
-    return new Walk(this.#dispatcher, "tree", nodes, options?.bubbles ?? true, this).dispatch(event);
+    return new Walk(this.#bus, "tree", nodes, options?.bubbles ?? true, this).dispatch(event);
   };
 
   /** Lets this node's other actions of this phase run, then ends the dispatch, unconsumed. Can be an action. */
@@ -92,7 +89,7 @@ export class Tree<Node extends Id, Id extends BusId = any> {
 
   /** A replay walks the recorded IDs with no Tree, and the actions that it runs still ask theirs. */
   #walk(): Walk | undefined {
-    let walk = currentWalk(this.#dispatcher);
+    let walk = currentWalk(this.#bus);
     while (walk && (walk.kind !== "tree" || (walk.owner ?? this) !== this)) walk = walk.outer;
     return walk;
   }

@@ -1,8 +1,8 @@
 import type { Bus } from "../core/bus.js";
 import { checkObject, checkPublishId, checkSignal } from "../core/checks.js";
 import { mistake } from "../core/errors.js";
-import { dispatcherOf } from "../core/inside.js";
 import { type BusId, type PublishId, ROOT } from "../core/keys.js";
+import { checkBus } from "../core/seam.js";
 
 /** The options of whatever publishes on its own. */
 export interface SourceOptions<Id extends BusId = BusId> {
@@ -17,7 +17,7 @@ export function checkSource<Id extends BusId>(
   bus: Bus<Id>,
   options: SourceOptions<Id>,
 ): { id: PublishId<Id>; signal: AbortSignal | undefined } {
-  dispatcherOf(bus);
+  checkBus(bus);
   checkObject(options, "options");
   const { id = ROOT, signal } = options;
   checkPublishId(id);

@@ -4,9 +4,9 @@ import { EventEmitter } from "eventemitter3";
 import type { Bus } from "../core/bus.js";
 import { checkFunction, checkId, checkObject, checkSignal } from "../core/checks.js";
 import { mistake } from "../core/errors.js";
-import { dispatcherOf } from "../core/inside.js";
 import { type BusId, type EventClass, type RegisterId, ROOT } from "../core/keys.js";
 import { DISPOSE, lifetime } from "../core/lifetime.js";
+import { checkBus } from "../core/seam.js";
 import { ECHO_GUARD, EchoGuard } from "./echo.js";
 import { entriesByName } from "./source.js";
 
@@ -47,7 +47,7 @@ export function toEmitter<Id extends BusId, Events extends Record<string | symbo
     close(): void;
   };
 export function toEmitter(bus: Bus, events: object, options: ToEmitterOptions = {}): object {
-  dispatcherOf(bus);
+  checkBus(bus);
   checkObject(options, "options");
   const { id = ROOT, signal } = options;
   checkId(id);

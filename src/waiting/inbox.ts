@@ -3,9 +3,9 @@
 import type { Bus } from "../core/bus.js";
 import { checkCount, checkObject, checkSignal } from "../core/checks.js";
 import { EventfallError, mistake } from "../core/errors.js";
-import { dispatcherOf } from "../core/inside.js";
 import type { BusId, EventClass } from "../core/keys.js";
 import { DISPOSE, lifetime } from "../core/lifetime.js";
+import { checkBus } from "../core/seam.js";
 import { Fifo } from "../support/fifo.js";
 import { describeMatch, listen, type Match, type MatchOptions } from "./match.js";
 import { Takers } from "./takers.js";
@@ -60,7 +60,7 @@ export class BusInbox implements Inbox {
   readonly #overflow: InboxOptions["overflow"];
 
   constructor(bus: Bus, type: EventClass, options: Match & InboxOptions) {
-    dispatcherOf(bus);
+    checkBus(bus);
     checkObject(options, "options");
     const { id, capacity = 10_000, overflow = "error", signal } = options;
     checkCount(capacity, "capacity");

@@ -1,6 +1,6 @@
 import type { Bus } from "../core/bus.js";
-import { dispatcherOf } from "../core/inside.js";
 import type { BusId, EventClass } from "../core/keys.js";
+import { checkBus } from "../core/seam.js";
 import { describeMatch, listen, type Match, type MatchOptions } from "./match.js";
 import { checkWaitOptions, type WaitOptions, wait } from "./wait.js";
 
@@ -11,7 +11,7 @@ export function next<E extends object, Id extends BusId, C extends unknown[] = [
   options?: MatchOptions<E, Id, C> & WaitOptions,
 ): Promise<E>;
 export function next(bus: Bus, type: EventClass, options: Match & WaitOptions = {}): Promise<object> {
-  dispatcherOf(bus);
+  checkBus(bus);
   checkWaitOptions(options);
   return wait(
     options,

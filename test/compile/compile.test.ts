@@ -91,23 +91,6 @@ test("a thousand equally busy entities share the plain loop", () => {
   expect(sources).toHaveLength(0);
 });
 
-test("a hot class gets a publish of its own, which outlives churn, for up to 32 classes", () => {
-  const bus = new Bus({ compile });
-  let stack = "";
-  const note = ({ n }: Ping) => {
-    if (n) stack = new Error().stack as string;
-  };
-  const types = Array.from({ length: 34 }, () => class extends Ping {});
-  const isCompiled = (type: typeof Ping) => [bus.publish(new type(1), 1)] && /compiled\d+/.test(stack.split("\n")[2]);
-  for (const type of types) {
-    bus.on(type, 1, note);
-    expect(isCompiled(type)).toBe(false);
-    for (let left = HOT; left > 0; left--) bus.publish(new type(), 1);
-    bus.on(type, 2, note)();
-  }
-  expect(types.map(isCompiled)).toEqual([...Array(32).fill(true), false, false]);
-});
-
 test("no text of the user's enters the source", () => {
   const sources = watchSources();
   const text = '"); globalThis.leaked = 1; // `leaked` */';
@@ -125,7 +108,7 @@ test("no text of the user's enters the source", () => {
   });
   for (let copy = 0; copy < 10; copy++) bus.register({ type, id: `${text}2`, action, actionArgs: [text, copy] });
   bus.publish(new type(), text);
-  expect([sources.length, action.mock.calls.length]).toEqual([3, 10]);
+  expect([sources.length, action.mock.calls.length]).toEqual([1, 10]);
   expect(sources.join()).not.toContain("leaked");
 });
 

@@ -2,8 +2,7 @@
 import { ANY, Bus, LoopError, ROOT } from "eventfall";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { dispatcherOf } from "../../dist/core/inside.js";
-import { observe } from "../../dist/core/observe.js";
+import { observe } from "../../dist/core/seam.js";
 import { eagerBus, generated } from "../support/buses.js";
 import { LoudPing, Ping, Pong } from "../support/events.js";
 import { ModelBus } from "../support/model.js";
@@ -138,7 +137,7 @@ function run(newBus: (options: any) => any, { eventActions, scripts, main, onErr
 
 function observedBus(options: any) {
   const bus = new Bus(options);
-  observe(dispatcherOf(bus), {});
+  observe(bus, {});
   return bus;
 }
 

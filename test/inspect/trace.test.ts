@@ -3,7 +3,7 @@ import { trace } from "eventfall/inspect";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { dispatcherOf } from "../../dist/core/inside.js";
-import { causedBy, noteCause } from "../../dist/core/observe.js";
+import { causedBy, noteCause } from "../../dist/core/seam.js";
 import { eagerBus, generated } from "../support/buses.js";
 import { collect } from "../support/memory.js";
 import { army, Click, editor, named, route, Saved, Tick } from "./wiring.js";
@@ -18,9 +18,9 @@ const fail = () => {
 function answerLater(bus: Bus) {
   let cause;
   bus.on(Click, function ask() {
-    cause = noteCause(dispatcherOf(bus));
+    cause = noteCause(bus);
   });
-  return () => causedBy(dispatcherOf(bus), cause, () => bus.publish(new Saved()));
+  return () => causedBy(bus, cause, () => bus.publish(new Saved()));
 }
 
 describe("rows", () => {
@@ -126,7 +126,7 @@ describe("a trace", () => {
       [1, 2],
       [2, 3],
     ]);
-    expect(dispatcherOf(bus).observer).toBeUndefined();
+    expect(dispatcherOf(bus).watch).toBeUndefined();
   });
 
   test("ends by `using` and by a signal, aborted already or not", () => {
@@ -518,5 +518,5 @@ test.each([
 ])("a wrong %s is a mistake, and nothing is attached", (argument, options: any) => {
   const bus = new Bus();
   expect(() => trace(bus, options)).toThrow(`${argument} must be`);
-  expect(dispatcherOf(bus).observer).toBeUndefined();
+  expect(dispatcherOf(bus).watch).toBeUndefined();
 });

@@ -1,8 +1,7 @@
 import { Bus, ROOT } from "eventfall";
 import { mainBus } from "eventfall/worker";
 import { expect, test } from "vitest";
-import { dispatcherOf } from "../../dist/core/inside.js";
-import { currentCause, observe } from "../../dist/core/observe.js";
+import { currentCause, currentDelivery, observe } from "../../dist/core/seam.js";
 import { Job, Note } from "./fixtures/events.js";
 import { actions, coded, range, setup } from "./setup.js";
 
@@ -103,9 +102,8 @@ test("a sent event may start another task, even with one thread", async () => {
 
 test("observers see a sent event as caused by the delivery that began its task", async () => {
   const { bus, pool } = setup();
-  const dispatcher = dispatcherOf(bus);
   const seen: any[] = [];
-  observe(dispatcher, { delivery: () => void seen.push([dispatcher.current(), currentCause(dispatcher)]) });
+  observe(bus, { visit: () => void seen.push([currentDelivery(bus), currentCause(bus)]) });
   bus.on(Job, pool.action(actions, "send"));
   await bus.publishAsync(new Job([1]));
   expect(seen[0][1]).toBeUndefined();

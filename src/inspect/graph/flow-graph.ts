@@ -1,7 +1,7 @@
 import type { Bus } from "../../core/bus.js";
 import { checkCount, checkObject } from "../../core/checks.js";
-import { dispatcherOf } from "../../core/inside.js";
 import type { BusId } from "../../core/keys.js";
+import { checkBus } from "../../core/seam.js";
 import { distinct, FOLD } from "../grouping.js";
 import { type Tracer, turnsOf } from "../trace/tracer.js";
 import { toDiagram } from "./diagram.js";
@@ -33,12 +33,12 @@ export interface FlowGraph {
 
 /** Shows a bus's classes, IDs, routes, conditions and actions. It publishes nothing and calls none of them. */
 export function flowGraph<Id extends BusId>(bus: Bus<Id>, options: FlowGraphOptions = {}): FlowGraph {
-  const dispatcher = dispatcherOf(bus);
+  checkBus(bus);
   checkObject(options, "options");
   const { trace, fold = FOLD } = options;
   if (fold !== Infinity) checkCount(fold, "fold", 2);
   const hops = new Hops();
-  const turns = trace === undefined ? [] : turnsOf(trace, dispatcher);
+  const turns = trace === undefined ? [] : turnsOf(trace, bus);
   for (const visit of distinct(turns.map((turn) => turn.visit))) hops.add(visit);
   const shown = outline(bus as unknown as Bus, hops, fold);
   return {

@@ -2,10 +2,10 @@
 
 import type { Bus } from "../../core/bus.js";
 import { ANY, type BusId } from "../../core/keys.js";
+import { registeredOn, routeKind, targetOf } from "../../core/seam.js";
 import type { StoredAction } from "../../core/types.js";
 import { addTo, distinct, groupBy, type Some } from "../grouping.js";
 import { inherits } from "../names.js";
-import { registeredOn, routeKind, targetOf } from "../registered.js";
 import type { Hop, Hops } from "./hops.js";
 
 /** One class at one ID. */

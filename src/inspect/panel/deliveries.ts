@@ -1,7 +1,7 @@
 import type { Bus } from "../../core/bus.js";
+import { routeKind } from "../../core/seam.js";
 import { distinct } from "../grouping.js";
 import { countText, idName, plural, typeName } from "../names.js";
-import { routeKind } from "../registered.js";
 import { rowAction } from "../trace/rows.js";
 import type { TraceOutcome } from "../trace/steps.js";
 import { button, make, setData, setText } from "./dom.js";

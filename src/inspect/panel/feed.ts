@@ -1,12 +1,10 @@
 // What the panel keeps of a bus's deliveries. Its cost is bounded by class, so a flood of one hides no other.
 
 import type { Bus } from "../../core/bus.js";
-import { dispatcherOf } from "../../core/inside.js";
-import { observe } from "../../core/observe.js";
+import { observe, routeKind } from "../../core/seam.js";
 import { Aside } from "../aside.js";
 import { Hops } from "../graph/hops.js";
 import { groupBy } from "../grouping.js";
-import { routeKind } from "../registered.js";
 import { Follower, type Sink } from "../trace/follower.js";
 import type { TracedDelivery, Turn, Visit } from "../trace/steps.js";
 
@@ -62,9 +60,8 @@ export class Feed implements Sink {
   readonly #fresh = new Map<TracedDelivery, Sample>();
 
   constructor(bus: Bus) {
-    const dispatcher = dispatcherOf(bus);
     this.#bus = bus;
-    this.#follower = new Follower(dispatcher, new Aside(dispatcher), this);
+    this.#follower = new Follower(bus, new Aside(bus), this);
   }
 
   /** How many deliveries have begun while it watched. */
@@ -75,7 +72,7 @@ export class Feed implements Sink {
   /** Watches the bus until the result is called. */
   watch(): () => void {
     this.registrations++;
-    return observe(dispatcherOf(this.#bus), this.#follower);
+    return observe(this.#bus, this.#follower);
   }
 
   registered(): void {

@@ -1,9 +1,9 @@
 import type { Bus } from "../../core/bus.js";
 import { checkObject, checkSignal } from "../../core/checks.js";
 import { mistake } from "../../core/errors.js";
-import { dispatcherOf } from "../../core/inside.js";
 import type { BusId } from "../../core/keys.js";
 import { lifetime, type Unsubscribe } from "../../core/lifetime.js";
+import { checkBus } from "../../core/seam.js";
 import { type RecordOptions, record } from "../recording/record.js";
 import { make } from "./dom.js";
 import { Panel } from "./panel.js";
@@ -25,7 +25,7 @@ export function mountInspector<Id extends BusId>(
   element: Element,
   options: InspectorOptions = {},
 ): Unsubscribe {
-  dispatcherOf(bus);
+  checkBus(bus);
   const view = element?.ownerDocument?.defaultView;
   if (!view || element.nodeType !== view.Node.ELEMENT_NODE) mistake("element", "an element of a page", element);
   if (element.localName === "canvas") mistake("element", "one that shows its children, such as a <div>", element);

@@ -1,7 +1,7 @@
 import type { Bus } from "../../core/bus.js";
+import { registeredOn } from "../../core/seam.js";
 import { type Outline, outlining } from "../graph/outline.js";
 import { FOLD } from "../grouping.js";
-import { registeredOn } from "../registered.js";
 import type { Feed } from "./feed.js";
 
 /** No further stage of the work begins once a beat has spent this long on it. */

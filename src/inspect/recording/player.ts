@@ -1,12 +1,20 @@
-import type { Delivery, Dispatcher } from "../../core/dispatcher.js";
 import { throwAll } from "../../core/errors.js";
 import type { BusId } from "../../core/keys.js";
-import { causedBy, currentCause, observe } from "../../core/observe.js";
-import { Walk } from "../../core/path.js";
+import {
+  type AnyBus,
+  type Arrival,
+  causedBy,
+  currentCause,
+  type Delivery,
+  hasErrorHandler,
+  holdBack,
+  observe,
+  publishAs,
+  Walk,
+} from "../../core/seam.js";
 import { causedChanges, courseChanges } from "./compare.js";
 import { messageOf } from "./errors.js";
 import type { Course, StoredError } from "./format.js";
-import { type Arrival, gate } from "./gate.js";
 import { courseOf, type Part, type Script, Story } from "./script.js";
 import type { Storage } from "./storage.js";
 import type { Waiter } from "./waiter.js";
@@ -30,18 +38,18 @@ export class Player implements Listener<Story> {
   readonly #unprompted = new Map<string | undefined, number>();
 
   constructor(
-    readonly dispatcher: Dispatcher,
+    readonly bus: AnyBus,
     readonly storage: Storage,
     readonly script: Script,
     readonly waiter: Waiter,
   ) {
-    this.#watcher = new Watcher(dispatcher, storage, this);
+    this.#watcher = new Watcher(bus, storage, this);
     this.#reportsUnprompted = script.isWhole;
   }
 
   async play(endsInBurst: boolean): Promise<void> {
-    const open = gate(this.dispatcher, (arrival) => this.#admit(arrival));
-    const detach = observe(this.dispatcher, this.#watcher);
+    const open = holdBack(this.bus, (arrival) => this.#admit(arrival));
+    const detach = observe(this.bus, this.#watcher);
     try {
       if (await this.#playParts(endsInBurst)) this.script.compareLater();
     } finally {
@@ -96,7 +104,7 @@ export class Player implements Listener<Story> {
   }
 
   #feed(part: Part): void {
-    const { dispatcher } = this;
+    const { bus } = this;
     const course = courseOf(part.cue);
     let restored: { event: object; ids: BusId[] };
     try {
@@ -111,9 +119,7 @@ export class Player implements Listener<Story> {
     // As in `publishAsync`, which keeps errors from `onError`.
     const given = course.async && { errors: [], promises: [], awaited: true };
     const errors = this.#quietly(part, () =>
-      path
-        ? new Walk(dispatcher, path.kind, ids, path.bubbles).dispatch(event)
-        : dispatcher.deliver(event, id, dispatcher.find(event, id), given),
+      path ? new Walk(bus, path.kind, ids, path.bubbles).dispatch(event) : publishAs(bus, event, id, given),
     );
     part.outcome = given ?? (errors && { errors });
   }
@@ -134,7 +140,7 @@ export class Player implements Listener<Story> {
     if (due === part) this.#turn++;
     else if (due && part.cue.line > due.cue.line) {
       const { consumed, steps } = courseOf(part.cue);
-      const throws = !this.dispatcher.onError && steps.some(({ kind }) => kind === "error" || kind === "loop");
+      const throws = !hasErrorHandler(this.bus) && steps.some(({ kind }) => kind === "error" || kind === "loop");
       // An action that publishes goes on with the errors or results, which a held delivery does not have yet.
       if (cause || !(throws || given?.awaited)) {
         this.#hold(part, deliver);
@@ -146,10 +152,10 @@ export class Player implements Listener<Story> {
 
   /** Keeps a delivery that came early for its turn. */
   #hold(part: Part, deliver: () => boolean): void {
-    const delivery = currentCause(this.dispatcher);
+    const delivery = currentCause(this.bus);
     part.release = () => {
       part.release = undefined;
-      causedBy(this.dispatcher, delivery, () => {
+      causedBy(this.bus, delivery, () => {
         if (this.#quietly(part, deliver) && delivery) part.story.hasKeptError = true;
       });
     };

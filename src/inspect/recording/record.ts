@@ -3,10 +3,9 @@
 import type { Events } from "../../catalog/catalog.js";
 import type { Bus } from "../../core/bus.js";
 import { checkFunction, checkObject, checkSignal } from "../../core/checks.js";
-import { dispatcherOf } from "../../core/inside.js";
 import type { BusId } from "../../core/keys.js";
 import { DISPOSE, lifetime } from "../../core/lifetime.js";
-import { observe } from "../../core/observe.js";
+import { checkBus, observe } from "../../core/seam.js";
 import type { IdNames } from "./ids.js";
 import type { Range } from "./range.js";
 import { Storage } from "./storage.js";
@@ -36,7 +35,7 @@ export interface Recorder extends Disposable {
 
 /** Keeps the events that come to `bus` from outside, and what each leads to, for `replay`. */
 export function record<Id extends BusId>(bus: Bus<Id>, options: RecordOptions): Recorder {
-  const dispatcher = dispatcherOf(bus);
+  checkBus(bus);
   checkObject(options, "options");
   const { events, ids, range, onError, signal } = options;
   if (onError !== undefined) checkFunction(onError, "onError");
@@ -47,7 +46,7 @@ export function record<Id extends BusId>(bus: Bus<Id>, options: RecordOptions): 
     // Not in the delivery, where what it throws or publishes would change what the bus does.
     if (onError) queueMicrotask(() => onError(error));
   });
-  const detach = observe(dispatcher, new Watcher(dispatcher, storage, tape));
+  const detach = observe(bus, new Watcher(bus, storage, tape));
   const end = lifetime(() => {
     detach();
     tape.close();

@@ -2,8 +2,8 @@ import type { Catalog, Events } from "../../catalog/catalog.js";
 import type { Bus } from "../../core/bus.js";
 import { checkObject, checkSignal } from "../../core/checks.js";
 import { mistake } from "../../core/errors.js";
-import { dispatcherOf } from "../../core/inside.js";
 import type { BusId, EventClass } from "../../core/keys.js";
+import { checkBus } from "../../core/seam.js";
 import { checkMilliseconds } from "../../support/time.js";
 import type { Difference } from "./compare.js";
 import type { IdNames } from "./ids.js";
@@ -46,7 +46,7 @@ export async function replay<Id extends BusId>(
   recording: Source,
   options: ReplayOptions,
 ): Promise<ReplayResult> {
-  const dispatcher = dispatcherOf(bus);
+  checkBus(bus);
   checkObject(options, "options");
   const { events, ids, range, internal = [], timeout = 10_000, signal } = options;
   checkMilliseconds(timeout, "timeout");
@@ -60,7 +60,7 @@ export async function replay<Id extends BusId>(
   // An action may have called this, and its delivery must end first.
   await undefined;
   signal?.throwIfAborted();
-  await new Player(dispatcher, storage, script, new Waiter(timeout, signal)).play(read.endsInBurst);
+  await new Player(bus, storage, script, new Waiter(timeout, signal)).play(read.endsInBurst);
   const replayed = script.parts.filter(({ cue, isDone }) => cue.kind === "outside" && isDone).length;
   return { differences: script.differences(), replayed };
 }

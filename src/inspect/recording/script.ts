@@ -1,4 +1,4 @@
-import type { Delivery } from "../../core/dispatcher.js";
+import type { Delivery } from "../../core/seam.js";
 import { addTo, type Some } from "../grouping.js";
 import { causedChanges, type Difference, unmatched } from "./compare.js";
 import { type Course, keyOf, type SettledLine, type Start, type StoredError } from "./format.js";

@@ -2,9 +2,8 @@ import { Catalog, type Events } from "../../catalog/catalog.js";
 import { type Encoded, TextCodec } from "../../catalog/text.js";
 import { isRecord, type Names } from "../../catalog/text-rules.js";
 import { EventfallError } from "../../core/errors.js";
-import type { Path } from "../../core/hooks.js";
 import type { BusId } from "../../core/keys.js";
-import type { Walk } from "../../core/path.js";
+import type { Path } from "../../core/seam.js";
 import type { Start, StoredError } from "./format.js";
 import { type IdNames, Naming, restoreId } from "./ids.js";
 
@@ -36,7 +35,7 @@ export class Storage {
   start(event: object, id: BusId, path: Path | undefined): Start {
     if (!path) return { event: this.event(event), id: this.naming.store(id) };
     const ids = path.ids.map((each) => this.naming.store(each));
-    return { event: this.event(event), path: { kind: path.kind, ids, bubbles: !!(path as Walk).bubbles } };
+    return { event: this.event(event), path: { kind: path.kind, ids, bubbles: !!path.bubbles } };
   }
 
   /** The event and the IDs of `start`, which is used up. */

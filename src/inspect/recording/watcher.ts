@@ -1,9 +1,20 @@
-import { CONSUMED, type Delivery, type Dispatcher, LOOPING } from "../../core/dispatcher.js";
-import type { Observer, Outcome, Path } from "../../core/hooks.js";
 import type { BusId } from "../../core/keys.js";
-import { currentCause } from "../../core/observe.js";
-import { currentWalk, type Walk } from "../../core/path.js";
-import { isAside } from "../aside.js";
+import {
+  type AnyBus,
+  currentCause,
+  currentWalk,
+  type Delivery,
+  type EndDelivery,
+  type EndTurn,
+  gathersPromises,
+  hasErrorHandler,
+  isConsumed,
+  isLooping,
+  isSetAside,
+  type Observer,
+  type Path,
+  type Walk,
+} from "../../core/seam.js";
 import type { Course, Start, Step, StoredError, StoredId } from "./format.js";
 import { type Storage, storeError } from "./storage.js";
 
@@ -64,19 +75,19 @@ export class Watcher<O extends Origin> implements Observer {
   #frame: Frame<O> | undefined;
 
   constructor(
-    readonly dispatcher: Dispatcher,
+    readonly bus: AnyBus,
     readonly storage: Storage,
     readonly listener: Listener<O>,
   ) {}
 
   /** The watched delivery on whose behalf something is being published. */
   cause(): Cause<O> | undefined {
-    const delivery = currentCause(this.dispatcher);
+    const delivery = currentCause(this.bus);
     return delivery && this.#causes.get(delivery);
   }
 
-  delivery(event: object, id: BusId, path: Path | undefined): ((consumed: boolean) => void) | undefined {
-    if (isAside(this.dispatcher)) return undefined;
+  delivery(event: object, id: BusId, path: Path | undefined): EndDelivery | undefined {
+    if (isSetAside(this.bus)) return undefined;
     const outer = this.#frame;
     const cause = outer ? undefined : this.cause();
     const notes = this.#notes ?? new Notes(this.listener.originOf(cause));
@@ -88,9 +99,8 @@ export class Watcher<O extends Origin> implements Observer {
     const start = this.#store(() => this.storage.start(event, id, path));
     if (outer && start) steps.push({ kind: "publish", depth, ...start });
 
-    return (consumed) => {
+    return (consumed, delivery) => {
       // Only a delivery that something asked for can be a cause. A WeakMap of them all would slow the collector.
-      const { delivery } = this.dispatcher;
       if (delivery) this.#causes.set(delivery, frame);
       this.#frame = outer;
       if (outer) return;
@@ -106,10 +116,10 @@ export class Watcher<O extends Origin> implements Observer {
   visit(event: object, id: BusId): (() => void) | undefined {
     const notes = this.#notes;
     const frame = this.#frame;
-    if (!notes || !frame || !notes.origin.isKept || isAside(this.dispatcher)) return undefined;
+    if (!notes || !frame || !notes.origin.isKept || isSetAside(this.bus)) return undefined;
     const { visits, steps } = notes;
     const depth = visits.length;
-    const walk = currentWalk(this.dispatcher);
+    const walk = currentWalk(this.bus);
     const outer = visits.at(-1);
     const stored = this.#store(() => this.storage.naming.store(id)) ?? null;
     const isFirst = depth === frame.depth;
@@ -124,23 +134,23 @@ export class Watcher<O extends Origin> implements Observer {
     visits.push({ event, id: stored, walk });
     return () => {
       visits.pop();
-      if (this.dispatcher.stop & LOOPING && !notes.hasLooped) {
+      if (isLooping(this.bus) && !notes.hasLooped) {
         notes.hasLooped = true;
         steps.push({ kind: "loop", depth: depth + 1 });
       }
     };
   }
 
-  turn(): ((outcome: Outcome, value: unknown) => void) | undefined {
+  turn(): EndTurn | undefined {
     const notes = this.#notes;
     const frame = this.#frame;
     const visit = notes?.visits.at(-1);
-    if (!notes || !frame || !visit || isAside(this.dispatcher)) return undefined;
+    if (!notes || !frame || !visit || isSetAside(this.bus)) return undefined;
     return (outcome, value) => {
       const depth = notes.visits.length;
-      const isConsumed = (this.dispatcher.stop & CONSUMED) !== 0;
-      if (isConsumed && !frame.isConsumed) notes.steps.push({ kind: "consume", depth, id: visit.id });
-      frame.isConsumed = isConsumed;
+      const consumed = isConsumed(this.bus);
+      if (consumed && !frame.isConsumed) notes.steps.push({ kind: "consume", depth, id: visit.id });
+      frame.isConsumed = consumed;
       if (outcome === "threw") notes.steps.push({ kind: "error", depth, id: visit.id, error: storeError(value) });
       // Other thenables are left alone, since some start their work anew at each `then`.
       else if (value instanceof Promise) this.#watch(value, frame);
@@ -148,8 +158,7 @@ export class Watcher<O extends Origin> implements Observer {
   }
 
   #watch(promise: Promise<unknown>, cause: Cause<O>): void {
-    const { onError, delivery } = this.dispatcher;
-    const rethrows = this.listener.rethrows && !onError && !delivery?.promises;
+    const rethrows = this.listener.rethrows && !hasErrorHandler(this.bus) && !gathersPromises(this.bus);
     const settle = (error?: StoredError): void => {
       cause.pending--;
       cause.origin.pending--;

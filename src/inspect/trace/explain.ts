@@ -1,7 +1,7 @@
 import type { Bus } from "../../core/bus.js";
+import { routeKind } from "../../core/seam.js";
 import { distinct, FOLD, fold, groupBy, type Some } from "../grouping.js";
 import { actionName, conditionName, countText, idName, likeness, plural, typeName } from "../names.js";
-import { routeKind } from "../registered.js";
 import type { TracedDelivery, TraceOutcome, Turn, Visit } from "./steps.js";
 import { unreached } from "./unreached.js";
 import { eventAt, turnText, whoAndWhere } from "./words.js";

@@ -1,9 +1,17 @@
-import { type Delivery, type Dispatcher, LOOPING } from "../../core/dispatcher.js";
-import type { Observer, Outcome } from "../../core/hooks.js";
 import type { BusId } from "../../core/keys.js";
-import { currentCause } from "../../core/observe.js";
-import { currentWalk, type Walk } from "../../core/path.js";
-import type { Slot } from "../../core/slot.js";
+import {
+  type AnyBus,
+  currentCause,
+  currentWalk,
+  type Delivery,
+  type EndDelivery,
+  type EndTurn,
+  isConsumed,
+  isLooping,
+  type Observer,
+  type Outcome,
+  type Walk,
+} from "../../core/seam.js";
 import type { StoredAction } from "../../core/types.js";
 import type { Aside } from "../aside.js";
 import { prototypeOf } from "../names.js";
@@ -34,7 +42,7 @@ interface Frame {
   readonly walk: Walk | undefined;
   readonly visit?: Visit;
   /** The EventActions that matched as the visit began. Those before `next` are accounted for. */
-  readonly waiting: readonly (StoredAction | undefined)[];
+  readonly waiting: readonly StoredAction[];
   next: number;
   turn: Turn | undefined;
 }
@@ -43,28 +51,28 @@ interface Frame {
 export class Follower implements Observer {
   /** How many deliveries have begun. */
   deliveries = 0;
-  readonly #dispatcher: Dispatcher;
+  readonly #bus: AnyBus;
   readonly #aside: Aside;
   readonly #sink: Sink;
   readonly #numbers = new WeakMap<Delivery, number>();
   readonly #endedWalks = new WeakSet<Walk>();
   #frame: Frame | undefined;
 
-  constructor(dispatcher: Dispatcher, aside: Aside, sink: Sink) {
-    this.#dispatcher = dispatcher;
+  constructor(bus: AnyBus, aside: Aside, sink: Sink) {
+    this.#bus = bus;
     this.#aside = aside;
     this.#sink = sink;
   }
 
-  registered(): void {
+  added(): void {
     this.#sink.registered?.();
   }
 
-  delivery(event: object, id: BusId): ((consumed: boolean) => void) | undefined {
+  delivery(event: object, id: BusId): EndDelivery | undefined {
     if (this.#aside.active) return undefined;
-    const dispatcher = this.#dispatcher;
+    const bus = this.#bus;
     const outer = this.#frame;
-    const later = currentCause(dispatcher);
+    const later = currentCause(bus);
     const delivery: TracedDelivery = {
       number: ++this.deliveries,
       cause: outer ? outer.delivery.number : later && this.#numbers.get(later),
@@ -83,38 +91,38 @@ export class Follower implements Observer {
     }
     const accepted = this.#sink.accept(event, delivery);
     if (accepted) delivery.time = performance.now();
-    this.#frame = { delivery, accepted, walk: currentWalk(dispatcher), waiting: [], next: 0, turn: undefined };
-    return (consumed) => {
+    this.#frame = { delivery, accepted, walk: currentWalk(bus), waiting: [], next: 0, turn: undefined };
+    return (consumed, record) => {
       if (accepted) delivery.duration = performance.now() - delivery.time;
       delivery.consumed = consumed;
       // Only a delivery that somebody has asked to identify can be named as a cause later. Most are spared the WeakMap.
-      if (dispatcher.delivery) this.#numbers.set(dispatcher.delivery, delivery.number);
+      if (record) this.#numbers.set(record, delivery.number);
       this.#frame = outer;
       if (!outer) this.#sink.rest?.();
     };
   }
 
-  visit(event: object, id: BusId, slot: Slot | undefined): (() => void) | undefined {
+  visit(event: object, id: BusId, matches: () => StoredAction[]): (() => void) | undefined {
     const outer = this.#frame;
     if (!outer?.accepted || this.#aside.active) return undefined;
     const { delivery } = outer;
-    const walk = currentWalk(this.#dispatcher);
+    const walk = currentWalk(this.#bus);
     const own = walk === outer.walk ? undefined : walk;
     const capturing = !!own?.capturing;
-    if (capturing && !slot) return undefined;
+    const waiting = matches();
+    if (capturing && waiting.length === 0) return undefined;
     const visit: Visit = { delivery, by: outer.turn, prototype: prototypeOf(event), id, walk: own, capturing };
-    const waiting = slot?.entries.map((entry) => entry.stored) ?? [];
     const frame: Frame = { delivery, accepted: true, walk, visit, waiting, next: 0, turn: undefined };
     this.#frame = frame;
     this.#sink.visit(event, visit);
-    if (!slot) this.#note(visit, undefined, "unmatched");
+    if (waiting.length === 0) this.#note(visit, undefined, "unmatched");
     return () => {
       this.#passOver(frame, undefined);
       this.#frame = outer;
     };
   }
 
-  turn(stored: StoredAction): ((outcome: Outcome, value: unknown) => void) | undefined {
+  turn(stored: StoredAction): EndTurn | undefined {
     const frame = this.#frame;
     if (!frame?.visit || this.#aside.active) return undefined;
     // A turn begins only while nothing stops the delivery, so an earlier consume was a branch's.
@@ -136,15 +144,15 @@ export class Follower implements Observer {
 
   #finish(turn: Turn, outcome: Outcome, value: unknown): void {
     const { delivery } = turn.visit;
-    const { stop } = this.#dispatcher;
+    const hasLooped = isLooping(this.#bus);
     turn.outcome = outcome;
     if (outcome === "threw") turn.error = value;
     else turn.promised = value instanceof Promise;
     // Turns end from the inside out, so the first to end under a stop is the one that caused it.
-    if (stop === 0) delivery.stoppedBy = undefined;
+    if (!hasLooped && !isConsumed(this.#bus)) delivery.stoppedBy = undefined;
     else if (!delivery.stoppedBy) {
       delivery.stoppedBy = turn;
-      turn.stop = stop & LOOPING ? "loop" : outcome === "false" ? "condition" : "action";
+      turn.stop = hasLooped ? "loop" : outcome === "false" ? "condition" : "action";
       if (outcome !== "threw") turn.outcome = turn.stop === "loop" ? "looped" : "consumed";
     }
   }
@@ -154,7 +162,6 @@ export class Follower implements Observer {
     const { waiting, delivery } = frame;
     while (frame.next < waiting.length) {
       const stored = waiting[frame.next++];
-      if (stored === undefined) continue;
       if (stored === upTo) return;
       this.#note(frame.visit as Visit, stored, delivery.stoppedBy ? "skipped" : "removed");
     }

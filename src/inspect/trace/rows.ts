@@ -1,7 +1,7 @@
 import type { Bus } from "../../core/bus.js";
+import { routeKind, targetOf } from "../../core/seam.js";
 import type { StoredAction } from "../../core/types.js";
 import { actionName, idName, typeName } from "../names.js";
-import { routeKind, targetOf } from "../registered.js";
 import type { TraceOutcome, Turn } from "./steps.js";
 
 /** What became of one EventAction in one delivery. It holds only text and numbers. */

@@ -1,7 +1,7 @@
 // What is noted of a delivery. Each note points to the one around it, so a ring of turns keeps all that they need.
 
 import type { BusId } from "../../core/keys.js";
-import type { Walk } from "../../core/path.js";
+import type { Walk } from "../../core/seam.js";
 import type { StoredAction } from "../../core/types.js";
 
 /** How an EventAction's turn ended, or why it had none. */

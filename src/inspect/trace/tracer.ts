@@ -2,12 +2,10 @@
 
 import type { Bus } from "../../core/bus.js";
 import { checkCount, checkFunction, checkObject, checkSignal } from "../../core/checks.js";
-import type { Dispatcher } from "../../core/dispatcher.js";
 import { mistake } from "../../core/errors.js";
-import { dispatcherOf } from "../../core/inside.js";
 import type { BusId, PublishId } from "../../core/keys.js";
 import { DISPOSE, lifetime } from "../../core/lifetime.js";
-import { observe } from "../../core/observe.js";
+import { type AnyBus, checkBus, observe } from "../../core/seam.js";
 import { Fifo } from "../../support/fifo.js";
 import { Aside } from "../aside.js";
 import { prototypeOf, typeName } from "../names.js";
@@ -44,31 +42,31 @@ export interface Tracer extends Disposable {
 /** How many deliveries of one event object are explained, when actions publish it again. */
 const MAX_RELAYS = 10;
 
-const sources = new WeakMap<Tracer, { dispatcher: Dispatcher; ring: Fifo<Turn> }>();
+const sources = new WeakMap<Tracer, { bus: AnyBus; ring: Fifo<Turn> }>();
 
 /** What a tracer holds. This is also the check that an option is a trace of that bus. */
-export function turnsOf(tracer: Tracer, dispatcher: Dispatcher): Turn[] {
+export function turnsOf(tracer: Tracer, bus: AnyBus): Turn[] {
   const source = sources.get(tracer);
-  if (source?.dispatcher !== dispatcher) mistake("trace", "what trace() returned for the same bus", tracer);
+  if (source?.bus !== bus) mistake("trace", "what trace() returned for the same bus", tracer);
   return source.ring.toArray();
 }
 
 /** Starts to note what happens to each event. While a bus is traced, it runs no generated code. */
 export function trace<Id extends BusId>(bus: Bus<Id>, options: TraceOptions<NoInfer<Id>> = {}): Tracer {
-  const dispatcher = dispatcherOf(bus);
+  checkBus(bus);
   checkObject(options, "options");
   const { limit = 10_000, filter, signal } = options;
   checkCount(limit, "limit");
   if (filter !== undefined) checkFunction(filter, "filter");
   checkSignal(signal);
   const anyBus = bus as unknown as Bus;
-  const aside = new Aside(dispatcher);
+  const aside = new Aside(bus);
   const log = options.log === undefined ? undefined : new Log(anyBus, aside, options.log);
   const ring = new Fifo<Turn>();
   /** An event's last delivery, followed by those in which actions published it again. */
   const deliveriesOf = new WeakMap<object, TracedDelivery[]>();
 
-  const follower = new Follower(dispatcher, aside, {
+  const follower = new Follower(bus, aside, {
     timed: true,
     accept: (event, { id }) => !filter || !!aside.run("a trace's filter", () => filter(event, id as Id), true),
     visit(event, { delivery }) {
@@ -104,7 +102,7 @@ export function trace<Id extends BusId>(bus: Bus<Id>, options: TraceOptions<NoIn
     return deliveriesOf.get(event)?.map(tell).join("\n") ?? `${unknown}${passedOver}.`;
   }
 
-  const stop = lifetime(observe(dispatcher, follower), signal);
+  const stop = lifetime(observe(bus, follower), signal);
   const tracer: Tracer = {
     rows: () => ring.toArray().map((turn) => toRow(anyBus, turn)),
     explain: explainEvent,
@@ -112,6 +110,6 @@ export function trace<Id extends BusId>(bus: Bus<Id>, options: TraceOptions<NoIn
     stop,
     [DISPOSE]: stop,
   };
-  sources.set(tracer, { dispatcher, ring });
+  sources.set(tracer, { bus, ring });
   return tracer;
 }

@@ -1,9 +1,9 @@
 import type { Bus } from "../../core/bus.js";
 import { ANY, type BusId } from "../../core/keys.js";
+import { registeredOn, routeKind, targetOf } from "../../core/seam.js";
 import type { StoredAction } from "../../core/types.js";
 import { distinct, FOLD, fold, groupBy } from "../grouping.js";
 import { actionName, countText, idName, idsText, inherits, likeness, typeName } from "../names.js";
-import { registeredOn, routeKind, targetOf } from "../registered.js";
 import type { TracedDelivery, Turn } from "./steps.js";
 import { subject } from "./words.js";
 

@@ -1,9 +1,9 @@
 // What became of a turn, in words. An explanation and a log say it the same way.
 
 import type { Bus } from "../../core/bus.js";
+import { routeKind, targetOf } from "../../core/seam.js";
 import type { StoredAction } from "../../core/types.js";
 import { actionName, actionText, conditionText, errorText, idName, typeName } from "../names.js";
-import { routeKind, targetOf } from "../registered.js";
 import type { TracedDelivery, Turn } from "./steps.js";
 
 /** An EventAction as the subject of a sentence. */

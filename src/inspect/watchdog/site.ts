@@ -11,18 +11,16 @@ const placeOf = (frame: string): string =>
     ? (/^.*? \((.*)\)$/.exec(frame)?.[1] ?? frame.replace(/^\s*at (async )?/, ""))
     : frame.slice(frame.indexOf("@") + 1);
 
+const fileOf = (frame = ""): string => placeOf(frame).replace(/:\d+:\d+$/, "");
+
 /** The names of these two methods survive bundling and minifying. */
 const isRegistration = (frame: string): boolean => /^(\s*at (\S+\.)?(on|register) \(|(on|register)@)/.test(frame);
 
-/** To be called by an observer's `registered`. Undefined where the engine gives no stack. */
+/** To be called by an observer's `added`. Undefined where the engine gives no stack. */
 export function registrationSite(): string | undefined {
   const frames = framesOf(new Error());
-  let index = frames.findIndex(isRegistration);
+  const index = frames.findIndex(isRegistration);
   if (index < 0) return undefined;
-  // `on` calls itself when it is given no ID.
-  const fileOf = (frame = ""): string => placeOf(frame).replace(/:\d+:\d+$/, "");
-  const next = frames[index + 1] ?? "";
-  if (isRegistration(next) && fileOf(next) === fileOf(frames[index])) index++;
   // Unless it is bundled, eventfall has a folder of its own, so what `next` or a Tree registers is traced to their caller.
   const folder = /^(.*[\\/])inspect[\\/]watchdog[\\/]site\.js/.exec(fileOf(frames[0]))?.[1];
   const places = frames.slice(index + 1).map(placeOf);

@@ -1,5 +1,4 @@
 import type { Bus } from "../../core/bus.js";
-import { handOut } from "../../core/dispatcher.js";
 import type { BusId, EventClass, PublishId, RegisterId } from "../../core/keys.js";
 import type { StoredAction } from "../../core/types.js";
 import { groupBy } from "../grouping.js";
@@ -50,7 +49,9 @@ export function slowWarning(bus: Bus, turn: SlowTurn, slowMs: number, sites: Sit
   const message =
     `Slow action: ${subject(bus, stored)} took ${duration.toFixed(1)} ms for ${eventAt(turn)}, more than slowMs ` +
     `(${slowMs}). It was registered ${whereText(sites, stored)}. Split its work, or move it to a Pool.`;
-  return { kind: "slow", message, eventAction: handOut(stored), id, duration, site: sites.get(stored) };
+  // A copy, since other tools are shown the same object.
+  const eventAction = { ...stored, conditionArgs: [...stored.conditionArgs], actionArgs: [...stored.actionArgs] };
+  return { kind: "slow", message, eventAction, id, duration, site: sites.get(stored) };
 }
 
 /** `actions` are all those of one class under one ID. */

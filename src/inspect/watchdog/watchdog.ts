@@ -1,17 +1,13 @@
 import type { Bus } from "../../core/bus.js";
 import { checkCount, checkFunction, checkObject, checkSignal } from "../../core/checks.js";
-import type { Dispatcher } from "../../core/dispatcher.js";
-import type { Observer } from "../../core/hooks.js";
-import { dispatcherOf } from "../../core/inside.js";
 import type { BusId } from "../../core/keys.js";
 import { lifetime, type Unsubscribe } from "../../core/lifetime.js";
-import { observe } from "../../core/observe.js";
-import type { Slot } from "../../core/slot.js";
+import { checkBus, type Observer, observe, registeredOn, routeKind } from "../../core/seam.js";
 import type { StoredAction } from "../../core/types.js";
 import { checkMilliseconds } from "../../support/time.js";
 import { Aside } from "../aside.js";
 import { prototypeOf } from "../names.js";
-import { routeKind } from "../registered.js";
+import { byKey, Crowds } from "./crowds.js";
 import { registrationSite } from "./site.js";
 import { crowdedWarning, type Sites, slowWarning, type WatchdogWarning } from "./warnings.js";
 
@@ -32,7 +28,7 @@ const warnOnConsole = ({ message }: { message: string }): void => console.warn(`
 
 /** Warns of slow actions and of crowded keys. Start it early: it knows where only later EventActions were registered. */
 export function watchdog<Id extends BusId>(bus: Bus<Id>, options: WatchdogOptions<NoInfer<Id>> = {}): Unsubscribe {
-  const dispatcher = dispatcherOf(bus);
+  checkBus(bus);
   checkObject(options, "options");
   const { slowMs = 16, maxActions = 100, onWarning = warnOnConsole, signal } = options;
   checkMilliseconds(slowMs, "slowMs");
@@ -40,19 +36,19 @@ export function watchdog<Id extends BusId>(bus: Bus<Id>, options: WatchdogOption
   checkFunction(onWarning, "onWarning");
   checkSignal(signal);
   const watcher = new Watcher(bus as unknown as Bus, { slowMs, maxActions, onWarning } as Settings);
-  const stop = lifetime(observe(dispatcher, watcher), signal);
-  if (!signal?.aborted) for (const slot of dispatcher.registry.select({})) watcher.checkSize(slot);
+  const stop = lifetime(observe(bus, watcher), signal);
+  if (!signal?.aborted) watcher.checkAllKeys();
   return stop;
 }
 
 class Watcher implements Observer {
   readonly #bus: Bus;
-  readonly #dispatcher: Dispatcher;
   readonly #settings: Settings;
   readonly #aside: Aside;
   readonly #sites: Sites = new WeakMap();
-  /** The duration or the size at the last warning. The next comes at twice that, so a lasting fault is no flood. */
-  readonly #warnedAt = new WeakMap<StoredAction | Slot, number>();
+  /** The duration at each EventAction's last warning. The next comes at twice that, so a lasting fault is no flood. */
+  readonly #slowAt = new WeakMap<StoredAction, number>();
+  readonly #crowds: Crowds;
   /** Warnings wait for the outermost delivery to end, so that the time they take is not laid on any action. */
   readonly #waiting: WatchdogWarning[] = [];
   #deliveries = 0;
@@ -62,22 +58,26 @@ class Watcher implements Observer {
 
   constructor(bus: Bus, settings: Settings) {
     this.#bus = bus;
-    this.#dispatcher = dispatcherOf(bus);
     this.#settings = settings;
-    this.#aside = new Aside(this.#dispatcher);
+    this.#crowds = new Crowds(settings.maxActions);
+    this.#aside = new Aside(bus);
   }
 
-  registered(stored: StoredAction, slot: Slot, isNew: boolean): void {
-    if (!isNew) return;
+  added(stored: StoredAction, count: number): void {
     this.#sites.set(stored, registrationSite());
-    this.checkSize(slot);
+    if (!this.#crowds.isWorse(stored, count)) return;
+    const { type, id, capture } = stored;
+    this.#warnOfCrowd(registeredOn(this.#bus, { type, id }).filter((each) => each.capture === capture));
   }
 
-  checkSize(slot: Slot): void {
-    const { maxActions } = this.#settings;
-    if (slot.size <= maxActions || !this.#isWorse(slot, slot.size)) return;
-    const actions = slot.entries.flatMap((entry) => entry.stored ?? []);
-    this.#waiting.push(crowdedWarning(actions, maxActions, this.#sites));
+  checkAllKeys(): void {
+    for (const actions of byKey(registeredOn(this.#bus))) {
+      if (this.#crowds.isWorse(actions[0] as StoredAction, actions.length)) this.#warnOfCrowd(actions);
+    }
+  }
+
+  #warnOfCrowd(actions: StoredAction[]): void {
+    this.#waiting.push(crowdedWarning(actions, this.#settings.maxActions, this.#sites));
     this.#flush();
   }
 
@@ -104,17 +104,12 @@ class Watcher implements Observer {
       const isSlow = duration > slowMs && (!isRoute || stored.condition !== undefined);
       this.#nested = nested + total;
       this.#blamed += blamed + (isSlow ? duration : 0);
-      if (!isSlow || !this.#isWorse(stored, duration)) return;
-      const turn = { stored, prototype: prototypeOf(event), id: this.#dispatcher.currentId as BusId, duration };
+      if (!isSlow || duration < 2 * (this.#slowAt.get(stored) ?? 0)) return;
+      this.#slowAt.set(stored, duration);
+      const turn = { stored, prototype: prototypeOf(event), id: this.#bus.currentId as BusId, duration };
       this.#waiting.push(slowWarning(this.#bus, turn, slowMs, this.#sites));
       this.#flush();
     };
-  }
-
-  #isWorse(subject: StoredAction | Slot, measure: number): boolean {
-    if (measure < 2 * (this.#warnedAt.get(subject) ?? 0)) return false;
-    this.#warnedAt.set(subject, measure);
-    return true;
   }
 
   #flush(): void {

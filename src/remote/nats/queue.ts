@@ -6,11 +6,10 @@ import type { EventEmitter } from "eventemitter3";
 import { Catalog, type Events } from "../../catalog/catalog.js";
 import type { Bus } from "../../core/bus.js";
 import { checkCount, checkEvent, checkFunction, checkObject, checkSignal } from "../../core/checks.js";
-import type { Dispatcher } from "../../core/dispatcher.js";
 import { EventfallError, mistake } from "../../core/errors.js";
-import { dispatcherOf } from "../../core/inside.js";
 import { type BusId, ROOT } from "../../core/keys.js";
 import { onAbort } from "../../core/lifetime.js";
+import { checkBus } from "../../core/seam.js";
 import type { Handler } from "../../core/types.js";
 import { type BacklogStatus, DEFAULT_MAX_QUEUE, type RoomOptions } from "../../support/backlog.js";
 import type { FarAction, FarFunction, UntypedFunction } from "../../support/far-actions.js";
@@ -77,7 +76,7 @@ export async function natsQueue<Id extends BusId>(
   connection: NatsConnection,
   options: NatsQueueOptions,
 ): Promise<NatsQueue<Id>> {
-  const dispatcher = dispatcherOf(bus);
+  checkBus(bus);
   checkConnection(connection);
   checkObject(options, "options");
   const { events, name, maxQueue = DEFAULT_MAX_QUEUE, signal } = options;
@@ -108,7 +107,7 @@ export async function natsQueue<Id extends BusId>(
     if (!(await watch.confirm())) throw disconnected();
     store = await Store.open(watch, name, reporter.error);
     signal?.throwIfAborted();
-    queue = new Queue(dispatcher, store, format, reporter, maxQueue, signal);
+    queue = new Queue(bus as unknown as Bus, store, format, reporter, maxQueue, signal);
     return queue;
   } catch (error) {
     store?.close();
@@ -123,7 +122,7 @@ const LONGEST_LEASE = 24 * 60 * 60 * 1000;
 
 class Queue implements NatsQueue {
   readonly status: EventEmitter<QueueStatus>;
-  readonly #dispatcher: Dispatcher;
+  readonly #bus: Bus;
   readonly #store: Store;
   readonly #format: JobFormat;
   readonly #reporter: Reporter<QueueStatus>;
@@ -134,7 +133,7 @@ class Queue implements NatsQueue {
   #closing: Promise<void> | undefined;
 
   constructor(
-    dispatcher: Dispatcher,
+    bus: Bus,
     store: Store,
     format: JobFormat,
     reporter: Reporter<QueueStatus>,
@@ -142,7 +141,7 @@ class Queue implements NatsQueue {
     signal: AbortSignal | undefined,
   ) {
     this.status = reporter.status;
-    this.#dispatcher = dispatcher;
+    this.#bus = bus;
     this.#store = store;
     this.#format = format;
     this.#reporter = reporter;
@@ -185,7 +184,7 @@ class Queue implements NatsQueue {
     this.#checkOpen();
 
     const store = this.#store;
-    const runner = new Runner(this.#dispatcher, store, this.#format, served, accepted);
+    const runner = new Runner(this.#bus, store, this.#format, served, accepted);
     const worker = new Worker(store, runner, { concurrency, lease, tries });
     try {
       await store.repair();
@@ -230,7 +229,7 @@ class Queue implements NatsQueue {
     try {
       checkEvent(event);
       this.#checkOpen();
-      return this.#publisher.submit(name, { id: this.#dispatcher.currentId ?? ROOT, event, args }, timeout);
+      return this.#publisher.submit(name, { id: this.#bus.currentId ?? ROOT, event, args }, timeout);
     } catch (error) {
       this.#publisher.failed++;
       return Promise.reject(error);

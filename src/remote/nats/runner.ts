@@ -1,5 +1,5 @@
-import type { Dispatcher } from "../../core/dispatcher.js";
 import { EventfallError } from "../../core/errors.js";
+import { type AnyBus, withCurrentId } from "../../core/seam.js";
 import type { Handler } from "../../core/types.js";
 import { thrownBy } from "../../support/far-actions.js";
 import type { Choices } from "../choices.js";
@@ -11,7 +11,7 @@ import type { Store } from "./store.js";
 /** Takes a job that a worker holds to its end: a stored result, or a place among the failed jobs. */
 export class Runner {
   constructor(
-    readonly dispatcher: Dispatcher,
+    readonly bus: AnyBus,
     readonly store: Store,
     readonly format: JobFormat,
     readonly functions: ReadonlyMap<string, Handler>,
@@ -64,14 +64,7 @@ export class Runner {
 
   /** There is no delivery here, but a function such as a `pool.action` still finds the job's ID in `bus.currentId`. */
   #call(served: Handler, { id, event, args }: Call): unknown {
-    const { dispatcher } = this;
-    const outer = dispatcher.currentId;
-    dispatcher.currentId = id;
-    try {
-      return served(event, ...args);
-    } finally {
-      dispatcher.currentId = outer;
-    }
+    return withCurrentId(this.bus, id, () => served(event, ...args));
   }
 
   async #fail(action: string, data: Uint8Array, ticket: Ticket | undefined, error: unknown): Promise<boolean> {

@@ -1,9 +1,9 @@
 import { finished, type Readable, type Writable } from "node:stream";
 import { WriteStream as TerminalOutput } from "node:tty";
-import type { Dispatcher } from "../../core/dispatcher.js";
 import { EventfallError, MistakeError, throwAll } from "../../core/errors.js";
 import type { BusId } from "../../core/keys.js";
 import { DISPOSE, lifetime } from "../../core/lifetime.js";
+import type { AnyBus } from "../../core/seam.js";
 import { Publisher } from "./publisher.js";
 import { chunkReader, lineReader } from "./reader.js";
 import { StreamEnd, StreamError } from "./stream-events.js";
@@ -38,13 +38,13 @@ export class Link {
   #closing: EventfallError | undefined;
   #wake: (() => void) | undefined;
 
-  constructor(dispatcher: Dispatcher, stream: Readable | Writable, settings: LinkSettings) {
+  constructor(bus: AnyBus, stream: Readable | Writable, settings: LinkSettings) {
     // A terminal's output claims to be readable, and reading it would take keystrokes from the input.
     const readable = !!(stream as Readable).readable && !(stream instanceof TerminalOutput);
     const { writable = false } = stream as Partial<Writable>;
     const wake = (): void => this.#wake?.();
     this.#stream = stream;
-    this.#publisher = new Publisher(dispatcher, settings.id, (error) => this.#fail(error), wake);
+    this.#publisher = new Publisher(bus, settings.id, (error) => this.#fail(error), wake);
     this.#writer = "write" in stream ? new Writer(stream, settings.capacity) : undefined;
     // Its listeners stay, since a destroyed stream may still emit an error.
     finished(stream, { readable, writable }, (error) => this.#streamIsOver(error, readable));

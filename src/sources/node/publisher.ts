@@ -1,13 +1,12 @@
-import type { Dispatcher } from "../../core/dispatcher.js";
-import { publishGathering } from "../../core/inside.js";
 import type { BusId } from "../../core/keys.js";
+import { type AnyBus, isHeard, publishAs } from "../../core/seam.js";
 
 /** Publishes under one ID, and counts the events whose async actions have not finished. */
 export class Publisher {
   unfinished = 0;
 
   constructor(
-    readonly dispatcher: Dispatcher,
+    readonly bus: AnyBus,
     readonly id: BusId,
     /** Takes what an action throws or rejects with, unless the bus's `onError` has taken it. */
     readonly failed: (error: unknown) => void,
@@ -17,13 +16,13 @@ export class Publisher {
 
   /** Whether any EventAction matches `event`. */
   isHeard(event: object): boolean {
-    return this.dispatcher.find(event, this.id) !== undefined;
+    return isHeard(this.bus, event, this.id);
   }
 
   publish(event: object): void {
     const promises: PromiseLike<unknown>[] = [];
     try {
-      publishGathering(this.dispatcher, event, this.id, promises);
+      publishAs(this.bus, event, this.id, { errors: [], promises });
     } catch (error) {
       this.failed(error);
     }

@@ -4,7 +4,6 @@ import type { Readable, Writable } from "node:stream";
 import type { Bus } from "../../core/bus.js";
 import { checkCount } from "../../core/checks.js";
 import { EventfallError, mistake } from "../../core/errors.js";
-import { dispatcherOf } from "../../core/inside.js";
 import type { BusId } from "../../core/keys.js";
 import { checkSource, type SourceOptions } from "../source.js";
 import { Link } from "./link.js";
@@ -45,7 +44,7 @@ export function connectStream<Id extends BusId>(
   checkCount(concurrency, "concurrency");
   checkCount(capacity, "capacity");
   checkStream(stream);
-  return new Link(dispatcherOf(bus), stream, { id, signal, lines, maxLineLength, concurrency, capacity });
+  return new Link(bus, stream, { id, signal, lines, maxLineLength, concurrency, capacity });
 }
 
 function checkStream(stream: Readable | Writable): void {

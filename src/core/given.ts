@@ -1,0 +1,76 @@
+// From what a caller gave to what the registry takes.
+
+import { checkFunction, checkId, checkObject, checkPublishId, checkType } from "./checks.js";
+import { mistake } from "./errors.js";
+import { NOWHERE } from "./ids.js";
+import { ANY, ROOT } from "./keys.js";
+import { type Route, routeKind, targetOf } from "./route.js";
+import type { Handler, KeyFilter, StoredAction } from "./types.js";
+import { warnOfAsyncCondition } from "./warnings.js";
+
+/** An EventAction as a caller gave it, not yet checked. */
+export type GivenAction = Partial<Record<keyof StoredAction | "signal", unknown>>;
+
+export const ON_OPTIONS: readonly string[] = [
+  "id",
+  "actionArgs",
+  "condition",
+  "conditionArgs",
+  "priority",
+  "once",
+  "signal",
+  "name",
+  "capture",
+];
+export const REGISTER_OPTIONS: readonly string[] = ["type", "action", ...ON_OPTIONS];
+
+const NO_ARGS: readonly unknown[] = [];
+
+/** Checks an EventAction and fills in its defaults. Its argument lists are still the caller's. */
+export function toStored(type: unknown, id: unknown = ROOT, action: unknown, rest: GivenAction): StoredAction {
+  const { condition, conditionArgs = NO_ARGS, actionArgs = NO_ARGS, priority = 0 } = rest;
+  checkType(type);
+  checkId(id);
+  checkFunction(action, "action");
+  if (condition !== undefined) checkCondition(condition);
+  if (typeof priority !== "number" || Number.isNaN(priority)) mistake("priority", "a number", priority);
+  if (!Array.isArray(conditionArgs)) mistake("conditionArgs", "an array", conditionArgs);
+  if (!Array.isArray(actionArgs)) mistake("actionArgs", "an array", actionArgs);
+  return {
+    type,
+    id,
+    condition: condition as Handler | undefined,
+    conditionArgs,
+    action: action as Handler,
+    actionArgs,
+    once: !!rest.once,
+    priority,
+    name: rest.name as string | undefined,
+    capture: !!rest.capture,
+  };
+}
+
+function checkCondition(condition: unknown): void {
+  checkFunction(condition, "condition");
+  if ((condition as { [Symbol.toStringTag]?: string })[Symbol.toStringTag] === "AsyncFunction") warnOfAsyncCondition();
+}
+
+/** Checks a route, and gives what it will remember. One of the capture phase leads into another table, and is called. */
+export function toRoute(bus: Parameters<typeof routeKind>[0], stored: StoredAction): Route | undefined {
+  const kind = routeKind(bus, stored);
+  if (kind === undefined) return undefined;
+  const target = targetOf(stored);
+  checkPublishId(target, "newId");
+  if (stored.id === ANY && !stored.condition) mistake("condition", "a function for a route on ANY", stored.condition);
+  return stored.capture ? undefined : { target, isBranch: kind === "branch", place: NOWHERE, version: -1 };
+}
+
+/** Passing over a stray key would make `clear(entity)` clear the whole bus. */
+export function checkFilter(filter: KeyFilter): void {
+  checkObject(filter, "filter");
+  for (const key in filter) {
+    if (key === "type") checkType(filter.type);
+    else if (key === "id") checkId(filter.id);
+    else mistake("filter", "{ type, id }", filter);
+  }
+}

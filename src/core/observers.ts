@@ -1,0 +1,107 @@
+import type { Dispatcher } from "./dispatcher.js";
+import { copyOf, type Entry } from "./entry.js";
+import type { Delivery, EndTurn, Path, Watch } from "./hooks.js";
+import { type AnyBus, dispatcherOf } from "./inside.js";
+import type { BusId } from "./keys.js";
+import { matchesAt } from "./merge.js";
+import type { Table } from "./table.js";
+import type { StoredAction } from "./types.js";
+
+/** `delivery` is there if it gathered something, or if somebody asked for it by `currentDelivery`. */
+export type EndDelivery = (consumed: boolean, delivery: Delivery | undefined) => void;
+
+/**
+ * Watches a bus. `delivery`, `visit` and `turn` are called as that thing begins, and what they return is called as it
+ * ends, so they nest as the calls do. No method may throw. An observer that is attached during a delivery sees the
+ * rest of its visits and turns without the `delivery`. An EventAction is the same object each time that it is shown.
+ */
+export interface Observer {
+  /** An EventAction was added. With it, its class and ID have `count` of them, in its phase. */
+  added?(stored: StoredAction, count: number): void;
+  /** A delivery begins: at `id`, or along `path`. The bus's state is already that of the new delivery. */
+  delivery?(event: object, id: BusId, path: Path | undefined): EndDelivery | undefined;
+  /** An event reaches an ID. `matches` lists what is due a turn there, if it is called at once. */
+  visit?(event: object, id: BusId, matches: () => StoredAction[]): (() => void) | undefined;
+  /** An EventAction gets its turn. */
+  turn?(stored: StoredAction, event: object): EndTurn | undefined;
+}
+
+/** The EventAction of an entry, as observers are shown it. */
+export function shownOf(entry: Entry): StoredAction {
+  entry.extras ??= {};
+  entry.extras.shown ??= copyOf(entry);
+  return entry.extras.shown;
+}
+
+/** Shares the dispatcher's one watch among any number of observers, and keeps entries and tables from them. */
+class Observers implements Watch {
+  /** The delivery on whose behalf something is being published later, such as what a pool task sent back. */
+  cause: Delivery | undefined;
+  members: readonly Observer[] = [];
+
+  constructor(readonly dispatcher: Dispatcher) {}
+
+  added(entry: Entry, count: number): void {
+    const stored = shownOf(entry);
+    for (const member of this.members) member.added?.(stored, count);
+  }
+
+  delivery(event: object, id: BusId, path: Path | undefined): () => void {
+    const end = this.#begin((member) => member.delivery?.(event, id, path));
+    return () => end?.(this.dispatcher.consumed, this.dispatcher.delivery);
+  }
+
+  visit(event: object, id: BusId, table: Table, place: number): (() => void) | undefined {
+    const matches = (): StoredAction[] => matchesAt(table, place).map(shownOf);
+    return this.#begin((member) => member.visit?.(event, id, matches));
+  }
+
+  turn(event: object, entry: Entry): EndTurn | undefined {
+    const stored = shownOf(entry);
+    return this.#begin((member) => member.turn?.(stored, event));
+  }
+
+  #begin<End extends (...args: never[]) => void>(begin: (member: Observer) => End | undefined): End | undefined {
+    if (this.members.length === 1) return begin(this.members[0] as Observer);
+    const endings = this.members.map(begin).reverse();
+    return ((...args) => {
+      for (const end of endings) end?.(...args);
+    }) as End;
+  }
+}
+
+const observersOf = (bus: AnyBus): Observers | undefined => dispatcherOf(bus).watch as Observers | undefined;
+
+/** Attaches `observer` until the result is called. While a bus is observed, it runs no generated code. */
+export function observe(bus: AnyBus, observer: Observer): () => void {
+  const dispatcher = dispatcherOf(bus);
+  const observers = observersOf(bus) ?? new Observers(dispatcher);
+  observers.members = [...observers.members, observer];
+  dispatcher.watch = observers;
+  dispatcher.compiler?.reset();
+  return () => {
+    observers.members = observers.members.filter((member) => member !== observer);
+    if (dispatcher.watch === observers && observers.members.length === 0) dispatcher.watch = undefined;
+  };
+}
+
+/** For an action that will publish later: what to give `causedBy` then. Undefined, at no cost, while nobody observes. */
+export function noteCause(bus: AnyBus): Delivery | undefined {
+  const dispatcher = dispatcherOf(bus);
+  return dispatcher.watch && dispatcher.depth > 0 ? dispatcher.current() : undefined;
+}
+
+/** Runs `publish`, and lets observers see the outermost deliveries that it starts as caused by `cause`. */
+export function causedBy(bus: AnyBus, cause: Delivery | undefined, publish: () => void): void {
+  const observers = observersOf(bus);
+  const outer = observers?.cause;
+  if (observers) observers.cause = cause;
+  try {
+    publish();
+  } finally {
+    if (observers) observers.cause = outer;
+  }
+}
+
+/** For an observer: the `cause` of the `causedBy` that is in progress. */
+export const currentCause = (bus: AnyBus): Delivery | undefined => observersOf(bus)?.cause;

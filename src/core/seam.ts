@@ -1,0 +1,130 @@
+// All that a layer may do with a bus beyond its public methods. The linter keeps layers from the files behind this one.
+
+import { DISPATCHER } from "./dispatcher.js";
+import { MistakeError } from "./errors.js";
+import type { Delivery, Path } from "./hooks.js";
+import { type AnyBus, dispatcherOf } from "./inside.js";
+import type { BusId } from "./keys.js";
+import { Merge } from "./merge.js";
+import { shownOf } from "./observers.js";
+import type { KeyFilter, StoredAction } from "./types.js";
+import { currentWalk, type Walk } from "./walk.js";
+
+// Telling a bus
+
+export type { AnyBus };
+
+export const isBus = (value: object): value is AnyBus => DISPATCHER in value;
+
+export function checkBus(bus: AnyBus): void {
+  dispatcherOf(bus);
+}
+
+// Reading what is registered
+
+export { type RouteKind, routeKind, targetOf } from "./route.js";
+
+/** A bus's EventActions in the order of registration. They are no copies, but the objects that observers are shown. */
+export function registeredOn(bus: AnyBus, filter: KeyFilter = {}): StoredAction[] {
+  const entries = dispatcherOf(bus).registry.select(filter);
+  return entries.sort((a, b) => a.order - b.order).map(shownOf);
+}
+
+/** Whether any EventAction matches `event` under `id`. */
+export function isHeard(bus: AnyBus, event: object, id: BusId): boolean {
+  const dispatcher = dispatcherOf(bus);
+  return new Merge().start(dispatcher.tableOf(event), dispatcher.placeOf(id, "id")).next() !== undefined;
+}
+
+export const hasErrorHandler = (bus: AnyBus): boolean => !!dispatcherOf(bus).onError;
+
+// Reading the delivery in progress
+
+export type { Delivery };
+
+/** An object that is the same throughout the delivery in progress, and in no other. */
+export function currentDelivery(bus: AnyBus): Delivery | undefined {
+  const dispatcher = dispatcherOf(bus);
+  return dispatcher.depth === 0 ? undefined : dispatcher.current();
+}
+
+export const isConsumed = (bus: AnyBus): boolean => dispatcherOf(bus).consumed;
+
+/** Whether a loop is ending the outermost delivery. Until that is over, the bus delivers nothing. */
+export const isLooping = (bus: AnyBus): boolean => dispatcherOf(bus).loop !== undefined;
+
+/** Whether the publisher takes the promises that actions return. */
+export const gathersPromises = (bus: AnyBus): boolean => dispatcherOf(bus).delivery?.promises !== undefined;
+
+// Delivering: along IDs, or with errors and promises gathered
+
+export { currentWalk, Walk } from "./walk.js";
+export type { Path };
+
+/**
+ * Publishes as `publish` does, with `delivery` as the record. A promise that rejects among its `promises` has not gone
+ * to `onError`, so the caller must not swallow it.
+ */
+export function publishAs(bus: AnyBus, event: object, id: BusId, delivery: Delivery | undefined): boolean {
+  return dispatcherOf(bus).deliver(event, id, delivery);
+}
+
+/** Calls `callback` with `id` as the bus's `currentId`, though no delivery begins. */
+export function withCurrentId<T>(bus: AnyBus, id: BusId, callback: () => T): T {
+  const dispatcher = dispatcherOf(bus);
+  const outer = dispatcher.currentId;
+  dispatcher.currentId = id;
+  try {
+    return callback();
+  } finally {
+    dispatcher.currentId = outer;
+  }
+}
+
+// Observing
+
+export type { EndTurn, Outcome } from "./hooks.js";
+export { causedBy, currentCause, type EndDelivery, noteCause, type Observer, observe } from "./observers.js";
+
+/** Calls `callback` as if no delivery were in progress, so it can neither stop one, nor continue it, nor use its depth. */
+export function setAside<T>(bus: AnyBus, callback: () => T): T {
+  const dispatcher = dispatcherOf(bus);
+  const { depth, consumed, loop, currentId, originId, delivery, merges, isSetAside } = dispatcher;
+  const going: Walk[] = [];
+  for (let walk = currentWalk(bus); walk; walk = walk.outer) if (!walk.stopped) going.push(walk);
+  Object.assign(dispatcher, { depth: 0, consumed: false, delivery: undefined, merges: [], isSetAside: true });
+  try {
+    return callback();
+  } finally {
+    Object.assign(dispatcher, { depth, consumed, loop, currentId, originId, delivery, merges, isSetAside });
+    for (const walk of going) walk.stopped = false;
+    dispatcher.emptyRemoved();
+  }
+}
+
+/** Whether a callback of `setAside` is running. What it publishes is no behaviour of the program. */
+export const isSetAside = (bus: AnyBus): boolean => dispatcherOf(bus).isSetAside;
+
+// Holding deliveries back
+
+/** An outermost delivery that the bus is about to make. */
+export interface Arrival {
+  readonly event: object;
+  readonly id: BusId;
+  readonly path: Path | undefined;
+  /** Where a publisher such as `publishAsync` gathers errors and promises. */
+  readonly given: Delivery | undefined;
+  /** Makes it. This may be called now, later or never. */
+  deliver(): boolean;
+}
+
+/** Puts `admit` in the place of the outermost deliveries of an observed bus, until the result is called. */
+export function holdBack(bus: AnyBus, admit: (arrival: Arrival) => boolean): () => void {
+  const dispatcher = dispatcherOf(bus);
+  if (dispatcher.gate) throw new MistakeError("This bus is in a replay already. Await that one, or use another bus.");
+  dispatcher.gate = (event, id, given, path) =>
+    admit({ event, id, path, given, deliver: () => dispatcher.deliverNow(event, id, given, path) });
+  return () => {
+    dispatcher.gate = undefined;
+  };
+}

@@ -1,0 +1,48 @@
+// Slips that only TypeScript can refuse. A program that has one must keep running, so they are warned of.
+
+import { checkObject } from "./checks.js";
+import { describe } from "./describe.js";
+
+/** Options that are made from data could each be a new kind of slip, so the warnings end after this many. */
+const MAX_WARNINGS = 100;
+
+const warned = new Set<string>();
+
+function warnOnce(kind: string, message: () => string): void {
+  if (warned.has(kind) || warned.size === MAX_WARNINGS) return;
+  warned.add(kind);
+  console.warn(`eventfall: ${message()}`);
+}
+
+/** Checks that the options of `taker` are an object, and warns of each key that is not among `known`. */
+export function checkOptions(options: unknown, taker: string, known: readonly string[]): asserts options is object {
+  checkObject(options, "options");
+  for (const key in options) {
+    if (!known.includes(key)) warnOfUnknown(key, taker, known);
+  }
+}
+
+function warnOfUnknown(key: string, taker: string, known: readonly string[]): void {
+  warnOnce(`${taker} ${key}`, () => {
+    const nearest = known.reduce((best, word) => (likeness(key, word) > likeness(key, best) ? word : best));
+    return `${taker} ignores the unknown option ${describe(key)}. The nearest is "${nearest}", of: ${known.join(", ")}.`;
+  });
+}
+
+/** The share of their pairs of letters that two words have in common, in any case. */
+function likeness(a: string, b: string): number {
+  const [pairsOfA, pairsOfB] = [letterPairs(a), letterPairs(b)];
+  return pairsOfA.filter((pair) => pairsOfB.includes(pair)).length / (pairsOfA.length + pairsOfB.length);
+}
+
+function letterPairs(word: string): string[] {
+  const padded = ` ${word.toLowerCase()} `;
+  return Array.from({ length: padded.length - 1 }, (_, index) => padded.slice(index, index + 2));
+}
+
+export function warnOfAsyncCondition(): void {
+  warnOnce(
+    "async condition",
+    () => "A condition is async, and a promise always passes. Make it synchronous, or await in the action.",
+  );
+}
