@@ -1,15 +1,6 @@
 import type { Unsubscribe } from "eventfall";
-import {
-  CHOICES,
-  type Counted,
-  Entity,
-  type Handler,
-  newEntityHandler,
-  newEventClass,
-  randomChoices,
-  times,
-} from "./fixtures.js";
-import type { Emitter } from "./libraries.js";
+import { CHOICES, type Counted, Entity, newEntityHandler, newEventClass, randomChoices, times } from "./fixtures.js";
+import { type Emitter, listen } from "./libraries.js";
 import type { Loop, Workload } from "./workload.js";
 
 const ENTITIES = 1000;
@@ -102,11 +93,6 @@ export function frame(): Workload {
       },
     },
   };
-}
-
-function listen(emitter: Emitter, name: string | number, listener: Handler): () => unknown {
-  const unbind = emitter.on(name, listener);
-  return emitter.off ? () => emitter.off?.(name, listener) : (unbind as () => void);
 }
 
 function play(world: World): Loop {

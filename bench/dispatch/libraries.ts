@@ -1,4 +1,3 @@
-import { EventEmitter as NodeEmitter } from "node:events";
 import { EventEmitter as Emitter3 } from "eventemitter3";
 import { Bus } from "eventfall";
 import { compile } from "eventfall/compile";
@@ -17,15 +16,20 @@ export interface Emitter {
   emit(name: Name, event: object): unknown;
 }
 
-export const peers: Record<string, () => unknown> = {
-  eventemitter3: () => new Emitter3(),
-  "node:events": () => new NodeEmitter().setMaxListeners(0),
-  nanoevents: () => createNanoEvents(),
-  mitt: () => (mitt as unknown as () => unknown)(),
-  tseep: () => new TseepEmitter(),
+export type Library = { newBus: () => Bus } | { newEmitter: () => Emitter };
+
+/** Those that run both in Node and in a browser. */
+export const libraries: Record<string, Library> = {
+  plain: { newBus: () => new Bus() },
+  compiled: { newBus: () => new Bus({ compile }) },
+  eventemitter3: { newEmitter: () => new Emitter3() as unknown as Emitter },
+  nanoevents: { newEmitter: () => createNanoEvents() },
+  mitt: { newEmitter: () => (mitt as unknown as () => Emitter)() },
+  tseep: { newEmitter: () => new TseepEmitter() as unknown as Emitter },
 };
 
-export const buses: Record<string, () => Bus> = {
-  plain: () => new Bus(),
-  compiled: () => new Bus({ compile }),
-};
+/** Adds a listener, and returns what removes it. */
+export function listen(emitter: Emitter, name: Name, listener: Handler): () => unknown {
+  const unbind = emitter.on(name, listener);
+  return emitter.off ? () => emitter.off?.(name, listener) : (unbind as () => void);
+}

@@ -1,82 +1,88 @@
-// eventfall beside five emitters. Arguments pick workloads, as in `npm run bench -- dispatch hops frame`.
+// eventfall beside five emitters, in Node and in Chromium. Arguments pick either of those and workloads, as in
+// `npm run bench -- dispatch node hops frame`.
+import type { Browser } from "playwright-core";
+import { baselineFolder } from "../support/baseline.js";
 import { runCell } from "../support/cell.js";
-import { figure, geometricMean, printTable, printTarget, ratio } from "../support/figures.js";
+import { bundleCell, inChromium } from "../support/page.js";
 import type { CellResult } from "./cell.js";
-import { buses, peers } from "./libraries.js";
+import { libraries } from "./libraries.js";
+import { printRows, type Row } from "./tables.js";
 import type { Workload } from "./workload.js";
-import { workloads } from "./workloads.js";
+import { lifetimes, workloads } from "./workloads.js";
 
-const ROUNDS = 5;
-const libraries: string[] = [...Object.keys(buses), ...Object.keys(peers)];
+const ROUNDS = 4;
+const buses: string[] = ["plain", "compiled", ...(baselineFolder ? ["baseline"] : [])];
+const portablePeers: string[] = Object.keys(libraries).filter((name) => !buses.includes(name));
 
-interface Row {
-  workload: Workload;
-  time(library: string): number;
-  bytes: number;
-}
+type RunCell = (workload: string, library: string, idiom: string) => Promise<CellResult>;
 
-async function measure(name: string): Promise<Row> {
-  const workload = workloads[name]?.();
-  if (!workload) throw new Error(`There is no workload "${name}". Choose from: ${Object.keys(workloads).join(", ")}.`);
-  const cells = libraries.flatMap((library) =>
-    (library in buses ? [""] : Object.keys(workload.idioms)).map((idiom) => ({
-      library,
-      idiom,
-      results: [] as CellResult[],
-    })),
-  );
+async function measure(name: string, peers: string[], runOne: RunCell): Promise<Row> {
+  const workload = workloads[name]?.() as Workload;
+  const cells = [
+    ...buses.map((library) => ({ library, idiom: "" })),
+    ...peers.flatMap((library) => Object.keys(workload.idioms).map((idiom) => ({ library, idiom }))),
+  ];
+  const results: (CellResult & { library: string })[] = [];
   // Round by round, so that a slow spell of the machine falls on all alike.
   for (let round = 0; round < ROUNDS; round++) {
-    for (const { library, idiom, results } of cells) {
-      results.push(await runCell(new URL("./cell.ts", import.meta.url), [name, library, idiom]));
-    }
+    for (const { library, idiom } of cells) results.push({ library, ...(await runOne(name, library, idiom)) });
   }
   // Other work on the machine only ever adds time, and a function that is not optimized yet only adds bytes.
   const least = (library: string, key: keyof CellResult): number =>
-    Math.min(...cells.flatMap((cell) => (cell.library === library ? cell.results.map((result) => result[key]) : [])));
+    Math.min(...results.flatMap((result) => (result.library === library ? (result[key] ?? []) : [])));
+  const bytes = Math.max(least("plain", "bytes"), least("compiled", "bytes"));
   return {
+    name,
     workload,
+    isLifetime: name in lifetimes,
     time: (library) => least(library, "nanoseconds"),
-    bytes: Math.max(least("plain", "bytes"), least("compiled", "bytes")),
+    bytes: Number.isFinite(bytes) ? bytes : undefined,
   };
 }
 
-export async function run(names: string[]): Promise<void> {
+async function runAll(names: string[], peers: string[], runOne: RunCell): Promise<void> {
   const rows: Row[] = [];
-  for (const name of names.length ? names : Object.keys(workloads)) rows.push(await measure(name));
+  for (const name of names) rows.push(await measure(name, peers, runOne));
+  printRows(rows, buses, peers);
+}
 
-  console.log("Nanoseconds for one operation:\n");
-  printTable(
-    ["Workload", ...libraries],
-    rows.map(({ workload, time }) => [workload.title, ...libraries.map((library) => figure(time(library)))]),
+function runInNode(names: string[]): Promise<void> {
+  console.log(`In Node ${process.version}:\n`);
+  return runAll(names, [...portablePeers, "node:events"], (...args) =>
+    runCell(new URL("./cell.ts", import.meta.url), args),
   );
+}
 
-  const overEmitter3 = rows.map(({ time }) => time("eventemitter3") / time("plain"));
-  const overFastest = rows.map(({ time }) => Math.min(...Object.keys(peers).map(time)) / time("compiled"));
-  const overTseep = rows.map(({ time }) => time("tseep") / time("compiled"));
-  const columns = [overEmitter3, overFastest, overTseep];
-  console.log("Speed, as a multiple of the peer's:\n");
-  printTable(
-    ["Workload", "plain : eventemitter3", "compiled : fastest peer", "compiled : tseep"],
-    [
-      ...rows.map(({ workload }, index) => [
-        workload.title,
-        ...columns.map((column) => ratio(column[index] as number)),
-      ]),
-      ["geometric mean", ...columns.map((column) => ratio(geometricMean(column)))],
-    ],
-  );
+async function runInPages(names: string[], browser: Browser): Promise<void> {
+  console.log(`\nIn Chromium ${browser.version()}:\n`);
+  const module = new URL("./page.ts", import.meta.url);
+  const script = await bundleCell(module);
+  const baselineScript =
+    baselineFolder &&
+    (await bundleCell(module, {
+      eventfall: `${baselineFolder}/dist/index.js`,
+      "eventfall/compile": `${baselineFolder}/dist/compile/index.js`,
+    }));
+  await runAll(names, portablePeers, async (name, library, idiom) => {
+    // Each such page has a process of its own.
+    const page = await browser.newPage();
+    const isBaseline = library === "baseline";
+    await page.addScriptTag({ content: isBaseline ? baselineScript : script });
+    const args = JSON.stringify([name, isBaseline ? "plain" : library, idiom]);
+    const result = await page.evaluate<CellResult>(`cell.run(...${args})`);
+    await page.close();
+    return result;
+  });
+}
 
-  const atLeast = (target: string, value: number, least: number): void =>
-    printTarget(target, value >= least, ratio(value));
-  atLeast("plain is 1.5× eventemitter3 in the geometric mean", geometricMean(overEmitter3), 1.5);
-  atLeast("plain is nowhere slower than eventemitter3", Math.min(...overEmitter3), 1);
-  atLeast("compiled is 1.5× the fastest peer in the geometric mean", geometricMean(overFastest), 1.5);
-  atLeast("compiled is nowhere slower than tseep", Math.min(...overTseep), 1);
-  atLeast("(aim) compiled is 2× the fastest peer everywhere", Math.min(...overFastest), 2);
-  for (const { workload, time, bytes } of rows) {
-    if (workload.churns) atLeast("with churn, compiled is no slower than plain", time("plain") / time("compiled"), 1);
-    // Anything that each publish allocated would be at least 12 bytes.
-    else printTarget(`${workload.title} allocates nothing`, bytes < 1, `${bytes.toFixed(3)} bytes a publish`);
-  }
+export async function run(args: string[]): Promise<void> {
+  const known = ["node", "chromium", ...Object.keys(workloads)];
+  const stray = args.find((arg) => !known.includes(arg));
+  if (stray) throw new Error(`There is no runtime or workload "${stray}". Choose from: ${known.join(", ")}.`);
+  const chosenOr = (all: string[]): string[] =>
+    args.some((arg) => all.includes(arg)) ? all.filter((each) => args.includes(each)) : all;
+  const names = chosenOr(Object.keys(workloads));
+  const runtimes = chosenOr(["node", "chromium"]);
+  if (runtimes.includes("node")) await runInNode(names);
+  if (runtimes.includes("chromium")) await inChromium((browser) => runInPages(names, browser));
 }

@@ -1,6 +1,9 @@
 import { frame } from "./frame.js";
+import { addAndRemove, entity } from "./lifetimes.js";
 import { actions, conditions, hops, scattered } from "./steady.js";
 import type { Workload } from "./workload.js";
+
+export const lifetimes: Record<string, () => Workload> = { entity, "add-and-remove": addAndRemove };
 
 export const workloads: Record<string, () => Workload> = {
   one: () => actions(1),
@@ -11,4 +14,5 @@ export const workloads: Record<string, () => Workload> = {
   hops,
   conditions,
   frame,
+  ...lifetimes,
 };

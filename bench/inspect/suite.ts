@@ -1,6 +1,6 @@
 // What watching a bus costs.
 import { runCell } from "../support/cell.js";
-import { figure, printTable, ratio } from "../support/figures.js";
+import { figure, printTable, printTarget, ratio } from "../support/figures.js";
 
 const ROUNDS = 5;
 const tools: string[] = ["nothing", "a stopped trace", "watchdog", "trace"];
@@ -19,4 +19,6 @@ export async function run(): Promise<void> {
     ["Attached", "Nanoseconds a publish", "Cost"],
     least.map((time, index) => [tools[index] as string, figure(time), ratio(time / (least[0] as number))]),
   );
+  const cost = (least[tools.indexOf("trace")] as number) / (least[0] as number);
+  printTarget("a trace costs at most 15× an unwatched publish", cost <= 15, ratio(cost));
 }

@@ -2,10 +2,11 @@ import type { Dispatcher } from "../core/dispatcher.js";
 import type { Compiler } from "../core/hooks.js";
 import { KeyMap } from "../core/key-map.js";
 import { ANY, type BusId } from "../core/keys.js";
-import { Pages } from "../core/pages.js";
+import { NumberMap } from "../core/number-map.js";
 import type { Table } from "../core/table.js";
 import { Evaluator } from "./evaluator.js";
 import { planFor } from "./plan.js";
+import { publishSource } from "./publish.js";
 import { type Freshness, sourceOf } from "./source.js";
 
 /** A key is reported warm each time that this many of its entries have had a turn. */
@@ -19,6 +20,18 @@ const BACKOFF = 4;
  * each of a thousand equally busy entities would be slower than the one loop that they share.
  */
 const MAX_GAP = 256;
+
+/** How often a class is published before it gets a `publish` of its own. */
+const HOT_CLASS = 8192;
+
+type Publish = (event: object, id: BusId) => boolean;
+
+/** What is known of one class. */
+interface Class {
+  publish: Publish | undefined;
+  publishes: number;
+  readonly keys: NumberMap<Key>;
+}
 
 /** What is known of one class under one ID. */
 interface Key {
@@ -48,8 +61,19 @@ export class KeyCompiler implements Compiler {
     this.#dispatcher = dispatcher;
   }
 
+  publishFor(table: Table): Publish | undefined {
+    const known = classOf(table);
+    if (known.publish === undefined && ++known.publishes === HOT_CLASS) this.compilePublish(table);
+    return known.publish;
+  }
+
+  compilePublish(table: Table): void {
+    const known = classOf(table);
+    known.publish = this.#evaluator.evaluate(publishSource(this.#dispatcher, table, known.keys));
+  }
+
   visit(event: object, table: Table, place: number): boolean {
-    const key = keysOf(table)?.get(place);
+    const key = classOf(table).keys.get(place);
     const code = key?.code;
     if (code !== undefined) {
       code(event);
@@ -78,25 +102,25 @@ export class KeyCompiler implements Compiler {
     if (this.#evaluator.isForbidden) return;
     const plan = planFor(this.#dispatcher.registry.ids, table, place);
     if (!plan) return;
-    const key = keysOf(table)?.get(place) ?? addKey(table, place);
+    const key = classOf(table).keys.get(place) ?? addKey(table, place);
     const unit: Unit = { isStale: false, key, table, ids: plan.ids };
     key.code = this.#evaluator.evaluate(sourceOf(this.#dispatcher, plan, unit));
     if (!key.code) return;
     for (const id of unit.ids) {
       const units = this.#units.get(id);
       if (units) units.add(unit);
-      else this.#units.add(id, new Set([unit]));
+      else this.#units.set(id, new Set([unit]));
     }
   }
 
   changed(table: Table, id: BusId, place: number): void {
     const units = this.#units.get(id);
     if (units) for (const unit of units) if (inherits(unit.table, table)) this.#discard(unit);
-    const key = keysOf(table)?.get(place);
+    const key = classOf(table).keys.get(place);
     if (key === undefined) return;
     key.streak = 0;
     // A key that has been compiled is remembered, or one that comes and goes would never back off.
-    if (table.firstAt(place) === undefined && key.needed === PATIENCE) keysOf(table)?.set(place, undefined);
+    if (table.firsts.get(place) === undefined && key.needed === PATIENCE) classOf(table).keys.delete(place);
   }
 
   reset(): void {
@@ -109,23 +133,25 @@ export class KeyCompiler implements Compiler {
     for (const id of unit.ids) {
       const units = this.#units.get(id) as Set<Unit>;
       units.delete(unit);
-      if (units.size === 0) this.#units.remove(id);
+      if (units.size === 0) this.#units.delete(id);
     }
   }
 }
 
-const keysOf = (table: Table): Pages<Key> | undefined => table.compiled as Pages<Key> | undefined;
+function classOf(table: Table): Class {
+  if (table.compiled === undefined) table.compiled = { publish: undefined, publishes: 0, keys: new NumberMap() };
+  return table.compiled as Class;
+}
 
 function addKey(table: Table, place: number): Key {
   const key: Key = { code: undefined, heat: 0, streak: 0, needed: PATIENCE, reportedAt: 0 };
-  table.compiled ??= new Pages<Key>();
-  keysOf(table)?.set(place, key);
+  classOf(table).keys.set(place, key);
   return key;
 }
 
 /** One call gains nothing from being reached through another. Several do, and so does a route. */
 function mayPay(table: Table, place: number): boolean {
-  const first = table.firstAt(place);
+  const first = table.firsts.get(place);
   return table.needsMerge() || (first !== undefined && (first.next !== undefined || first.route !== undefined));
 }
 

@@ -1,8 +1,7 @@
-import type { Entry } from "../core/entry.js";
+import type { Entry, Route } from "../core/entry.js";
 import type { Ids } from "../core/ids.js";
 import { ANY, type BusId } from "../core/keys.js";
 import { matchesAt } from "../core/merge.js";
-import type { Route } from "../core/route.js";
 import type { Table } from "../core/table.js";
 
 /** Past this many steps a function is too long for the engine to optimize well, so plain turns do the rest. */

@@ -1,5 +1,6 @@
 import type { Dispatcher } from "../core/dispatcher.js";
 import { argumentAt, type Entry } from "../core/entry.js";
+import { noteLoop, reportError, watchPromise } from "../core/failures.js";
 import type { Source } from "./evaluator.js";
 import type { Hop, Plan, Step, Visit } from "./plan.js";
 
@@ -18,19 +19,19 @@ export function sourceOf(dispatcher: Dispatcher, { table, visit }: Plan, freshne
   function takeTurns(event: object, entries: Entry[], from: number): void {
     for (let index = from; index < entries.length && !dispatcher.isStopped(); index++) {
       const entry = entries[index] as Entry;
-      dispatcher.turn(event, entry, table);
-      dispatcher.noteLoop(event, entry);
+      if (entry.holds !== 0) dispatcher.turn(event, entry, table);
+      noteLoop(dispatcher, event, entry);
     }
   }
 
   const writer = new Writer();
   const body = writer.visit(visit, 0, "rootId");
   const beforeHops = `
-    const rootId = d.currentId, depth = d.depth;
+    const rootId = d.hopId, depth = d.depth;
     if (depth + ${visit.height - 1} > d.maxDepth) return takeTurns(e, ${writer.constant(visit.entries)}, 0);`;
   const constants = Object.fromEntries(writer.constants.map((value, index) => [`k${index}`, value]));
   return {
-    values: { d: dispatcher, freshness, table, takeTurns, ...constants },
+    values: { d: dispatcher, freshness, table, takeTurns, noteLoop, reportError, watchPromise, ...constants },
     parameters: "e",
     body: (visit.height > 0 ? beforeHops : "") + body,
   };
@@ -58,7 +59,7 @@ class Writer {
     if (step.kind === "rest") return `takeTurns(e, ${entries}, ${step.index});`;
     const index = step.kind === "run" ? `${step.index} + i` : `${step.index}`;
     const entry = `${entries}[${index}]`;
-    const handOver = `if ${UNUSUAL} { d.noteLoop(e, ${entry}); takeTurns(e, ${entries}, ${index} + 1); break visit${level}; }`;
+    const handOver = `if ${UNUSUAL} { noteLoop(d, e, ${entry}); takeTurns(e, ${entries}, ${index} + 1); break visit${level}; }`;
 
     if (step.kind === "run") {
       const { members } = step;
@@ -68,13 +69,13 @@ class Writer {
     }
 
     const single: Pick = (part) => this.constant(part(step.entry));
-    const hop = step.kind === "hop" ? this.#hop(step, level, id) : undefined;
-    return `${this.#turn(step.entry, single, entry, hop)}\n${handOver}`;
+    if (step.kind === "single") return `${this.#turn(step.entry, single, entry)}\n${handOver}`;
+    const comeBack = `d.hopId = ${id}; d.depth = depth + ${level};`;
+    return `${this.#turn(step.entry, single, entry, this.#hop(step, level, comeBack), comeBack)}\n${handOver}`;
   }
 
   /** `Dispatcher.turn` for entries like this one. `entry` is the expression for the one whose turn it is. */
-  #turn(like: Entry, pick: Pick, entry: string, hop?: string): string {
-    const action = hop ?? this.#action(like, pick, entry);
+  #turn(like: Entry, pick: Pick, entry: string, action = this.#action(like, pick, entry), comeBack = ""): string {
     // An object may be a promise, which `passes` warns of.
     const turn = like.condition
       ? `const answer = ${this.#call(like, "condition", pick)};
@@ -83,22 +84,22 @@ class Writer {
           else if (d.passes(answer, ${entry})) d.runAction(e, ${entry}, table);
         }`
       : action;
-    return `try { ${turn} } catch (error) { d.fail(error, e, ${entry}); }`;
+    return `try { ${turn} } catch (error) { ${comeBack} reportError(d, error, e, ${entry}); }`;
   }
 
   #action(like: Entry, pick: Pick, entry: string): string {
     if (like.once || like.route) return `d.runAction(e, ${entry}, table);`;
     return `const result = ${this.#call(like, "action", pick)};
-      if (result !== undefined) d.watchPromise(result, e, ${entry});`;
+      if (result !== undefined) watchPromise(d, result, e, ${entry});`;
   }
 
   /** `Dispatcher.hop`, with the visit written in place. */
-  #hop({ route, visit }: Hop, level: number, id: string): string {
+  #hop({ route, visit }: Hop, level: number, comeBack: string): string {
     const target = this.constant(route.target);
     return `
-      d.currentId = ${target}; d.depth = depth + ${level + 1};
-      try { ${this.visit(visit, level + 1, target)} }
-      finally { d.currentId = ${id}; d.depth = depth + ${level}; }
+      d.hopId = ${target}; d.depth = depth + ${level + 1};
+      ${this.visit(visit, level + 1, target)}
+      ${comeBack}
       ${route.isBranch ? "d.consumed = false;" : ""}`;
   }
 

@@ -1,9 +1,10 @@
 import { checkFunction, checkSignal } from "./checks.js";
-import { DISPATCHER, Dispatcher } from "./dispatcher.js";
-import { copyOf, inRunningOrder } from "./entry.js";
+import { Dispatcher } from "./dispatcher.js";
+import { copyOf, type Entry, inRunningOrder } from "./entry.js";
 import { MistakeError, mistake, throwAll } from "./errors.js";
-import { checkFilter, type GivenAction, ON_OPTIONS, REGISTER_OPTIONS, toRoute, toStored } from "./given.js";
+import { checkFilter, type GivenAction, ON_OPTIONS, REGISTER_OPTIONS, toEntry, toRoute } from "./given.js";
 import type { Compiler } from "./hooks.js";
+import { type AnyBus, DISPATCHER } from "./inside.js";
 import { type BusId, type EventClass, type Instance, type PublishId, type RegisterId, ROOT } from "./keys.js";
 import { lifetime, type Unsubscribe } from "./lifetime.js";
 import type { ActionOptions, ErrorHandler, EventAction, KeyFilter, StoredAction } from "./types.js";
@@ -53,7 +54,7 @@ export class Bus<Id extends BusId = BusId> {
   register(given: GivenAction): Unsubscribe {
     checkThis(this, "register");
     checkOptions(given, "register()", REGISTER_OPTIONS);
-    return this.#add(toStored(given.type, given.id, given.action, given), given.signal);
+    return this.#add(toEntry(given.type, given.id, given.action, given), given.signal);
   }
 
   /** Registers `action` for events of `type` under `options.id`, or else under `ROOT`. */
@@ -75,8 +76,8 @@ export class Bus<Id extends BusId = BusId> {
     const given = hasId ? fourth : third;
     const options = (given === undefined ? {} : given) as GivenAction;
     checkOptions(options, "on()", ON_OPTIONS);
-    const stored = hasId ? toStored(type, second, third, options) : toStored(type, options.id, second, options);
-    return this.#add(stored, options.signal);
+    const entry = hasId ? toEntry(type, second, third, options) : toEntry(type, options.id, second, options);
+    return this.#add(entry, options.signal);
   }
 
   /** Removes the EventAction that is the same as this one, however often it was registered. False if there is none. */
@@ -87,7 +88,7 @@ export class Bus<Id extends BusId = BusId> {
     checkThis(this, "unregister");
     checkOptions(given, "unregister()", REGISTER_OPTIONS);
     const { registry } = this[DISPATCHER];
-    const entry = registry.find(toStored(given.type, given.id, given.action, given));
+    const entry = registry.find(toEntry(given.type, given.id, given.action, given));
     if (entry) registry.remove(entry);
     return entry !== undefined;
   }
@@ -95,7 +96,9 @@ export class Bus<Id extends BusId = BusId> {
   /** Delivers `event` under `id`, and returns whether it was consumed. */
   publish(event: Instance, id: PublishId<Id> = ROOT): boolean {
     checkThis(this, "publish");
-    return this[DISPATCHER].publish(event, id);
+    const dispatcher = this[DISPATCHER];
+    // The class is found here, as V8 inlines this method into a caller, where it may know the class without asking.
+    return dispatcher.publish(event, id, dispatcher.tableOf(event));
   }
 
   /** Delivers as `publish` does, then waits for every promise that the actions returned. `results` holds their values. */
@@ -138,8 +141,7 @@ export class Bus<Id extends BusId = BusId> {
   clear(filter: KeyFilter<Id> = {}): void {
     checkThis(this, "clear");
     checkFilter(filter);
-    const { registry } = this[DISPATCHER];
-    for (const entry of registry.select(filter)) registry.remove(entry);
+    this[DISPATCHER].registry.clear(filter);
   }
 
   /** A copy of each EventAction, by priority and then in the order of registration. */
@@ -148,15 +150,15 @@ export class Bus<Id extends BusId = BusId> {
     return this[DISPATCHER].registry.select({}).sort(inRunningOrder).map(copyOf) as StoredAction<Id>[];
   }
 
-  #add(stored: StoredAction, signal: unknown): Unsubscribe {
+  #add(entry: Entry, signal: unknown): Unsubscribe {
     checkSignal(signal);
-    const route = toRoute(this, stored);
+    entry.route = toRoute(this, entry);
     if (signal?.aborted) return lifetime(() => {});
-    return this[DISPATCHER].registry.add(stored, route, signal);
+    return this[DISPATCHER].registry.add(entry, signal);
   }
 }
 
-function checkThis(bus: { readonly [DISPATCHER]: Dispatcher } | undefined, method: string): void {
+function checkThis(bus: AnyBus | undefined, method: string): void {
   if (bus?.[DISPATCHER] === undefined) throw calledWithoutBus(method);
 }
 

@@ -1,5 +1,4 @@
 import type { BusId, EventClass } from "./keys.js";
-import type { Route } from "./route.js";
 import type { Handler, StoredAction } from "./types.js";
 
 /** One EventAction as the bus keeps it. What a turn reads comes first, so that it shares a cache line. */
@@ -7,7 +6,7 @@ export interface Entry {
   /** How many registrations have not ended. It is 0 once the entry is removed. */
   holds: number;
   /** Its place in the order of registration. */
-  readonly order: number;
+  order: number;
   /** The next to run of the same class and ID. A removed entry keeps it, so that a visit in progress can go on. */
   next: Entry | undefined;
   condition: Handler | undefined;
@@ -30,6 +29,17 @@ export interface Entry {
   extras: Extras | undefined;
 }
 
+/** Where a route leads, and what it found there the last time, so that following it takes no call and no look-up. */
+export interface Route {
+  readonly target: BusId;
+  readonly isBranch: boolean;
+  /** The rest holds for the events of this table, while the registry's clock stands at this. */
+  table: object | undefined;
+  clock: number;
+  place: number;
+  first: Entry | undefined;
+}
+
 /** What most entries lack, and so should not pay for. */
 interface Extras {
   readonly name?: string;
@@ -42,7 +52,7 @@ interface Extras {
 /** A list of arguments that needs no array in the usual cases: a lone one stands for itself. Its arity tells which. */
 type PackedArgs = unknown;
 
-function pack(args: readonly unknown[]): PackedArgs {
+export function pack(args: readonly unknown[]): PackedArgs {
   return args.length > 1 ? [...args] : args[0];
 }
 
@@ -61,31 +71,6 @@ export function call(handler: Handler, event: object, arity: number, args: Packe
   return arity === 1 ? handler(event, args) : handler(event, ...(args as unknown[]));
 }
 
-export function newEntry(stored: StoredAction, order: number, route?: Route): Entry {
-  const { name } = stored;
-  return {
-    holds: 0,
-    order,
-    next: undefined,
-    condition: stored.condition,
-    conditionArity: stored.conditionArgs.length,
-    conditionArgs: pack(stored.conditionArgs),
-    once: stored.once,
-    route,
-    action: stored.action,
-    actionArity: stored.actionArgs.length,
-    actionArgs: pack(stored.actionArgs),
-    priority: stored.priority,
-    type: stored.type,
-    id: stored.id,
-    capture: stored.capture,
-    previous: undefined,
-    nextOfId: undefined,
-    previousOfId: undefined,
-    extras: name === undefined ? undefined : { name },
-  };
-}
-
 /** The EventAction as users see it, in a copy of their own. */
 export function copyOf(entry: Entry): StoredAction {
   const { type, id, condition, action, once, priority, capture } = entry;
@@ -94,14 +79,10 @@ export function copyOf(entry: Entry): StoredAction {
   return { type, id, condition, conditionArgs, action, actionArgs, once, priority, name: entry.extras?.name, capture };
 }
 
-function doNothing(): void {}
-
 /** Makes a removed entry let go of all that is the user's, since an Unsubscribe may still hold the entry. */
-export function empty(entry: Entry): void {
-  entry.type = Object;
-  entry.id = 0;
-  entry.action = doNothing;
-  entry.condition = entry.conditionArgs = entry.actionArgs = entry.route = entry.extras = undefined;
+export function empty(entry: Partial<Entry>): void {
+  entry.type = entry.id = entry.extras = undefined;
+  entry.condition = entry.conditionArgs = entry.action = entry.actionArgs = entry.route = undefined;
   entry.next = entry.previous = entry.nextOfId = entry.previousOfId = undefined;
 }
 

@@ -1,10 +1,11 @@
 // From what a caller gave to what the registry takes.
 
 import { checkFunction, checkId, checkObject, checkPublishId, checkType } from "./checks.js";
+import { copyOf, type Entry, pack, type Route } from "./entry.js";
 import { mistake } from "./errors.js";
 import { NOWHERE } from "./ids.js";
 import { ANY, ROOT } from "./keys.js";
-import { type Route, routeKind, targetOf } from "./route.js";
+import { routeKind, targetOf } from "./route.js";
 import type { Handler, KeyFilter, StoredAction } from "./types.js";
 import { warnOfAsyncCondition } from "./warnings.js";
 
@@ -26,9 +27,9 @@ export const REGISTER_OPTIONS: readonly string[] = ["type", "action", ...ON_OPTI
 
 const NO_ARGS: readonly unknown[] = [];
 
-/** Checks an EventAction and fills in its defaults. Its argument lists are still the caller's. */
-export function toStored(type: unknown, id: unknown = ROOT, action: unknown, rest: GivenAction): StoredAction {
-  const { condition, conditionArgs = NO_ARGS, actionArgs = NO_ARGS, priority = 0 } = rest;
+/** Checks an EventAction and fills in its defaults. */
+export function toEntry(type: unknown, id: unknown = ROOT, action: unknown, rest: GivenAction): Entry {
+  const { condition, conditionArgs = NO_ARGS, actionArgs = NO_ARGS, priority = 0, name } = rest;
   checkType(type);
   checkId(id);
   checkFunction(action, "action");
@@ -37,16 +38,25 @@ export function toStored(type: unknown, id: unknown = ROOT, action: unknown, res
   if (!Array.isArray(conditionArgs)) mistake("conditionArgs", "an array", conditionArgs);
   if (!Array.isArray(actionArgs)) mistake("actionArgs", "an array", actionArgs);
   return {
+    holds: 0,
+    order: 0,
+    next: undefined,
+    condition: condition as Handler | undefined,
+    conditionArity: conditionArgs.length,
+    conditionArgs: pack(conditionArgs),
+    once: !!rest.once,
+    route: undefined,
+    action: action as Handler,
+    actionArity: actionArgs.length,
+    actionArgs: pack(actionArgs),
+    priority,
     type,
     id,
-    condition: condition as Handler | undefined,
-    conditionArgs,
-    action: action as Handler,
-    actionArgs,
-    once: !!rest.once,
-    priority,
-    name: rest.name as string | undefined,
     capture: !!rest.capture,
+    previous: undefined,
+    nextOfId: undefined,
+    previousOfId: undefined,
+    extras: name === undefined ? undefined : { name: name as string },
   };
 }
 
@@ -56,13 +66,14 @@ function checkCondition(condition: unknown): void {
 }
 
 /** Checks a route, and gives what it will remember. One of the capture phase leads into another table, and is called. */
-export function toRoute(bus: Parameters<typeof routeKind>[0], stored: StoredAction): Route | undefined {
-  const kind = routeKind(bus, stored);
+export function toRoute(bus: Parameters<typeof routeKind>[0], entry: Entry): Route | undefined {
+  const kind = routeKind(bus, entry);
   if (kind === undefined) return undefined;
-  const target = targetOf(stored);
+  const target = targetOf(copyOf(entry));
   checkPublishId(target, "newId");
-  if (stored.id === ANY && !stored.condition) mistake("condition", "a function for a route on ANY", stored.condition);
-  return stored.capture ? undefined : { target, isBranch: kind === "branch", place: NOWHERE, version: -1 };
+  if (entry.id === ANY && !entry.condition) mistake("condition", "a function for a route on ANY", entry.condition);
+  if (entry.capture) return undefined;
+  return { target, isBranch: kind === "branch", table: undefined, clock: 0, place: NOWHERE, first: undefined };
 }
 
 /** Passing over a stray key would make `clear(entity)` clear the whole bus. */

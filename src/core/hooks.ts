@@ -43,6 +43,8 @@ export type Gate = (event: object, id: BusId, given: Delivery | undefined, path:
 
 /** What the core asks of `eventfall/compile`. */
 export interface Compiler {
+  /** Generated code for the usual publish of a class, if that class is hot. */
+  publishFor(table: Table): ((event: object, id: BusId) => boolean) | undefined;
   /** Makes this visit with generated code and returns true, or returns false to leave it to the plain loop. */
   visit(event: object, table: Table, place: number): boolean;
   /** `table` gained or lost an EventAction under `id`, so all code that relies on that is stale. */

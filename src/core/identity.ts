@@ -30,6 +30,8 @@ export function isSame(a: Entry, b: Entry): boolean {
 
 /** A trie over the parts of entries. It has a further level only where two entries agree so far. */
 export class Identities {
+  /** How many entries it has, at all levels. */
+  size = 0;
   readonly #children = new KeyMap<Entry | Identities>();
 
   /** `level` is the index of the part that tells its children apart. */
@@ -42,25 +44,27 @@ export class Identities {
   }
 
   add(entry: Entry): void {
+    this.size++;
     const part = partOf(entry, this.level);
     const child = this.#children.get(part);
-    if (child === undefined) this.#children.add(part, entry);
+    if (child === undefined) this.#children.set(part, entry);
     else if (child instanceof Identities) child.add(entry);
     else {
       const both = new Identities(this.level + 1);
       both.add(child);
       both.add(entry);
-      this.#children.replace(part, both);
+      this.#children.set(part, both);
     }
   }
 
   remove(entry: Entry): void {
+    this.size--;
     const part = partOf(entry, this.level);
     const child = this.#children.get(part);
     if (child instanceof Identities) {
       child.remove(entry);
-      if (child.#children.size > 0) return;
+      if (child.size > 0) return;
     }
-    this.#children.remove(part);
+    this.#children.delete(part);
   }
 }

@@ -1,26 +1,29 @@
 import type { Entry } from "./entry.js";
 import { KeyMap } from "./key-map.js";
 import { ANY, type BusId, ROOT } from "./keys.js";
-import { Pages, pageOf } from "./pages.js";
+import { NumberMap } from "./number-map.js";
 
-// The first page is kept for these three.
 /** The place of every ID that has no EventAction. Nothing is ever stored there. */
 export const NOWHERE = 0;
 export const ANY_PLACE = 1;
 const ROOT_PLACE = 2;
+
+const FEW = 1024;
 
 /**
  * Gives each ID that has EventActions a place: a small number, which is used again when the ID has gone. An ID is
  * looked up once, here, and each class's table is read by that number.
  */
 export class Ids {
-  /** Goes up whenever an ID gains or loses its place. Until then, a place that was looked up stays right. */
-  version = 0;
-  readonly #places = new KeyMap<number>();
+  #places = new KeyMap<number>();
   /** The head of each ID's chain of entries, whatever their class. It is what `clear({ id })` follows. */
-  readonly #chains = new Pages<Entry>();
-  readonly #pagesWithRoom: number[] = [];
-  #lastPage = 0;
+  readonly #chains = new NumberMap<Entry>();
+  #count = 0;
+  /** How many IDs have gone since the last rebuild. */
+  #gone = 0;
+  #freed: number[] = [];
+  /** Each place up to this one is taken, or is among the freed. */
+  #searched = ROOT_PLACE;
 
   placeOf(id: BusId): number {
     if (typeof id === "symbol") {
@@ -30,9 +33,9 @@ export class Ids {
     return this.#places.get(id) ?? NOWHERE;
   }
 
-  /** Adds an entry to its ID, which is at `place` so far. Returns the place that the ID has now. */
-  add(entry: Entry, place: number): number {
-    if (place === NOWHERE) return this.#addId(entry);
+  /** Adds an entry to its ID, and returns the place that the ID has now. */
+  add(entry: Entry, placeSoFar: number): number {
+    const place = placeSoFar === NOWHERE ? this.#addId(entry.id) : placeSoFar;
     const head = this.#chains.get(place);
     if (head !== undefined) head.previousOfId = entry;
     entry.nextOfId = head;
@@ -44,13 +47,21 @@ export class Ids {
     const { previousOfId, nextOfId } = entry;
     if (nextOfId !== undefined) nextOfId.previousOfId = previousOfId;
     if (previousOfId !== undefined) previousOfId.nextOfId = nextOfId;
-    else if (nextOfId !== undefined || place <= ROOT_PLACE) this.#chains.set(place, nextOfId);
-    else this.#removeId(entry.id, place);
+    else if (nextOfId !== undefined) this.#chains.set(place, nextOfId);
+    else {
+      this.#chains.delete(place);
+      if (place > ROOT_PLACE) this.#removeId(entry.id, place);
+    }
+  }
+
+  /** One of the entries of the ID at `place`. The others follow it by `nextOfId`. */
+  headAt(place: number): Entry | undefined {
+    return this.#chains.get(place);
   }
 
   entriesOf(id: BusId): Entry[] {
     const entries: Entry[] = [];
-    for (let entry = this.#chains.get(this.placeOf(id)); entry !== undefined; entry = entry.nextOfId) {
+    for (let entry = this.headAt(this.placeOf(id)); entry !== undefined; entry = entry.nextOfId) {
       entries.push(entry);
     }
     return entries;
@@ -58,28 +69,37 @@ export class Ids {
 
   /** Every ID that has EventActions. */
   all(): BusId[] {
-    return this.#chains.values().map((entry) => entry.id);
+    return this.#chains.entries().map(([, entry]) => entry.id);
   }
 
-  #addId(entry: Entry): number {
-    if (this.#pagesWithRoom.length === 0) this.#pagesWithRoom.push(++this.#lastPage);
-    const page = this.#pagesWithRoom.at(-1) as number;
-    const place = this.#chains.vacancyIn(page) as number;
-    this.#chains.set(place, entry);
-    if (this.#isFull(page)) this.#pagesWithRoom.pop();
-    this.#places.add(entry.id, place);
-    this.version++;
+  #addId(id: BusId): number {
+    const place = this.#freed.pop() ?? this.#searchForPlace();
+    this.#places.set(id, place);
+    this.#count++;
     return place;
   }
 
-  #removeId(id: BusId, place: number): void {
-    if (this.#isFull(pageOf(place))) this.#pagesWithRoom.push(pageOf(place));
-    this.#chains.set(place, undefined);
-    this.#places.remove(id);
-    this.version++;
+  #searchForPlace(): number {
+    do this.#searched++;
+    while (this.#chains.get(this.#searched) !== undefined);
+    return this.#searched;
   }
 
-  #isFull(page: number): boolean {
-    return this.#chains.vacancyIn(page) === undefined;
+  #removeId(id: BusId, place: number): void {
+    // Deleting from a WeakMap is most of what an entity's death would cost, and the key is not held anyway.
+    if (typeof id === "object") this.#places.set(id, NOWHERE);
+    else this.#places.delete(id);
+    this.#freed.push(place);
+    this.#count--;
+    if (++this.#gone > 16 * this.#count + FEW) this.#rebuild();
+  }
+
+  /** Gives back the room of the IDs that have gone. Those that are left keep their places. */
+  #rebuild(): void {
+    this.#places = new KeyMap();
+    for (const [place, { id }] of this.#chains.entries()) this.#places.set(id, place);
+    this.#freed = [];
+    this.#searched = ROOT_PLACE;
+    this.#gone = 0;
   }
 }

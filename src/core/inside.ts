@@ -1,5 +1,8 @@
-import { DISPATCHER, type Dispatcher } from "./dispatcher.js";
+import type { Dispatcher } from "./dispatcher.js";
 import { mistake } from "./errors.js";
+
+/** The key of a bus's dispatcher. */
+export const DISPATCHER: unique symbol = Symbol("dispatcher");
 
 /** A `Bus`, whatever its IDs. */
 export interface AnyBus {

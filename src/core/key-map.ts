@@ -1,53 +1,47 @@
+import { NumberMap } from "./number-map.js";
+import { SteadyMap } from "./steady-map.js";
+
 const isObject = (key: unknown): key is object =>
   (typeof key === "object" && key !== null) || typeof key === "function";
 
+const isIndex = (key: unknown): key is number => typeof key === "number" && key >>> 0 === key;
+
 /**
- * A map that compares keys as `Map` does, and stays fast when one key comes and goes beside many others. V8's `Map`
- * does not: each deleted copy of a key is stepped over until the next rehash.
- *
- * So objects are kept in a `WeakMap`, which reuses their room. Other keys are only marked as vacant, and are swept out
- * once they outnumber the rest.
+ * A map that compares keys as `Map` does. Each kind of key is kept where the engine finds it fastest, and where one
+ * that comes and goes costs no more beside many others. It holds no object alive.
  */
 export class KeyMap<Value> {
-  size = 0;
   #objects: WeakMap<object, Value> | undefined;
-  readonly #primitives = new Map<unknown, Value | undefined>();
-  #livePrimitives = 0;
+  #strings: Record<string, Value> | undefined;
+  #indexes: NumberMap<Value> | undefined;
+  #others: SteadyMap<unknown, Value> | undefined;
 
   get(key: unknown): Value | undefined {
-    return isObject(key) ? this.#objects?.get(key) : this.#primitives.get(key);
+    if (typeof key === "string") return this.#strings?.[key];
+    if (isObject(key)) return this.#objects?.get(key);
+    return isIndex(key) ? this.#indexes?.get(key) : this.#others?.get(key);
   }
 
-  /** Adds a key that is not there. */
-  add(key: unknown, value: Value): void {
-    this.size++;
-    if (!isObject(key)) this.#livePrimitives++;
-    this.replace(key, value);
-  }
-
-  /** Gives a key that is there another value. */
-  replace(key: unknown, value: Value): void {
-    if (isObject(key)) {
+  set(key: unknown, value: Value): void {
+    if (typeof key === "string") {
+      this.#strings ??= Object.create(null) as Record<string, Value>;
+      this.#strings[key] = value;
+    } else if (isObject(key)) {
       this.#objects ??= new WeakMap();
       this.#objects.set(key, value);
-    } else this.#primitives.set(key, value);
+    } else if (isIndex(key)) {
+      this.#indexes ??= new NumberMap();
+      this.#indexes.set(key, value);
+    } else {
+      this.#others ??= new SteadyMap();
+      this.#others.set(key, value);
+    }
   }
 
-  /** Removes a key that is there. */
-  remove(key: unknown): void {
-    this.size--;
-    if (isObject(key)) {
-      this.#objects?.delete(key);
-      return;
-    }
-    this.#livePrimitives--;
-    this.#primitives.set(key, undefined);
-    if (this.#primitives.size > 2 * this.#livePrimitives) this.#sweep();
-  }
-
-  #sweep(): void {
-    for (const [key, value] of this.#primitives) {
-      if (value === undefined) this.#primitives.delete(key);
-    }
+  delete(key: unknown): void {
+    if (typeof key === "string") delete this.#strings?.[key];
+    else if (isObject(key)) this.#objects?.delete(key);
+    else if (isIndex(key)) this.#indexes?.delete(key);
+    else this.#others?.vacate(key);
   }
 }

@@ -6,6 +6,12 @@ export type Unsubscribe = (() => void) & Disposable;
 /** Where the engine has no `Symbol.dispose`, this is the symbol that compiled `using` blocks look for. */
 export const DISPOSE: typeof Symbol.dispose = Symbol.dispose ?? (Symbol.for("Symbol.dispose") as never);
 
+/** Lets `using` call `end`. */
+export function disposable(end: () => void): Unsubscribe {
+  (end as Unsubscribe)[DISPOSE] = end;
+  return end as Unsubscribe;
+}
+
 const waitersBySignal = new WeakMap<AbortSignal, Set<() => void>>();
 
 /** The one listener of each signal, since an EventTarget takes linear time to add or remove one. */
@@ -18,10 +24,13 @@ export function onAbort(signal: AbortSignal, callback: () => void): () => void {
   const waiters = waitersBySignal.get(signal) ?? new Set();
   waitersBySignal.set(signal, waiters.add(callback));
   signal.addEventListener("abort", callWaiters);
-  return () => {
-    waiters.delete(callback);
-    if (!waiters.size) signal.removeEventListener("abort", callWaiters);
-  };
+  return () => offAbort(signal, callback);
+}
+
+export function offAbort(signal: AbortSignal, callback: () => void): void {
+  const waiters = waitersBySignal.get(signal) as Set<() => void>;
+  waiters.delete(callback);
+  if (!waiters.size) signal.removeEventListener("abort", callWaiters);
 }
 
 /**
@@ -31,13 +40,12 @@ export function onAbort(signal: AbortSignal, callback: () => void): () => void {
 export function lifetime(release: () => void, signal?: AbortSignal): Unsubscribe {
   let pending: (() => void) | undefined = release;
   let leaveSignal: (() => void) | undefined;
-  const end = (() => {
+  const end = disposable(() => {
     const run = pending;
     leaveSignal?.();
     pending = leaveSignal = undefined;
     run?.();
-  }) as Unsubscribe;
-  end[DISPOSE] = end;
+  });
   if (signal?.aborted) end();
   else if (signal) leaveSignal = onAbort(signal, end);
   return end;

@@ -8,11 +8,12 @@ const MAX_PLACE_LENGTH = 80;
 
 /** A delivery that has gone too deep, and is being ended. */
 export class Loop {
-  /** The visits that were in progress, from the inside out, as that is the order in which they end. */
-  readonly way: [event: object, id: BusId][] = [];
-
-  /** `limit` is what it ran into. */
-  constructor(readonly limit: "maxDepth" | "stack") {}
+  constructor(
+    /** What it ran into. */
+    readonly limit: "maxDepth" | "stack",
+    /** The visits that were in progress, from the inside out, as that is the order in which they end. */
+    readonly way: [event: object, id: BusId][] = [],
+  ) {}
 
   toError(): LoopError {
     const cure =

@@ -15,8 +15,8 @@ export class Merge {
     this.#count = 0;
     for (let each: Table | undefined = table; each !== undefined; each = each.parent) {
       if (each.size === 0) continue;
-      this.#addList(each.firstAt(place));
-      this.#addList(each.firstAt(ANY_PLACE));
+      this.#addList(each.firsts.get(place));
+      this.#addList(each.firsts.get(ANY_PLACE));
     }
     return this;
   }

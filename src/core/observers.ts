@@ -33,41 +33,64 @@ export function shownOf(entry: Entry): StoredAction {
   return entry.extras.shown;
 }
 
+function shownAt(table: Table, place: number): StoredAction[] {
+  if (table.needsMerge()) return matchesAt(table, place).map(shownOf);
+  // An array that is pushed to takes room for 17, and a trace makes one of these at every visit.
+  const shown: StoredAction[] = new Array(table.sizeAt(place));
+  let index = 0;
+  for (let entry = table.firsts.get(place); entry !== undefined; entry = entry.next) shown[index++] = shownOf(entry);
+  return shown;
+}
+
 /** Shares the dispatcher's one watch among any number of observers, and keeps entries and tables from them. */
 class Observers implements Watch {
   /** The delivery on whose behalf something is being published later, such as what a pool task sent back. */
   cause: Delivery | undefined;
   members: readonly Observer[] = [];
+  all: Observer = {};
 
   constructor(readonly dispatcher: Dispatcher) {}
 
+  setMembers(members: readonly Observer[]): void {
+    this.members = members;
+    this.all = together(members);
+  }
+
   added(entry: Entry, count: number): void {
-    const stored = shownOf(entry);
-    for (const member of this.members) member.added?.(stored, count);
+    this.all.added?.(shownOf(entry), count);
   }
 
   delivery(event: object, id: BusId, path: Path | undefined): () => void {
-    const end = this.#begin((member) => member.delivery?.(event, id, path));
+    const end = this.all.delivery?.(event, id, path);
     return () => end?.(this.dispatcher.consumed, this.dispatcher.delivery);
   }
 
   visit(event: object, id: BusId, table: Table, place: number): (() => void) | undefined {
-    const matches = (): StoredAction[] => matchesAt(table, place).map(shownOf);
-    return this.#begin((member) => member.visit?.(event, id, matches));
+    return this.all.visit?.(event, id, () => shownAt(table, place));
   }
 
   turn(event: object, entry: Entry): EndTurn | undefined {
-    const stored = shownOf(entry);
-    return this.#begin((member) => member.turn?.(stored, event));
+    return this.all.turn?.(shownOf(entry), event);
   }
+}
 
-  #begin<End extends (...args: never[]) => void>(begin: (member: Observer) => End | undefined): End | undefined {
-    if (this.members.length === 1) return begin(this.members[0] as Observer);
-    const endings = this.members.map(begin).reverse();
+/** Several observers as one. What they begin in their order, they end in the reverse. */
+function together(members: readonly Observer[]): Observer {
+  if (members.length === 1) return members[0] as Observer;
+  function begin<End extends (...args: never[]) => void>(beginOne: (member: Observer) => End | undefined): End {
+    const endings = members.map(beginOne).reverse();
     return ((...args) => {
       for (const end of endings) end?.(...args);
     }) as End;
   }
+  return {
+    added(stored, count) {
+      for (const member of members) member.added?.(stored, count);
+    },
+    delivery: (event, id, path) => begin((member) => member.delivery?.(event, id, path)),
+    visit: (event, id, matches) => begin((member) => member.visit?.(event, id, matches)),
+    turn: (stored, event) => begin((member) => member.turn?.(stored, event)),
+  };
 }
 
 const observersOf = (bus: AnyBus): Observers | undefined => dispatcherOf(bus).watch as Observers | undefined;
@@ -76,11 +99,11 @@ const observersOf = (bus: AnyBus): Observers | undefined => dispatcherOf(bus).wa
 export function observe(bus: AnyBus, observer: Observer): () => void {
   const dispatcher = dispatcherOf(bus);
   const observers = observersOf(bus) ?? new Observers(dispatcher);
-  observers.members = [...observers.members, observer];
+  observers.setMembers([...observers.members, observer]);
   dispatcher.watch = observers;
   dispatcher.compiler?.reset();
   return () => {
-    observers.members = observers.members.filter((member) => member !== observer);
+    observers.setMembers(observers.members.filter((member) => member !== observer));
     if (dispatcher.watch === observers && observers.members.length === 0) dispatcher.watch = undefined;
   };
 }

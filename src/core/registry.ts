@@ -1,12 +1,11 @@
 import { Classes } from "./classes.js";
-import { type Entry, newEntry } from "./entry.js";
+import type { Entry } from "./entry.js";
 import { mistake } from "./errors.js";
 import { Ids } from "./ids.js";
 import type { BusId, EventClass } from "./keys.js";
-import { lifetime, type Unsubscribe } from "./lifetime.js";
-import type { Route } from "./route.js";
+import { disposable, offAbort, onAbort, type Unsubscribe } from "./lifetime.js";
 import type { Table } from "./table.js";
-import type { KeyFilter, StoredAction } from "./types.js";
+import type { KeyFilter } from "./types.js";
 
 /** Is told of each change to a registry. */
 export interface Changes {
@@ -21,7 +20,7 @@ export class Registry {
   readonly classes = new Classes();
   /** The EventActions of a tree's capture phase, which no other delivery sees. */
   readonly captures = new Classes();
-  /** The `order` of the next entry. */
+  /** Goes up at each change. A new entry takes it as its `order`. */
   clock = 0;
   #size = 0;
 
@@ -31,13 +30,13 @@ export class Registry {
     return (capture ? this.captures : this.classes).ofPrototype(type.prototype);
   }
 
-  find(stored: StoredAction): Entry | undefined {
-    return this.tableOf(stored).find(newEntry(stored, 0), this.ids.placeOf(stored.id));
+  /** The entry that is the same EventAction as `wanted`. */
+  find(wanted: Entry): Entry | undefined {
+    return this.tableOf(wanted).find(wanted, this.ids.placeOf(wanted.id));
   }
 
   /** One more registration of an EventAction, which stays until all of them have ended. */
-  add(stored: StoredAction, route: Route | undefined, signal: AbortSignal | undefined): Unsubscribe {
-    const entry = newEntry(stored, this.clock, route);
+  add(entry: Entry, signal: AbortSignal | undefined): Unsubscribe {
     const table = this.tableOf(entry);
     const placeSoFar = this.ids.placeOf(entry.id);
     const same = table.find(entry, placeSoFar);
@@ -47,8 +46,8 @@ export class Registry {
       return this.#hold(same, signal);
     }
     const place = this.ids.add(entry, placeSoFar);
+    entry.order = this.clock++;
     table.add(entry, place);
-    this.clock++;
     this.#size++;
     const unsubscribe = this.#hold(entry, signal);
     this.changes.added(entry, table, place);
@@ -56,12 +55,12 @@ export class Registry {
   }
 
   /** Removes an entry, however many registrations hold it. */
-  remove(entry: Entry): void {
+  remove(entry: Entry, place: number = this.ids.placeOf(entry.id)): void {
     const table = this.tableOf(entry);
-    const place = this.ids.placeOf(entry.id);
     entry.holds = 0;
     table.remove(entry, place);
     this.ids.remove(entry, place);
+    this.clock++;
     this.#size--;
     if (table.size === 0) {
       this.classes.forgetLast();
@@ -70,6 +69,18 @@ export class Registry {
     const signalled = entry.extras?.signalled;
     if (signalled !== undefined) for (const end of signalled) end();
     this.changes.removed(entry, table, place);
+  }
+
+  clear(filter: KeyFilter): void {
+    if (filter.id === undefined || filter.type !== undefined) {
+      for (const entry of this.select(filter)) this.remove(entry);
+      return;
+    }
+    // An entity dies. That is frequent, and needs no list.
+    const place = this.ids.placeOf(filter.id);
+    for (let entry = this.ids.headAt(place); entry !== undefined; entry = this.ids.headAt(place)) {
+      this.remove(entry, place);
+    }
   }
 
   /** The entries whose keys are exactly those of `filter`. */
@@ -90,15 +101,24 @@ export class Registry {
     return [this.tableOf({ type, capture: false }), this.tableOf({ type, capture: true })];
   }
 
-  /** Apart from `add`, so that the Unsubscribe closes over nothing of the user's but the entry. */
+  /** One more registration. Its Unsubscribe is what `lifetime` would give, in one closure in place of three. */
   #hold(entry: Entry, signal: AbortSignal | undefined): Unsubscribe {
-    entry.holds++;
-    const end = lifetime(() => {
-      entry.extras?.signalled?.delete(end);
+    let isOver = false;
+    const end = disposable(() => {
+      if (isOver) return;
+      isOver = true;
+      if (signal !== undefined) {
+        offAbort(signal, end);
+        entry.extras?.signalled?.delete(end);
+        signal = undefined;
+      }
+      // With no hold left, the entry was removed outright.
       if (entry.holds === 1) this.remove(entry);
       else if (entry.holds > 1) entry.holds--;
-    }, signal);
+    });
+    entry.holds++;
     if (signal !== undefined) {
+      onAbort(signal, end);
       entry.extras ??= {};
       entry.extras.signalled ??= new Set();
       entry.extras.signalled.add(end);

@@ -16,12 +16,3 @@ export function routeKind(bus: Hops, { action }: { readonly action: unknown }): 
 
 /** Where a route leads. */
 export const targetOf = (route: { readonly actionArgs: readonly unknown[] }): BusId => route.actionArgs[0] as BusId;
-
-/** What a route remembers, so that following it takes no call and no look-up. */
-export interface Route {
-  readonly target: BusId;
-  readonly isBranch: boolean;
-  /** The place of the target, as of this version of the IDs. */
-  place: number;
-  version: number;
-}

@@ -1,9 +1,8 @@
 // All that a layer may do with a bus beyond its public methods. The linter keeps layers from the files behind this one.
 
-import { DISPATCHER } from "./dispatcher.js";
 import { MistakeError } from "./errors.js";
 import type { Delivery, Path } from "./hooks.js";
-import { type AnyBus, dispatcherOf } from "./inside.js";
+import { type AnyBus, DISPATCHER, dispatcherOf } from "./inside.js";
 import type { BusId } from "./keys.js";
 import { Merge } from "./merge.js";
 import { shownOf } from "./observers.js";
@@ -33,7 +32,7 @@ export function registeredOn(bus: AnyBus, filter: KeyFilter = {}): StoredAction[
 /** Whether any EventAction matches `event` under `id`. */
 export function isHeard(bus: AnyBus, event: object, id: BusId): boolean {
   const dispatcher = dispatcherOf(bus);
-  return new Merge().start(dispatcher.tableOf(event), dispatcher.placeOf(id, "id")).next() !== undefined;
+  return new Merge().start(dispatcher.tableOf(event), dispatcher.registry.ids.placeOf(id)).next() !== undefined;
 }
 
 export const hasErrorHandler = (bus: AnyBus): boolean => !!dispatcherOf(bus).onError;
@@ -72,12 +71,12 @@ export function publishAs(bus: AnyBus, event: object, id: BusId, delivery: Deliv
 /** Calls `callback` with `id` as the bus's `currentId`, though no delivery begins. */
 export function withCurrentId<T>(bus: AnyBus, id: BusId, callback: () => T): T {
   const dispatcher = dispatcherOf(bus);
-  const outer = dispatcher.currentId;
-  dispatcher.currentId = id;
+  const outer = dispatcher.hopId;
+  dispatcher.hopId = id;
   try {
     return callback();
   } finally {
-    dispatcher.currentId = outer;
+    dispatcher.hopId = outer;
   }
 }
 
@@ -89,16 +88,16 @@ export { causedBy, currentCause, type EndDelivery, noteCause, type Observer, obs
 /** Calls `callback` as if no delivery were in progress, so it can neither stop one, nor continue it, nor use its depth. */
 export function setAside<T>(bus: AnyBus, callback: () => T): T {
   const dispatcher = dispatcherOf(bus);
-  const { depth, consumed, loop, currentId, originId, delivery, merges, isSetAside } = dispatcher;
+  const { depth, consumed, loop, hopId, originId, delivery, merges, isSetAside } = dispatcher;
   const going: Walk[] = [];
   for (let walk = currentWalk(bus); walk; walk = walk.outer) if (!walk.stopped) going.push(walk);
   Object.assign(dispatcher, { depth: 0, consumed: false, delivery: undefined, merges: [], isSetAside: true });
   try {
     return callback();
   } finally {
-    Object.assign(dispatcher, { depth, consumed, loop, currentId, originId, delivery, merges, isSetAside });
+    Object.assign(dispatcher, { depth, consumed, loop, hopId, originId, delivery, merges, isSetAside });
     for (const walk of going) walk.stopped = false;
-    dispatcher.emptyRemoved();
+    dispatcher.emptyRetired();
   }
 }
 

@@ -1,15 +1,14 @@
 import type { Entry } from "./entry.js";
 import { Identities, isSame } from "./identity.js";
 import { ANY_PLACE } from "./ids.js";
-import { Pages } from "./pages.js";
+import { NumberMap } from "./number-map.js";
 import { Priorities } from "./priorities.js";
 import type { Handler } from "./types.js";
 
-/** A list of up to this many entries is searched from its start. A longer one has an index. */
-const SHORT = 8;
+/** A list is searched from its start until it has more entries than this. Then it gets an index. */
+const LONG = 8;
 
 interface Index {
-  size: number;
   readonly identities: Identities;
   readonly priorities: Priorities;
 }
@@ -21,113 +20,121 @@ export class Table {
   /** What `eventfall/compile` keeps for this class. */
   compiled: unknown;
   #hasAny = false;
-  readonly #firsts = new Pages<Entry>();
-  readonly #soleActions = new Pages<Handler>();
-  readonly #indexes = new Pages<Index>();
+  readonly firsts = new NumberMap<Entry>();
+  /** The action of each list that is one EventAction with no condition, no arguments and no `once`. */
+  readonly soleActions = new NumberMap<Handler>();
+  readonly #indexes = new NumberMap<Index>();
 
   /** `parent` is the table of the superclass. Every chain ends with that of `Object`. */
   constructor(readonly parent: Table | undefined) {}
-
-  firstAt(place: number): Entry | undefined {
-    return this.#firsts.get(place);
-  }
-
-  /** The action of a list that is one EventAction with no condition, no arguments and no `once`. */
-  soleActionAt(place: number): Handler | undefined {
-    return this.#soleActions.get(place);
-  }
 
   /** Whether an event of this class can match more than one list: those of `ANY`, or of a superclass. */
   needsMerge(): boolean {
     for (let table = this.parent; table !== undefined; table = table.parent) {
       if (table.size !== 0) return true;
     }
-    return this.#hasAny;
+    return this.#hasAny === true;
   }
 
   entriesAt(place: number): Entry[] {
     const entries: Entry[] = [];
-    for (let entry = this.firstAt(place); entry !== undefined; entry = entry.next) entries.push(entry);
+    for (let entry = this.firsts.get(place); entry !== undefined; entry = entry.next) entries.push(entry);
     return entries;
   }
 
   sizeAt(place: number): number {
     const index = this.#indexes.get(place);
-    if (index !== undefined) return index.size;
+    if (index !== undefined) return index.identities.size;
     let size = 0;
-    for (let entry = this.firstAt(place); entry !== undefined; entry = entry.next) size++;
+    for (let entry = this.firsts.get(place); entry !== undefined; entry = entry.next) size++;
     return size;
   }
 
   /** The entry that is the same EventAction as `wanted`. */
   find(wanted: Entry, place: number): Entry | undefined {
+    let entry = this.firsts.get(place);
+    if (entry === undefined) return undefined;
     const index = this.#indexes.get(place);
     if (index !== undefined) return index.identities.find(wanted);
-    let entry = this.firstAt(place);
     while (entry !== undefined && !isSame(entry, wanted)) entry = entry.next;
     return entry;
   }
 
   add(entry: Entry, place: number): void {
-    const index = this.#indexes.get(place);
-    const previous = index === undefined ? this.#lastToRunBefore(entry, place) : addToIndex(index, entry);
-    const next = previous === undefined ? this.firstAt(place) : previous.next;
-    this.#link(previous, entry, place);
-    this.#link(entry, next, place);
+    const first = this.firsts.get(place);
     this.size++;
-    if (index === undefined && this.sizeAt(place) > SHORT) this.#buildIndex(place);
-    this.#updateShortcuts(place);
+    if (first !== undefined) {
+      this.#insert(entry, first, place);
+      return;
+    }
+    this.firsts.set(place, entry);
+    if (isPlain(entry)) this.soleActions.set(place, entry.action);
+    if (place === ANY_PLACE) this.#hasAny = true;
   }
 
   remove(entry: Entry, place: number): void {
-    const index = this.#indexes.get(place);
-    if (index !== undefined) {
-      removeFromIndex(index, entry);
-      if (index.size === 0) this.#indexes.set(place, undefined);
-    }
-    this.#link(entry.previous, entry.next, place);
     this.size--;
-    this.#updateShortcuts(place);
+    if (entry.previous !== undefined || entry.next !== undefined) {
+      this.#unlink(entry, place);
+      return;
+    }
+    this.firsts.delete(place);
+    if (isPlain(entry)) this.soleActions.delete(place);
+    if (place === ANY_PLACE) this.#hasAny = false;
   }
 
-  #lastToRunBefore({ priority }: Entry, place: number): Entry | undefined {
-    let last: Entry | undefined;
-    for (let entry = this.firstAt(place); entry !== undefined && entry.priority >= priority; entry = entry.next) {
-      last = entry;
-    }
-    return last;
+  /** Adds an entry to a list that has others. */
+  #insert(entry: Entry, first: Entry, place: number): void {
+    const index = this.#indexes.get(place);
+    const previous = index === undefined ? lastToRunBefore(entry, first) : addToIndex(index, entry);
+    const next = previous === undefined ? first : previous.next;
+    this.#link(previous, entry, place);
+    this.#link(entry, next, place);
+    this.soleActions.delete(place);
+    if (index === undefined && this.sizeAt(place) > LONG) this.#buildIndex(place);
+  }
+
+  /** Takes an entry out of a list that has others. */
+  #unlink(entry: Entry, place: number): void {
+    const index = this.#indexes.get(place);
+    if (index !== undefined) removeFromIndex(index, entry);
+    this.#link(entry.previous, entry.next, place);
+    const first = this.firsts.get(place) as Entry;
+    if (first.next !== undefined) return;
+    this.#indexes.delete(place);
+    if (isPlain(first)) this.soleActions.set(place, first.action);
   }
 
   #link(previous: Entry | undefined, next: Entry | undefined, place: number): void {
-    if (previous === undefined) this.#firsts.set(place, next);
+    if (previous === undefined) this.firsts.set(place, next as Entry);
     else previous.next = next;
     if (next !== undefined) next.previous = previous;
   }
 
   #buildIndex(place: number): void {
-    const index: Index = { size: 0, identities: new Identities(), priorities: new Priorities() };
+    const index: Index = { identities: new Identities(), priorities: new Priorities() };
     for (const entry of this.entriesAt(place)) addToIndex(index, entry);
     this.#indexes.set(place, index);
   }
+}
 
-  #updateShortcuts(place: number): void {
-    const first = this.firstAt(place);
-    const isSole = first !== undefined && first.next === undefined;
-    const isPlain = isSole && first.condition === undefined && first.actionArity === 0 && !first.once;
-    this.#soleActions.set(place, isPlain ? first.action : undefined);
-    if (place === ANY_PLACE) this.#hasAny = first !== undefined;
+const isPlain = (entry: Entry): boolean => entry.condition === undefined && entry.actionArity === 0 && !entry.once;
+
+function lastToRunBefore({ priority }: Entry, first: Entry): Entry | undefined {
+  let last: Entry | undefined;
+  for (let entry: Entry | undefined = first; entry !== undefined && entry.priority >= priority; entry = entry.next) {
+    last = entry;
   }
+  return last;
 }
 
 /** Returns the entry that the new one must follow. */
 function addToIndex(index: Index, entry: Entry): Entry | undefined {
-  index.size++;
   index.identities.add(entry);
   return index.priorities.add(entry);
 }
 
 function removeFromIndex(index: Index, entry: Entry): void {
-  index.size--;
   index.identities.remove(entry);
   index.priorities.remove(entry);
 }

@@ -1,6 +1,9 @@
 import { checkEvent } from "./checks.js";
 import type { Dispatcher } from "./dispatcher.js";
+import type { Entry } from "./entry.js";
+import { checkStack } from "./failures.js";
 import type { Path } from "./hooks.js";
+import { type Ids, NOWHERE } from "./ids.js";
 import { type AnyBus, dispatcherOf } from "./inside.js";
 import type { BusId } from "./keys.js";
 import type { Table } from "./table.js";
@@ -34,7 +37,7 @@ export class Walk implements Path {
     const dispatcher = this.#dispatcher;
     if (dispatcher.depth === 0) return this.deliver(event);
     checkEvent(event);
-    dispatcher.checkStack();
+    checkStack(dispatcher);
     this.walk(event);
     return dispatcher.consumed;
   }
@@ -46,35 +49,53 @@ export class Walk implements Path {
 
   walk(event: object): void {
     const dispatcher = this.#dispatcher;
-    const { classes, captures } = dispatcher.registry;
+    const { hopId, depth, registry } = dispatcher;
     const { length } = this.ids;
+    if (dispatcher.isStopped() || !dispatcher.descend(event, this.ids[0] as BusId)) return;
     this.outer = dispatcher.path as Walk | undefined;
     dispatcher.path = this;
     try {
+      const places = placesOf(this.ids, registry.ids);
+      const { clock } = registry;
       if (this.kind === "tree") {
         this.capturing = true;
-        this.#visitEach(event, captures.ofEvent(event), length - 1, -1);
+        this.#visitEach(event, registry.captures.ofEvent(event), places, clock, length - 1, -1);
         this.capturing = false;
       }
-      this.#visitEach(event, classes.ofEvent(event), 0, this.bubbles ? length : 1);
+      this.#visitEach(event, registry.classes.ofEvent(event), places, clock, 0, this.bubbles ? length : 1);
     } finally {
       dispatcher.path = this.outer;
+      dispatcher.hopId = hopId;
+      dispatcher.depth = depth;
     }
   }
 
-  /** Visits the IDs from index `from` up to, or down to, but not including `to`. */
-  #visitEach(event: object, table: Table, from: number, to: number): void {
+  /** Visits the IDs from index `from` up or down to `to`, without that one. `places` hold while the `clock` stands. */
+  #visitEach(event: object, table: Table, places: number[], clock: number, from: number, to: number): void {
     const dispatcher = this.#dispatcher;
-    // Most classes have no capture actions. Empty visits matter only to an observer, and to the count of nested hops.
-    const isEmpty = table.size === 0 && !table.needsMerge();
-    if (isEmpty && dispatcher.watch === undefined && dispatcher.depth <= dispatcher.maxDepth) return;
+    const { registry } = dispatcher;
+    const isUnmerged = !table.needsMerge();
+    // Most classes have no capture actions, and an empty visit matters only to an observer.
+    if (isUnmerged && table.size === 0 && dispatcher.watch === undefined) return;
     const step = from < to ? 1 : -1;
     for (let index = from; index !== to && this.stopped === false && !dispatcher.isStopped(); index += step) {
       const id = this.ids[index] as BusId;
-      this.current = id;
-      dispatcher.hop(event, id, table, dispatcher.registry.ids.placeOf(id));
+      const place = registry.clock === clock ? (places[index] as number) : registry.ids.placeOf(id);
+      const mayCutShort = isUnmerged && registry.clock === clock && dispatcher.isUsual();
+      if (mayCutShort && place === NOWHERE) continue;
+      this.current = dispatcher.hopId = id;
+      const soleAction = mayCutShort ? table.soleActions.get(place) : undefined;
+      if (soleAction !== undefined) dispatcher.callSole(event, soleAction, table.firsts.get(place) as Entry);
+      else dispatcher.visit(event, id, table, place);
     }
   }
+}
+
+/** Looking up the IDs is most of what a walk costs, so both phases share that. */
+function placesOf(path: readonly BusId[], ids: Ids): number[] {
+  const places: number[] = new Array(path.length);
+  for (let index = 0; index < path.length; index++) places[index] = ids.placeOf(path[index] as BusId);
+  return places;
 }
 
 /** The innermost walk in progress on a bus. Those around it are reached by `outer`. */

@@ -91,6 +91,22 @@ test("a thousand equally busy entities share the plain loop", () => {
   expect(sources).toHaveLength(0);
 });
 
+test("a hot class gets a publish of its own, which outlives churn", () => {
+  const bus = new Bus({ compile });
+  let stack = "";
+  const note = ({ n }: Ping) => {
+    if (n) stack = new Error().stack as string;
+  };
+  const isCompiled = (type: typeof Ping) => [bus.publish(new type(1), 1)] && /compiled\d+/.test(stack.split("\n")[2]);
+  for (const type of [class extends Ping {}, class extends Ping {}]) {
+    bus.on(type, 1, note);
+    expect(isCompiled(type)).toBe(false);
+    for (let left = HOT; left > 0; left--) bus.publish(new type(), 1);
+    bus.on(type, 2, note)();
+    expect(isCompiled(type)).toBe(true);
+  }
+});
+
 test("no text of the user's enters the source", () => {
   const sources = watchSources();
   const text = '"); globalThis.leaked = 1; // `leaked` */';
@@ -108,7 +124,7 @@ test("no text of the user's enters the source", () => {
   });
   for (let copy = 0; copy < 10; copy++) bus.register({ type, id: `${text}2`, action, actionArgs: [text, copy] });
   bus.publish(new type(), text);
-  expect([sources.length, action.mock.calls.length]).toEqual([1, 10]);
+  expect([sources.length, action.mock.calls.length]).toEqual([2, 10]);
   expect(sources.join()).not.toContain("leaked");
 });
 

@@ -9,11 +9,25 @@ export type NewBus = (options?: BusOptions) => Bus;
 export const generated = { visits: 0 };
 
 class EagerCompiler extends KeyCompiler {
+  override publishFor(table: any) {
+    if (!table.compiled?.publish) this.compilePublish(table);
+    return super.publishFor(table);
+  }
+
   override visit(event: object, table: any, place: number) {
-    if (!table.compiled?.get(place)?.code) this.compile(table, place);
-    const ran = super.visit(event, table, place);
-    if (ran) generated.visits++;
-    return ran;
+    if (!table.compiled?.keys.get(place)?.code) this.#compileCounted(table, place);
+    return super.visit(event, table, place);
+  }
+
+  #compileCounted(table: any, place: number) {
+    this.compile(table, place);
+    const key = table.compiled?.keys.get(place);
+    const code = key?.code;
+    if (!code) return;
+    key.code = (event: object) => {
+      generated.visits++;
+      code(event);
+    };
   }
 }
 

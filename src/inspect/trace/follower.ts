@@ -1,6 +1,6 @@
+import type { Bus } from "../../core/bus.js";
 import type { BusId } from "../../core/keys.js";
 import {
-  type AnyBus,
   currentCause,
   currentWalk,
   type Delivery,
@@ -10,6 +10,7 @@ import {
   isLooping,
   type Observer,
   type Outcome,
+  routeKind,
   type Walk,
 } from "../../core/seam.js";
 import type { StoredAction } from "../../core/types.js";
@@ -18,6 +19,7 @@ import { prototypeOf } from "../names.js";
 import type { TracedDelivery, TraceOutcome, Turn, Visit } from "./steps.js";
 
 const MAX_PUBLISHED = 5;
+const NONE: readonly StoredAction[] = [];
 
 /** Takes what a Follower notes. No method may throw. */
 export interface Sink {
@@ -30,38 +32,61 @@ export interface Sink {
   registered?(): void;
   /** The outermost delivery is over. */
   rest?(): void;
-  /** Whether each turn is timed. If not, only deliveries are, which spares two looks at the clock for each turn. */
+  /** Whether each turn is timed. If not, only deliveries are, which spares a look at the clock for each turn. */
   readonly timed: boolean;
 }
 
 /** Where the bus is. A delivery and a visit each start a frame. */
 interface Frame {
+  readonly outer: Frame | undefined;
   readonly delivery: TracedDelivery;
   readonly accepted: boolean;
   /** The innermost walk when the frame began. A visit under a newer one is a step of that. */
   readonly walk: Walk | undefined;
-  readonly visit?: Visit;
+  readonly visit: Visit | undefined;
   /** The EventActions that matched as the visit began. Those before `next` are accounted for. */
   readonly waiting: readonly StoredAction[];
   next: number;
   turn: Turn | undefined;
+  /** Whether the walk was still going on when that turn began. */
+  wasWalking: boolean;
+}
+
+function newFrame(
+  outer: Frame | undefined,
+  delivery: TracedDelivery,
+  accepted: boolean,
+  walk: Walk | undefined,
+  visit: Visit | undefined,
+  waiting: readonly StoredAction[],
+): Frame {
+  return { outer, delivery, accepted, walk, visit, waiting, next: 0, turn: undefined, wasWalking: false };
 }
 
 /** Follows a bus, and notes what happens as deliveries, visits and turns. */
 export class Follower implements Observer {
   /** How many deliveries have begun. */
   deliveries = 0;
-  readonly #bus: AnyBus;
+  readonly #bus: Bus;
   readonly #aside: Aside;
   readonly #sink: Sink;
   readonly #numbers = new WeakMap<Delivery, number>();
   readonly #endedWalks = new WeakSet<Walk>();
   #frame: Frame | undefined;
+  /** The clock is slow to read, so it is read only where the user's code may have run since the last time. */
+  #now = 0;
 
-  constructor(bus: AnyBus, aside: Aside, sink: Sink) {
+  constructor(bus: Bus, aside: Aside, sink: Sink) {
     this.#bus = bus;
     this.#aside = aside;
     this.#sink = sink;
+  }
+
+  /** Whether the delivery of this number is in progress. */
+  isRunning(number: number): boolean {
+    let frame = this.#frame;
+    while (frame && frame.delivery.number > number) frame = frame.outer;
+    return frame?.delivery.number === number;
   }
 
   added(): void {
@@ -90,10 +115,10 @@ export class Follower implements Observer {
       if (delivery.by.published.count++ < MAX_PUBLISHED) delivery.by.published.first.push(delivery);
     }
     const accepted = this.#sink.accept(event, delivery);
-    if (accepted) delivery.time = performance.now();
-    this.#frame = { delivery, accepted, walk: currentWalk(bus), waiting: [], next: 0, turn: undefined };
+    if (accepted) delivery.time = this.#readClock();
+    this.#frame = newFrame(outer, delivery, accepted, currentWalk(bus), undefined, NONE);
     return (consumed, record) => {
-      if (accepted) delivery.duration = performance.now() - delivery.time;
+      if (accepted) delivery.duration = (this.#sink.timed ? this.#now : performance.now()) - delivery.time;
       delivery.consumed = consumed;
       // Only a delivery that somebody has asked to identify can be named as a cause later. Most are spared the WeakMap.
       if (record) this.#numbers.set(record, delivery.number);
@@ -111,16 +136,21 @@ export class Follower implements Observer {
     const capturing = !!own?.capturing;
     const waiting = matches();
     if (capturing && waiting.length === 0) return undefined;
+    if (outer.turn) this.#afterCallOf(outer.turn);
     const visit: Visit = { delivery, by: outer.turn, prototype: prototypeOf(event), id, walk: own, capturing };
-    const frame: Frame = { delivery, accepted: true, walk, visit, waiting, next: 0, turn: undefined };
-    this.#frame = frame;
+    this.#frame = newFrame(outer, delivery, true, walk, visit, waiting);
     this.#sink.visit(event, visit);
     if (waiting.length === 0) this.#note(visit, undefined, "unmatched");
-    return () => {
-      this.#passOver(frame, undefined);
-      this.#frame = outer;
-    };
+    return this.#endVisit;
   }
+
+  // Visits and turns end in the frame that they began in, so one function serves them all, and no closure is made.
+  readonly #endVisit = (): void => {
+    const frame = this.#frame;
+    if (!frame?.visit) return;
+    this.#passOver(frame, undefined);
+    this.#frame = frame.outer;
+  };
 
   turn(stored: StoredAction): EndTurn | undefined {
     const frame = this.#frame;
@@ -128,18 +158,34 @@ export class Follower implements Observer {
     // A turn begins only while nothing stops the delivery, so an earlier consume was a branch's.
     frame.delivery.stoppedBy = undefined;
     this.#passOver(frame, stored);
-    const turn = this.#note(frame.visit, stored, "running");
-    const walk = frame.walk?.stopped ? undefined : frame.walk;
-    frame.turn = turn;
-    return (outcome, value) => {
-      if (this.#sink.timed) turn.duration = performance.now() - turn.time;
-      frame.turn = undefined;
-      this.#finish(turn, outcome, value);
-      if (walk?.stopped && !this.#endedWalks.has(walk)) {
-        this.#endedWalks.add(walk);
-        turn.endedWalk = true;
-      }
-    };
+    frame.turn = this.#note(frame.visit, stored, "running");
+    frame.wasWalking = frame.walk?.stopped === false;
+    return this.#endTurn;
+  }
+
+  readonly #endTurn: EndTurn = (outcome, value) => {
+    const frame = this.#frame;
+    if (!frame?.turn) return;
+    const { turn, walk } = frame;
+    frame.turn = undefined;
+    this.#afterCallOf(turn);
+    if (this.#sink.timed) turn.duration = this.#now - turn.time;
+    this.#finish(turn, outcome, value);
+    if (frame.wasWalking && walk?.stopped && !this.#endedWalks.has(walk)) {
+      this.#endedWalks.add(walk);
+      turn.endedWalk = true;
+    }
+  };
+
+  #readClock(): number {
+    this.#now = performance.now();
+    return this.#now;
+  }
+
+  /** Brings the time up to date, unless this turn is that of a bare route, which calls nothing of the user's. */
+  #afterCallOf({ stored }: Turn): void {
+    if (!this.#sink.timed || !stored) return;
+    if (stored.condition || !routeKind(this.#bus, stored)) this.#readClock();
   }
 
   #finish(turn: Turn, outcome: Outcome, value: unknown): void {
@@ -172,7 +218,7 @@ export class Follower implements Observer {
     const turn: Turn = {
       visit,
       stored,
-      time: this.#sink.timed ? performance.now() : delivery.time,
+      time: this.#sink.timed ? this.#now : delivery.time,
       duration: 0,
       outcome,
       error: undefined,

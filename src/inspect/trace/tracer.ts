@@ -14,8 +14,7 @@ import { explain, sentenceText } from "./explain.js";
 import { Follower } from "./follower.js";
 import { Log, type LogOption } from "./log.js";
 import { type TraceRow, toRow } from "./rows.js";
-import type { TracedDelivery, Turn } from "./steps.js";
-import { eventAt } from "./words.js";
+import type { Turn } from "./steps.js";
 
 export interface TraceOptions<Id extends BusId = BusId> {
   /** How many rows are kept. Past that, the oldest go. The default is 10,000. */
@@ -42,6 +41,9 @@ export interface Tracer extends Disposable {
 /** How many deliveries of one event object are explained, when actions publish it again. */
 const MAX_RELAYS = 10;
 
+const withRelay = (numbers: number[], number: number): number[] =>
+  numbers.length < MAX_RELAYS && !numbers.includes(number) ? [...numbers, number] : numbers;
+
 const sources = new WeakMap<Tracer, { bus: AnyBus; ring: Fifo<Turn> }>();
 
 /** What a tracer holds. This is also the check that an option is a trace of that bus. */
@@ -63,16 +65,20 @@ export function trace<Id extends BusId>(bus: Bus<Id>, options: TraceOptions<NoIn
   const aside = new Aside(bus);
   const log = options.log === undefined ? undefined : new Log(anyBus, aside, options.log);
   const ring = new Fifo<Turn>();
-  /** An event's last delivery, followed by those in which actions published it again. */
-  const deliveriesOf = new WeakMap<object, TracedDelivery[]>();
+  /**
+   * The number of an event's last delivery, in a list with those in which actions published it again. Anything but a
+   * bare number would have to be kept by the collector, at a third of what the whole trace costs.
+   */
+  const numbersOf = new WeakMap<object, number | number[]>();
 
-  const follower = new Follower(bus, aside, {
+  const follower: Follower = new Follower(anyBus, aside, {
     timed: true,
     accept: (event, { id }) => !filter || !!aside.run("a trace's filter", () => filter(event, id as Id), true),
-    visit(event, { delivery }) {
-      const known = deliveriesOf.get(event);
-      if (!known || known[0]?.duration !== undefined) deliveriesOf.set(event, [delivery]);
-      else if (known.length < MAX_RELAYS && !known.includes(delivery)) known.push(delivery);
+    visit(event, { delivery: { number } }) {
+      const known = numbersOf.get(event);
+      if (known === number) return;
+      const first = Array.isArray(known) ? known[0] : known;
+      numbersOf.set(event, first && follower.isRunning(first) ? withRelay([known ?? []].flat(), number) : number);
     },
     turn(turn) {
       if (ring.size === limit) ring.shift();
@@ -82,24 +88,31 @@ export function trace<Id extends BusId>(bus: Bus<Id>, options: TraceOptions<NoIn
     rest: () => log?.flush(),
   });
 
-  function tell(delivery: TracedDelivery): string {
-    const turns = ring.toArray().filter(({ visit }) => visit.delivery === delivery);
-    if (turns.length) return sentenceText(explain(anyBus, delivery, turns));
-    return `${eventAt(delivery)} was delivery ${delivery.number}, but the ring has dropped its rows. Raise limit, or use filter.`;
+  /** Undefined if the ring has no row of that delivery. */
+  function tell(number: number): string | undefined {
+    const turns = ring.toArray().filter(({ visit }) => visit.delivery.number === number);
+    return turns[0] && sentenceText(explain(anyBus, turns[0].visit.delivery, turns));
   }
 
   function explainEvent(event: object | number): string {
     const passedOver = filter ? ", or the filter passed it over" : "";
     if (typeof event === "number") {
-      const delivery = ring.toArray().find(({ visit }) => visit.delivery.number === event)?.visit.delivery;
-      return delivery
-        ? tell(delivery)
-        : `Delivery ${event} is not in the trace: it has not begun, or its rows were dropped${passedOver}.`;
+      return (
+        tell(event) ?? `Delivery ${event} is not in the trace: it has not begun, or its rows were dropped${passedOver}.`
+      );
     }
     if (typeof event !== "object" || !event)
       mistake("event", "an event that was published, or the number of a delivery", event);
-    const unknown = `This ${typeName(prototypeOf(event))} is not in the trace: it was not published on this bus while the trace ran`;
-    return deliveriesOf.get(event)?.map(tell).join("\n") ?? `${unknown}${passedOver}.`;
+    const subject = `This ${typeName(prototypeOf(event))}`;
+    const numbers = numbersOf.get(event);
+    if (numbers === undefined)
+      return `${subject} is not in the trace: it was not published on this bus while the trace ran${passedOver}.`;
+    const dropped = (number: number): string =>
+      `${subject} was delivery ${number}, but the ring has dropped its rows. Raise limit, or use filter.`;
+    return [numbers]
+      .flat()
+      .map((number) => tell(number) ?? dropped(number))
+      .join("\n");
   }
 
   const stop = lifetime(observe(bus, follower), signal);

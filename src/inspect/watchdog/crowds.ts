@@ -15,11 +15,9 @@ export class Crowds {
     const byId = byClass.get(type.prototype) ?? new KeyMap<number>();
     byClass.set(type.prototype, byId);
     // A key that was empty in between starts afresh.
-    if (count === 1 && byId.get(id) !== undefined) byId.remove(id);
-    const warnedAt = byId.get(id);
-    if (count <= this.maxActions || count < 2 * (warnedAt ?? 0)) return false;
-    if (warnedAt === undefined) byId.add(id, count);
-    else byId.replace(id, count);
+    if (count === 1) byId.delete(id);
+    if (count <= this.maxActions || count < 2 * (byId.get(id) ?? 0)) return false;
+    byId.set(id, count);
     return true;
   }
 }

@@ -1,0 +1,66 @@
+// What becomes of an error, of a promise that may reject, and of a loop.
+
+import { copyOf, type Entry } from "./entry.js";
+import type { BusId } from "./keys.js";
+import { Loop } from "./loop.js";
+import { isStackFull, mayBeOverflow } from "./stack.js";
+import type { State } from "./state.js";
+
+/** The stack is not tried above this depth. From there on, one in this many nested calls tries it. */
+const STACK_CHECK_EVERY = 16;
+
+export const isThenable = (value: unknown): value is PromiseLike<unknown> =>
+  typeof value === "object" && typeof (value as PromiseLike<unknown> | null)?.then === "function";
+
+/** Looks after a promise that an action returned. `position` is where its call came among those that are gathered. */
+export function watchPromise(state: State, result: unknown, event: object, entry: Entry, position = 0): void {
+  if (!isThenable(result)) return;
+  const report = reporterFor(state, event, entry);
+  const promise = report ? Promise.resolve(result).catch(report) : result;
+  state.delivery?.promises?.splice(position, 0, promise);
+}
+
+/** A condition or an action threw. */
+export function reportError(state: State, error: unknown, event: object, entry: Entry): void {
+  try {
+    // An action that recursed by itself has given the stack back by now, and its error is like any other.
+    if (state.depth > 1 && mayBeOverflow(error) && isStackFull()) {
+      state.loop ??= new Loop("stack");
+      return;
+    }
+    const report = reporterFor(state, event, entry);
+    if (report) report(error);
+    else state.current().errors.push(error);
+  } catch (unhandled) {
+    state.current().errors.push(unhandled);
+  }
+}
+
+/** What gives an error of this turn to `onError`, now or later. Undefined where errors are the publisher's. */
+function reporterFor(state: State, event: object, entry: Entry): ((error: unknown) => void) | undefined {
+  const { onError } = state;
+  if (!onError || state.delivery?.awaited) return undefined;
+  const context = { event, id: state.currentId as BusId, eventAction: copyOf(entry) };
+  return (error) => onError(error, context);
+}
+
+/** Ends a deep delivery before the stack is full, since an action that is async or catches would hide the overflow. */
+export function checkStack(state: State): void {
+  if (state.depth < STACK_CHECK_EVERY) return;
+  state.deepCalls = (state.deepCalls + 1) % STACK_CHECK_EVERY;
+  if (state.deepCalls === 0 && isStackFull()) state.loop ??= new Loop("stack");
+}
+
+/** If the turn of `entry` ran into a loop, its visit adds itself to the loop's way. The outermost visit reports it. */
+export function noteLoop(state: State, event: object, entry: Entry): void {
+  const { loop } = state;
+  if (loop === undefined) return;
+  loop.way.push([event, state.currentId as BusId]);
+  if (state.depth > 1) return;
+  const error = loop.toError();
+  // `onError` may publish. If that loops too, the error is thrown, which ends it.
+  state.loop = undefined;
+  reportError(state, error, event, entry);
+  if (state.loop !== undefined) state.current().errors.push(error);
+  state.loop = loop;
+}
