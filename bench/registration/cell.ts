@@ -1,5 +1,5 @@
 // Registers and then removes many EventActions. Arguments: how they are shared, and how many.
-import { Bus } from "eventfall";
+import { ANY, Bus } from "eventfall";
 import { report } from "../support/cell.js";
 
 export interface CellResult {
@@ -7,8 +7,25 @@ export interface CellResult {
   bytes: number;
 }
 
-class Tick {}
-const move = (_: Tick, _unit: number): void => {};
+class Signal {}
+class Tick extends Signal {}
+class Hit {}
+class Heal {}
+const move = (_: Tick, _unit: unknown): void => {};
+
+/** They are made first, so that their room is not counted. */
+const units: object[] = Array.from({ length: 100_001 }, () => ({}));
+
+/** Each publish is taken by the first `once` action that is left. */
+function queueOfOnce(bus: Bus, count: number, priorityOf: (unit: number) => number): () => void {
+  const take = (_: Tick, _unit: number): void => bus.consume();
+  for (let unit = 0; unit < count; unit++) {
+    bus.register({ type: Tick, action: take, actionArgs: [unit], once: true, priority: priorityOf(unit) });
+  }
+  return () => {
+    for (let unit = 0; unit < count; unit++) bus.publish(new Tick());
+  };
+}
 
 /** Each registers `count` EventActions, and returns what removes them. */
 const ways: Record<string, (bus: Bus, count: number) => () => void> = {
@@ -28,6 +45,38 @@ const ways: Record<string, (bus: Bus, count: number) => () => void> = {
     for (let id = 0; id < count; id++) bus.register({ type: Tick, id, action: move, actionArgs: [id] });
     return () => {
       for (let id = 0; id < count; id++) bus.clear({ id });
+    };
+  },
+  entities(bus, count) {
+    const entities = units.slice(0, count / 4);
+    for (const id of entities) {
+      for (const type of [Signal, Tick, Hit, Heal]) bus.register({ type, id, action: move, actionArgs: [id] });
+    }
+    return () => {
+      for (const id of entities) bus.clear({ id });
+    };
+  },
+  once: (bus, count) => queueOfOnce(bus, count, () => 0),
+  priorities: (bus, count) => queueOfOnce(bus, count, (unit) => (unit * 7919) % count),
+  merged(bus, count) {
+    const drain = queueOfOnce(bus, count - 2, () => 0);
+    bus.on(Tick, ANY, () => {}, { priority: 1 });
+    bus.on(Signal, () => {}, { priority: 1 });
+    return () => {
+      drain();
+      bus.clear();
+    };
+  },
+  returning(bus, count) {
+    const [guest, ...others] = units.slice(0, count / 2 + 1);
+    const eventActionsOf = (unit: object | undefined) => [
+      { type: Hit, id: unit, action: move, actionArgs: [unit] as const },
+      { type: Tick, action: move, actionArgs: [unit] as const },
+    ];
+    for (const each of others.flatMap(eventActionsOf)) bus.register(each);
+    return () => {
+      for (const _ of others) for (const each of eventActionsOf(guest)) bus.register(each)();
+      bus.clear();
     };
   },
 };

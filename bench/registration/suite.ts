@@ -7,6 +7,11 @@ const ways: Record<string, string> = {
   key: "one key and one function",
   signal: "one key and one signal",
   ids: "an ID each",
+  entities: "entities, four each",
+  once: "one key, consuming and once",
+  priorities: "the same, each of another priority",
+  merged: "the same, beside ANY and a superclass",
+  returning: "entities, of which one keeps coming and going",
 };
 
 export async function run(): Promise<void> {
@@ -23,4 +28,6 @@ export async function run(): Promise<void> {
   );
   for (const { title, few, many } of rows)
     printTarget(`ten times as many on ${title} cost about 10× (under 15×)`, many / few < 15, ratio(many / few));
+  const bytes = rows.find(({ title }) => title === ways.entities)?.bytes as number;
+  printTarget("an entity's EventAction takes at most 250 bytes", bytes <= 250, figure(bytes));
 }

@@ -6,6 +6,9 @@ import { describe } from "./describe.js";
 /** Options that are made from data could each be a new kind of slip, so the warnings end after this many. */
 const MAX_WARNINGS = 100;
 
+/** Words that are less alike than this have nothing to do with each other. The same word gives 0.5. */
+const NEAR = 0.16;
+
 const warned = new Set<string>();
 
 function warnOnce(kind: string, message: () => string): void {
@@ -18,14 +21,17 @@ function warnOnce(kind: string, message: () => string): void {
 export function checkOptions(options: unknown, taker: string, known: readonly string[]): asserts options is object {
   checkObject(options, "options");
   for (const key in options) {
-    if (!known.includes(key)) warnOfUnknown(key, taker, known);
+    // An AbortController can stand for `{ signal }`, and inherits more keys than that.
+    if (!known.includes(key) && Object.hasOwn(options, key)) warnOfUnknown(key, taker, known);
   }
 }
 
 function warnOfUnknown(key: string, taker: string, known: readonly string[]): void {
   warnOnce(`${taker} ${key}`, () => {
     const nearest = known.reduce((best, word) => (likeness(key, word) > likeness(key, best) ? word : best));
-    return `${taker} ignores the unknown option ${describe(key)}. The nearest is "${nearest}", of: ${known.join(", ")}.`;
+    const isNear = likeness(key, nearest) >= NEAR;
+    const advice = isNear ? `Did you mean "${nearest}"?` : `Its options are ${known.join(", ")}.`;
+    return `${taker} ignores the unknown option ${describe(key)}. ${advice}`;
   });
 }
 

@@ -2,7 +2,7 @@ import { mistake } from "../core/errors.js";
 import type { BusId } from "../core/keys.js";
 import { lifetime, type Unsubscribe } from "../core/lifetime.js";
 import { checkEventTarget, Listeners } from "./listeners.js";
-import { type AimedOptions, aimOf, checkOptions, outletOf, type Receiver } from "./receiver.js";
+import { type AimedOptions, aimOf, checkInputOptions, outletOf, type Receiver } from "./receiver.js";
 
 type NativeEvent<Type> = Type extends keyof WindowEventMap ? WindowEventMap[Type] : Event;
 
@@ -21,7 +21,7 @@ export function feed<Id extends BusId, const Type extends string>(
   const names: readonly unknown[] = Array.isArray(types) ? types : [types];
   if (!names.length || !names.every((name) => typeof name === "string" && /^\S+$/.test(name)))
     mistake("types", 'a name such as "keydown", or an array of such names', types);
-  checkOptions(options);
+  checkInputOptions(options, "feed()", "id");
   const aim = aimOf(outlet, options.id);
   const { preventDefault = true } = options;
 

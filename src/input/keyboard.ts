@@ -6,7 +6,7 @@ import { KeyDown, KeyUp } from "./events.js";
 import { keyFields } from "./key-fields.js";
 import { isKey, KEY_ADVICE, keyNamed } from "./key-names.js";
 import { Attempts, checkEventTarget, closing, Listeners } from "./listeners.js";
-import { type AimedOptions, aimOf, checkOptions, outletOf, type Receiver } from "./receiver.js";
+import { type AimedOptions, aimOf, checkInputOptions, outletOf, type Receiver } from "./receiver.js";
 
 /** What `routeKeyboard` returns. */
 export interface Keyboard extends Disposable {
@@ -32,7 +32,7 @@ export function routeKeyboard<Id extends BusId>(
 ): Keyboard {
   const outlet = outletOf(receiver);
   checkEventTarget(source);
-  checkOptions(options);
+  checkInputOptions(options, "routeKeyboard()", "id");
   const aim = aimOf(outlet, options.id);
   const { preventDefault = true } = options;
   /** By code, since a key can go down as "a" and come up as "A". A keyboard on a screen may give no code. */

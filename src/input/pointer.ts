@@ -6,7 +6,7 @@ import { CanvasAdapter } from "./canvas-adapter.js";
 import type { Size } from "./coordinates.js";
 import { Gestures } from "./gestures.js";
 import { Attempts } from "./listeners.js";
-import { checkOptions, type InputOptions, isTree, outletOf, type Receiver } from "./receiver.js";
+import { checkInputOptions, type InputOptions, isTree, outletOf, type Receiver } from "./receiver.js";
 
 interface PointerOptions<Id> extends InputOptions {
   /** The node at a place in canvas coordinates, or null or undefined for none. A tree needs it; a bus gets `ROOT`. */
@@ -31,7 +31,7 @@ export function routePointer<Id extends BusId>(
 ): Unsubscribe {
   const outlet = outletOf(receiver);
   if (canvas?.localName !== "canvas") mistake("canvas", "a <canvas> element", canvas);
-  checkOptions(options);
+  checkInputOptions(options, "routePointer()", "hitTest", "size", "dragThreshold");
   const { hitTest = isTree(outlet) ? undefined : () => ROOT, size = canvas, dragThreshold } = options;
   checkFunction(hitTest, "hitTest");
   if (typeof size?.width !== "number" || typeof size.height !== "number")

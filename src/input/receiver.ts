@@ -1,8 +1,9 @@
 import type { Bus } from "../core/bus.js";
-import { checkObject, checkPublishId, checkSignal } from "../core/checks.js";
+import { checkPublishId, checkSignal } from "../core/checks.js";
 import { mistake } from "../core/errors.js";
 import { type BusId, type PublishId, ROOT } from "../core/keys.js";
 import { isBus } from "../core/seam.js";
+import { checkOptions } from "../core/warnings.js";
 import { OUTLET, type Outlet } from "../routing/inside.js";
 import type { Layers } from "../routing/layers.js";
 import type { Tree } from "../routing/tree.js";
@@ -40,8 +41,9 @@ export function outletOf<Id extends BusId>(receiver: Receiver<Id>): Outlet {
 /** Whether events must be given a target. Only a tree has nodes to forget. */
 export const isTree = (outlet: Outlet): boolean => outlet.onForget !== undefined;
 
-export function checkOptions(options: InputOptions): void {
-  checkObject(options, "options");
+/** `others` are the further options that `taker` has. */
+export function checkInputOptions(options: InputOptions, taker: string, ...others: string[]): void {
+  checkOptions(options, taker, ["preventDefault", "signal", ...others]);
   checkSignal(options.signal);
 }
 

@@ -1,4 +1,5 @@
 import { EventfallError, mistake } from "../core/errors.js";
+import { checkOptions } from "../core/warnings.js";
 import { KeyInput } from "./events.js";
 import { keyFields } from "./key-fields.js";
 import { isKey, KEY_ADVICE, type Key, keyNamed } from "./key-names.js";
@@ -8,6 +9,7 @@ interface Shortcut {
   readonly modifiers: ReadonlySet<string>;
 }
 
+const SHORTCUT_OPTIONS: readonly string[] = ["whileTyping"];
 const MODIFIERS: readonly string[] = ["mod", "control", "meta", "alt", "shift"];
 
 /** Every key event meets every shortcut, so each text is parsed once. */
@@ -20,6 +22,7 @@ const MAX_PARSED = 4096;
  * Mod, Control or Meta passes, unless `whileTyping` says otherwise. None passes during an IME's composition.
  */
 export function shortcut(event: KeyInput | KeyboardEvent, keys: string, options?: { whileTyping?: boolean }): boolean {
+  if (typeof options === "object" && options) checkOptions(options, "shortcut()", SHORTCUT_OPTIONS);
   const { key, modifiers } = parsed.get(keys) ?? parse(keys);
   const input = event instanceof KeyInput ? event : keyFields(event);
   if (input.isComposing || !isKey(input, key)) return false;

@@ -3,6 +3,7 @@ import { pathToFileURL } from "node:url";
 import type { Events } from "../catalog/catalog.js";
 import { checkCount, checkObject } from "../core/checks.js";
 import { mistake } from "../core/errors.js";
+import { checkOptions } from "../core/warnings.js";
 
 /** The options of `new Pool`. */
 export interface PoolOptions {
@@ -41,6 +42,12 @@ const LEAST_HEAP_MB = 16;
 export function checkResourceLimits(limits: PoolOptions["resourceLimits"]): void {
   if (limits === undefined) return;
   checkObject(limits, "resourceLimits");
+  checkOptions(limits, "resourceLimits", [
+    "maxOldGenerationSizeMb",
+    "maxYoungGenerationSizeMb",
+    "codeRangeSizeMb",
+    "stackSizeMb",
+  ]);
   const heap = limits.maxOldGenerationSizeMb;
   if (heap !== undefined) checkCount(heap, "resourceLimits.maxOldGenerationSizeMb", LEAST_HEAP_MB);
 }

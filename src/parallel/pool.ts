@@ -5,10 +5,11 @@ import type { EventEmitter } from "eventemitter3";
 import { Catalog } from "../catalog/catalog.js";
 import { toCloned } from "../catalog/cloned.js";
 import type { Bus } from "../core/bus.js";
-import { checkCount, checkEvent, checkObject, checkSignal } from "../core/checks.js";
+import { checkCount, checkEvent, checkSignal } from "../core/checks.js";
 import { mistake } from "../core/errors.js";
 import { onAbort } from "../core/lifetime.js";
 import { checkBus, noteCause } from "../core/seam.js";
+import { checkOptions } from "../core/warnings.js";
 import { Backlog, type BacklogStatus, DEFAULT_MAX_QUEUE, type RoomOptions } from "../support/backlog.js";
 import type { FarAction, FarFunction, UntypedFunction } from "../support/far-actions.js";
 import { Reporter } from "../support/reporter.js";
@@ -40,7 +41,7 @@ export class Pool implements AsyncDisposable {
   constructor(bus: Bus<any>, options: PoolOptions) {
     checkBus(bus);
     this.#bus = bus;
-    checkObject(options, "options");
+    checkOptions(options, "new Pool()", ["events", "eventsModule", "threads", "maxQueue", "resourceLimits", "signal"]);
     const { threads: count = availableParallelism(), maxQueue = DEFAULT_MAX_QUEUE, resourceLimits, signal } = options;
     this.#catalog = new Catalog(options.events);
     const eventsModule = toModuleUrl(options.eventsModule, "eventsModule");
@@ -77,7 +78,7 @@ export class Pool implements AsyncDisposable {
   ): FarAction<F> {
     const url = toModuleUrl(module, "module");
     if (typeof exportName !== "string") mistake("exportName", "a string", exportName);
-    checkObject(options, "options");
+    checkOptions(options, "pool.action()", ["ordered", "timeout", "transfer"]);
     const { timeout = Number.POSITIVE_INFINITY } = options;
     checkMilliseconds(timeout, "timeout");
     const { ordered, transfer } = options;
@@ -108,7 +109,7 @@ export class Pool implements AsyncDisposable {
 
   /** Takes no more tasks, finishes those it has, and ends the threads. With `force`, it rejects them instead. */
   close(options: { force?: boolean } = {}): Promise<void> {
-    checkObject(options, "options");
+    checkOptions(options, "pool.close()", ["force"]);
     return this.#close(!!options.force, undefined);
   }
 

@@ -23,7 +23,7 @@ export interface Link extends Disposable {
 
 /** Joins `bus` to the buses at the other side of `port`. The events in `send` cross in order, as instances. */
 export function bridge<Id extends BusId>(bus: Bus<Id>, port: Port, options: LinkOptions<NoInfer<Id>>): Link {
-  const end = new LinkEnd(bus as unknown as Bus, options);
+  const end = new LinkEnd(bus as unknown as Bus, options, "bridge()");
   checkPort(port);
   const reporter = new Reporter();
   const batch = new PortBatch(port, reporter.error);

@@ -2,6 +2,7 @@ import { checkObject, checkType } from "../core/checks.js";
 import { className, describeId } from "../core/describe.js";
 import { EventfallError, mistake } from "../core/errors.js";
 import { ANY, type BusId, type EventClass, type RegisterId, ROOT } from "../core/keys.js";
+import { checkOptions } from "../core/warnings.js";
 import { isRemoteId, type RemoteId } from "./ids.js";
 
 /** Events of one class, its subclasses included, under one ID. */
@@ -57,6 +58,7 @@ export class Choices {
 
 function toChosen(choice: unknown, argument: string): Chosen {
   checkObject(choice, argument);
+  checkOptions(choice, "An entry of send or accept", ["type", "id", "priority"]);
   // First in each visit, so that an event is sent before any hop that it takes or event that it causes.
   const { type, id = ROOT, priority = Infinity } = choice as Partial<Chosen>;
   checkType(type);

@@ -2,11 +2,12 @@
 
 import { Catalog, type Events } from "../catalog/catalog.js";
 import type { Bus } from "../core/bus.js";
-import { checkObject, checkSignal } from "../core/checks.js";
+import { checkSignal } from "../core/checks.js";
 import { describe } from "../core/describe.js";
 import { ANY, type BusId } from "../core/keys.js";
 import type { Unsubscribe } from "../core/lifetime.js";
 import { checkBus, currentDelivery, type Delivery, publishAs } from "../core/seam.js";
+import { checkOptions } from "../core/warnings.js";
 import { type Choice, Choices, type Chosen } from "./choices.js";
 import { fromWireId, type RemoteId, toWireId } from "./ids.js";
 import { badMessage, randomName, type Via } from "./wire.js";
@@ -57,10 +58,11 @@ export class LinkEnd {
   readonly #sentOnAny = new WeakMap<Delivery, Set<object>>();
   #registrations: Unsubscribe[] = [];
 
-  constructor(bus: Bus, options: LinkOptions) {
+  /** `others` are the further options that `taker` has. */
+  constructor(bus: Bus, options: LinkOptions, taker: string, ...others: string[]) {
     checkBus(bus);
     this.#bus = bus;
-    checkObject(options, "options");
+    checkOptions(options, taker, ["events", "send", "accept", "signal", ...others]);
     const { events, send = [], accept, signal } = options;
     this.catalog = new Catalog(events);
     this.#send = new Choices(send, "send");

@@ -1,9 +1,10 @@
 import type { Bus } from "../core/bus.js";
-import { checkCount, checkEvent, checkId, checkObject, checkPublishId } from "../core/checks.js";
+import { checkCount, checkEvent, checkId, checkPublishId } from "../core/checks.js";
 import { className } from "../core/describe.js";
 import { EventfallError, MistakeError, throwAll } from "../core/errors.js";
 import { type BusId, type PublishId, ROOT } from "../core/keys.js";
 import { checkBus, isLooping } from "../core/seam.js";
+import { checkOptions } from "../core/warnings.js";
 import { Lanes } from "./lanes.js";
 
 /** A waiting event. Cells form a ring, so that coalescing can take one out of the middle, and are used again. */
@@ -21,6 +22,8 @@ interface PostOptions {
    */
   coalesce?: boolean | BusId;
 }
+
+const POST_OPTIONS: readonly string[] = ["coalesce"];
 
 /** Holds events until the game's `flush()`, first in, first out. */
 export class FrameQueue<Id extends BusId = BusId> {
@@ -44,7 +47,7 @@ export class FrameQueue<Id extends BusId = BusId> {
     } = {},
   ) {
     checkBus(bus);
-    checkObject(options, "options");
+    checkOptions(options, "new FrameQueue()", ["capacity"]);
     const { capacity = 100_000 } = options;
     checkCount(capacity, "capacity");
     this.#bus = bus;
@@ -60,7 +63,7 @@ export class FrameQueue<Id extends BusId = BusId> {
   readonly post = (event: object, id: PublishId<Id> = ROOT, options?: PostOptions): void => {
     checkEvent(event);
     checkPublishId(id);
-    if (options !== undefined) checkObject(options, "options");
+    if (options !== undefined) checkOptions(options, "post()", POST_OPTIONS);
     // Any object is a good ID, so the event would go where nobody hears it.
     else if (typeof id === "object" && "coalesce" in id)
       throw new MistakeError("The options of post() come after the ID: call post(event, ROOT, { coalesce }).");

@@ -1,8 +1,9 @@
 import type { Bus } from "../core/bus.js";
-import { checkEvent, checkObject, checkPublishId, checkSignal } from "../core/checks.js";
+import { checkEvent, checkPublishId, checkSignal } from "../core/checks.js";
 import type { BusId, PublishId } from "../core/keys.js";
 import { lifetime, type Unsubscribe } from "../core/lifetime.js";
 import { checkBus, isConsumed, Walk } from "../core/seam.js";
+import { checkOptions } from "../core/warnings.js";
 import { OUTLET, type Outlet } from "./inside.js";
 
 interface Layer {
@@ -39,7 +40,7 @@ export class Layers<Id extends BusId = BusId> {
     } = {},
   ): Unsubscribe {
     checkPublishId(id);
-    checkObject(options, "options");
+    checkOptions(options, "layers.push()", ["modal", "signal"]);
     checkSignal(options.signal);
     const layer: Layer = { id, modal: !!options.modal };
     this.#stack.add(layer);

@@ -1,12 +1,15 @@
 import type { Bus } from "../core/bus.js";
-import { checkFunction, checkId, checkObject } from "../core/checks.js";
+import { checkFunction, checkId } from "../core/checks.js";
 import { MistakeError, mistake } from "../core/errors.js";
 import type { BusId, EventClass } from "../core/keys.js";
 import type { Unsubscribe } from "../core/lifetime.js";
 import { checkBus, currentWalk, Walk } from "../core/seam.js";
 import type { ActionOptions } from "../core/types.js";
+import { checkOptions } from "../core/warnings.js";
 import { ancestry, type ParentOf } from "./ancestry.js";
 import { OUTLET, type Outlet } from "./inside.js";
+
+const CAPTURE_OPTIONS: readonly string[] = ["condition", "conditionArgs", "priority", "once", "signal", "name"];
 
 /**
  * Delivers events through your own scene graph, in the DOM's order: capture, target, bubble. Each node is an ID, so
@@ -32,6 +35,7 @@ export class Tree<Node extends Id, Id extends BusId = any> {
   ) {
     checkBus(bus);
     if (typeof options !== "object" || !options) mistake("options", "{ parentOf }", options);
+    checkOptions(options, "new Tree()", ["parentOf"]);
     checkFunction(options.parentOf, "parentOf");
     this.#bus = bus;
     this.#parentOf = options.parentOf;
@@ -56,8 +60,20 @@ export class Tree<Node extends Id, Id extends BusId = any> {
   ): Unsubscribe;
   capture(type: EventClass, node: Node, action: unknown, options: unknown = {}): Unsubscribe {
     checkId(node, "node");
-    checkObject(options, "options");
-    return this.#bus.register({ ...options, type, id: node, action, actionArgs: undefined, capture: true } as never);
+    checkOptions(options, "tree.capture()", CAPTURE_OPTIONS);
+    const { condition, conditionArgs, priority, once, signal, name } = options as ActionOptions;
+    return this.#bus.register({
+      type,
+      id: node,
+      action,
+      condition,
+      conditionArgs,
+      priority,
+      once,
+      signal,
+      name,
+      capture: true,
+    } as never);
   }
 
   /**
@@ -65,7 +81,7 @@ export class Tree<Node extends Id, Id extends BusId = any> {
    * continues that one. Returns whether it is now consumed. Can be an action.
    */
   readonly dispatch = (event: object, target: Node, options?: { bubbles?: boolean }): boolean => {
-    if (options !== undefined) checkObject(options, "options");
+    if (options !== undefined) checkOptions(options, "tree.dispatch()", ["bubbles"]);
     const nodes = ancestry(target, this.#parentOf);
     return new Walk(this.#bus, "tree", nodes, options?.bubbles ?? true, this).dispatch(event);
   };

@@ -27,7 +27,7 @@ export function fromEmitter<Id extends BusId, E extends Emitter>(
   events: { readonly [Name in NameOf<E>]?: Maker<Emitted> },
   options: SourceOptions<Id> = {},
 ): Unsubscribe {
-  const { id, signal } = checkSource(bus, options);
+  const { id, signal } = checkSource(bus, options, "fromEmitter()");
   if (typeof emitter?.on !== "function" || typeof emitter.off !== "function") {
     mistake("emitter", "an object with on() and off()", emitter);
   }

@@ -3,6 +3,7 @@ import { checkObject, checkPublishId, checkSignal } from "../core/checks.js";
 import { mistake } from "../core/errors.js";
 import { type BusId, type PublishId, ROOT } from "../core/keys.js";
 import { checkBus } from "../core/seam.js";
+import { checkOptions } from "../core/warnings.js";
 
 /** The options of whatever publishes on its own. */
 export interface SourceOptions<Id extends BusId = BusId> {
@@ -12,13 +13,15 @@ export interface SourceOptions<Id extends BusId = BusId> {
   signal?: AbortSignal;
 }
 
-/** Checks what every source takes, now and not at its first event, and fills in the ID. */
+/** Checks what every source takes, now and not at its first event, and fills in the ID. `others` are its own options. */
 export function checkSource<Id extends BusId>(
   bus: Bus<Id>,
   options: SourceOptions<Id>,
+  taker: string,
+  ...others: string[]
 ): { id: PublishId<Id>; signal: AbortSignal | undefined } {
   checkBus(bus);
-  checkObject(options, "options");
+  checkOptions(options, taker, ["id", "signal", ...others]);
   const { id = ROOT, signal } = options;
   checkPublishId(id);
   checkSignal(signal);

@@ -16,7 +16,7 @@ export function publishAfter<Id extends BusId>(
   delay: number,
   options: SourceOptions<Id> = {},
 ): Unsubscribe {
-  const { id, signal } = checkSource(bus, options);
+  const { id, signal } = checkSource(bus, options, "publishAfter()");
   checkEvent(event);
   checkMilliseconds(delay, "delay");
   const cancel = startTimer(delay, () => {
@@ -37,7 +37,7 @@ export function publishEvery<Id extends BusId>(
   interval: number,
   options: SourceOptions<Id> = {},
 ): Unsubscribe {
-  const { id, signal } = checkSource(bus, options);
+  const { id, signal } = checkSource(bus, options, "publishEvery()");
   if (typeof event !== "function") checkEvent(event);
   if (typeof interval !== "number" || !(interval >= 1)) {
     mistake("interval", "a number of milliseconds, 1 or more", interval);

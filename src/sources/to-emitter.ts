@@ -2,11 +2,12 @@
 
 import { EventEmitter } from "eventemitter3";
 import type { Bus } from "../core/bus.js";
-import { checkFunction, checkId, checkObject, checkSignal } from "../core/checks.js";
+import { checkFunction, checkId, checkSignal } from "../core/checks.js";
 import { mistake } from "../core/errors.js";
 import { type BusId, type EventClass, type RegisterId, ROOT } from "../core/keys.js";
 import { DISPOSE, lifetime } from "../core/lifetime.js";
 import { checkBus } from "../core/seam.js";
+import { checkOptions } from "../core/warnings.js";
 import { ECHO_GUARD, EchoGuard } from "./echo.js";
 import { entriesByName } from "./source.js";
 
@@ -48,7 +49,7 @@ export function toEmitter<Id extends BusId, Events extends Record<string | symbo
   };
 export function toEmitter(bus: Bus, events: object, options: ToEmitterOptions = {}): object {
   checkBus(bus);
-  checkObject(options, "options");
+  checkOptions(options, "toEmitter()", ["id", "signal"]);
   const { id = ROOT, signal } = options;
   checkId(id);
   checkSignal(signal);

@@ -1,5 +1,6 @@
-import { checkCount, checkObject, checkSignal } from "../core/checks.js";
+import { checkCount, checkSignal } from "../core/checks.js";
 import { mistake } from "../core/errors.js";
+import { checkOptions } from "../core/warnings.js";
 import type { Status } from "./reporter.js";
 import { Room } from "./room.js";
 
@@ -45,7 +46,7 @@ export class Backlog {
   }
 
   room(options: RoomOptions = {}): Promise<void> {
-    checkObject(options, "options");
+    checkOptions(options, "room()", ["count", "signal"]);
     const { count = 1, signal } = options;
     checkCount(count, "count");
     if (count > this.maxQueue) mistake("count", `at most maxQueue (${this.maxQueue})`, count);

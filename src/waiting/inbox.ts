@@ -1,11 +1,12 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 
 import type { Bus } from "../core/bus.js";
-import { checkCount, checkObject, checkSignal } from "../core/checks.js";
+import { checkCount, checkSignal } from "../core/checks.js";
 import { EventfallError, mistake } from "../core/errors.js";
 import type { BusId, EventClass } from "../core/keys.js";
 import { DISPOSE, lifetime } from "../core/lifetime.js";
 import { checkBus } from "../core/seam.js";
+import { checkOptions } from "../core/warnings.js";
 import { Fifo } from "../support/fifo.js";
 import { describeMatch, listen, type Match, type MatchOptions } from "./match.js";
 import { Takers } from "./takers.js";
@@ -61,7 +62,7 @@ export class BusInbox implements Inbox {
 
   constructor(bus: Bus, type: EventClass, options: Match & InboxOptions) {
     checkBus(bus);
-    checkObject(options, "options");
+    checkOptions(options, "inbox()", ["id", "condition", "conditionArgs", "capacity", "overflow", "signal"]);
     const { id, capacity = 10_000, overflow = "error", signal } = options;
     checkCount(capacity, "capacity");
     if (!OVERFLOWS.includes(overflow)) mistake("overflow", `one of "${OVERFLOWS.join('", "')}"`, overflow);
@@ -84,7 +85,7 @@ export class BusInbox implements Inbox {
   }
 
   take(options: WaitOptions = {}): Promise<object> {
-    checkWaitOptions(options);
+    checkWaitOptions(options, "take()");
     const { signal } = options;
     if (signal?.aborted) return Promise.reject(signal.reason);
     if (this.size > 0) return Promise.resolve(this.events.shift() as object);

@@ -12,7 +12,7 @@ export function next<E extends object, Id extends BusId, C extends unknown[] = [
 ): Promise<E>;
 export function next(bus: Bus, type: EventClass, options: Match & WaitOptions = {}): Promise<object> {
   checkBus(bus);
-  checkWaitOptions(options);
+  checkWaitOptions(options, "next()", "id", "condition", "conditionArgs");
   return wait(
     options,
     () => describeMatch(type, options.id),

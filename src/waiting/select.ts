@@ -21,7 +21,7 @@ export function select<Inboxes extends Record<keyof Inboxes, Inbox>>(
 export function select(given: Record<string, Inbox>, options: WaitOptions = {}): Promise<Taken> {
   const keys = keysOf(given);
   const inboxes = keys.map((key) => toInbox(given[key], key));
-  checkWaitOptions(options);
+  checkWaitOptions(options, "select()");
   const { signal } = options;
   if (signal?.aborted) return Promise.reject(signal.reason);
 

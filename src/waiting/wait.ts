@@ -1,6 +1,7 @@
-import { checkObject, checkSignal } from "../core/checks.js";
+import { checkSignal } from "../core/checks.js";
 import { TimeoutError } from "../core/errors.js";
 import { onAbort } from "../core/lifetime.js";
+import { checkOptions } from "../core/warnings.js";
 import { checkMilliseconds, startTimer } from "../support/time.js";
 
 /** What ends a wait that no event ends. */
@@ -11,8 +12,9 @@ export interface WaitOptions {
   signal?: AbortSignal;
 }
 
-export function checkWaitOptions(options: WaitOptions): void {
-  checkObject(options, "options");
+/** `others` are the further options that `taker` has. */
+export function checkWaitOptions(options: WaitOptions, taker: string, ...others: string[]): void {
+  checkOptions(options, taker, ["timeout", "signal", ...others]);
   if (options.timeout !== undefined) checkMilliseconds(options.timeout, "timeout");
   checkSignal(options.signal);
 }

@@ -1,7 +1,8 @@
 import type { Bus } from "../../core/bus.js";
-import { checkCount, checkObject } from "../../core/checks.js";
+import { checkCount } from "../../core/checks.js";
 import type { BusId } from "../../core/keys.js";
 import { checkBus } from "../../core/seam.js";
+import { checkOptions } from "../../core/warnings.js";
 import { distinct, FOLD } from "../grouping.js";
 import { type Tracer, turnsOf } from "../trace/tracer.js";
 import { toDiagram } from "./diagram.js";
@@ -34,7 +35,7 @@ export interface FlowGraph {
 /** Shows a bus's classes, IDs, routes, conditions and actions. It publishes nothing and calls none of them. */
 export function flowGraph<Id extends BusId>(bus: Bus<Id>, options: FlowGraphOptions = {}): FlowGraph {
   checkBus(bus);
-  checkObject(options, "options");
+  checkOptions(options, "flowGraph()", ["trace", "fold"]);
   const { trace, fold = FOLD } = options;
   if (fold !== Infinity) checkCount(fold, "fold", 2);
   const hops = new Hops();

@@ -1,8 +1,8 @@
 import { mkdir, stat, writeFile } from "node:fs/promises";
 import { basename, dirname, relative, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
-import { checkObject } from "../../core/checks.js";
 import { EventfallError, mistake } from "../../core/errors.js";
+import { checkOptions } from "../../core/warnings.js";
 import { linesOf, type Source } from "../recording/lines.js";
 import { readRecording } from "../recording/read.js";
 import { testSource } from "./source.js";
@@ -23,7 +23,7 @@ interface RegressionOptions {
  * It never overwrites a file, and resolves with the path that it wrote.
  */
 export async function writeRegressionTest(recording: Source, options: RegressionOptions): Promise<string> {
-  checkObject(options, "options");
+  checkOptions(options, "writeRegressionTest()", ["module", "file", "exportName", "name"]);
   const module = toPath(options.module, "module");
   const file = toPath(options.file, "file");
   const { exportName = "wire", name = `${basename(file).split(".")[0]} goes as it was recorded` } = options;

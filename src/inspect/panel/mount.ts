@@ -1,9 +1,10 @@
 import type { Bus } from "../../core/bus.js";
-import { checkObject, checkSignal } from "../../core/checks.js";
+import { checkSignal } from "../../core/checks.js";
 import { mistake } from "../../core/errors.js";
 import type { BusId } from "../../core/keys.js";
 import { lifetime, type Unsubscribe } from "../../core/lifetime.js";
 import { checkBus } from "../../core/seam.js";
+import { checkOptions } from "../../core/warnings.js";
 import { type RecordOptions, record } from "../recording/record.js";
 import { make } from "./dom.js";
 import { Panel } from "./panel.js";
@@ -29,7 +30,7 @@ export function mountInspector<Id extends BusId>(
   const view = element?.ownerDocument?.defaultView;
   if (!view || element.nodeType !== view.Node.ELEMENT_NODE) mistake("element", "an element of a page", element);
   if (element.localName === "canvas") mistake("element", "one that shows its children, such as a <div>", element);
-  checkObject(options, "options");
+  checkOptions(options, "mountInspector()", ["events", "ids", "signal"]);
   const { events, ids, signal } = options;
   checkSignal(signal);
   const recordOptions = events === undefined ? undefined : { events, ids };

@@ -2,10 +2,11 @@
 
 import type { Events } from "../../catalog/catalog.js";
 import type { Bus } from "../../core/bus.js";
-import { checkFunction, checkObject, checkSignal } from "../../core/checks.js";
+import { checkFunction, checkSignal } from "../../core/checks.js";
 import type { BusId } from "../../core/keys.js";
 import { DISPOSE, lifetime } from "../../core/lifetime.js";
 import { checkBus, observe } from "../../core/seam.js";
+import { checkOptions } from "../../core/warnings.js";
 import type { IdNames } from "./ids.js";
 import type { Range } from "./range.js";
 import { Storage } from "./storage.js";
@@ -36,7 +37,7 @@ export interface Recorder extends Disposable {
 /** Keeps the events that come to `bus` from outside, and what each leads to, for `replay`. */
 export function record<Id extends BusId>(bus: Bus<Id>, options: RecordOptions): Recorder {
   checkBus(bus);
-  checkObject(options, "options");
+  checkOptions(options, "record()", ["events", "ids", "range", "onError", "signal"]);
   const { events, ids, range, onError, signal } = options;
   if (onError !== undefined) checkFunction(onError, "onError");
   checkSignal(signal);

@@ -1,9 +1,10 @@
 import type { Catalog, Events } from "../../catalog/catalog.js";
 import type { Bus } from "../../core/bus.js";
-import { checkObject, checkSignal } from "../../core/checks.js";
+import { checkSignal } from "../../core/checks.js";
 import { mistake } from "../../core/errors.js";
 import type { BusId, EventClass } from "../../core/keys.js";
 import { checkBus } from "../../core/seam.js";
+import { checkOptions } from "../../core/warnings.js";
 import { checkMilliseconds } from "../../support/time.js";
 import type { Difference } from "./compare.js";
 import type { IdNames } from "./ids.js";
@@ -47,7 +48,7 @@ export async function replay<Id extends BusId>(
   options: ReplayOptions,
 ): Promise<ReplayResult> {
   checkBus(bus);
-  checkObject(options, "options");
+  checkOptions(options, "replay()", ["events", "ids", "range", "internal", "timeout", "signal"]);
   const { events, ids, range, internal = [], timeout = 10_000, signal } = options;
   checkMilliseconds(timeout, "timeout");
   checkSignal(signal);

@@ -2,6 +2,7 @@ import type { Bus } from "../../core/bus.js";
 import { checkId, checkType } from "../../core/checks.js";
 import { mistake } from "../../core/errors.js";
 import { ANY, type BusId, type EventClass, type RegisterId } from "../../core/keys.js";
+import { checkOptions } from "../../core/warnings.js";
 import type { Aside } from "../aside.js";
 import { inherits } from "../names.js";
 import { type TraceRow, toRow } from "./rows.js";
@@ -55,6 +56,7 @@ function toOutlet(given: unknown, argument: string): Outlet {
   const rule = (isTarget(given) ? { to: given } : given) as LogRule | null;
   if (typeof rule !== "object" || !rule || !("to" in rule))
     mistake(argument, `${wanted}, or { to } one of those`, given);
+  checkOptions(rule, "A rule of log", ["to", "type", "id", "level"]);
   const { to, type = Object, id = ANY, level: lowest = "info" } = rule;
   if (!isTarget(to)) mistake(`${argument}.to`, wanted, to);
   checkType(type);

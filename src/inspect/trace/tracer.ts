@@ -1,11 +1,12 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 
 import type { Bus } from "../../core/bus.js";
-import { checkCount, checkFunction, checkObject, checkSignal } from "../../core/checks.js";
+import { checkCount, checkFunction, checkSignal } from "../../core/checks.js";
 import { mistake } from "../../core/errors.js";
 import type { BusId, PublishId } from "../../core/keys.js";
 import { DISPOSE, lifetime } from "../../core/lifetime.js";
 import { type AnyBus, checkBus, observe } from "../../core/seam.js";
+import { checkOptions } from "../../core/warnings.js";
 import { Fifo } from "../../support/fifo.js";
 import { Aside } from "../aside.js";
 import { prototypeOf, typeName } from "../names.js";
@@ -56,7 +57,7 @@ export function turnsOf(tracer: Tracer, bus: AnyBus): Turn[] {
 /** Starts to note what happens to each event. While a bus is traced, it runs no generated code. */
 export function trace<Id extends BusId>(bus: Bus<Id>, options: TraceOptions<NoInfer<Id>> = {}): Tracer {
   checkBus(bus);
-  checkObject(options, "options");
+  checkOptions(options, "trace()", ["limit", "filter", "log", "signal"]);
   const { limit = 10_000, filter, signal } = options;
   checkCount(limit, "limit");
   if (filter !== undefined) checkFunction(filter, "filter");

@@ -1,9 +1,10 @@
 import type { Bus } from "../../core/bus.js";
-import { checkCount, checkFunction, checkObject, checkSignal } from "../../core/checks.js";
+import { checkCount, checkFunction, checkSignal } from "../../core/checks.js";
 import type { BusId } from "../../core/keys.js";
 import { lifetime, type Unsubscribe } from "../../core/lifetime.js";
 import { checkBus, type Observer, observe, registeredOn, routeKind } from "../../core/seam.js";
 import type { StoredAction } from "../../core/types.js";
+import { checkOptions } from "../../core/warnings.js";
 import { checkMilliseconds } from "../../support/time.js";
 import { Aside } from "../aside.js";
 import { prototypeOf } from "../names.js";
@@ -29,7 +30,7 @@ const warnOnConsole = ({ message }: { message: string }): void => console.warn(`
 /** Warns of slow actions and of crowded keys. Start it early: it knows where only later EventActions were registered. */
 export function watchdog<Id extends BusId>(bus: Bus<Id>, options: WatchdogOptions<NoInfer<Id>> = {}): Unsubscribe {
   checkBus(bus);
-  checkObject(options, "options");
+  checkOptions(options, "watchdog()", ["slowMs", "maxActions", "onWarning", "signal"]);
   const { slowMs = 16, maxActions = 100, onWarning = warnOnConsole, signal } = options;
   checkMilliseconds(slowMs, "slowMs");
   if (maxActions !== Infinity) checkCount(maxActions, "maxActions");

@@ -38,7 +38,7 @@ export async function natsBridge<Id extends BusId>(
   connection: NatsConnection,
   options: NatsBridgeOptions<NoInfer<Id>>,
 ): Promise<NatsLink<Id>> {
-  const end = new LinkEnd(bus as unknown as Bus, options);
+  const end = new LinkEnd(bus as unknown as Bus, options, "natsBridge()", "subject");
   const { subject, signal } = options;
   checkConnection(connection);
   checkSubject(subject);

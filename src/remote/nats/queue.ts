@@ -11,6 +11,7 @@ import { type BusId, ROOT } from "../../core/keys.js";
 import { onAbort } from "../../core/lifetime.js";
 import { checkBus } from "../../core/seam.js";
 import type { Handler } from "../../core/types.js";
+import { checkOptions } from "../../core/warnings.js";
 import { type BacklogStatus, DEFAULT_MAX_QUEUE, type RoomOptions } from "../../support/backlog.js";
 import type { FarAction, FarFunction, UntypedFunction } from "../../support/far-actions.js";
 import { Reporter } from "../../support/reporter.js";
@@ -78,7 +79,7 @@ export async function natsQueue<Id extends BusId>(
 ): Promise<NatsQueue<Id>> {
   checkBus(bus);
   checkConnection(connection);
-  checkObject(options, "options");
+  checkOptions(options, "natsQueue()", ["events", "name", "maxQueue", "signal"]);
   const { events, name, maxQueue = DEFAULT_MAX_QUEUE, signal } = options;
   const format = new JobFormat(new Catalog(events));
   checkName(name, "name");
@@ -156,7 +157,7 @@ class Queue implements NatsQueue {
 
   action<F extends FarFunction = UntypedFunction>(name: string, options: { timeout?: number } = {}): FarAction<F> {
     checkName(name, "name");
-    checkObject(options, "options");
+    checkOptions(options, "queue.action()", ["timeout"]);
     const { timeout = Infinity } = options;
     checkMilliseconds(timeout, "timeout");
     const key = `${name} ${timeout}`;
@@ -174,7 +175,7 @@ class Queue implements NatsQueue {
 
   async serve(functions: Readonly<Record<string, FarFunction>>, options: ServeOptions = {}): Promise<void> {
     const served = toServed(functions);
-    checkObject(options, "options");
+    checkOptions(options, "queue.serve()", ["concurrency", "accept", "lease", "tries"]);
     const { concurrency = availableParallelism(), accept, lease = 10_000, tries = 3 } = options;
     checkCount(concurrency, "concurrency");
     checkCount(lease, "lease", LEAST_LEASE);
@@ -198,7 +199,7 @@ class Queue implements NatsQueue {
   }
 
   close(options: { force?: boolean } = {}): Promise<void> {
-    checkObject(options, "options");
+    checkOptions(options, "queue.close()", ["force"]);
     return this.end(!!options.force, undefined);
   }
 

@@ -6,7 +6,7 @@ import { MistakeError, mistake } from "../../core/errors.js";
 import type { BusId } from "../../core/keys.js";
 import type { Unsubscribe } from "../../core/lifetime.js";
 import { fromEmitter } from "../from-emitter.js";
-import type { SourceOptions } from "../source.js";
+import { checkSource, type SourceOptions } from "../source.js";
 
 /** The process got a signal. */
 export class ProcessSignal {
@@ -17,7 +17,7 @@ export class ProcessSignal {
 export function fromSignals<Id extends BusId>(
   bus: Bus<Id>,
   names: readonly Exclude<NodeJS.Signals, "SIGKILL" | "SIGSTOP">[],
-  options?: SourceOptions<Id>,
+  options: SourceOptions<Id> = {},
 ): Unsubscribe {
   if (!Array.isArray(names) || names.length === 0) {
     mistake("names", 'an array of one signal or more, such as ["SIGINT"]', names);
@@ -27,7 +27,7 @@ export function fromSignals<Id extends BusId>(
   }
   if (!isMainThread) throw new MistakeError("A worker thread gets no signals. Call fromSignals() on the main thread.");
   const events = Object.fromEntries(names.map((name) => [name, () => new ProcessSignal(name)]));
-  return fromEmitter(bus, process, events, options);
+  return fromEmitter(bus, process, events, checkSource(bus, options, "fromSignals()"));
 }
 
 const canCatch = (name: string): boolean =>

@@ -37,7 +37,15 @@ export function connectStream<Id extends BusId>(
   stream: Readable | Writable,
   options: StreamOptions<Id> = {},
 ): StreamLink {
-  const { id, signal } = checkSource(bus, options);
+  const { id, signal } = checkSource(
+    bus,
+    options,
+    "connectStream()",
+    "lines",
+    "maxLineLength",
+    "concurrency",
+    "capacity",
+  );
   const { lines = false, maxLineLength = 2 ** 20, concurrency = 1, capacity = 10_000 } = options;
   if (typeof lines !== "boolean") mistake("lines", "true or false", lines);
   checkCount(maxLineLength, "maxLineLength");
