@@ -5,7 +5,7 @@
 // and about ten of the second, and a whole publish is one or two hundred.
 
 import { checkEvent, checkPublishId } from "./checks.js";
-import { call, type Entry, type Route } from "./entry.js";
+import type { Entry, PackedArgs, Route } from "./entry.js";
 import { throwAll } from "./errors.js";
 import { checkStack, isThenable, noteLoop, reportError, watchPromise } from "./failures.js";
 import type { Delivery, Outcome, Path } from "./hooks.js";
@@ -146,11 +146,14 @@ export class Dispatcher extends State {
   /** One EventAction's turn: its condition, and then its action. */
   turn(event: object, entry: Entry, table: Table): void {
     const tellEnd = this.watch?.turn(event, entry);
-    const { condition, conditionArity, conditionArgs } = entry;
+    const { condition } = entry;
     let outcome: Outcome = "false";
     let value: unknown;
     try {
-      if (condition === undefined || this.passes(call(condition, event, conditionArity, conditionArgs), entry)) {
+      if (
+        condition === undefined ||
+        this.passes(call(condition, event, entry.conditionArity, entry.conditionArgs), entry)
+      ) {
         outcome = "ran";
         value = this.runAction(event, entry, table);
       }
@@ -169,7 +172,7 @@ export class Dispatcher extends State {
       if (isThenable(answer)) warnOfAsyncCondition();
     }
     // The condition itself may have removed the EventAction or consumed the event.
-    return entry.holds !== 0 && !this.isStopped();
+    return entry.holds !== 0 && this.consumed === false && this.loop === undefined;
   }
 
   runAction(event: object, entry: Entry, table: Table): unknown {
@@ -248,3 +251,9 @@ export class Dispatcher extends State {
     return this.registry.classes.ofEvent(event);
   }
 }
+
+/** Calls a condition or an action with exactly its arguments, and no `this`. */
+const call = (handler: Handler, event: object, arity: number, args: PackedArgs): unknown => {
+  if (arity === 0) return handler(event);
+  return arity === 1 ? handler(event, args) : handler(event, ...(args as unknown[]));
+};

@@ -50,7 +50,7 @@ interface Extras {
 }
 
 /** A list of arguments that needs no array in the usual cases: a lone one stands for itself. Its arity tells which. */
-type PackedArgs = unknown;
+export type PackedArgs = unknown;
 
 export function pack(args: readonly unknown[]): PackedArgs {
   return args.length > 1 ? [...args] : args[0];
@@ -63,12 +63,6 @@ function unpack(arity: number, args: PackedArgs): unknown[] {
 
 export function argumentAt(index: number, arity: number, args: PackedArgs): unknown {
   return arity === 1 ? args : (args as unknown[])[index];
-}
-
-/** Calls a condition or an action with exactly its arguments, and no `this`. */
-export function call(handler: Handler, event: object, arity: number, args: PackedArgs): unknown {
-  if (arity === 0) return handler(event);
-  return arity === 1 ? handler(event, args) : handler(event, ...(args as unknown[]));
 }
 
 /** The EventAction as users see it, in a copy of their own. */
