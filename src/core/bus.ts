@@ -70,13 +70,15 @@ export class Bus<Id extends BusId = BusId> {
     action: (event: NoInfer<E>) => unknown,
     options?: ActionOptions<E, C>,
   ): Unsubscribe;
-  on(type: unknown, second: unknown, third?: unknown, fourth?: unknown): Unsubscribe {
+  on(type: unknown, idOrAction: unknown, actionOrOptions?: unknown, lastOptions?: unknown): Unsubscribe {
     checkThis(this, "on");
-    const hasId = typeof second !== "function" || typeof third === "function";
-    const given = hasId ? fourth : third;
+    const hasId = typeof idOrAction !== "function" || typeof actionOrOptions === "function";
+    const given = hasId ? lastOptions : actionOrOptions;
     const options = (given === undefined ? {} : given) as GivenAction;
     checkOptions(options, "on()", ON_OPTIONS);
-    const entry = hasId ? toEntry(type, second, third, options) : toEntry(type, options.id, second, options);
+    const entry = hasId
+      ? toEntry(type, idOrAction, actionOrOptions, options)
+      : toEntry(type, options.id, idOrAction, options);
     return this.#add(entry, options.signal);
   }
 

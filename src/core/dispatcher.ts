@@ -218,6 +218,7 @@ export class Dispatcher extends State {
     route.clock = this.registry.clock;
     route.table = table;
     route.place = this.registry.ids.placeOf(route.target);
+    // With no first entry, the visit chooses how to run, as a merge and generated code need.
     route.first = table.needsMerge() || this.compiler ? undefined : table.firsts.get(route.place);
   }
 

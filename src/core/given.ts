@@ -80,8 +80,8 @@ export function toRoute(bus: Parameters<typeof routeKind>[0], entry: Entry): Rou
 export function checkFilter(filter: KeyFilter): void {
   checkObject(filter, "filter");
   for (const key in filter) {
-    if (key === "type") checkType(filter.type);
-    else if (key === "id") checkId(filter.id);
-    else mistake("filter", "{ type, id }", filter);
+    if (key !== "type" && key !== "id") mistake("filter", "{ type, id }", filter);
   }
+  if ("type" in filter) checkType(filter.type);
+  if ("id" in filter) checkId(filter.id);
 }

@@ -8,7 +8,9 @@ export const NOWHERE = 0;
 export const ANY_PLACE = 1;
 const ROOT_PLACE = 2;
 
-const FEW = 1024;
+/** A rebuild waits until this many IDs have gone, and this many more for each that is left, which pays for it. */
+const GONE_BEFORE_REBUILD = 1024;
+const GONE_FOR_EACH_LEFT = 16;
 
 /**
  * Gives each ID that has EventActions a place: a small number, which is used again when the ID has gone. An ID is
@@ -18,6 +20,7 @@ export class Ids {
   #places = new KeyMap<number>();
   /** The head of each ID's chain of entries, whatever their class. It is what `clear({ id })` follows. */
   readonly #chains = new NumberMap<Entry>();
+  readonly #sizes = new NumberMap<number>();
   #count = 0;
   /** How many IDs have gone since the last rebuild. */
   #gone = 0;
@@ -40,16 +43,19 @@ export class Ids {
     if (head !== undefined) head.previousOfId = entry;
     entry.nextOfId = head;
     this.#chains.set(place, entry);
+    this.#sizes.set(place, this.sizeAt(place) + 1);
     return place;
   }
 
   remove(entry: Entry, place: number): void {
     const { previousOfId, nextOfId } = entry;
+    this.#sizes.set(place, this.sizeAt(place) - 1);
     if (nextOfId !== undefined) nextOfId.previousOfId = previousOfId;
     if (previousOfId !== undefined) previousOfId.nextOfId = nextOfId;
     else if (nextOfId !== undefined) this.#chains.set(place, nextOfId);
     else {
       this.#chains.delete(place);
+      this.#sizes.delete(place);
       if (place > ROOT_PLACE) this.#removeId(entry.id, place);
     }
   }
@@ -57,6 +63,11 @@ export class Ids {
   /** One of the entries of the ID at `place`. The others follow it by `nextOfId`. */
   headAt(place: number): Entry | undefined {
     return this.#chains.get(place);
+  }
+
+  /** How many entries the ID at `place` has. */
+  sizeAt(place: number): number {
+    return this.#sizes.get(place) ?? 0;
   }
 
   entriesOf(id: BusId): Entry[] {
@@ -91,7 +102,7 @@ export class Ids {
     else this.#places.delete(id);
     this.#freed.push(place);
     this.#count--;
-    if (++this.#gone > 16 * this.#count + FEW) this.#rebuild();
+    if (++this.#gone > GONE_BEFORE_REBUILD + GONE_FOR_EACH_LEFT * this.#count) this.#rebuild();
   }
 
   /** Gives back the room of the IDs that have gone. Those that are left keep their places. */

@@ -2,9 +2,9 @@ import { className, describeId } from "./describe.js";
 import { LoopError } from "./errors.js";
 import type { BusId } from "./keys.js";
 
-/** A longer way is shown by this many places from each end. */
+/** A longer way is shown by this many steps from each end. */
 const SHOWN_AT_EACH_END = 3;
-const MAX_PLACE_LENGTH = 80;
+const MAX_STEP_LENGTH = 80;
 
 /** A delivery that has gone too deep, and is being ended. */
 export class Loop {
@@ -21,20 +21,20 @@ export class Loop {
     return new LoopError(`${shorten(this.#untilRepeat()).join(" → ")}: ${cure}`);
   }
 
-  /** The places from the outside in, up to the first that comes again. */
+  /** The steps from the outside in, up to the first that comes again. */
   #untilRepeat(): string[] {
-    const places = new Set<string>();
+    const steps = new Set<string>();
     for (const [event, id] of [...this.way].reverse()) {
-      const place = `${className(event)} at ${describeId(id)}`;
-      if (places.has(place)) return [...places, place];
-      places.add(place);
+      const step = `${className(event)} at ${describeId(id)}`;
+      if (steps.has(step)) return [...steps, step];
+      steps.add(step);
     }
-    return [...places];
+    return [...steps];
   }
 }
 
-function shorten(places: string[]): string[] {
-  const hidden = places.length - 2 * SHOWN_AT_EACH_END;
-  if (hidden > 1) places.splice(SHOWN_AT_EACH_END, hidden, `(${hidden} more)`);
-  return places.map((place) => (place.length > MAX_PLACE_LENGTH ? `${place.slice(0, MAX_PLACE_LENGTH)}…` : place));
+function shorten(steps: string[]): string[] {
+  const hidden = steps.length - 2 * SHOWN_AT_EACH_END;
+  if (hidden > 1) steps.splice(SHOWN_AT_EACH_END, hidden, `(${hidden} more)`);
+  return steps.map((step) => (step.length > MAX_STEP_LENGTH ? `${step.slice(0, MAX_STEP_LENGTH)}…` : step));
 }

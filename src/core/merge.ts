@@ -29,8 +29,12 @@ export class Merge {
       if (inRunningOrder(heads[index] as Entry, heads[best] as Entry) < 0) best = index;
     }
     const entry = heads[best] as Entry;
-    // A list that is used up gives its room to the last one.
-    heads[best] = entry.next ?? (heads[--this.#count] as Entry);
+    if (entry.next !== undefined) heads[best] = entry.next;
+    else {
+      // A list that is used up gives its room to the last one.
+      this.#count--;
+      heads[best] = heads[this.#count] as Entry;
+    }
     return entry;
   }
 

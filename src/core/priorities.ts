@@ -35,7 +35,7 @@ export class Priorities {
     const band = this.#lowestFrom(priority) as Band;
     if (band.last !== entry) return;
     if (previous?.priority === priority) band.last = previous;
-    else this.#top = join(...split(this.#top, priority));
+    else this.#top = without(this.#top, priority);
   }
 
   #lowestFrom(priority: number): Band | undefined {
@@ -63,6 +63,11 @@ function split(band: Band | undefined, priority: number): [lower: Band | undefin
   const [lower, higher] = split(band.lower, priority);
   band.lower = higher;
   return [lower, band];
+}
+
+function without(top: Band | undefined, priority: number): Band | undefined {
+  const [lower, higher] = split(top, priority);
+  return join(lower, higher);
 }
 
 function join(lower: Band | undefined, higher: Band | undefined): Band | undefined {

@@ -92,7 +92,7 @@ export class Registry {
 
   /** How many entries `select` would give. */
   count({ type, id }: KeyFilter): number {
-    if (type === undefined) return id === undefined ? this.#size : this.ids.entriesOf(id).length;
+    if (type === undefined) return id === undefined ? this.#size : this.ids.sizeAt(this.ids.placeOf(id));
     const sizeOf = (table: Table): number => (id === undefined ? table.size : table.sizeAt(this.ids.placeOf(id)));
     return this.#tablesOf(type).reduce((sum, table) => sum + sizeOf(table), 0);
   }
@@ -103,18 +103,19 @@ export class Registry {
 
   /** One more registration. Its Unsubscribe is what `lifetime` would give, in one closure in place of three. */
   #hold(entry: Entry, signal: AbortSignal | undefined): Unsubscribe {
-    let isOver = false;
+    // Once it has ended, it holds neither the bus nor the signal.
+    let registry: Registry | undefined = this;
     const end = disposable(() => {
-      if (isOver) return;
-      isOver = true;
+      if (registry === undefined) return;
       if (signal !== undefined) {
         offAbort(signal, end);
         entry.extras?.signalled?.delete(end);
         signal = undefined;
       }
       // With no hold left, the entry was removed outright.
-      if (entry.holds === 1) this.remove(entry);
+      if (entry.holds === 1) registry.remove(entry);
       else if (entry.holds > 1) entry.holds--;
+      registry = undefined;
     });
     entry.holds++;
     if (signal !== undefined) {

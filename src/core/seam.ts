@@ -71,12 +71,12 @@ export function publishAs(bus: AnyBus, event: object, id: BusId, delivery: Deliv
 /** Calls `callback` with `id` as the bus's `currentId`, though no delivery begins. */
 export function withCurrentId<T>(bus: AnyBus, id: BusId, callback: () => T): T {
   const dispatcher = dispatcherOf(bus);
-  const outer = dispatcher.hopId;
-  dispatcher.hopId = id;
+  const outer = dispatcher.standInId;
+  dispatcher.standInId = id;
   try {
     return callback();
   } finally {
-    dispatcher.hopId = outer;
+    dispatcher.standInId = outer;
   }
 }
 
@@ -88,14 +88,22 @@ export { causedBy, currentCause, type EndDelivery, noteCause, type Observer, obs
 /** Calls `callback` as if no delivery were in progress, so it can neither stop one, nor continue it, nor use its depth. */
 export function setAside<T>(bus: AnyBus, callback: () => T): T {
   const dispatcher = dispatcherOf(bus);
-  const { depth, consumed, loop, hopId, originId, delivery, merges, isSetAside } = dispatcher;
+  const { depth, consumed, loop, hopId, standInId, originId, delivery, merges, isSetAside } = dispatcher;
   const going: Walk[] = [];
   for (let walk = currentWalk(bus); walk; walk = walk.outer) if (!walk.stopped) going.push(walk);
-  Object.assign(dispatcher, { depth: 0, consumed: false, delivery: undefined, merges: [], isSetAside: true });
+  dispatcher.standInId = dispatcher.currentId;
+  Object.assign(dispatcher, {
+    depth: 0,
+    hopId: undefined,
+    consumed: false,
+    delivery: undefined,
+    merges: [],
+    isSetAside: true,
+  });
   try {
     return callback();
   } finally {
-    Object.assign(dispatcher, { depth, consumed, loop, hopId, originId, delivery, merges, isSetAside });
+    Object.assign(dispatcher, { depth, consumed, loop, hopId, standInId, originId, delivery, merges, isSetAside });
     for (const walk of going) walk.stopped = false;
     dispatcher.emptyRetired();
   }

@@ -1,14 +1,14 @@
 // No engine tells how much of the stack is left, so the only way to know is to try.
 
 /** The stack counts as full when fewer calls than this still fit. An empty one takes 10,000 or more. */
-const SPARE_CALLS = 2000;
+const SPARE_CALLS = 1000;
 
-const descend = (calls: number): number => (calls === 0 ? 0 : descend(calls - 1) + 1);
+const nest = (calls: number): number => (calls === 0 ? 0 : nest(calls - 1) + 1);
 
 /** It takes some microseconds. */
 export function isStackFull(): boolean {
   try {
-    descend(SPARE_CALLS);
+    nest(SPARE_CALLS);
     return false;
   } catch {
     return true;

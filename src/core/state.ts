@@ -19,6 +19,8 @@ export class State implements Changes {
   originId: BusId | undefined;
   /** The ID of the innermost hop, while there is one. */
   hopId: BusId | undefined;
+  /** What `currentId` gives outside a delivery, while a layer says so. */
+  standInId: BusId | undefined;
   consumed = false;
   /** Set while a loop ends the outermost delivery. */
   loop: Loop | undefined;
@@ -44,7 +46,7 @@ export class State implements Changes {
   ) {}
 
   get currentId(): BusId | undefined {
-    return this.hopId ?? this.originId;
+    return this.depth === 0 ? this.standInId : (this.hopId ?? this.originId);
   }
 
   /** Whether the rest of the delivery is to be skipped. */

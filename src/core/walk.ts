@@ -6,7 +6,6 @@ import type { Path } from "./hooks.js";
 import { type Ids, NOWHERE } from "./ids.js";
 import { type AnyBus, dispatcherOf } from "./inside.js";
 import type { BusId } from "./keys.js";
-import type { Table } from "./table.js";
 
 /** One delivery, or the rest of one, along a list of IDs. The caller has checked the IDs, and there is at least one. */
 export class Walk implements Path {
@@ -50,19 +49,14 @@ export class Walk implements Path {
   walk(event: object): void {
     const dispatcher = this.#dispatcher;
     const { hopId, depth, registry } = dispatcher;
-    const { length } = this.ids;
     if (dispatcher.isStopped() || !dispatcher.descend(event, this.ids[0] as BusId)) return;
     this.outer = dispatcher.path as Walk | undefined;
     dispatcher.path = this;
     try {
       const places = placesOf(this.ids, registry.ids);
       const { clock } = registry;
-      if (this.kind === "tree") {
-        this.capturing = true;
-        this.#visitEach(event, registry.captures.ofEvent(event), places, clock, length - 1, -1);
-        this.capturing = false;
-      }
-      this.#visitEach(event, registry.classes.ofEvent(event), places, clock, 0, this.bubbles ? length : 1);
+      if (this.kind === "tree") this.#visitEach(event, "capture", places, clock);
+      this.#visitEach(event, "bubble", places, clock);
     } finally {
       dispatcher.path = this.outer;
       dispatcher.hopId = hopId;
@@ -70,15 +64,19 @@ export class Walk implements Path {
     }
   }
 
-  /** Visits the IDs from index `from` up or down to `to`, without that one. `places` hold while the `clock` stands. */
-  #visitEach(event: object, table: Table, places: number[], clock: number, from: number, to: number): void {
+  /** Visits the IDs of one phase. `places` are right for as long as the registry's clock stands at `clock`. */
+  #visitEach(event: object, phase: "capture" | "bubble", places: number[], clock: number): void {
     const dispatcher = this.#dispatcher;
     const { registry } = dispatcher;
+    const capturing = phase === "capture";
+    const table = (capturing ? registry.captures : registry.classes).ofEvent(event);
     const isUnmerged = !table.needsMerge();
     // Most classes have no capture actions, and an empty visit matters only to an observer.
     if (isUnmerged && table.size === 0 && dispatcher.watch === undefined) return;
-    const step = from < to ? 1 : -1;
-    for (let index = from; index !== to && this.stopped === false && !dispatcher.isStopped(); index += step) {
+    const count = capturing || this.bubbles ? places.length : 1;
+    this.capturing = capturing;
+    for (let step = 0; step < count && this.stopped === false && !dispatcher.isStopped(); step++) {
+      const index = capturing ? count - 1 - step : step;
       const id = this.ids[index] as BusId;
       const place = registry.clock === clock ? (places[index] as number) : registry.ids.placeOf(id);
       const mayCutShort = isUnmerged && registry.clock === clock && dispatcher.isUsual();

@@ -154,6 +154,7 @@ onBothBuses((newBus) => {
     ["id", "an undefined key", (bus) => bus.clear({ id: undefined })],
     ["type", "an undefined key", (bus) => bus.clear({ type: undefined, id: ROOT })],
     ["id", "an undefined key in count", (bus) => bus.count({ id: undefined })],
+    ["id", "an entity whose id is not set", (bus) => bus.clear(Object.create({ id: undefined }))],
     ["filter", "a bare class", (bus) => bus.clear(Ping)],
     ["maxDepth", "a negative one", () => new Bus({ maxDepth: -1 })],
     ["onError", "text", () => new Bus({ onError: "log" as any })],

@@ -87,6 +87,18 @@ onBothBuses((newBus) => {
     expect([alive(refs), bus.count()]).toEqual([[], 3]);
   });
 
+  test("an Unsubscribe that was called does not hold its bus", async () => {
+    const use = () => {
+      const [bus, id] = [newBus(), {}];
+      bus.on(Ping, id, stay);
+      return { off: bus.on(Ping, stay), refs: weakly({ id }) };
+    };
+    const { off, refs } = use();
+    off();
+    await collect();
+    expect([alive(refs), off()]).toEqual([[], undefined]);
+  });
+
   test("a class goes with its last EventAction", async () => {
     const bus = newBus();
     const use = () => {

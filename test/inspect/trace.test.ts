@@ -1,7 +1,7 @@
 import { ANY, Bus, Layers, Tree } from "eventfall";
 import { trace } from "eventfall/inspect";
 import fc from "fast-check";
-import { describe, expect, test } from "vitest";
+import { describe, expect, test, vi } from "vitest";
 import { dispatcherOf } from "../../dist/core/inside.js";
 import { causedBy, noteCause } from "../../dist/core/seam.js";
 import { eagerBus, generated } from "../support/buses.js";
@@ -519,4 +519,19 @@ test.each([
   const bus = new Bus();
   expect(() => trace(bus, options)).toThrow(`${argument} must be`);
   expect(dispatcherOf(bus).watch).toBeUndefined();
+});
+
+test("an action is not blamed for the time that another tool takes", () => {
+  let now = 0;
+  const taking = (milliseconds: number) => () => {
+    now += milliseconds;
+  };
+  const clock = vi.spyOn(performance, "now").mockImplementation(() => now);
+  const bus = new Bus();
+  bus.on(Click, taking(3));
+  const tracer = trace(bus);
+  trace(bus, { filter: taking(50) });
+  bus.publish(new Click());
+  clock.mockRestore();
+  expect(tracer.rows()).toMatchObject([{ time: 50, duration: 3 }]);
 });

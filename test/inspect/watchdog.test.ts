@@ -1,6 +1,6 @@
 import { spawnSync } from "node:child_process";
 import { buildSync } from "esbuild";
-import { Bus, Tree } from "eventfall";
+import { Bus, inbox, Tree } from "eventfall";
 import { watchdog } from "eventfall/inspect";
 import { afterEach, beforeEach, describe, expect, test, vi } from "vitest";
 import { dispatcherOf } from "../../dist/core/inside.js";
@@ -145,7 +145,7 @@ describe("the site", () => {
 
   test("is found in a bundle whose names are minified", () => {
     const contents = `
-      import { Bus } from "eventfall";
+      import { Bus, inbox } from "eventfall";
       import { watchdog } from "eventfall/inspect";
       const bus = new Bus();
       watchdog(bus, { maxActions: 1, onWarning: ({ site }) => console.log(site) });
@@ -203,4 +203,12 @@ test.each([
   ["signal", 1],
 ])("%s: %s is a mistake", (option, value) => {
   expect(() => watchdog(new Bus(), { [option]: value })).toThrow(`${option} must be`);
+});
+
+test("what a layer registers for the user is traced to the user's line", () => {
+  const bus = new Bus();
+  const sites: unknown[] = [];
+  watchdog(bus, { maxActions: 1, onWarning: ({ site }) => sites.push(site) });
+  for (const _ of [1, 2]) inbox(bus, Object);
+  expect(sites).toEqual([expect.stringContaining("watchdog.test.ts")]);
 });

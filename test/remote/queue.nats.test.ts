@@ -208,6 +208,13 @@ describe("a worker", () => {
     await expect(measure(new Point(0, 0), -1)).rejects.toBeInstanceOf(OutOfStock);
   });
 
+  test("can publish from a served function, under another ID than the job's", async () => {
+    const { a, b } = await cluster();
+    await b.queue.serve({ tell: () => [b.bus.publish(new Reply(1), "ui"), b.bus.currentId][1] });
+    a.bus.on(Note, "job", a.queue.action("tell"));
+    expect([(await a.bus.publishAsync(new Note(0), "job")).results, b.seen]).toEqual([["job"], [[new Reply(1), "ui"]]]);
+  });
+
   test("runs a stored job of version 1", async () => {
     const { b, ops } = await cluster();
     await ops.store("render", readFileSync(new URL("./job-v1.jsonl", import.meta.url)));

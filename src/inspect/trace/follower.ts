@@ -73,7 +73,7 @@ export class Follower implements Observer {
   readonly #numbers = new WeakMap<Delivery, number>();
   readonly #endedWalks = new WeakSet<Walk>();
   #frame: Frame | undefined;
-  /** The clock is slow to read, so it is read only where the user's code may have run since the last time. */
+  /** The clock is slow to read, so a turn begins when the one before it ended. */
   #now = 0;
 
   constructor(bus: Bus, aside: Aside, sink: Sink) {
@@ -136,7 +136,7 @@ export class Follower implements Observer {
     const capturing = !!own?.capturing;
     const waiting = matches();
     if (capturing && waiting.length === 0) return undefined;
-    if (outer.turn) this.#afterCallOf(outer.turn);
+    if (waiting.length === 0 && this.#sink.timed) this.#readClock();
     const visit: Visit = { delivery, by: outer.turn, prototype: prototypeOf(event), id, walk: own, capturing };
     this.#frame = newFrame(outer, delivery, true, walk, visit, waiting);
     this.#sink.visit(event, visit);
@@ -157,6 +157,8 @@ export class Follower implements Observer {
     if (!frame?.visit || this.#aside.active) return undefined;
     // A turn begins only while nothing stops the delivery, so an earlier consume was a branch's.
     frame.delivery.stoppedBy = undefined;
+    // Not as the visit begins, since another observer may take its time after that.
+    if (frame.next === 0 && this.#sink.timed) this.#readClock();
     this.#passOver(frame, stored);
     frame.turn = this.#note(frame.visit, stored, "running");
     frame.wasWalking = frame.walk?.stopped === false;

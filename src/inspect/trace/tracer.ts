@@ -78,8 +78,9 @@ export function trace<Id extends BusId>(bus: Bus<Id>, options: TraceOptions<NoIn
     visit(event, { delivery: { number } }) {
       const known = numbersOf.get(event);
       if (known === number) return;
-      const first = Array.isArray(known) ? known[0] : known;
-      numbersOf.set(event, first && follower.isRunning(first) ? withRelay([known ?? []].flat(), number) : number);
+      const numbers = typeof known === "number" ? [known] : known;
+      const isRelay = numbers && follower.isRunning(numbers[0] as number);
+      numbersOf.set(event, isRelay ? withRelay(numbers, number) : number);
     },
     turn(turn) {
       if (ring.size === limit) ring.shift();
