@@ -16,12 +16,7 @@ test("without piscina, a pool says what to install", () => {
   expect(failureOf('import { Pool } from "eventfall/parallel";', use)).toMatch(/^ERR_NO_MODULE .*npm install piscina/);
 });
 
-test("without the JetStream client, eventfall/nats loads and a queue says what to install", () => {
-  const use = `
-    const no = () => false;
-    const connection = { subscribe() {}, async *status() { await new Promise(no); }, async flush() {}, isClosed: no, isDraining: no };
-    await natsQueue(new Bus(), connection, { events: {}, name: "q" });`;
-  expect(failureOf('import { natsQueue } from "eventfall/nats";', use)).toMatch(
-    /^ERR_NO_MODULE .*npm install @nats-io\/jetstream/,
-  );
+test("eventfall/nats needs the NATS client alone", () => {
+  const use = 'await natsQueue(new Bus(), {}, { events: {}, name: "q" });';
+  expect(failureOf('import { natsQueue } from "eventfall/nats";', use)).toMatch(/^ERR_MISTAKE connection must be/);
 });

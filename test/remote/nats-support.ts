@@ -38,8 +38,8 @@ export async function machine(server, options = {}, connectOptions = {}) {
 }
 
 /** What an operator sees of the queue "q". */
-export async function operator(server) {
-  const manager = await jetstreamManager(await connectTo(server));
+export async function operator(server, connectOptions = {}) {
+  const manager = await jetstreamManager(await connectTo(server, connectOptions), { checkAPI: false });
   const state = async (part) => (await manager.streams.info(`eventfall-${part}-q`)).state;
   return {
     manager,

@@ -411,7 +411,8 @@ test("mistakes name their argument", async () => {
     await expect(open({ name })).rejects.toThrow("name must be");
     expect(() => queue.action(name)).toThrow("name must be");
   }
-  await expect(open({ maxQueue: 0 })).rejects.toThrow("maxQueue must be");
+  for (const options of [{ maxQueue: 0 }, { replicas: 0 }, { replicas: 6 }, { maxBytes: "1GB" }])
+    await expect(open(options)).rejects.toThrow(`${Object.keys(options)[0]} must be`);
   await expect(open({ signal: AbortSignal.abort("why") })).rejects.toBe("why");
   expect(() => queue.action("a", { timeout: -1 })).toThrow("timeout must be");
   await expect(queue.serve({})).rejects.toThrow("functions must be");

@@ -9,10 +9,11 @@ import { lifetime } from "../../core/lifetime.js";
 import { Reporter } from "../../support/reporter.js";
 import { LinkEnd, type LinkOptions } from "../link.js";
 import { checkEventCount, checkVia } from "../wire.js";
-import { ConnectionWatch, checkConnection, disconnected, type NatsStatus, refused } from "./connection.js";
+import { ConnectionWatch, checkConnection, disconnected, type NatsStatus } from "./connection.js";
 import { EventBatch } from "./event-batch.js";
 import { EventFormat } from "./event-format.js";
 import { checkHead, readBody, readHead } from "./lines.js";
+import { denied } from "./refusals.js";
 
 export interface NatsBridgeOptions<Id extends BusId = BusId> extends LinkOptions<Id> {
   /** The subject that all the joined buses share, such as "game.events". */
@@ -49,7 +50,7 @@ export async function natsBridge<Id extends BusId>(
     changed: (change) => reporter.emit(change),
     closed: () => stop(),
     denied(where, error) {
-      if (where === subject) reporter.error(refused(`take events for "${subject}"`, error));
+      if (where === subject) reporter.error(denied(`take events for "${subject}"`, error));
     },
   });
   const batch = new EventBatch(watch, subject, (events, error) => {
@@ -83,8 +84,8 @@ export async function natsBridge<Id extends BusId>(
   function onMessage(denial: Error | null, message: { data: Uint8Array }): void {
     try {
       if (!denial) receive(message.data);
-      else if (isReady) throw refused(`subscribe to "${subject}"`, denial);
-      else failure = refused(`subscribe to "${subject}"`, denial);
+      else if (isReady) throw denied(`subscribe to "${subject}"`, denial);
+      else failure = denied(`subscribe to "${subject}"`, denial);
     } catch (error) {
       reporter.error(error);
     }

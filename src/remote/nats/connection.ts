@@ -27,7 +27,7 @@ export function checkConnection(connection: unknown): asserts connection is Nats
 }
 
 /** How long closing waits for a server that does not answer, in milliseconds. */
-const CLOSE_WAIT = 5000;
+export const CLOSE_WAIT = 5000;
 
 /** Follows the state of the caller's connection, which the client tells only as it changes. */
 export class ConnectionWatch {
@@ -50,7 +50,7 @@ export class ConnectionWatch {
   }
 
   /** The answer to a request, or ERR_DISCONNECTED as soon as none can come. The client would wait, at times for ever. */
-  answer<Answer>(request: Promise<Answer>): Promise<Answer> {
+  #answer<Answer>(request: Promise<Answer>): Promise<Answer> {
     return new Promise((resolve, reject) => {
       this.#unanswered.add(reject);
       request.then(resolve, reject).then(() => this.#unanswered.delete(reject));
@@ -60,7 +60,7 @@ export class ConnectionWatch {
   /** Whether the server has had all that was sent so far. */
   async confirm(): Promise<boolean> {
     if (!this.isUp || this.#isStopped) return false;
-    return this.answer(this.connection.flush()).then(
+    return this.#answer(this.connection.flush()).then(
       () => true,
       () => false,
     );
@@ -73,7 +73,7 @@ export class ConnectionWatch {
     stopTimer();
   }
 
-  /** Sends a message whose loss the protocol makes up for, such as an acknowledgement. False if it could not. */
+  /** Sends a message whose loss the protocol makes up for, such as a pull. False if it could not. */
   tell(subject: string, text: string, reply?: string): boolean {
     if (!this.isUp) return false;
     try {
@@ -129,11 +129,3 @@ export class ConnectionWatch {
 
 export const disconnected = (): EventfallError =>
   new EventfallError("ERR_DISCONNECTED", "The NATS connection is closed or has no server. Connect, and try again.");
-
-/** The server would not do something. `what` is such as "store the job". */
-export const refused = (what: string, cause: unknown): EventfallError =>
-  new EventfallError(
-    "ERR_NATS",
-    `NATS would not ${what}: ${(cause as Error).message}. Check the server's settings and this user's permissions.`,
-    { cause },
-  );

@@ -4,8 +4,10 @@ import { Backlog } from "../../support/backlog.js";
 import { Fifo } from "../../support/fifo.js";
 import { startTimer } from "../../support/time.js";
 import { randomName } from "../wire.js";
+import { Audit, type Audited } from "./audit.js";
 import type { Call, JobFormat, Outcome } from "./job-format.js";
 import { Puller } from "./puller.js";
+import { verdictOf } from "./refusals.js";
 import type { Source, Store } from "./store.js";
 
 /** How many jobs may be waiting for the server to say that it has stored them. */
@@ -16,17 +18,17 @@ const RESULTS = 1024;
 const ACK_DELAY = 20;
 /** The most bytes in the jobs that have not settled. Each is kept, in case the server loses its store. */
 const MAX_PENDING_BYTES = 1024 * 1024 * 1024;
+/** For this many milliseconds after a full store has refused a job, the room that comes free is left to results. */
+const FULL_PAUSE = 250;
 
-interface Pending {
+interface Pending extends Audited {
   readonly job: number;
-  readonly action: string;
   readonly data: Uint8Array;
   readonly resolve: (value: unknown) => void;
   readonly reject: (error: unknown) => void;
   readonly stopTimer: () => void;
-  /** Its number in the stream, once it is stored. */
   sequence: number | undefined;
-  isTimedOut: boolean;
+  isGivenUp: boolean;
 }
 
 /** The publishing side of a queue: stores jobs, and settles each one's promise with the first result that comes. */
@@ -40,6 +42,8 @@ export class Publisher {
   readonly #withdrawals = new Set<Promise<void>>();
   readonly #unacknowledged: string[] = [];
   #puller: Puller | undefined;
+  #audit: Audit<Pending> | undefined;
+  #fullStore: { error: unknown; until: number } | undefined;
   #lastJob = 0;
   #bytes = 0;
   #storing = 0;
@@ -53,7 +57,7 @@ export class Publisher {
     emit: Backlog["emit"],
   ) {
     this.backlog = new Backlog(this, maxQueue, emit);
-    store.onReplaced = () => this.#storeAgain();
+    store.streams.onReplaced = () => this.#storeAgain();
   }
 
   get pending(): number {
@@ -84,7 +88,8 @@ export class Publisher {
         reject,
         stopTimer,
         sequence: undefined,
-        isTimedOut: false,
+        goneSince: undefined,
+        isGivenUp: false,
       };
       this.#pending.set(job, pending);
       this.#bytes += data.length;
@@ -96,6 +101,10 @@ export class Publisher {
 
   reconnected(): void {
     this.#puller?.reconnected();
+  }
+
+  denied(subject: string, cause: Error): void {
+    this.#puller?.denied(subject, cause);
   }
 
   /** Resolves when every job has settled. */
@@ -122,6 +131,7 @@ export class Publisher {
   async stop(): Promise<void> {
     await Promise.all(this.#withdrawals);
     if (!this.#puller) return;
+    this.#audit?.stop();
     await this.#puller.stop();
     this.#acknowledge();
     await this.store.removeSource(this.#source);
@@ -134,14 +144,20 @@ export class Publisher {
       // Also with no job pending, or the server would take the consumer to be idle and remove it.
       wants: (asked) => (asked <= RESULTS / 2 ? RESULTS - asked : 0),
       take: (message) => this.#takeResult(message),
+      refused: (value) => {
+        for (const pending of this.#pending.values()) this.#giveUp(pending, value);
+      },
     });
+    this.#audit = new Audit(this.store, this.#source, this.#pending, (pending) => this.#lose(pending));
     void this.#puller.mend();
   }
 
   #storeMore(): void {
     while (this.#storing < STORING && this.#unstored.size > 0) {
       const pending = this.#unstored.shift() as Pending;
-      if (this.#pending.has(pending.job)) void this.#storeOne(pending);
+      const full = this.#fullStore;
+      if (full && performance.now() < full.until) this.#settle(pending, { ok: false, value: full.error });
+      else if (this.#pending.has(pending.job)) void this.#storeOne(pending);
     }
     // While the server is away nothing leaves the line, and jobs that time out would pile up in it.
     if (this.#unstored.size > 2 * this.#pending.size) {
@@ -157,8 +173,9 @@ export class Publisher {
     try {
       const options = { key: this.#keyOf(job), isWanted: () => this.#pending.has(job) };
       pending.sequence = await this.store.put("jobs", action, data, options);
-      if (pending.isTimedOut) this.#withdraw(pending);
+      if (pending.isGivenUp) this.#withdraw(pending);
     } catch (value) {
+      if (verdictOf(value) === "store full") this.#fullStore = { error: value, until: performance.now() + FULL_PAUSE };
       this.#settle(pending, { ok: false, value });
     }
     this.#storing--;
@@ -179,6 +196,7 @@ export class Publisher {
       const { job, outcome } = this.format.readResult(message.data);
       const pending = this.#pending.get(job);
       if (pending) this.#settle(pending, outcome);
+      this.#fullStore = undefined;
     } catch (error) {
       this.store.onError(error);
     }
@@ -192,10 +210,24 @@ export class Publisher {
 
   #timeOut(pending: Pending, timeout: number): void {
     const job = `A job of "${pending.action}" on the queue "${this.store.queue}"`;
-    const value = new TimeoutError(`${job} had no result in ${timeout} ms. Start a worker for it, or raise timeout.`);
-    pending.isTimedOut = true;
+    this.#giveUp(
+      pending,
+      new TimeoutError(`${job} had no result in ${timeout} ms. Start a worker for it, or raise timeout.`),
+    );
+  }
+
+  #lose(pending: Pending): void {
+    const message =
+      `A job of "${pending.action}" has left the queue "${this.store.queue}", and no result came. It was removed, or ` +
+      "its result was lost: see the workers' errors. It may have run. Publish it again if that is safe.";
+    this.#settle(pending, { ok: false, value: new EventfallError("ERR_JOB_LOST", message) });
+  }
+
+  /** Rejects a job, and takes it out of the stream if it can. */
+  #giveUp(pending: Pending, error: unknown): void {
+    pending.isGivenUp = true;
     this.#withdraw(pending);
-    this.#settle(pending, { ok: false, value });
+    this.#settle(pending, { ok: false, value: error });
   }
 
   #keyOf(job: number): string {

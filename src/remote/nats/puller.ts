@@ -1,16 +1,21 @@
 import { type Msg, nanos, type Subscription } from "@nats-io/transport-node";
-import { refused } from "./connection.js";
 import { streamName } from "./names.js";
+import { denied, judgeStatus, type Refusal, RefusedError, verdictOf } from "./refusals.js";
+import { orInfinity } from "./sizes.js";
 import type { Source, Store } from "./store.js";
 
-/** How long a round lasts, in milliseconds. */
+/** How long a round lasts, in milliseconds, unless the consumer allows no request to wait that long. */
 const ROUND = 2000;
-const TIMED_OUT = 408;
+const LEAST_ROUND = 50;
+/** After this many rounds in a row with a refusal, it is reported. If it is final, the reader is told as well. */
+const ROUNDS_TO_REPORT = 3;
 
 export interface Reader {
   /** How many more messages to ask for now, given that `asked` may still come. */
   wants(asked: number): number;
   take(message: Msg): void;
+  /** No message is going to come, until an operator mends what this error names. */
+  refused?(error: unknown): void;
 }
 
 /**
@@ -23,8 +28,14 @@ export interface Reader {
 export class Puller {
   readonly #requestSubject: string;
   readonly #subscription: Subscription;
-  readonly #rounds: NodeJS.Timeout;
-  #roundEnd = performance.now() + ROUND;
+  #timer: NodeJS.Timeout | undefined;
+  #roundEnd = 0;
+  /** The consumer's limits on one request. */
+  #maxBatch = Infinity;
+  #maxWait = Infinity;
+  /** What was refused in this round, and in how many rounds in a row something was. */
+  #refusal: unknown;
+  #refusedRounds = 0;
   /** How many messages were asked for in this round, and have not come. */
   #asked = 0;
   /** How many rounds have ended on a request with no word from the server, which is how a missing consumer shows. */
@@ -40,9 +51,9 @@ export class Puller {
   ) {
     this.#requestSubject = `$JS.API.CONSUMER.MSG.NEXT.${streamName(store.queue, source.part)}.${source.name}`;
     this.#subscription = store.watch.connection.subscribe(store.watch.newInbox(), {
-      callback: (error, message) => (error ? store.onError(refused("subscribe", error)) : this.#receive(message)),
+      callback: (error, message) => (error ? this.#report(denied("subscribe", error)) : this.#receive(message)),
     });
-    this.#rounds = setInterval(() => this.#nextRound(), ROUND);
+    this.#beginRound();
   }
 
   /** The reader may have more room. Calls that come together make one request. */
@@ -58,17 +69,29 @@ export class Puller {
     void this.mend();
   }
 
-  /** Makes whatever is missing from the server. */
+  /** The server has refused to let the connection publish to `subject`. */
+  denied(subject: string, cause: Error): void {
+    if (subject === this.#requestSubject) this.#note({ verdict: "final", cause });
+  }
+
+  /** Makes the consumer if it is missing, and learns its limits. */
+  async prepare(): Promise<void> {
+    await this.store.streams.repair();
+    if (this.#isStopped) return;
+    const { max_batch, max_expires } = await this.store.makeConsumer(this.source);
+    this.#maxBatch = orInfinity(max_batch);
+    this.#maxWait = Math.floor(orInfinity(max_expires) / 1e6);
+  }
+
+  /** Prepares again, and pulls. */
   async mend(): Promise<void> {
     if (this.#isMending || this.#isStopped || !this.store.watch.isUp) return;
     this.#isMending = true;
     try {
-      await this.store.repair();
-      if (!this.#isStopped && (await this.store.watch.answer(this.store.makeConsumer(this.source)))) this.#asked = 0;
+      await this.prepare();
       this.#silentRounds = 0;
-    } catch (cause) {
-      if (this.store.watch.isUp && !this.#isStopped)
-        this.store.onError(refused(`deliver the ${this.source.part} of "${this.store.queue}"`, cause));
+    } catch (error) {
+      if (this.store.watch.isUp) this.#refusal = error;
     }
     this.#isMending = false;
     this.pull();
@@ -77,7 +100,7 @@ export class Puller {
   /** Asks for no more. Messages that are already on their way still reach the reader, until the result settles. */
   async stop(): Promise<void> {
     this.#isStopped = true;
-    clearInterval(this.#rounds);
+    clearTimeout(this.#timer);
     this.#subscription.drain().catch(() => {});
     await this.store.watch.atMostBriefly(this.store.watch.confirm());
     this.#subscription.unsubscribe();
@@ -85,26 +108,57 @@ export class Puller {
 
   readonly #request = (): void => {
     this.#isScheduled = false;
-    const batch = this.reader.wants(this.#asked);
+    const batch = Math.min(this.reader.wants(this.#asked), this.#maxBatch);
     if (batch <= 0 || this.#isStopped) return;
-    const expires = nanos(Math.max(1, Math.round(this.#roundEnd - performance.now())));
-    const reply = this.#subscription.getSubject();
-    if (this.store.watch.tell(this.#requestSubject, JSON.stringify({ batch, expires }), reply)) this.#asked += batch;
+    const wait = Math.min(Math.round(this.#roundEnd - performance.now()), this.#maxWait);
+    const request = JSON.stringify({ batch, expires: nanos(Math.max(1, wait)) });
+    if (this.store.watch.tell(this.#requestSubject, request, this.#subscription.getSubject())) this.#asked += batch;
   };
 
   #receive(message: Msg): void {
     // A stored message comes with a subject to acknowledge it on. Anything else is the server's word on a request.
-    if (message.reply) {
-      this.#silentRounds = 0;
-      if (this.#asked > 0) this.#asked--;
-      this.reader.take(message);
-    } else if (message.headers?.code === TIMED_OUT) this.#silentRounds = 0;
+    const refusal = message.reply || !message.headers ? undefined : judgeStatus(message.headers);
+    if (refusal) {
+      this.#note(refusal);
+      return;
+    }
+    this.#silentRounds = this.#refusedRounds = 0;
+    if (!message.reply) return;
+    if (this.#asked > 0) this.#asked--;
+    this.reader.take(message);
   }
 
-  #nextRound(): void {
-    if (this.#asked > 0 && ++this.#silentRounds > 1) void this.mend();
+  /** The request is not counted off, so the next one waits for the next round. */
+  #note(refusal: Refusal): void {
+    this.#refusal = new RefusedError(`deliver the ${this.source.part} of "${this.store.queue}"`, refusal);
+    if (refusal.verdict !== "final") void this.mend();
+  }
+
+  #endRound(): void {
+    const refusal = this.#refusal;
+    this.#refusal = undefined;
+    this.#refusedRounds = refusal ? this.#refusedRounds + 1 : 0;
+    if (this.#refusedRounds === ROUNDS_TO_REPORT) {
+      this.#refusedRounds = 0;
+      this.#report(refusal);
+    }
+    if (this.#asked > 0) this.#silentRounds++;
+    if (refusal || this.#silentRounds > 1) void this.mend();
     this.#asked = 0;
-    this.#roundEnd = performance.now() + ROUND;
+    this.#beginRound();
     this.pull();
+  }
+
+  #beginRound(): void {
+    if (this.#isStopped) return;
+    const length = Math.max(LEAST_ROUND, Math.min(ROUND, this.#maxWait));
+    this.#roundEnd = performance.now() + length;
+    this.#timer = setTimeout(() => this.#endRound(), length);
+  }
+
+  #report(error: unknown): void {
+    this.store.onError(error);
+    const verdict = verdictOf(error);
+    if (verdict === "final" || verdict === "store full") this.reader.refused?.(error);
   }
 }

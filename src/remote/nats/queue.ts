@@ -17,10 +17,11 @@ import type { FarAction, FarFunction, UntypedFunction } from "../../support/far-
 import { Reporter } from "../../support/reporter.js";
 import { checkMilliseconds } from "../../support/time.js";
 import { type Choice, Choices } from "../choices.js";
-import { ConnectionWatch, checkConnection, disconnected, type NatsStatus, refused } from "./connection.js";
+import { ConnectionWatch, checkConnection, disconnected, type NatsStatus } from "./connection.js";
 import { JobFormat } from "./job-format.js";
-import { checkName } from "./names.js";
+import { checkName, streamName } from "./names.js";
 import { Publisher } from "./publisher.js";
+import { denied } from "./refusals.js";
 import { Runner } from "./runner.js";
 import { Store } from "./store.js";
 import { Worker } from "./worker.js";
@@ -32,6 +33,10 @@ export interface NatsQueueOptions {
   name: string;
   /** The most jobs from here that may be waiting for a result. The default is 100,000. */
   maxQueue?: number;
+  /** On how many servers of a cluster new streams are kept, from 1 to 5. With 3, one may die. The default is 1. */
+  replicas?: number;
+  /** The most bytes of jobs that a new stream holds. By default that is what the server and the account allow. */
+  maxBytes?: number;
   /** Closes the queue by force on abort. */
   signal?: AbortSignal;
 }
@@ -71,6 +76,9 @@ export interface NatsQueue<Id extends BusId = BusId> extends AsyncDisposable {
   close(options?: { force?: boolean }): Promise<void>;
 }
 
+/** The server's own limit. */
+const MAX_REPLICAS = 5;
+
 /** Opens the queue `name`, and makes its streams if they are missing. Each job runs at least once. */
 export async function natsQueue<Id extends BusId>(
   bus: Bus<Id>,
@@ -79,42 +87,49 @@ export async function natsQueue<Id extends BusId>(
 ): Promise<NatsQueue<Id>> {
   checkBus(bus);
   checkConnection(connection);
-  checkOptions(options, "natsQueue()", ["events", "name", "maxQueue", "signal"]);
-  const { events, name, maxQueue = DEFAULT_MAX_QUEUE, signal } = options;
+  checkOptions(options, "natsQueue()", ["events", "name", "maxQueue", "replicas", "maxBytes", "signal"]);
+  const { events, name, maxQueue = DEFAULT_MAX_QUEUE, replicas = 1, maxBytes, signal } = options;
   const format = new JobFormat(new Catalog(events));
   checkName(name, "name");
   checkCount(maxQueue, "maxQueue");
+  checkCount(replicas, "replicas");
+  if (replicas > MAX_REPLICAS) mistake("replicas", `at most ${MAX_REPLICAS}`, replicas);
+  if (maxBytes !== undefined) checkCount(maxBytes, "maxBytes");
   checkSignal(signal);
   signal?.throwIfAborted();
 
   const reporter = new Reporter<QueueStatus>();
-  let store: Store | undefined;
   let queue: Queue | undefined;
   const watch = new ConnectionWatch(connection, {
     changed(change) {
       if (change === "reconnect") queue?.reconnected();
-      else store?.receipts.lost();
+      else store.connectionLost();
       reporter.emit(change);
     },
-    closed: () => queue?.end(true, disconnected()),
+    closed: () => (queue ? queue.end(true, disconnected()) : store.close()),
     denied(subject, error) {
-      store?.receipts.denied(subject, error);
-      // Nothing waits for a pull or an acknowledgement, so nothing else would tell of it.
-      if (/^\$JS\.(ACK|API\.CONSUMER\.MSG)\./.test(subject) && subject.includes(`-${name}.`))
-        reporter.error(refused(`take a message on "${subject}"`, error));
+      store.requests.denied(subject, error);
+      queue?.denied(subject, error);
     },
   });
+  const store = new Store(watch, name, { replicas, maxBytes }, reporter.error);
+  const leaveSignal = signal && onAbort(signal, () => store.close());
   try {
     if (!(await watch.confirm())) throw disconnected();
-    store = await Store.open(watch, name, reporter.error);
+    await store.open();
     signal?.throwIfAborted();
     queue = new Queue(bus as unknown as Bus, store, format, reporter, maxQueue, signal);
-    return queue;
   } catch (error) {
-    store?.close();
+    store.close();
     watch.stop();
-    throw error;
+    throw signal?.aborted ? signal.reason : error;
+  } finally {
+    leaveSignal?.();
   }
+  const shortfall = store.streams.shortfall();
+  // Later, so that the caller can be listening.
+  if (shortfall) setImmediate(reporter.error, shortfall);
+  return queue;
 }
 
 /** The shortest lease. Below it, an ordinary pause of a process would look like its death. */
@@ -128,7 +143,7 @@ class Queue implements NatsQueue {
   readonly #format: JobFormat;
   readonly #reporter: Reporter<QueueStatus>;
   readonly #publisher: Publisher;
-  readonly #workers: Worker[] = [];
+  readonly #workers = new Set<Worker>();
   readonly #actions = new Map<string, FarAction<UntypedFunction>>();
   readonly #leaveSignal: (() => void) | undefined;
   #closing: Promise<void> | undefined;
@@ -187,15 +202,15 @@ class Queue implements NatsQueue {
     const store = this.#store;
     const runner = new Runner(this.#bus, store, this.#format, served, accepted);
     const worker = new Worker(store, runner, { concurrency, lease, tries });
+    this.#workers.add(worker);
     try {
-      await store.repair();
-      await Promise.all(worker.sources.map((source) => store.makeConsumer(source)));
-    } catch (cause) {
-      throw refused(`deliver the jobs of "${store.queue}"`, cause);
+      await worker.start();
+      this.#checkOpen();
+    } catch (error) {
+      this.#workers.delete(worker);
+      await worker.stop();
+      throw this.#closing ? this.#closed() : error;
     }
-    this.#checkOpen();
-    this.#workers.push(worker);
-    worker.start();
   }
 
   close(options: { force?: boolean } = {}): Promise<void> {
@@ -208,10 +223,19 @@ class Queue implements NatsQueue {
   }
 
   reconnected(): void {
-    // The server may have lost its store. A failure here is reported by whatever next needs the streams.
-    this.#store.repair().catch(() => {});
+    this.#store.streams.checkIdentity();
     this.#publisher.reconnected();
     for (const worker of this.#workers) worker.reconnected();
+  }
+
+  /** The server has refused to let the connection publish to `subject`. */
+  denied(subject: string, cause: Error): void {
+    this.#publisher.denied(subject, cause);
+    for (const worker of this.#workers) worker.denied(subject, cause);
+    // Nothing waits for the acknowledgement of a result, so nothing else would tell of it.
+    const results = streamName(this.#store.queue, "results");
+    if (subject.startsWith("$JS.ACK.") && subject.includes(`.${results}.`))
+      this.#reporter.error(denied(`clear away a result in ${results}`, cause));
   }
 
   /** A later call with `force` cuts short an earlier one without. */
@@ -240,7 +264,7 @@ class Queue implements NatsQueue {
   async #finish(): Promise<void> {
     // It serves until then, since it may be the only worker for its own jobs.
     await this.#publisher.idle();
-    await Promise.all([this.#publisher.stop(), ...this.#workers.map((worker) => worker.stop())]);
+    await Promise.all([this.#publisher.stop(), ...Array.from(this.#workers, (worker) => worker.stop())]);
     this.#store.close();
     const { watch } = this.#store;
     await watch.atMostBriefly(watch.confirm());

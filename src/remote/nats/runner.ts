@@ -6,17 +6,22 @@ import type { Choices } from "../choices.js";
 import { type Call, type JobFormat, type Outcome, type Ticket, ticketOf } from "./job-format.js";
 import { readHead } from "./lines.js";
 import { streamName } from "./names.js";
+import { type End, Overflow } from "./overflow.js";
 import type { Store } from "./store.js";
 
 /** Takes a job that a worker holds to its end: a stored result, or a place among the failed jobs. */
 export class Runner {
+  readonly overflow: Overflow;
+
   constructor(
     readonly bus: AnyBus,
     readonly store: Store,
     readonly format: JobFormat,
     readonly functions: ReadonlyMap<string, Handler>,
     readonly accept: Choices | undefined,
-  ) {}
+  ) {
+    this.overflow = new Overflow(store);
+  }
 
   /**
    * Runs a job, and gives whether its end is on the server, so that it may be acknowledged. `onOver` is called once,
@@ -41,7 +46,7 @@ export class Runner {
     }
     onOver?.();
     const ticket = ticketOf(head);
-    if (ticket) return this.#answer(ticket, outcome);
+    if (ticket) return this.#answer(ticket, outcome).catch((refusal) => this.#setAside(action, data, refusal));
     if (!outcome.ok) this.store.onError(outcome.value);
     return true;
   }
@@ -67,15 +72,35 @@ export class Runner {
     return withCurrentId(this.bus, id, () => served(event, ...args));
   }
 
+  /** The job has ended whether or not the server takes its copy and its answer. Each refusal is reported. */
   async #fail(action: string, data: Uint8Array, ticket: Ticket | undefined, error: unknown): Promise<boolean> {
-    const code = error instanceof EventfallError ? error.code : "ERR_BAD_DATA";
-    if ((await this.store.put("failed", `${action}.${code}`, data)) === undefined) return false;
-    this.store.onError(error);
-    return ticket ? this.#answer(ticket, { ok: false, value: error }) : true;
+    const reportRefusal = (refusal: unknown): true => {
+      this.store.onError(refusal);
+      return true;
+    };
+    if (!(await this.#setAside(action, data, error).catch(reportRefusal))) return false;
+    return ticket ? this.#answer(ticket, { ok: false, value: error }).catch(reportRefusal) : true;
   }
 
+  #setAside(action: string, data: Uint8Array, error: unknown): Promise<boolean> {
+    const code = error instanceof EventfallError ? error.code : "ERR_BAD_DATA";
+    this.store.onError(error);
+    return this.overflow.put({ part: "failed", rest: `${action}.${code}`, data });
+  }
+
+  /** If the server will not take the outcome, its refusal becomes the outcome. Throws if it takes neither. */
   async #answer({ from, job }: Ticket, outcome: Outcome): Promise<boolean> {
-    const data = this.format.writeResult(job, outcome, this.store.watch.maxBytes);
-    return (await this.store.put("results", from, data)) !== undefined;
+    const maxBytes = Math.min(this.store.watch.maxBytes, this.store.streams.maxResultBytes);
+    const toEnd = (each: Outcome): End => ({
+      part: "results",
+      rest: from,
+      data: this.format.writeResult(job, each, maxBytes),
+    });
+    const inItsPlace = (value: unknown): End => toEnd({ ok: false, value });
+    try {
+      return await this.overflow.put({ ...toEnd(outcome), inItsPlace });
+    } catch (refusal) {
+      return this.overflow.put(inItsPlace(refusal));
+    }
   }
 }

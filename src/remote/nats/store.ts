@@ -1,28 +1,16 @@
-import type { ConsumerConfig, JetStreamApiError, JetStreamManager, StreamConfig } from "@nats-io/jetstream";
+import { Buffer } from "node:buffer";
+import type { ConsumerConfig, ConsumerInfo, StreamInfo, StreamState } from "@nats-io/jetstream";
 import { nanos } from "@nats-io/transport-node";
-import { EventfallError } from "../../core/errors.js";
-import { type ConnectionWatch, refused } from "./connection.js";
+import type { ConnectionWatch } from "./connection.js";
 import { type Part, streamName, subjectOf } from "./names.js";
-import { KEY_HEADER, Receipts } from "./receipts.js";
+import { KEY_HEADER, type Request, Requests } from "./requests.js";
+import type { Sizing } from "./sizes.js";
+import { Streams } from "./streams.js";
 
-/** Codes of the server's errors. */
-const NO_CONSUMER = 10014;
-const NO_STREAM = 10059;
-
-const DAY = 24 * 60 * 60 * 1000;
-
-/** How a missing stream is made. One that is there is left as its operator set it. */
-const STREAMS: Record<Part, Partial<StreamConfig>> = {
-  jobs: { retention: "workqueue", discard: "new", max_msgs: 1_000_000 },
-  // The limits clear away results whose publisher has gone.
-  results: { retention: "workqueue", discard: "old", max_msgs: 1_000_000, max_age: nanos(DAY) },
-  failed: { retention: "limits", discard: "old", max_msgs: 100_000 },
-};
-
-/** The pause between two attempts to store a message, in milliseconds. */
-const RETRY_PAUSE = 250;
-/** A failure that may pass is reported once it has lasted for this many attempts with the server there. */
-const QUIET_ATTEMPTS = 4;
+/** How long a clearing-up is tried, in milliseconds. What it leaves expires, or does no harm. */
+const BRIEFLY = 1000;
+/** How long an acknowledgement is tried, in milliseconds. */
+const ACK_PATIENCE = 60_000;
 
 /** A durable consumer of one subject. */
 export interface Source {
@@ -35,191 +23,146 @@ export interface Source {
   readonly idle?: number;
 }
 
-export interface PutOptions {
-  /** Lets the server know a repeat. */
-  readonly key?: string;
-  /** Asked before each attempt. */
-  isWanted?(): boolean;
-}
-
-/** A queue's streams on the server. */
+/** What a queue asks of the server. */
 export class Store {
-  /** Called when the stream of jobs turns out to be a new one, so that what was stored in it is gone. */
-  onReplaced: (() => void) | undefined;
-  /** How often that has happened. */
-  generation = 0;
-  readonly receipts: Receipts;
-  #created: string | undefined;
-  #repairing: Promise<void> | undefined;
-  #isClosed = false;
+  readonly requests: Requests;
+  readonly streams: Streams;
 
-  private constructor(
-    readonly manager: JetStreamManager,
+  constructor(
     readonly watch: ConnectionWatch,
     readonly queue: string,
+    sizing: Sizing,
     readonly onError: (error: unknown) => void,
   ) {
-    this.receipts = new Receipts(watch);
+    this.requests = new Requests(watch, onError);
+    this.streams = new Streams(this.requests, queue, sizing);
   }
 
-  static async open(watch: ConnectionWatch, queue: string, onError: (error: unknown) => void): Promise<Store> {
-    const { jetstreamManager } = await importJetStream();
-    let store: Store | undefined;
-    try {
-      store = new Store(await jetstreamManager(watch.connection), watch, queue, onError);
-      await store.#makeStreams();
-      return store;
-    } catch (cause) {
-      store?.close();
-      throw refused(`open the queue "${queue}", which needs JetStream (nats-server -js)`, cause);
-    }
+  async open(): Promise<void> {
+    // A server that has JetStream says so as it greets. One that does not may still pass requests on to one that has.
+    const patience = this.watch.connection.info?.jetstream ? undefined : 0;
+    const what = `open the queue "${this.queue}", which needs JetStream (nats-server -js)`;
+    await this.requests.api(what, "INFO", undefined, patience);
+    await this.streams.repair();
   }
 
-  /** Makes again any stream that has gone. Calls that overlap share the work. */
-  repair(): Promise<void> {
-    this.#repairing ??= this.watch.answer(this.#makeStreams()).finally(() => {
-      this.#repairing = undefined;
-    });
-    return this.#repairing;
+  connectionLost(): void {
+    this.streams.connectionLost();
+    this.requests.lost();
   }
 
-  /** Makes the consumer of `source`, or gives its lease to the one that is there. True if it is new. */
-  async makeConsumer({ part, name, lease, idle }: Source): Promise<boolean> {
-    const { consumers } = this.manager;
-    const stream = streamName(this.queue, part);
-    const known = await unlessMissing(consumers.info(stream, name));
-    const config: Partial<ConsumerConfig> = {
+  /** Makes the consumer of `source`, or gives its lease to the one that is there. Gives its settings. */
+  async makeConsumer(source: Source): Promise<Partial<ConsumerConfig>> {
+    const { part, name, lease, idle } = source;
+    const known = (await this.consumer(source))?.config;
+    if (known?.ack_wait === nanos(lease)) return known;
+    const config: Partial<ConsumerConfig> = known ?? {
       durable_name: name,
       filter_subject: subjectOf(this.queue, part, name),
+      deliver_policy: "all",
       ack_policy: "explicit",
-      ack_wait: nanos(lease),
       // Each reader bounds what it holds. The server's defaults would bound all of them together, at 1,000 and 512.
       max_ack_pending: -1,
       max_waiting: 65_536,
       ...(idle && { inactive_threshold: nanos(idle) }),
     };
-    if (!known) await consumers.add(stream, config);
-    else if (known.config.ack_wait !== config.ack_wait)
-      await consumers.update(stream, name, { ack_wait: config.ack_wait });
-    return !known;
+    const stream = streamName(this.queue, part);
+    const body = { stream_name: stream, config: { ...config, ack_wait: nanos(lease) } };
+    const what = `deliver the ${part} of "${this.queue}"`;
+    const made = await this.requests.api<ConsumerInfo>(what, `CONSUMER.DURABLE.CREATE.${stream}.${name}`, body);
+    return made?.config ?? {};
+  }
+
+  consumer({ part, name }: Source): Promise<ConsumerInfo | undefined> {
+    const what = `look at the consumer of the ${part} of "${this.queue}"`;
+    return this.requests.api(what, `CONSUMER.INFO.${streamName(this.queue, part)}.${name}`);
+  }
+
+  /** What the stream of jobs holds, with a count for each subject. */
+  async jobs(): Promise<StreamState | undefined> {
+    const stream = streamName(this.queue, "jobs");
+    const body = { subjects_filter: subjectOf(this.queue, "jobs", ">") };
+    return (await this.requests.api<StreamInfo>(`look at the stream ${stream}`, `STREAM.INFO.${stream}`, body))?.state;
   }
 
   /**
    * Stores a message, however long the server is away, and gives its number in the stream. It gives undefined once
    * the message is not wanted or the store is closed, and throws if the server refuses it.
    */
-  async put(part: Part, rest: string, data: Uint8Array, options?: PutOptions): Promise<number | undefined> {
-    const subject = subjectOf(this.queue, part, rest);
-    for (let failures = 0; !this.#isClosed && options?.isWanted?.() !== false; ) {
-      if (this.watch.isUp) {
-        const receipt = await this.receipts.send(subject, data, options?.key);
-        if ("sequence" in receipt) return receipt.sequence;
-        const { fault, cause } = receipt;
-        if (fault === "full") throw this.#full(part, cause);
-        if (fault === "refused") throw refused(`store a message on "${subject}"`, cause);
-        if (this.watch.isUp && !this.#isClosed && ++failures === QUIET_ATTEMPTS)
-          this.onError(refused(`store a message on "${subject}" yet`, cause));
-        // If the repair fails, so does the next attempt.
-        if (fault === "no stream") await this.repair().catch(() => {});
-      }
-      if (!this.#isClosed) await new Promise((resolve) => setTimeout(resolve, RETRY_PAUSE));
-    }
-    return undefined;
+  async put(
+    part: Part,
+    rest: string,
+    data: Uint8Array,
+    options?: Pick<Request, "key" | "isWanted">,
+  ): Promise<number | undefined> {
+    const receipt = await this.requests.ask<{ seq: number }>({
+      what: `store a message in ${streamName(this.queue, part)}`,
+      subject: subjectOf(this.queue, part, rest),
+      data,
+      key: options?.key,
+      isWanted: options?.isWanted,
+      // Results make room by being read.
+      waitsForRoom: part === "results",
+      onNobody: this.#repair,
+    });
+    return receipt?.seq;
   }
 
   async has(part: Part, rest: string): Promise<boolean> {
-    const last_by_subj = subjectOf(this.queue, part, rest);
-    return (await this.manager.streams.getMessage(streamName(this.queue, part), { last_by_subj })) !== null;
+    return (await this.#read(part, { last_by_subj: subjectOf(this.queue, part, rest) })) !== undefined;
   }
 
   /** Takes out the message that was stored under `key`, if it can. */
   async remove(part: Part, seq: number, key: string): Promise<void> {
     if (!this.watch.isUp) return;
-    const { streams } = this.manager;
-    const stream = streamName(this.queue, part);
-    try {
-      // In a stream that was made anew, the number belongs to another message.
-      const message = await streams.getMessage(stream, { seq });
-      if (message?.header.get(KEY_HEADER) === key) await streams.deleteMessage(stream, seq, false);
-    } catch {
-      // It has gone just now, or the server has.
-    }
+    // In a stream that was made anew, the number belongs to another message.
+    const message = await this.#read(part, { seq }, BRIEFLY).catch(() => undefined);
+    const head = Buffer.from(message?.message.hdrs ?? "", "base64").toString();
+    if (!head.includes(`${KEY_HEADER}: ${key}\r`)) return;
+    await this.#clearUp(`STREAM.MSG.DELETE.${streamName(this.queue, part)}`, { seq, no_erase: true });
   }
 
-  /** Acknowledges a job that was taken in `generation`, unless that could hit another with its number in a new stream. */
-  acknowledge(reply: string, generation: number): void {
-    const send = (): unknown => generation === this.generation && this.watch.tell(reply, "+ACK");
-    if (this.#repairing) this.#repairing.then(send, () => {});
-    else send();
+  /** Acknowledges a job, unless its stream has gone: its number would hit another job in the new one. */
+  async acknowledge(reply: string, storedAt: number): Promise<void> {
+    await this.requests.ask({
+      what: `take the end of a job of "${this.queue}"`,
+      subject: reply,
+      data: "+ACK",
+      patience: ACK_PATIENCE,
+      isWanted: () => storedAt >= this.streams.replacedAt,
+      isReady: this.#checkIdentity,
+    });
   }
 
   /** Takes a consumer and its messages out if it can. Otherwise they expire. */
   async removeSource({ part, name }: Source): Promise<void> {
     if (!this.watch.isUp) return;
     const stream = streamName(this.queue, part);
-    await Promise.allSettled([
-      this.manager.consumers.delete(stream, name),
-      this.manager.streams.purge(stream, { filter: subjectOf(this.queue, part, name) }),
+    await Promise.all([
+      this.#clearUp(`CONSUMER.DELETE.${stream}.${name}`),
+      this.#clearUp(`STREAM.PURGE.${stream}`, { filter: subjectOf(this.queue, part, name) }),
     ]);
   }
 
-  /** Ends the attempts of `put`. */
+  /** Ends all requests. */
   close(): void {
-    this.#isClosed = true;
-    this.receipts.close();
+    this.requests.close();
   }
 
-  async #makeStreams(): Promise<void> {
-    const [created] = await Promise.all([
-      this.#makeStream("jobs"),
-      this.#makeStream("results"),
-      this.#makeStream("failed"),
-    ]);
-    const isReplaced = this.#created !== undefined && this.#created !== created;
-    this.#created = created;
-    if (!isReplaced) return;
-    this.generation++;
-    this.onReplaced?.();
+  /** A repair that has run out of patience is no reason to give up a message. */
+  readonly #repair = (): Promise<void> =>
+    this.streams.repair().catch((error) => {
+      if (error.verdict === "final" || error.verdict === "store full") throw error;
+    });
+
+  readonly #checkIdentity = (): boolean => this.streams.checkIdentity();
+
+  #read(part: Part, query: object, patience?: number): Promise<{ message: { hdrs?: string } } | undefined> {
+    const stream = streamName(this.queue, part);
+    return this.requests.api(`read from the stream ${stream}`, `STREAM.MSG.GET.${stream}`, query, patience);
   }
 
-  /** Gives the time at which the stream was made. */
-  async #makeStream(part: Part): Promise<string> {
-    const { streams } = this.manager;
-    const name = streamName(this.queue, part);
-    const known = await unlessMissing(streams.info(name));
-    if (known) return known.created;
-    try {
-      return (await streams.add({ ...STREAMS[part], name, subjects: [subjectOf(this.queue, part, ">")] })).created;
-    } catch (error) {
-      // Another process may have made it just now.
-      const theirs = await unlessMissing(streams.info(name));
-      if (!theirs) throw error;
-      return theirs.created;
-    }
-  }
-
-  #full(part: Part, cause: unknown): EventfallError {
-    const message = `The stream ${streamName(this.queue, part)} is full. Add workers, or raise the stream's limits.`;
-    return new EventfallError("ERR_QUEUE_FULL", message, { cause });
-  }
-}
-
-/** It is an optional peer, which a bridge does without. */
-async function importJetStream(): Promise<typeof import("@nats-io/jetstream")> {
-  try {
-    return await import("@nats-io/jetstream");
-  } catch (cause) {
-    const message = "natsQueue needs the package @nats-io/jetstream. Run: npm install @nats-io/jetstream";
-    throw new EventfallError("ERR_NO_MODULE", message, { cause });
-  }
-}
-
-async function unlessMissing<Info>(request: Promise<Info>): Promise<Info | undefined> {
-  try {
-    return await request;
-  } catch (error) {
-    const { code } = error as JetStreamApiError;
-    if (code === NO_STREAM || code === NO_CONSUMER) return undefined;
-    throw error;
+  async #clearUp(path: string, body?: object): Promise<void> {
+    await this.requests.api("clear up", path, body, BRIEFLY).catch(() => {});
   }
 }

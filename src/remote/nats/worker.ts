@@ -1,8 +1,11 @@
 import type { Msg } from "@nats-io/transport-node";
 import { Fifo } from "../../support/fifo.js";
+import { startTimer } from "../../support/time.js";
+import { CLOSE_WAIT } from "./connection.js";
 import { Puller } from "./puller.js";
+import { verdictOf } from "./refusals.js";
 import type { Runner } from "./runner.js";
-import type { Source, Store } from "./store.js";
+import type { Store } from "./store.js";
 
 export interface WorkerRules {
   readonly concurrency: number;
@@ -18,12 +21,16 @@ interface Held {
   readonly data: Uint8Array;
   /** The subject on which the server hears about it. */
   readonly reply: string;
+  readonly deliveries: number;
   readonly isLastTry: boolean;
-  readonly generation: number;
+  /** In milliseconds, by the server's clock. */
+  readonly storedAt: number;
 }
 
 /** How many times in one lease a worker says that it still has a job. */
 const BEATS = 4;
+/** How many ended jobs are remembered whose acknowledgement the server has refused. */
+const MAX_UNACKNOWLEDGED = 100_000;
 const EMPTY = new Uint8Array();
 
 /**
@@ -33,34 +40,42 @@ const EMPTY = new Uint8Array();
  * their counts rise too. So a last try runs alone and leaves a mark as it begins, and only a marked job is given up.
  */
 export class Worker {
-  readonly sources: readonly Source[];
   readonly #held = new Map<string, Held>();
   readonly #waiting = new Fifo<Held>();
-  #pullers: Puller[] = [];
+  /** The subject of each job that has ended and is being acknowledged. They are kept alive, and not run again. */
+  readonly #ended = new Map<string, string>();
+  readonly #unacknowledged = new Set<string>();
+  readonly #pullers: Puller[];
   #beats: NodeJS.Timeout | undefined;
   /** The jobs that have begun, and how many of them are over but for storing their end. */
   #begun = 0;
   #over = 0;
   #isRunningAlone = false;
   #isStopping = false;
-  #onIdle: (() => void) | undefined;
+  #onChange: (() => void) | undefined;
 
   constructor(
     readonly store: Store,
     readonly runner: Runner,
     readonly rules: WorkerRules,
   ) {
-    this.sources = Array.from(runner.functions.keys(), (name) => ({ part: "jobs", name, lease: rules.lease }));
+    const wants = (asked: number): number => (!this.#beats || this.#waiting.size > 0 ? 0 : this.#room() - asked);
+    this.#pullers = Array.from(runner.functions.keys(), (name) => {
+      const reader = { wants, take: (message: Msg) => this.#take(name, message) };
+      return new Puller(store, { part: "jobs", name, lease: rules.lease }, reader);
+    });
   }
 
-  /** Begins to take jobs. The consumers of `sources` must be there. */
-  start(): void {
-    const wants = (asked: number): number => (this.#waiting.size > 0 ? 0 : this.#room() - asked);
-    this.#pullers = this.sources.map(
-      (source) => new Puller(this.store, source, { wants, take: (message) => this.#take(source.name, message) }),
-    );
+  /** Makes the consumers, and begins to take jobs. */
+  async start(): Promise<void> {
+    await Promise.all(this.#pullers.map((puller) => puller.prepare()));
+    if (this.#isStopping) return;
     this.#beats = setInterval(() => this.#beat(), this.rules.lease / BEATS);
     this.#advance();
+  }
+
+  denied(subject: string, cause: Error): void {
+    for (const puller of this.#pullers) puller.denied(subject, cause);
   }
 
   reconnected(): void {
@@ -73,11 +88,12 @@ export class Worker {
     this.#isStopping = true;
     this.#advance();
     await Promise.all(this.#pullers.map((puller) => puller.stop()));
-    if (this.#held.size > 0) {
-      await new Promise<void>((resolve) => {
-        this.#onIdle = resolve;
-      });
-    }
+    await this.#until(() => this.#held.size === 0);
+    await this.runner.overflow.emptied();
+    // A job whose acknowledgement does not get through in time runs again, which is better than never closing.
+    const stopTimer = startTimer(CLOSE_WAIT, () => this.abandon());
+    await this.#until(() => this.#ended.size === 0);
+    stopTimer();
     clearInterval(this.#beats);
   }
 
@@ -86,23 +102,26 @@ export class Worker {
     this.#isStopping = true;
     this.#advance();
     this.#held.clear();
-    this.#onIdle?.();
+    this.#ended.clear();
+    this.#onChange?.();
+  }
+
+  async #until(isSo: () => boolean): Promise<void> {
+    while (!isSo()) {
+      await new Promise<void>((resolve) => {
+        this.#onChange = resolve;
+      });
+    }
   }
 
   #take(action: string, { data, reply = "" }: Msg): void {
-    const { key, deliveries } = readReply(reply);
-    // After a reconnect the server may hand out a job that is still here.
-    if (this.#held.has(key)) return;
-    const job: Held = {
-      key,
-      action,
-      data,
-      reply,
-      isLastTry: deliveries >= this.rules.tries,
-      generation: this.store.generation,
-    };
+    const { key, deliveries, storedAt } = readReply(reply);
+    // After a reconnect or an election, the server may hand out a job that is still here.
+    if (this.#held.has(key) || this.#ended.has(key)) return;
+    const job: Held = { key, action, data, reply, deliveries, isLastTry: deliveries >= this.rules.tries, storedAt };
     this.#held.set(key, job);
-    if (deliveries > this.rules.tries && !this.#isStopping) void this.#judge(job);
+    if (this.#unacknowledged.delete(key)) this.#release(job, true);
+    else if (deliveries > this.rules.tries && !this.#isStopping) void this.#judge(job);
     else this.#line(job);
   }
 
@@ -143,7 +162,7 @@ export class Worker {
       }
       this.#waiting.shift();
     }
-    if (this.#held.size === 0) this.#onIdle?.();
+    this.#onChange?.();
     for (const puller of this.#pullers) puller.pull();
   }
 
@@ -166,7 +185,15 @@ export class Worker {
   };
 
   async #runMarked(job: Held): Promise<boolean> {
-    const mark = await this.store.put("results", markOf(job), EMPTY, { key: job.reply });
+    let mark: number | undefined;
+    try {
+      mark = await this.store.put("results", markOf(job), EMPTY, { key: job.reply });
+    } catch (error) {
+      if (verdictOf(error) !== "store full") throw error;
+      // With no room for a mark, only the server's count can end a job that kills. It is given some leeway.
+      if (job.deliveries > 2 * this.rules.tries) return this.runner.giveUp(job.action, job.data, this.rules.tries);
+      return this.runner.run(job.action, job.data);
+    }
     if (mark === undefined) return false;
     const isEnded = await this.runner.run(job.action, job.data);
     // So that a lost acknowledgement does not make a failure of it.
@@ -176,12 +203,25 @@ export class Worker {
 
   #release(job: Held, isEnded: boolean): void {
     this.#held.delete(job.key);
-    if (isEnded) this.store.acknowledge(job.reply, job.generation);
+    if (isEnded) void this.#acknowledge(job);
     this.#advance();
+  }
+
+  async #acknowledge({ key, reply, storedAt }: Held): Promise<void> {
+    this.#ended.set(key, reply);
+    try {
+      await this.store.acknowledge(reply, storedAt);
+    } catch (error) {
+      this.store.onError(error);
+      if (this.#unacknowledged.size < MAX_UNACKNOWLEDGED) this.#unacknowledged.add(key);
+    }
+    this.#ended.delete(key);
+    this.#onChange?.();
   }
 
   #beat(): void {
     for (const { reply } of this.#held.values()) this.store.watch.tell(reply, "+WPI");
+    for (const reply of this.#ended.values()) this.store.watch.tell(reply, "+WPI");
   }
 }
 
@@ -189,8 +229,9 @@ export class Worker {
 const markOf = ({ key }: Held): string => `last-try.${key}`;
 
 /** `$JS.ACK.[domain.account.]stream.consumer.deliveries.sequence.consumerSequence.storedAt.pending[.more]` */
-function readReply(reply: string): { key: string; deliveries: number } {
+function readReply(reply: string): Pick<Held, "key" | "deliveries" | "storedAt"> {
   const words = reply.split(".");
   const at = words.length > 9 ? 6 : 4;
-  return { key: `${words[at + 1]}-${words[at + 3]}`, deliveries: Number(words[at]) };
+  const [deliveries, sequence, , storedAt] = words.slice(at);
+  return { key: `${sequence}-${storedAt}`, deliveries: Number(deliveries), storedAt: Number(storedAt) / 1e6 };
 }

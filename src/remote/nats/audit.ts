@@ -1,0 +1,61 @@
+import { subjectOf } from "./names.js";
+import type { Source, Store } from "./store.js";
+
+// Times are in milliseconds.
+const EVERY = 5000;
+/** How long a result may take after its job has left the stream. A worker holds one back while the store is full. */
+const GRACE = 30_000;
+
+export interface Audited {
+  readonly action: string;
+  /** Its number in the stream, once it is stored. */
+  readonly sequence: number | undefined;
+  /** Since when it is known to have left the stream. */
+  goneSince: number | undefined;
+}
+
+/**
+ * Finds the jobs whose promises nothing else would settle: they have left their stream, and no result is on its way.
+ * An operator may have purged the job, or its result may have expired or died with a worker.
+ */
+export class Audit<Job extends Audited> {
+  readonly #timer: NodeJS.Timeout;
+  #isLooking = false;
+
+  constructor(
+    readonly store: Store,
+    readonly results: Source,
+    readonly pending: ReadonlyMap<unknown, Job>,
+    readonly onLost: (job: Job) => void,
+  ) {
+    this.#timer = setInterval(() => void this.#lookOnce(), EVERY).unref();
+  }
+
+  stop(): void {
+    clearInterval(this.#timer);
+  }
+
+  async #lookOnce(): Promise<void> {
+    if (this.#isLooking || this.pending.size === 0 || !this.store.watch.isUp) return;
+    this.#isLooking = true;
+    // A refusal that lasts is reported by the request itself, and the next look asks again.
+    await this.#look().catch(() => {});
+    this.#isLooking = false;
+  }
+
+  async #look(): Promise<void> {
+    const stored = [...this.pending.values()].filter(({ sequence }) => sequence !== undefined);
+    const state = await this.store.jobs();
+    if (!state) return this.store.streams.repair();
+    const now = performance.now();
+    for (const job of stored) {
+      const hasOthers = state.subjects?.[subjectOf(this.store.queue, "jobs", job.action)] !== undefined;
+      const isGone = job.sequence !== undefined && (job.sequence < state.first_seq || !hasOthers);
+      job.goneSince = isGone ? (job.goneSince ?? now) : undefined;
+    }
+    const overdue = stored.filter(({ goneSince }) => goneSince !== undefined && now - goneSince >= GRACE);
+    if (overdue.length === 0) return;
+    const consumer = await this.store.consumer(this.results);
+    if (consumer?.num_pending === 0 && consumer.num_ack_pending === 0) for (const job of overdue) this.onLost(job);
+  }
+}

@@ -1,0 +1,191 @@
+import { headers, type Msg, type Subscription } from "@nats-io/transport-node";
+import { type ConnectionWatch, disconnected } from "./connection.js";
+import { type ApiError, judgeError, judgeStatus, type Refusal, RefusedError, refusal } from "./refusals.js";
+
+// Times are in milliseconds.
+const RETRY_PAUSE = 250;
+/** A request is taken to be lost when it has had no answer for this many sweeps. */
+const SWEEP = 1000;
+const SWEEPS_TO_LOSE = 5;
+/** A refusal that may pass is reported once it has lasted this long, which is longer than an election. */
+const QUIET = 15_000;
+/** How long a call of the API is tried, unless its caller says otherwise. */
+const API_PATIENCE = 30_000;
+
+export const KEY_HEADER = "Nats-Msg-Id";
+
+export interface Request {
+  /** For errors, such as "store a job". */
+  readonly what: string;
+  readonly subject: string;
+  readonly data: Uint8Array | string;
+  /** Lets a stream know a repeat. */
+  readonly key?: string;
+  /** How long refusals may pass before the last one is thrown. The default is for ever. */
+  readonly patience?: number;
+  /** Whether a full stream is waited for. */
+  readonly waitsForRoom?: boolean;
+  /** Asked before each attempt. False ends the request. */
+  isWanted?(): boolean;
+  /** Asked before each attempt. False puts it off. */
+  isReady?(): boolean;
+  /** Is called when nobody listens on the subject. If it rejects soon, so does the request. */
+  onNobody?(): Promise<void>;
+}
+
+type Reply = Refusal | { readonly answer: object };
+
+interface Unanswered {
+  readonly subject: string;
+  readonly settle: (reply: Reply) => void;
+  sweeps: number;
+}
+
+const pause = (): Promise<void> => new Promise((resolve) => setTimeout(resolve, RETRY_PAUSE));
+
+/**
+ * Asks JetStream, and asks again for as long as a refusal may pass. Every job, result, acknowledgement and call of the
+ * API goes through here. The client's own requests make a timer and errors with stacks for each message, and wait out
+ * their timeout on a connection that is known to be lost.
+ */
+export class Requests {
+  readonly #inbox: string;
+  readonly #subscription: Subscription;
+  readonly #unanswered = new Map<number, Unanswered>();
+  readonly #sweeps: NodeJS.Timeout;
+  /** When each kind of request was last reported, as hundreds of one kind may be waiting. */
+  readonly #reportedAt = new Map<string, number>();
+  #last = 0;
+  #isClosed = false;
+  /** Set if the server forbids the subscription that answers come by. */
+  #deafness: Refusal | undefined;
+
+  constructor(
+    readonly watch: ConnectionWatch,
+    readonly onError: (error: unknown) => void,
+  ) {
+    this.#inbox = `${watch.newInbox()}.`;
+    this.#subscription = watch.connection.subscribe(`${this.#inbox}*`, {
+      callback: (cause, message) => (cause ? this.#goDeaf(cause) : this.#receive(message)),
+    });
+    this.#sweeps = setInterval(() => this.#sweep(), SWEEP).unref();
+  }
+
+  /** The answer, or undefined once the request is not wanted or this is closed. Throws a `RefusedError`. */
+  async ask<Answer>(request: Request): Promise<Answer | undefined> {
+    const { what, patience = Infinity } = request;
+    const start = performance.now();
+    let refusedSince: number | undefined;
+    while (!this.#isClosed && request.isWanted?.() !== false) {
+      const reply = await this.#attempt(request);
+      if ("answer" in reply) return reply.answer as Answer;
+      if (this.#isClosed) break;
+      const { verdict } = reply;
+      const mayPass =
+        verdict === "passing" || verdict === "nobody" || (verdict === "stream full" && request.waitsForRoom);
+      const now = performance.now();
+      if (!mayPass || now - start >= patience) throw new RefusedError(what, reply);
+      // While there is no server, `disconnect` has said all.
+      refusedSince = this.watch.isUp ? (refusedSince ?? now) : undefined;
+      if (refusedSince !== undefined && now - refusedSince >= QUIET) this.reportLasting(what, reply);
+      const paused = pause();
+      if (verdict === "nobody" && request.onNobody) await Promise.race([request.onNobody(), paused]);
+      await paused;
+    }
+    return undefined;
+  }
+
+  /** A call of the API, such as `STREAM.INFO.name`. Undefined if what it names is missing. */
+  async api<Answer>(what: string, path: string, body?: object, patience = API_PATIENCE): Promise<Answer | undefined> {
+    const request = { what, subject: `$JS.API.${path}`, data: body ? JSON.stringify(body) : "", patience };
+    try {
+      const answer = await this.ask<Answer>(request);
+      if (answer === undefined) throw disconnected();
+      return answer;
+    } catch (error) {
+      if (error instanceof RefusedError && error.verdict === "missing") return undefined;
+      throw error;
+    }
+  }
+
+  /** Tells of a refusal that is still being waited out, and of each kind only now and then. */
+  reportLasting(what: string, lasting: Refusal): void {
+    const now = performance.now();
+    if (now - (this.#reportedAt.get(what) ?? -Infinity) < QUIET) return;
+    this.#reportedAt.set(what, now);
+    this.onError(new RefusedError(`${what} yet`, lasting));
+  }
+
+  /** No answer will come to what has been sent. */
+  lost(): void {
+    this.#fail(refusal("passing", "the connection was lost"));
+  }
+
+  denied(subject: string, cause: Error): void {
+    this.#fail({ verdict: "final", cause }, (each) => each.subject === subject);
+  }
+
+  close(): void {
+    this.#isClosed = true;
+    clearInterval(this.#sweeps);
+    this.#subscription.unsubscribe();
+    this.lost();
+  }
+
+  #attempt({ subject, data, key, isReady }: Request): Reply | Promise<Reply> {
+    if (this.#deafness) return this.#deafness;
+    if (!this.watch.isUp) return refusal("passing", "the connection has no server");
+    if (isReady?.() === false) return refusal("passing", "it has not said whether it still has the same stream");
+    try {
+      const fields = key === undefined ? undefined : headers();
+      fields?.set(KEY_HEADER, key as string);
+      this.watch.connection.publish(subject, data, { reply: this.#inbox + ++this.#last, headers: fields });
+    } catch (cause) {
+      return { verdict: "final", cause: cause as Error };
+    }
+    return new Promise((settle) => this.#unanswered.set(this.#last, { subject, settle, sweeps: 0 }));
+  }
+
+  #receive(message: Msg): void {
+    const number = Number(message.subject.slice(this.#inbox.length));
+    const unanswered = this.#unanswered.get(number);
+    this.#unanswered.delete(number);
+    unanswered?.settle(toReply(unanswered.subject, message));
+  }
+
+  #goDeaf(cause: Error): void {
+    this.#deafness = { verdict: "final", cause };
+    this.#fail(this.#deafness);
+  }
+
+  #sweep(): void {
+    if (this.#unanswered.size === 0) return;
+    for (const each of this.#unanswered.values()) each.sweeps++;
+    this.#fail(refusal("passing", "it did not answer"), ({ sweeps }) => sweeps >= SWEEPS_TO_LOSE);
+  }
+
+  #fail(reply: Refusal, applies: (each: Unanswered) => boolean = () => true): void {
+    for (const [number, each] of this.#unanswered) {
+      if (!applies(each)) continue;
+      this.#unanswered.delete(number);
+      each.settle(reply);
+    }
+  }
+}
+
+const CONFIRMED: Reply = { answer: {} };
+
+function toReply(subject: string, message: Msg): Reply {
+  const status = message.headers && judgeStatus(message.headers);
+  if (status) return status;
+  // An acknowledgement is confirmed by an empty message.
+  if (subject.startsWith("$JS.ACK.")) return CONFIRMED;
+  try {
+    const answer = message.json<{ seq?: number; type?: string; error?: ApiError }>();
+    if (answer.error) return judgeError(answer.error);
+    if (typeof answer.seq === "number" || subject.startsWith("$JS.API.")) return { answer };
+  } catch {
+    // The same fault as JSON that is no receipt.
+  }
+  return refusal("passing", "something other than JetStream answered");
+}

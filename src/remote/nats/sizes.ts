@@ -1,0 +1,37 @@
+// How many bytes each stream of a new queue may take. A bound is also a reservation, which other streams then lack.
+
+import type { AccountLimits } from "@nats-io/jetstream";
+import type { Part } from "./names.js";
+
+// Neither is a round number of megabytes, so that no stream reserves a store to its last byte and so shuts out others.
+const FAILED_BYTES = 60_000_001;
+const REQUIRED_JOB_BYTES = 1_000_000_001;
+/** A size that the server has no room for is divided by this, down to the least. */
+const STEP = 8;
+const LEAST_BYTES = 10_000;
+
+export const UNBOUNDED = -1;
+
+export interface Sizing {
+  readonly replicas: number;
+  /** What the user chose for the jobs. */
+  readonly maxBytes: number | undefined;
+}
+
+/** The values to try for a stream's `max_bytes`, in turn. */
+export function sizesFor(part: Part, limits: AccountLimits, { replicas, maxBytes }: Sizing): number[] {
+  if (part === "jobs" && maxBytes !== undefined) return [maxBytes];
+  const isRequired = limits.max_bytes_required;
+  if (part !== "failed" && !isRequired) return [UNBOUNDED];
+
+  // Jobs take a quarter of the account's quota at most, so that it has room for further queues.
+  const quota = Math.min(orInfinity(limits.max_storage) / replicas, orInfinity(limits.storage_max_stream_bytes));
+  const jobs = Math.min(REQUIRED_JOB_BYTES, quota / 4);
+  const wanted = { jobs, results: jobs / 2, failed: Math.min(FAILED_BYTES, jobs / 4) }[part];
+  const sizes = [Math.ceil(wanted)];
+  for (let size = wanted / STEP; size >= LEAST_BYTES; size /= STEP) sizes.push(Math.ceil(size));
+  return isRequired ? sizes : [...sizes, UNBOUNDED];
+}
+
+/** The server writes "no limit" as 0 or as -1. */
+export const orInfinity = (limit: number | undefined): number => (limit !== undefined && limit > 0 ? limit : Infinity);
