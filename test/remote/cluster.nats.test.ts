@@ -2,10 +2,9 @@
 import { once } from "node:events";
 import { type AddressInfo, createServer } from "node:net";
 import { setTimeout } from "node:timers/promises";
-import { expect, onTestFinished, test } from "vitest";
-import { startNatsServer } from "../support/nats.js";
+import { expect, test } from "vitest";
 import { Note } from "./events.js";
-import { machine, operator } from "./nats-support.js";
+import { machine, operator, ownServer } from "./nats-support.js";
 import { range, until } from "./support.js";
 
 async function freePorts(count: number) {
@@ -17,14 +16,12 @@ async function freePorts(count: number) {
 }
 
 /** The servers are named by their index. */
-async function ownCluster() {
+async function ownCluster(config = "") {
   const routes = (await freePorts(3)).map((port) => `nats://127.0.0.1:${port}`);
   return Promise.all(
-    routes.map(async (route, index) => {
+    routes.map((route, index) => {
       const flags = ["--name", `${index}`, "--cluster_name", "test", "--cluster", route, "--routes", routes.join()];
-      const server = await startNatsServer(flags);
-      onTestFinished(() => server.close());
-      return server;
+      return ownServer(config, flags);
     }),
   );
 }
@@ -84,3 +81,24 @@ test("finished jobs leave a replicated stream", async () => {
   const streams = await ops.manager.streams.list().next();
   expect([streams.map(({ config }) => config.num_replicas), errors]).toEqual([[3, 3, 3], []]);
 });
+
+test.each([1, 3])(
+  "a cluster's small store refuses new jobs and finishes the rest, with %i replicas",
+  async (replicas) => {
+    const [server] = await ownCluster("jetstream { max_file_store: 2MB }");
+    const { queue } = await machine(server, { replicas });
+    const note = new Note("x".repeat(10_000));
+    const jobs: Promise<unknown>[] = [];
+    while (queue.counts.failed === 0) {
+      jobs.push(
+        queue
+          .action("size")(note)
+          .catch(({ code }) => code),
+      );
+      await setTimeout(3);
+    }
+    await queue.serve({ size: ({ value }: any) => value.length });
+    expect(new Set(await Promise.all(jobs))).toEqual(new Set([10_000, "ERR_QUEUE_FULL"]));
+    expect(queue.counts.done).toBeGreaterThan(100);
+  },
+);

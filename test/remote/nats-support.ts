@@ -11,10 +11,10 @@ import * as events from "./events.js";
 import { errorsOf, watchedBus } from "./support.js";
 
 /** A server for one test. `config` is the text of a configuration file. */
-export async function ownServer(config = "") {
+export async function ownServer(config = "", flags: string[] = []) {
   const folder = mkdtempSync(join(tmpdir(), "eventfall-config-"));
   writeFileSync(join(folder, "nats.conf"), config);
-  const server = await startNatsServer(config ? ["-c", join(folder, "nats.conf")] : []);
+  const server = await startNatsServer(config ? ["-c", join(folder, "nats.conf"), ...flags] : flags);
   onTestFinished(async () => {
     await server.close();
     rmSync(folder, { recursive: true });

@@ -5,7 +5,7 @@ import type { Part } from "./names.js";
 
 // Neither is a round number of megabytes, so that no stream reserves a store to its last byte and so shuts out others.
 const FAILED_BYTES = 60_000_001;
-const REQUIRED_JOB_BYTES = 1_000_000_001;
+const JOB_BYTES = 1_000_000_001;
 /** A size that the server has no room for is divided by this, down to the least. */
 const STEP = 8;
 const LEAST_BYTES = 10_000;
@@ -22,11 +22,12 @@ export interface Sizing {
 export function sizesFor(part: Part, limits: AccountLimits, { replicas, maxBytes }: Sizing): number[] {
   if (part === "jobs" && maxBytes !== undefined) return [maxBytes];
   const isRequired = limits.max_bytes_required;
-  if (part !== "failed" && !isRequired) return [UNBOUNDED];
+  // Servers whose stores are full elect no leader, so a replicated stream that filled them could never be emptied.
+  if (part !== "failed" && !isRequired && replicas === 1) return [UNBOUNDED];
 
   // Jobs take a quarter of the account's quota at most, so that it has room for further queues.
   const quota = Math.min(orInfinity(limits.max_storage) / replicas, orInfinity(limits.storage_max_stream_bytes));
-  const jobs = Math.min(REQUIRED_JOB_BYTES, quota / 4);
+  const jobs = Math.min(JOB_BYTES, quota / 4);
   const wanted = { jobs, results: jobs / 2, failed: Math.min(FAILED_BYTES, jobs / 4) }[part];
   const sizes = [Math.ceil(wanted)];
   for (let size = wanted / STEP; size >= LEAST_BYTES; size /= STEP) sizes.push(Math.ceil(size));
