@@ -1,5 +1,8 @@
 import { onAbort } from "../core/lifetime.js";
 
+/** Runs `callback` in a later turn of the event loop. Browsers have no `setImmediate`. */
+const nextTurn = (callback: () => void): unknown => (globalThis.setImmediate ?? setTimeout)(callback);
+
 interface Waiter {
   readonly count: number;
   settle(error?: unknown): void;
@@ -12,7 +15,7 @@ interface Waiter {
 export class Room {
   readonly #waiters = new Set<Waiter>();
   #promised = 0;
-  #lapse: NodeJS.Immediate | undefined;
+  #lapse: unknown;
 
   constructor(readonly free: () => number) {}
 
@@ -60,7 +63,7 @@ export class Room {
     if (this.free() - this.#promised < count) return false;
     this.#promised += count;
     // A producer may not need its room after all, as when a condition is false.
-    this.#lapse ??= setImmediate(() => {
+    this.#lapse ??= nextTurn(() => {
       this.#lapse = undefined;
       this.#promised = 0;
       this.offer();
