@@ -3,52 +3,102 @@
 import type { EventEmitter } from "eventemitter3";
 import { fromCloned, toCloned } from "../catalog/cloned.js";
 import type { Bus } from "../core/bus.js";
+import { checkCount, checkSignal } from "../core/checks.js";
+import { EventfallError, mistake } from "../core/errors.js";
 import type { BusId } from "../core/keys.js";
 import { DISPOSE, lifetime } from "../core/lifetime.js";
-import { Reporter, type Status } from "../support/reporter.js";
-import { LinkEnd, type LinkOptions } from "./link.js";
+import { checkOptions } from "../core/warnings.js";
+import { Reporter } from "../support/reporter.js";
+import type { RemoteId } from "./ids.js";
+import { type LinkOptions as CommonOptions, LinkEnd } from "./link.js";
 import { checkPort, listen, type Port } from "./port.js";
-import { countEvents, HEAD_LENGTH, MARK, PortBatch } from "./port-batch.js";
-import { badMessage, checkEventCount, checkVersion, checkVia } from "./wire.js";
+import { type LinkStatus, PortBacklog } from "./port-backlog.js";
+import {
+  checkMessage,
+  eventMessage,
+  HEAD_LENGTH,
+  type PortMessage,
+  readTally,
+  type Tally,
+  tallyMessage,
+} from "./port-format.js";
+import type { Via } from "./wire.js";
 
-export type { LinkOptions };
+/** The options of `bridge`. */
+export interface LinkOptions<Id extends BusId = BusId> extends CommonOptions<Id> {
+  /** With this many events unread at the other side, `status` emits `behind` and `room()` waits. None is refused. */
+  highWaterMark?: number;
+}
 
 /** One end of a bridge. */
 export interface Link extends Disposable {
-  /** Emits `error` and `close`. */
-  readonly status: EventEmitter<Status>;
-  /** Posts what has been published, then stops sending and receiving. The port stays open. */
+  /** Emits `error` and `close`, and with a `highWaterMark` also `behind` and `drain`. */
+  readonly status: EventEmitter<LinkStatus>;
+  /** Resolves when the link is below its `highWaterMark`. Publish straight after it. */
+  room(options?: { signal?: AbortSignal }): Promise<void>;
+  /** Stops sending and receiving. What has been published is on its way already. The port stays open. */
   close(): void;
 }
 
 /** Joins `bus` to the buses at the other side of `port`. The events in `send` cross in order, as instances. */
 export function bridge<Id extends BusId>(bus: Bus<Id>, port: Port, options: LinkOptions<NoInfer<Id>>): Link {
-  const end = new LinkEnd(bus as unknown as Bus, options, "bridge()");
+  const end = new LinkEnd(bus as unknown as Bus, options, "bridge()", "highWaterMark");
   checkPort(port);
-  const reporter = new Reporter();
-  const batch = new PortBatch(port, reporter.error);
+  const { highWaterMark } = options;
+  if (highWaterMark !== undefined) checkCount(highWaterMark, "highWaterMark");
+  const reporter = new Reporter<LinkStatus>();
+  const backlog = highWaterMark === undefined ? undefined : new PortBacklog(highWaterMark, postTally, reporter);
   let isOpen = true;
+
+  /** Posts at once. An event that waited for a batch would be lost if this thread ended or never yielded. */
+  function send(event: object, id: RemoteId | null, via: Via): void {
+    const message = eventMessage(toCloned(event, end.catalog, "event"), id, via);
+    try {
+      port.postMessage(message);
+      backlog?.added();
+    } catch (cause) {
+      const text = "The port refused a message, so an event was not sent. See the cause.";
+      reporter.error(new EventfallError("ERR_NOT_SENT", text, { cause }));
+    }
+  }
+
+  function postTally(tally: Tally): void {
+    try {
+      port.postMessage(tallyMessage(tally));
+    } catch {
+      // No event is lost, and the sender copes with silence.
+    }
+  }
 
   function receive(message: unknown): void {
     try {
-      if (!Array.isArray(message) || message[0] !== MARK) throw badMessage("it is not from eventfall");
-      checkVersion(message[1]);
-      const via: unknown = message[2];
-      checkVia(via);
-      const count = countEvents(message);
-      if (!Number.isInteger(count)) throw badMessage("it has an ID with no event");
-      checkEventCount(count);
-      if (end.hasSeen(via)) return;
-      for (let at = HEAD_LENGTH; at < message.length && isOpen; at += 2) {
-        try {
-          end.receive(fromCloned(message[at + 1], end.catalog), message[at], via);
-        } catch (error) {
-          reporter.error(error);
-        }
-      }
+      checkMessage(message);
+      const tally = readTally(message);
+      if (!tally) publishEvents(message);
+      else if (tally.kind === "ask") postTally({ ...tally, kind: "receipt" });
+      else backlog?.confirm(tally);
     } catch (error) {
       reporter.error(error);
     }
+  }
+
+  function publishEvents(message: PortMessage): void {
+    const via = message[2];
+    if (end.hasSeen(via)) return;
+    for (let at = HEAD_LENGTH; at < message.length && isOpen; at += 2) {
+      try {
+        end.receive(fromCloned(message[at + 1], end.catalog), message[at], via);
+      } catch (error) {
+        reporter.error(error);
+      }
+    }
+  }
+
+  function room(roomOptions: { signal?: AbortSignal } = {}): Promise<void> {
+    if (!backlog) mistake("highWaterMark", "given to bridge() before room() can wait", highWaterMark);
+    checkOptions(roomOptions, "link.room()", ["signal"]);
+    checkSignal(roomOptions.signal);
+    return backlog.room(roomOptions.signal);
   }
 
   let stopListening: (() => void) | undefined;
@@ -56,12 +106,14 @@ export function bridge<Id extends BusId>(bus: Bus<Id>, port: Port, options: Link
     isOpen = false;
     end.stopSending();
     stopListening?.();
-    batch.flush();
+    backlog?.close();
     reporter.emit("close");
   }, options.signal);
   if (isOpen) {
     stopListening = listen(port, { message: receive, error: reporter.error, closed: close });
-    end.startSending("bridge", (event, id, via) => batch.add(toCloned(event, end.catalog, "event"), id, via));
+    end.startSending("bridge", send);
+    // A receiver that gets stuck on the very first event has then shown that it gives receipts.
+    backlog?.ask();
   }
-  return { status: reporter.status, close, [DISPOSE]: close };
+  return { status: reporter.status, room, close, [DISPOSE]: close };
 }

@@ -1,4 +1,4 @@
-import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { launchChromium } from "../support/browser.js";
 import { serve } from "../support/serve.js";
 import { range } from "./support.js";
@@ -55,6 +55,74 @@ test("each of three tabs sees each event once", async () => {
     for (const tab of tabs) await until(tab, `new Set(end.seen.map(([, value]) => value)).size === ${round + 3}`);
   }
   for (const tab of tabs) expect(await tab.evaluate("end.seen.map(([, value]) => value).sort()")).toEqual(range(6));
+});
+
+const VALUES = "end.seen.map(([, value]) => value)";
+
+test.each(["close", "throw", "spin"])("a Web Worker that publishes and then does %s loses nothing", async (ending) => {
+  const page = await openTab();
+  await page.evaluate(`(globalThis.end = join(startWorker())).bus.publish(new events.Note("${ending}"), "end")`);
+  await until(page, "end.seen.length > 200");
+  expect(await page.evaluate(VALUES)).toEqual([ending, ...range(200)]);
+});
+
+describe.each(["BroadcastChannel", "MessagePort"])("a page that publishes on a %s", (kind) => {
+  /** The page that stays opens the other, so that it can hand it a port. */
+  async function openPair() {
+    const stayer = await openTab();
+    const [leaver] = await Promise.all([
+      stayer.waitForEvent("popup"),
+      stayer.evaluate("void (globalThis.popup = open(location.href))"),
+    ]);
+    onTestFinished(() => leaver.close());
+    await until(leaver, "globalThis.join");
+    if (kind === "BroadcastChannel") {
+      for (const page of [stayer, leaver])
+        await page.evaluate('void (globalThis.end = join(new BroadcastChannel("left")))');
+    } else {
+      await leaver.evaluate("void (onmessage = ({ ports }) => (globalThis.end = join(ports[0])))");
+      await stayer.evaluate(`{
+        const { port1, port2 } = new MessageChannel();
+        globalThis.end = join(port1);
+        popup.postMessage(0, location.origin, [port2]);
+      }`);
+      await until(leaver, "globalThis.end");
+    }
+    return { stayer, leaver };
+  }
+
+  test.each([
+    ["navigates", 'location.href = "about:blank"'],
+    ["closes", "close()"],
+    ["closes its port", "end.port.close()"],
+  ])("and %s loses nothing", async (way, leave) => {
+    const { stayer, leaver } = await openPair();
+    await leaver.evaluate(`void setTimeout(() => {
+      const publish = (from) => { for (let n = from; n < from + 100; n++) end.bus.publish(new events.Note(n)); };
+      publish(0);
+      ${way === "closes its port" ? "publish(100)" : 'addEventListener("pagehide", () => publish(100))'};
+      ${leave};
+    })`);
+    await until(stayer, "end.seen.length >= 200");
+    expect(await stayer.evaluate(VALUES)).toEqual(range(200));
+  });
+});
+
+test("a page that awaits room stays within its mark of a Web Worker", async () => {
+  const mostUnanswered = await (await openTab()).evaluate(`(async () => {
+    const { bus, link } = join(startWorker(), { highWaterMark: 50 });
+    let [unanswered, most] = [0, 0];
+    bus.on(events.Reply, () => unanswered--);
+    bus.publish(new events.Point(0, 0), "loaded");
+    await new Promise((resolve) => bus.on(events.Reply, "loaded", resolve));
+    for (let n = 0; n < 1000; n++) {
+      await link.room();
+      bus.publish(new events.Point(n, 0));
+      most = Math.max(most, ++unanswered);
+    }
+    return most;
+  })()`);
+  expect(mostUnanswered).toBe(50);
 });
 
 test("a window is refused as a port, since any site can post to it", async () => {

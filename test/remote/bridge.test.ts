@@ -278,6 +278,204 @@ describe("a Node worker", () => {
   });
 });
 
+describe("a sender that ends in the step in which it published", () => {
+  let published: Int32Array;
+  const blockUntilPublished = () => expect(Atomics.wait(published, 0, 0, 30_000)).not.toBe("timed-out");
+
+  function start(ending: string, port?) {
+    published = new Int32Array(new SharedArrayBuffer(4));
+    const workerData = { ending, port, published };
+    const worker = new Worker(new URL("./ending-thread.js", import.meta.url), {
+      workerData,
+      transferList: port && [port],
+    });
+    onTestFinished(() => void worker.terminate());
+    return worker.on("error", () => {});
+  }
+
+  describe.each(["parentPort", "a MessagePort"])("on %s", (kind) => {
+    function join(ending: string) {
+      if (kind === "parentPort") {
+        const worker = start(ending);
+        return { worker, ...side(worker) };
+      }
+      const { port1, port2 } = new MessageChannel();
+      return { worker: start(ending, port2), ...side(port1) };
+    }
+
+    test.each(["exit", "close", "throw"])("loses nothing by %s, though nothing was read before", async (ending) => {
+      const { link, values, errors } = join(ending);
+      blockUntilPublished();
+      await once(link.status as never, "close");
+      expect([values(), errors]).toEqual([range(3000), []]);
+    });
+
+    test("loses nothing by terminate(), though nothing was read before", async () => {
+      const { worker, link, values } = join("spin");
+      blockUntilPublished();
+      await Promise.all([once(link.status as never, "close"), worker.terminate()]);
+      expect(values()).toEqual(range(3000));
+    });
+
+    test("is heard in full while it never yields", async () => {
+      const { seen, values } = join("spin");
+      await until(() => seen.length === 3000);
+      expect(values()).toEqual(range(3000));
+    });
+  });
+});
+
+describe("a slow receiver", () => {
+  /** A link, and the bare port at its other side. `told` lists what its status says of room. */
+  function sender(highWaterMark: number, { port1, port2 }: any = new MessageChannel()) {
+    const near = side(port1, { highWaterMark });
+    const told: unknown[] = [];
+    near.link.status.on("behind", (count) => told.push(count)).on("drain", () => told.push("drain"));
+    const publish = (count: number) => range(count).map((n) => near.bus.publish(new Note(n)));
+    return { ...near, told, publish, far: port2 };
+  }
+
+  function stopTime() {
+    vi.useFakeTimers({ toFake: ["setTimeout", "clearTimeout"] });
+    onTestFinished(() => void vi.useRealTimers());
+  }
+
+  /** Lets `far` answer the link's first ask, and no other. */
+  async function answerOnce({ far, port }) {
+    const [[mark, version, ask]] = await once(far, "message");
+    far.postMessage([mark, version, ask.replace("ask", "receipt")]);
+    await once(port, "message");
+  }
+
+  test("is told of at the mark, nothing is refused, and drain follows over a one-way link", async () => {
+    stopTime();
+    const { link, told, publish, far, errors } = sender(10);
+    publish(9);
+    expect(told).toEqual([]);
+    publish(16);
+    expect(told).toEqual([10]);
+    const receiver = side(far, { send: [] });
+    await link.room();
+    expect([told, receiver.seen.length >= 20]).toEqual([[10, "drain"], true]);
+    expect([errors, receiver.errors]).toEqual([[], []]);
+  });
+
+  test.each([1, 7, 500])("producers that await room stay within a mark of %i", async (mark) => {
+    stopTime();
+    const { bus, link, far } = sender(mark);
+    const receiver = side(far, { send: [] });
+    let sent = 0;
+    let mostUnread = 0;
+    async function produce() {
+      for (const n of range(500)) {
+        await link.room();
+        bus.publish(new Note(n));
+        mostUnread = Math.max(mostUnread, ++sent - receiver.seen.length);
+      }
+    }
+    await Promise.all(range(3).map(produce));
+    expect(mostUnread).toBe(mark);
+  });
+
+  test("that has given a receipt and falls silent is sent one more event every 5 seconds", async () => {
+    stopTime();
+    const near = sender(10);
+    await answerOnce(near);
+    near.publish(10);
+    for (const _ of range(2)) {
+      vi.advanceTimersByTime(4999);
+      expect(near.told.at(-1)).not.toBe("drain");
+      vi.advanceTimersByTime(1);
+      near.publish(1);
+    }
+    expect(near.told).toEqual([10, "drain", 11, "drain", 12]);
+  });
+
+  test("that gives no receipts is waited for once, and counts again from its first receipt", async () => {
+    stopTime();
+    const near = sender(10);
+    near.publish(10);
+    const room = near.link.room();
+    vi.advanceTimersByTime(5000);
+    await room;
+    near.publish(10);
+    vi.advanceTimersByTime(1);
+    expect([near.told, near.errors]).toEqual([[10, "drain", 20, "drain"], []]);
+    await answerOnce(near);
+    vi.advanceTimersByTime(4999);
+    expect(near.told.slice(4)).toEqual([20]);
+  });
+
+  test("is asked in messages with no events, and only by a link with a mark", () => {
+    function posted(options) {
+      const port = { postMessage: vi.fn(), on() {}, off() {} };
+      const { bus } = side(port, options);
+      for (const n of range(2)) bus.publish(new Note(n));
+      return port.postMessage.mock.calls.map(([message]) => message);
+    }
+    const event = (n) => ["eventfall", 1, expect.any(String), null, ["Note", "value", n]];
+    const ask = (count) => ["eventfall", 1, expect.stringMatching(`^ask:\\w+:${count}$`)];
+    expect(posted({})).toEqual([event(0), event(1)]);
+    expect(posted({ highWaterMark: 4 })).toEqual([ask(0), event(0), event(1), ask(2)]);
+  });
+
+  test("a receipt for another link, or for more than was sent, makes no room", async () => {
+    stopTime();
+    const { told, publish, far, bus } = sender(10);
+    publish(10);
+    const [[, , ask]] = await once(far, "message");
+    for (const text of ["receipt:other:10", `receipt:${ask.split(":")[1]}:11`]) far.postMessage(["eventfall", 1, text]);
+    far.postMessage(["eventfall", 1, "peer", null, ["Reply"]]);
+    await new Promise((resolve) => bus.on(Reply, resolve));
+    expect(told).toEqual([10]);
+  });
+
+  test("on a BroadcastChannel, one that keeps up is enough, even if it joins late", async () => {
+    stopTime();
+    const open = () => new BroadcastChannel("eventfall-slow");
+    const { link, publish, told } = sender(2, { port1: open() });
+    const leaver = side(open());
+    publish(2);
+    await link.room();
+    leaver.link.close();
+    publish(5);
+    const latecomer = side(open());
+    vi.advanceTimersByTime(5000);
+    for (const _ of range(20)) {
+      await link.room();
+      publish(1);
+    }
+    expect(latecomer.seen.length).toBeGreaterThanOrEqual(18);
+    expect(told).toContain("drain");
+  });
+
+  test("a wait for room ends with its signal, and when the port closes", async () => {
+    stopTime();
+    const { link, publish, far } = sender(1);
+    publish(1);
+    const controller = new AbortController();
+    const [aborted, waiting] = [link.room({ signal: controller.signal }), link.room()];
+    controller.abort("enough");
+    await expect(aborted).rejects.toBe("enough");
+    far.close();
+    await expect(waiting).rejects.toEqual(coded("ERR_CLOSED"));
+    await expect(link.room()).rejects.toEqual(coded("ERR_CLOSED"));
+    expect(vi.getTimerCount()).toBe(0);
+  });
+
+  test("a link that is behind does not keep the process alive", () => {
+    const timers = () => process.getActiveResourcesInfo().filter((kind) => kind === "Timeout").length;
+    const { publish, told } = sender(1);
+    const before = timers();
+    publish(1);
+    expect([told, timers()]).toEqual([[1], before]);
+  });
+
+  test("room() with no mark is a mistake", () => {
+    expect(() => pair()[0].link.room()).toThrow("highWaterMark must be given");
+  });
+});
+
 describe("ending", () => {
   test.each(["close", "using", "signal"])("%s posts what was published, and leaves nothing", async (way) => {
     const controller = new AbortController();
@@ -316,6 +514,7 @@ describe("ending", () => {
     ["send[0].id", undefined, { events, send: [{ type: Note, id: {} }] }],
     ["send[0].priority", undefined, { events, send: [{ type: Note, priority: Number.NaN }] }],
     ["accept[0].id", undefined, { events, accept: [{ type: Note, id: null }] }],
+    ["highWaterMark", undefined, { events, highWaterMark: 0 }],
     ["signal", undefined, { events, signal: {} }],
   ])("a wrong %s is a mistake, and changes nothing", (argument, port, options) => {
     const bus = new Bus();

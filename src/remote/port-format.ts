@@ -1,0 +1,47 @@
+// The messages on a port. Each is one array, which clones faster than an object.
+
+import type { RemoteId } from "./ids.js";
+import { badMessage, checkEventCount, checkVersion, checkVia, VERSION, type Via } from "./wire.js";
+
+const MARK = "eventfall";
+export const HEAD_LENGTH = 3;
+
+/** A link posts one event in a message, and reads any number. */
+export type PortMessage = [mark: typeof MARK, version: typeof VERSION, via: Via, ...idsAndEvents: unknown[]];
+
+export const eventMessage = (data: unknown, id: RemoteId | null, via: Via): PortMessage => [
+  MARK,
+  VERSION,
+  via,
+  id,
+  data,
+];
+
+export function checkMessage(message: unknown): asserts message is PortMessage {
+  if (!Array.isArray(message) || message[0] !== MARK) throw badMessage("it is not from eventfall");
+  checkVersion(message[1]);
+  checkVia(message[2]);
+  const count = (message.length - HEAD_LENGTH) / 2;
+  if (!Number.isInteger(count)) throw badMessage("it has an ID with no event");
+  checkEventCount(count);
+}
+
+/** The link called `sender` has sent `count` events. It says so in an "ask", and gets that back as a "receipt". */
+export interface Tally {
+  readonly kind: "ask" | "receipt";
+  readonly sender: string;
+  readonly count: number;
+}
+
+/** A message with no events, so that a link which knows nothing of receipts skips it without an error. */
+export const tallyMessage = ({ kind, sender, count }: Tally): PortMessage => [
+  MARK,
+  VERSION,
+  `${kind}:${sender}:${count}`,
+];
+
+export function readTally(message: PortMessage): Tally | undefined {
+  const parts = message.length === HEAD_LENGTH && /^(ask|receipt):(\w+):(\d+)$/.exec(message[2]);
+  if (!parts) return undefined;
+  return { kind: parts[1] as Tally["kind"], sender: parts[2] as string, count: Number(parts[3]) };
+}
