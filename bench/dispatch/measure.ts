@@ -33,9 +33,12 @@ export function measure(workload: Workload, loop: Loop): { nanoseconds: number; 
   }
 
   let count = 1;
-  for (let spent = 0; spent < WARM_UP_MS; ) {
+  let spent = 0;
+  // A stall in the last round would leave samples too short for a browser's coarse clock, so it ends on a normal one.
+  for (let isSettled = false; spent < WARM_UP_MS || !isSettled; ) {
     const elapsed = time(count);
     spent += elapsed;
+    isSettled = elapsed > SAMPLE_MS / 2 && elapsed < SAMPLE_MS * 2;
     count = Math.ceil(count * Math.min(2, SAMPLE_MS / elapsed));
   }
   return { nanoseconds: (Math.min(...times(SAMPLES, () => time(count))) * 1e6) / count, count };

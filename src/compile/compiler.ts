@@ -36,6 +36,8 @@ interface Class {
 /** What is known of one class under one ID. */
 interface Key {
   code: ((event: object) => void) | undefined;
+  /** The same, unless it has a loop, which the engine optimizes better in a function of its own. */
+  inlinable: Key["code"];
   heat: number;
   streak: number;
   needed: number;
@@ -106,6 +108,7 @@ export class KeyCompiler implements Compiler {
     const unit: Unit = { isStale: false, key, table, ids: plan.ids };
     key.code = this.#evaluator.evaluate(sourceOf(this.#dispatcher, plan, unit));
     if (!key.code) return;
+    if (!plan.visit.steps.some(({ kind }) => kind === "run")) key.inlinable = key.code;
     for (const id of unit.ids) {
       const units = this.#units.get(id);
       if (units) units.add(unit);
@@ -129,7 +132,7 @@ export class KeyCompiler implements Compiler {
 
   #discard(unit: Unit): void {
     unit.isStale = true;
-    unit.key.code = undefined;
+    unit.key.code = unit.key.inlinable = undefined;
     for (const id of unit.ids) {
       const units = this.#units.get(id) as Set<Unit>;
       units.delete(unit);
@@ -144,7 +147,7 @@ function classOf(table: Table): Class {
 }
 
 function addKey(table: Table, place: number): Key {
-  const key: Key = { code: undefined, heat: 0, streak: 0, needed: PATIENCE, reportedAt: 0 };
+  const key: Key = { code: undefined, inlinable: undefined, heat: 0, streak: 0, needed: PATIENCE, reportedAt: 0 };
   classOf(table).keys.set(place, key);
   return key;
 }

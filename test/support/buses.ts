@@ -28,6 +28,7 @@ class EagerCompiler extends KeyCompiler {
       generated.visits++;
       code(event);
     };
+    key.inlinable &&= key.code;
   }
 }
 
