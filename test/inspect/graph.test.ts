@@ -77,6 +77,26 @@ describe("the tree", () => {
     expect(problems).toEqual([]);
   });
 
+  test("shows of a superclass's hub the routes that serve a subclass, in running order", () => {
+    const bus = new Bus();
+    route(bus, Input, "app", "hub");
+    for (const id of ["mouse", "keys", "log"]) route(bus, Input, "hub", id);
+    route(bus, Object, "hub", "mouse", { priority: 1 });
+    bus.on(Input, "log", named("note"));
+    bus.on(Input, "apart", named("unrelated"));
+    bus.on(Click, "mouse", named("paint"));
+    expect(linesOf(bus).slice(-10, -2)).toEqual([
+      "Click",
+      '└─ "app"',
+      '   └─ → "hub" [for any Input]',
+      '      ├─ → "mouse" [priority 1, for any Object]',
+      "      │  └─ paint",
+      '      ├─ → "mouse" (shown elsewhere) [for any Input]',
+      '      └─ → "log" [for any Input]',
+      "         └─ note [for any Input]",
+    ]);
+  });
+
   test("survives an ID or an argument that throws when it is read", () => {
     const bus = new Bus();
     const { proxy, revoke } = Proxy.revocable({}, {});

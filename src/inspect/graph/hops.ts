@@ -1,5 +1,6 @@
 import type { BusId } from "../../core/keys.js";
 import type { StoredAction } from "../../core/types.js";
+import { remembered } from "../names.js";
 import type { Visit } from "../trace/steps.js";
 
 /** A way on that an action was seen to take. */
@@ -16,11 +17,15 @@ export interface Hop {
   time: number;
 }
 
+let serials = 0;
+/** Stands for a class in a key. Two classes may have one name. */
+export const serialOf = remembered(() => String(serials++));
+
 /** Counts the hops and publishes that are made from inside actions, which no registration shows. */
 export class Hops {
   /** Goes up with each hop that is new. */
   version = 0;
-  readonly #byAction = new Map<StoredAction, Map<BusId, Hop[]>>();
+  readonly #byAction = new Map<StoredAction, Map<BusId, Map<string, Hop>>>();
 
   add(visit: Visit): void {
     const { id, prototype: sent, delivery } = visit;
@@ -28,12 +33,13 @@ export class Hops {
     if (!by?.stored || visit.capturing) return;
     const kind = visit.walk ? "dispatch" : visit.by ? "hop" : "publish";
     const from = by.visit.prototype;
-    const byId = this.#byAction.get(by.stored) ?? new Map<BusId, Hop[]>();
-    const hops = byId.get(id) ?? [];
-    let hop = hops.find((each) => each.kind === kind && each.from === from && each.sent === sent);
+    const byId = this.#byAction.get(by.stored) ?? new Map<BusId, Map<string, Hop>>();
+    const hops = byId.get(id) ?? new Map<string, Hop>();
+    const key = `${kind} ${serialOf(from)} ${serialOf(sent)}`;
+    let hop = hops.get(key);
     if (!hop) {
       hop = { kind, from, sent, id, count: 0, time: 0 };
-      this.#byAction.set(by.stored, byId.set(id, [...hops, hop]));
+      this.#byAction.set(by.stored, byId.set(id, hops.set(key, hop)));
       this.version++;
     }
     hop.count++;
@@ -42,13 +48,13 @@ export class Hops {
 
   of(stored: StoredAction): Hop[] {
     const byId = this.#byAction.get(stored);
-    return byId ? [...byId.values()].flat() : [];
+    return byId ? [...byId.values()].flatMap((hops) => [...hops.values()]) : [];
   }
 
   /** Forgets each hop that `keep` refuses. */
   prune(keep: (stored: StoredAction, hop: Hop) => boolean): void {
     for (const [stored, byId] of this.#byAction) {
-      for (const [id, hops] of byId) if (!hops.some((hop) => keep(stored, hop))) byId.delete(id);
+      for (const [id, hops] of byId) if (![...hops.values()].some((hop) => keep(stored, hop))) byId.delete(id);
       if (!byId.size) this.#byAction.delete(stored);
     }
   }

@@ -2,11 +2,11 @@
 
 import type { Bus } from "../../core/bus.js";
 import { ANY, type BusId } from "../../core/keys.js";
-import { registeredOn, routeKind, targetOf } from "../../core/seam.js";
+import { routeKind, targetOf } from "../../core/seam.js";
 import type { StoredAction } from "../../core/types.js";
-import { addTo, distinct, groupBy, type Some } from "../grouping.js";
-import { inherits } from "../names.js";
-import type { Hop, Hops } from "./hops.js";
+import { groupBy } from "../grouping.js";
+import { type Hop, type Hops, serialOf } from "./hops.js";
+import { lineageOf, sentBy, Wiring } from "./wiring.js";
 
 /** One class at one ID. */
 export interface Place {
@@ -49,9 +49,10 @@ export function linksOf(place: Place): Link[] {
 }
 
 export function* findPlaces(bus: Bus, hops: Hops): Generator<void, Section[]> {
-  const finder = new Finder(bus, hops);
+  const wiring = new Wiring(bus, hops);
+  const finder = new Finder(bus, wiring);
   const sections = new Map<object, Section>();
-  for (const prototype of finder.prototypes) {
+  for (const prototype of wiring.prototypes) {
     yield;
     sections.set(prototype, finder.section(prototype));
   }
@@ -61,53 +62,31 @@ export function* findPlaces(bus: Bus, hops: Hops): Generator<void, Section[]> {
 }
 
 class Finder {
-  /** The classes, in the order in which they were first registered. */
-  readonly prototypes: object[];
   readonly #bus: Bus;
-  readonly #hops: Hops;
-  readonly #rank: Map<StoredAction, number>;
-  readonly #byClass: Map<object, Some<StoredAction>>;
-  readonly #byId: Map<BusId, Some<StoredAction>>;
+  readonly #wiring: Wiring;
 
-  constructor(bus: Bus, hops: Hops) {
-    const all = registeredOn(bus);
-    const inPriority = all.toSorted((a, b) => b.priority - a.priority || 0);
-    const inOrder = [...inPriority.filter(({ capture }) => capture), ...inPriority.filter(({ capture }) => !capture)];
-    this.prototypes = distinct(all.map(({ type }) => type.prototype));
+  constructor(bus: Bus, wiring: Wiring) {
     this.#bus = bus;
-    this.#hops = hops;
-    this.#rank = new Map(inOrder.map((stored, index) => [stored, index]));
-    this.#byClass = groupBy(inOrder, ({ type }) => type.prototype);
-    this.#byId = groupBy(
-      all.filter(({ capture }) => !capture),
-      ({ id }) => id,
-    );
+    this.#wiring = wiring;
   }
 
   /** The IDs with EventActions of exactly this class, and what its superclasses add on the ways to and from those. */
   section(prototype: object): Section {
-    const matching = [...this.#byClass]
-      .flatMap(([ancestor, all]) => (inherits(prototype, ancestor) ? all : []))
-      .filter(({ id, type }) => id !== ANY || type.prototype === prototype)
-      .sort((a, b) => (this.#rank.get(a) as number) - (this.#rank.get(b) as number));
-    const places = new Map<BusId, Place>();
-    const sources = new Map<BusId, Some<Place>>();
-    for (const [id, all] of groupBy(matching, (stored) => stored.id)) {
-      const place = { prototype, id, steps: all.map((stored) => this.#step(stored, prototype)) };
-      places.set(id, place);
-      for (const link of linksOf(place)) if (link.prototype === prototype) addTo(sources, link.id, place);
+    const wiring = this.#wiring;
+    const classes = wiring.classesOf(prototype);
+    const ids = new Set(wiring.idsOf(prototype));
+    // What a superclass has under ANY is shown with that superclass alone.
+    for (const id of ids) for (const source of wiring.sourcesOf(classes, id)) if (source !== ANY) ids.add(source);
+    const ranked: { rank: number; place: Place }[] = [];
+    for (const id of ids) {
+      const found = wiring.at(classes, id);
+      if (!found) continue;
+      const place = { prototype, id, steps: found.actions.map((stored) => this.#step(stored, prototype)) };
+      ranked.push({ rank: found.rank, place });
+      for (const link of linksOf(place)) if (link.prototype === prototype) ids.add(link.id);
     }
-    const kept = new Set(
-      [...places.values()].filter(({ steps }) => steps.some(({ stored }) => stored.type.prototype === prototype)),
-    );
-    for (const place of kept) for (const source of sources.get(place.id) ?? []) kept.add(source);
-    for (const place of kept) {
-      for (const link of linksOf(place)) {
-        const next = link.prototype === prototype && places.get(link.id);
-        if (next) kept.add(next);
-      }
-    }
-    return { prototype, places: new Map([...places].filter(([, place]) => kept.has(place))) };
+    ranked.sort((a, b) => a.rank - b.rank);
+    return { prototype, places: new Map(ranked.map(({ place }) => [place.id, place])) };
   }
 
   connect({ prototype, places }: Section, sections: Map<object, Section>): void {
@@ -124,18 +103,14 @@ class Finder {
   }
 
   #resolve(link: Link, sections: Map<object, Section>): void {
-    const matches = ({ type }: StoredAction): boolean => inherits(link.prototype, type.prototype);
-    const there: StoredAction[] = this.#byId.get(link.id) ?? [];
+    const wiring = this.#wiring;
+    const classes = lineageOf(link.prototype);
     // Only a Tree's dispatch reaches the capture phase.
-    if (link.kind === "dispatch" || there.some(matches)) {
-      for (let each = link.prototype; each && !link.to; each = Object.getPrototypeOf(each)) {
-        link.to = sections.get(each)?.places.get(link.id);
-      }
-      link.to ??= sections.get(Object.prototype)?.places.get(link.id);
-    }
+    if (link.kind === "dispatch" || wiring.isHeard(classes, link.id))
+      for (const each of classes) link.to ??= sections.get(each)?.places.get(link.id);
     if (link.to) return;
-    if (there.some(({ type }) => inherits(type.prototype, link.prototype))) link.lack = "subclasses";
-    else link.lack = this.#byId.get(ANY)?.some(matches) ? "any" : "nothing";
+    if (wiring.isSubclassHeard(link.prototype, link.id)) link.lack = "subclasses";
+    else link.lack = wiring.isHeard(classes, ANY) ? "any" : "nothing";
   }
 
   #step(stored: StoredAction, prototype: object): Step {
@@ -143,24 +118,13 @@ class Finder {
     const kind = routeKind(this.#bus, stored);
     if (kind)
       return { stored, isRoute: true, links: [{ kind, prototype, id: targetOf(stored), count: 0, ...unresolved }] };
+    const hops = this.#wiring.hopsOf(stored, prototype);
     const links: Link[] = [];
-    const hops = this.#hops.of(stored);
-    if (!hops.length) return { stored, isRoute: false, links };
-    const byId = new Map<BusId, Some<Link>>();
-    for (const { kind, from, sent, id, count } of hops) {
-      if (!inherits(from, prototype)) continue;
-      const link = {
-        kind,
-        prototype: sent === from && kind !== "publish" ? prototype : sent,
-        id,
-        count,
-        ...unresolved,
-      };
-      const same = byId.get(id)?.find((each) => each.kind === kind && each.prototype === link.prototype);
-      if (same) same.count += count;
-      else {
-        links.push(link);
-        addTo(byId, id, link);
+    for (const toOneId of groupBy(hops, ({ id }) => id).values()) {
+      for (const same of groupBy(toOneId, (hop) => `${hop.kind} ${serialOf(sentBy(hop, prototype))}`).values()) {
+        const [hop] = same;
+        const count = same.reduce((sum, each) => sum + each.count, 0);
+        links.push({ kind: hop.kind, prototype: sentBy(hop, prototype), id: hop.id, count, ...unresolved });
       }
     }
     return { stored, isRoute: false, links };

@@ -1,0 +1,182 @@
+// A bus's EventActions, indexed so that one class's part of the graph is found without a look at that of any other.
+
+import type { Bus } from "../../core/bus.js";
+import { ANY, type BusId } from "../../core/keys.js";
+import { registeredOn, routeKind, targetOf } from "../../core/seam.js";
+import type { StoredAction } from "../../core/types.js";
+import { addTo, distinct, type Some } from "../grouping.js";
+import type { Hop, Hops } from "./hops.js";
+
+/** What is registered for exactly one class at one ID. */
+interface Site {
+  /** The rank of the EventAction that runs first. */
+  readonly rank: number;
+  /** Whether any is not of the capture phase. */
+  isHeard: boolean;
+  /** Those that are no routes. */
+  readonly actions: StoredAction[];
+  /** By the ID that they lead to. */
+  routes: Map<BusId, Some<StoredAction>> | undefined;
+  /** By class, the routes that lead to a site of that class. */
+  routesInto: Map<object, StoredAction[]> | undefined;
+}
+
+/** The prototypes of a class and of its superclasses. As on the bus, all extend `Object`. */
+export function lineageOf(prototype: object): object[] {
+  const lineage: object[] = [];
+  for (let each: object | null = prototype; each; each = Object.getPrototypeOf(each)) lineage.push(each);
+  if (lineage.at(-1) !== Object.prototype) lineage.push(Object.prototype);
+  return lineage;
+}
+
+/** The class that a hop sends when its action is shown with the class of `prototype`. */
+export const sentBy = ({ kind, from, sent }: Hop, prototype: object): object =>
+  sent === from && kind !== "publish" ? prototype : sent;
+
+function obtain<K, V>(map: Map<K, V>, key: K, make: () => NoInfer<V>): V {
+  if (!map.has(key)) map.set(key, make());
+  return map.get(key) as V;
+}
+
+export class Wiring {
+  /** The classes, in the order in which they were first registered. */
+  readonly prototypes: object[];
+  /** Where each EventAction comes in running order. */
+  readonly #ranks = new Map<StoredAction, number>();
+  readonly #sites = new Map<object, Map<BusId, Site>>();
+  /** By class and ID, the IDs from which a route of that class leads there. */
+  readonly #routeSources = new Map<object, Map<BusId, Some<BusId>>>();
+  /** The same for hops, which are under every class that they are shown with. */
+  readonly #hopSources = new Map<object, Map<BusId, Some<BusId>>>();
+  readonly #hops = new Map<object, Map<StoredAction, Some<Hop>>>();
+  /** By ID, the classes that are heard there. */
+  readonly #heard = new Map<BusId, Some<object>>();
+  /** The same with their superclasses, for the IDs that were asked about. */
+  readonly #served = new Map<BusId, Set<object>>();
+
+  constructor(bus: Bus, hops: Hops) {
+    const all = registeredOn(bus);
+    const inPriority = all.toSorted((a, b) => b.priority - a.priority || 0);
+    const inOrder = [...inPriority.filter(({ capture }) => capture), ...inPriority.filter(({ capture }) => !capture)];
+    this.prototypes = distinct(all.map(({ type }) => type.prototype));
+    for (const stored of inOrder) {
+      const site = this.#enter(stored);
+      if (routeKind(bus, stored)) this.#addRoute(stored, site);
+      else {
+        site.actions.push(stored);
+        for (const hop of hops.of(stored)) this.#addHop(stored, hop);
+      }
+    }
+  }
+
+  /** The IDs with EventActions of exactly this class. */
+  idsOf(prototype: object): Iterable<BusId> {
+    return this.#sites.get(prototype)?.keys() ?? [];
+  }
+
+  /** Those of a class and its superclasses that have EventActions. */
+  classesOf(prototype: object): object[] {
+    return lineageOf(prototype).filter((each) => this.#sites.has(each));
+  }
+
+  /** The IDs from which an event of the first of `classes` is handed on to `id`. */
+  sourcesOf(classes: readonly object[], id: BusId): BusId[] {
+    const byRoute = classes.flatMap((each) => this.#routeSources.get(each)?.get(id) ?? []);
+    return [...byRoute, ...(this.#hopSources.get(classes[0] as object)?.get(id) ?? [])];
+  }
+
+  /**
+   * What the first of `classes` meets at `id`, in running order, and the rank of the first to run. Of a superclass's
+   * routes it has only those that lead to something for `classes`: a hub may have one for each of many subclasses.
+   */
+  at(classes: readonly object[], id: BusId): { rank: number; actions: StoredAction[] } | undefined {
+    let rank = Infinity;
+    const actions = new Set<StoredAction>();
+    for (const each of id === ANY ? classes.slice(0, 1) : classes) {
+      const site = this.#sites.get(each)?.get(id);
+      if (!site) continue;
+      rank = Math.min(rank, site.rank);
+      for (const stored of site.actions) actions.add(stored);
+      if (!site.routes) continue;
+      const routes = each === classes[0] ? site.routes.values() : classes.map((type) => this.#routesInto(site, type));
+      for (const some of routes) for (const stored of some) actions.add(stored);
+    }
+    if (rank === Infinity) return undefined;
+    const rankOf = (stored: StoredAction): number => this.#ranks.get(stored) as number;
+    return { rank, actions: [...actions].sort((a, b) => rankOf(a) - rankOf(b)) };
+  }
+
+  /** The hops that an action was seen to make with events of this class or of a subclass. */
+  hopsOf(stored: StoredAction, prototype: object): readonly Hop[] {
+    return this.#hops.get(prototype)?.get(stored) ?? [];
+  }
+
+  /** Whether a hop to `id` sets off an EventAction of one of `classes`. */
+  isHeard(classes: readonly object[], id: BusId): boolean {
+    return classes.some((each) => this.#sites.get(each)?.get(id)?.isHeard);
+  }
+
+  /** Whether it does for this class or for some subclass. */
+  isSubclassHeard(prototype: object, id: BusId): boolean {
+    const heard = this.#heard.get(id);
+    return !!heard && obtain(this.#served, id, () => new Set(heard.flatMap(lineageOf))).has(prototype);
+  }
+
+  #enter(stored: StoredAction): Site {
+    const { id, capture } = stored;
+    const { prototype } = stored.type;
+    const rank = this.#ranks.size;
+    this.#ranks.set(stored, rank);
+    const blank = (): Site => ({ rank, isHeard: false, actions: [], routes: undefined, routesInto: undefined });
+    const site = obtain(
+      obtain(this.#sites, prototype, () => new Map()),
+      id,
+      blank,
+    );
+    if (!capture && !site.isHeard) {
+      site.isHeard = true;
+      addTo(this.#heard, id, prototype);
+    }
+    return site;
+  }
+
+  #addRoute(route: StoredAction, site: Site): void {
+    const target = targetOf(route);
+    site.routes ??= new Map();
+    if (!site.routes.has(target))
+      addTo(
+        obtain(this.#routeSources, route.type.prototype, () => new Map()),
+        target,
+        route.id,
+      );
+    addTo(site.routes, target, route);
+  }
+
+  #addHop(stored: StoredAction, hop: Hop): void {
+    for (const prototype of lineageOf(hop.from)) {
+      addTo(
+        obtain(this.#hops, prototype, () => new Map()),
+        stored,
+        hop,
+      );
+      if (sentBy(hop, prototype) === prototype)
+        addTo(
+          obtain(this.#hopSources, prototype, () => new Map()),
+          hop.id,
+          stored.id,
+        );
+      // No class above its own meets the action.
+      if (prototype === stored.type.prototype) break;
+    }
+  }
+
+  #routesInto(site: Site, prototype: object): StoredAction[] {
+    const routes = site.routes as Map<BusId, StoredAction[]>;
+    const sites = this.#sites.get(prototype) as Map<BusId, Site>;
+    site.routesInto ??= new Map();
+    return obtain(site.routesInto, prototype, () => {
+      const fewer = routes.size < sites.size ? routes : sites;
+      return [...fewer.keys()].flatMap((id) => (sites.has(id) ? (routes.get(id) ?? []) : []));
+    });
+  }
+}
