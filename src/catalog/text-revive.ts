@@ -5,7 +5,7 @@ import { blankError, defineField, ERRORS } from "./thrown.js";
 
 type Fields = Record<string, unknown>;
 
-/** Makes one value from the tree that a Flattener made of it, and trusts nothing in that tree. */
+/** Makes one value from the tree that a Writer wrote of it, and trusts nothing in that tree. */
 export class Reviver {
   /** By number. An instance that waits for its `decode` has undefined. */
   readonly #objects: (object | undefined)[] = [];
@@ -61,7 +61,8 @@ export class Reviver {
       if (!ERRORS.has($error)) throw this.#bad("it is no built-in Error");
       return this.#fill(blankError($error, undefined), flat, "$error");
     }
-    if ($class === undefined) return this.#fill({}, flat);
+    // A plain object serves as it is, unless a name is escaped. A copy could take far more memory.
+    if ($class === undefined) return this.#fill(Object.keys(flat).some((key) => key[0] === "$") ? {} : flat, flat);
     if ($class === null) return this.#fill(Object.create(null), flat, "$class");
     if (typeof $class !== "string") throw this.#bad("the name of its class is not a string");
     const entry = this.rules.catalog.expect($class, Object.hasOwn(flat, "$data"), this);
@@ -91,7 +92,7 @@ export class Reviver {
       const key = written[0] === "$" ? written.slice(1) : written;
       if (isForbidden(key) || escapeKey(key) !== written) throw this.#bad(`it has a field named ${quote(written)}`);
       const field = flat[written];
-      defineField(target, key, field, !(isError && ERROR_PARTS.includes(key)));
+      if (target !== flat) defineField(target, key, field, !(isError && ERROR_PARTS.includes(key)));
       if (typeof field !== "object" || field === null) continue;
       nested ??= [];
       nested.push(key);

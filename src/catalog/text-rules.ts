@@ -10,7 +10,6 @@
 // Objects are numbered from 0, depth first, with fields in the order of their names: so a tool that reorders the fields
 // of JSON changes nothing. Names and refs get no number.
 
-import { EventfallError } from "../core/errors.js";
 import type { Catalog } from "./catalog.js";
 
 export { placeOf, quote } from "./faults.js";
@@ -23,6 +22,10 @@ export const MAX_DEPTH = 100;
 /** Reading a bigint takes more than linear time. */
 export const MAX_DIGITS = 10_000;
 
+/** Whether a bigint has more than `MAX_DIGITS`. Its bits are looked at first, since a huge one is slow to print. */
+export const isTooLong = (value: bigint): boolean =>
+  BigInt.asIntN(4 * MAX_DIGITS, value) !== value || String(value).length > MAX_DIGITS;
+
 /** Stands in for objects and symbols whose identity matters more than their content. */
 export interface Names {
   /** `isNeeded` is true for a value that is refused unless it has a name. */
@@ -33,7 +36,6 @@ export interface Names {
 
 export interface Rules {
   readonly catalog: Catalog;
-  readonly maxLength: number;
   readonly stacks: boolean;
   readonly names: Names | undefined;
 }
@@ -66,9 +68,3 @@ export const isForbidden = (key: string): boolean =>
 /** Whether a value from `JSON.parse` is an object with fields. */
 export const isRecord = (value: unknown): value is Record<string, unknown> =>
   typeof value === "object" && value !== null && !Array.isArray(value);
-
-export const tooLarge = (where: string, maxLength: number): EventfallError =>
-  new EventfallError(
-    "ERR_TOO_LARGE",
-    `As text, ${where} is over the limit of ${maxLength} characters. Make it smaller.`,
-  );

@@ -1,10 +1,12 @@
 import { SuperJSON, type SuperJSONResult } from "superjson";
+import { EventfallError } from "../core/errors.js";
 import type { Catalog } from "./catalog.js";
 import { badData } from "./faults.js";
 import { checkAnnotations } from "./text-annotations.js";
-import { Flattener } from "./text-flatten.js";
+import { type Limits, Meter } from "./text-meter.js";
 import { Reviver } from "./text-revive.js";
-import { isRecord, MAX_LENGTH, type Names, type Rules, tooLarge } from "./text-rules.js";
+import { isRecord, MAX_LENGTH, type Names, type Rules } from "./text-rules.js";
+import { Writer } from "./text-write.js";
 
 /** A value as superjson writes it: JSON, and notes on the parts that stand for something else. */
 export interface Encoded {
@@ -21,6 +23,12 @@ export interface TextOptions {
   names?: Names;
 }
 
+const tooLarge = (where: string, maxLength: number): EventfallError =>
+  new EventfallError(
+    "ERR_TOO_LARGE",
+    `As text, ${where} is over the limit of ${maxLength} characters. Make it smaller.`,
+  );
+
 // An instance of our own, since an application may register classes with the shared one.
 const superjson = /* @__PURE__ */ new SuperJSON();
 
@@ -28,29 +36,39 @@ const superjson = /* @__PURE__ */ new SuperJSON();
  * Turns values into JSON text and back. It refuses a value that would come back as something else, and may be given
  * text from anyone: that makes only built-in values and catalog classes, and runs no code but the catalog's `decode`.
  *
- * superjson encodes what JSON lacks: undefined, NaN, -0, bigint, Date, RegExp, URL, Map, Set and typed arrays.
- * Instances and shared objects are marked before it sees them (text-rules.ts), because its own way loses a cycle that
- * goes through an instance, calls setters, and lets a text reach inherited functions.
+ * The text is in superjson's format, which has what JSON lacks: undefined, NaN, -0, bigint, Date, RegExp, URL, Map, Set
+ * and typed arrays. superjson reads it, but does not write it, since it cannot be stopped at a limit. Instances and
+ * shared objects have marks of ours (text-rules.ts), because its own way loses a cycle that goes through an instance,
+ * calls setters, and lets a text reach inherited functions.
  *
  * Errors have the codes ERR_NOT_IN_CATALOG, ERR_UNENCODABLE, ERR_TOO_LARGE, ERR_TOO_DEEP and ERR_BAD_DATA.
  */
 export class TextCodec {
   readonly #rules: Rules;
+  readonly #maxLength: number;
 
   constructor(catalog: Catalog, { maxLength = MAX_LENGTH, stacks = true, names }: TextOptions = {}) {
-    this.#rules = { catalog, maxLength, stacks, names };
+    this.#rules = { catalog, stacks, names };
+    this.#maxLength = maxLength;
   }
 
   /** `value` as one line of JSON. `where` is what errors call it, such as "event". */
   stringify(value: unknown, where = "value"): string {
-    const text = JSON.stringify(this.encode(value, where));
-    if (text.length > this.#rules.maxLength) throw tooLarge(where, this.#rules.maxLength);
+    const maxLength = this.#maxLength;
+    const limits: Limits = {
+      maxLength,
+      maxObjects: Infinity,
+      isAscii: false,
+      refusal: () => tooLarge(where, maxLength),
+    };
+    const text = this.write(value, new Meter(limits), where);
+    if (text.length > this.#maxLength) throw tooLarge(where, this.#maxLength);
     return text;
   }
 
   /** The value that `stringify` made `text` of. */
   parse(text: string, where = "value"): unknown {
-    if (text.length > this.#rules.maxLength) throw tooLarge(where, this.#rules.maxLength);
+    if (text.length > this.#maxLength) throw tooLarge(where, this.#maxLength);
     let encoded: unknown;
     try {
       encoded = JSON.parse(text);
@@ -60,15 +78,9 @@ export class TextCodec {
     return this.decode(encoded, where);
   }
 
-  /** A copy of `value` that is plain JSON, to be put in a larger text. The caller checks the length of that. */
-  encode(value: unknown, where = "value"): Encoded {
-    const flattener = new Flattener(this.#rules, where);
-    const flat = flattener.flatten(value);
-    // superjson would only copy it again, which takes most of the time for a small event.
-    if (flattener.isJson) return { json: flat };
-    const { json, meta } = superjson.serialize(flat);
-    // All that is shared by now is equal bigints and NaNs, so `referentialEqualities` says nothing.
-    return { json, meta: { values: meta?.values, v: 1 } };
+  /** `value` as a part of a larger text, which `meter` limits. */
+  write(value: unknown, meter: Meter, where: string): string {
+    return new Writer(this.#rules, meter, where).write(value);
   }
 
   /** The value of `encoded`, which is fresh from `JSON.parse` and is used up. */

@@ -1,3 +1,4 @@
+import { inspect } from "node:util";
 import fc from "fast-check";
 import { SuperJSON } from "superjson";
 import { describe, expect, test, vi } from "vitest";
@@ -83,9 +84,24 @@ describe("a value comes back as it was", () => {
   });
 });
 
-test("the text is what superjson writes and reads", () => {
-  for (const value of [{ a: [1, "b"] }, { at: new Date(0), all: new Map([[1, 2n]]) }])
-    expect(codec.stringify(value)).toBe(SuperJSON.stringify(value));
+test("the text is what superjson writes, but for the order of its annotations", () => {
+  const key = fc.oneof(fc.stringMatching(/^[a-c.\\é"]{0,3}$/), fc.constantFrom("0", "12"));
+  const all = { withBigInt: true, withDate: true, withMap: true, withSet: true, withTypedArray: true };
+  const property = fc.property(fc.anything({ ...all, key }), (value) => {
+    const { json, meta } = SuperJSON.serialize(value);
+    // The only value here that superjson leaves as it is, and that we refuse.
+    fc.pre(!inspect(json, { depth: null }).includes("Invalid Date"));
+    const expected = meta?.values ? { json, meta: { values: meta.values, v: 1 } } : { json };
+    const text = codec.stringify(value);
+    expect(JSON.parse(text)).toEqual(expected);
+    expect(codecOf({}, { maxLength: JSON.stringify(expected).length }).stringify(value)).toBe(text);
+  });
+  fc.assert(property, { seed: 1, numRuns: 1000 });
+});
+
+test("a long text keeps its surrogate pairs", () => {
+  const text = `a${"😀".repeat(100_000)}`;
+  expect(codec.stringify(text)).toBe(JSON.stringify({ json: text }));
 });
 
 describe("what would be lost is refused, with its place", () => {
@@ -95,6 +111,8 @@ describe("what would be lost is refused, with its place", () => {
     [{ [Symbol("s")]: 1 }, "ERR_UNENCODABLE", "Symbol(s)"],
     [new Array(2), "ERR_UNENCODABLE", "holes"],
     [Object.assign(new Array(1), { a: 1 }), "ERR_UNENCODABLE", "holes"],
+    [Object.assign([1], { a: 1 }), "ERR_UNENCODABLE", "named fields"],
+    [Object.create(Array.prototype), "ERR_UNENCODABLE", "Use an array"],
     [Object.assign(new Map(), { a: 1 }), "ERR_UNENCODABLE", "added fields"],
     [new Date(Number.NaN), "ERR_UNENCODABLE", "invalid Date"],
     [{ constructor: 1 }, "ERR_UNENCODABLE", "named constructor"],
@@ -142,6 +160,19 @@ describe("limits", () => {
     expect(() => small.stringify("0123456789a")).toThrow(failure("ERR_TOO_LARGE", "21"));
     expect(() => small.parse('{"json":"0123456789a"}')).toThrow(failure("ERR_TOO_LARGE"));
     expect(() => codec.stringify(new Array(2 ** 32 - 1))).toThrow(failure("ERR_TOO_LARGE"));
+  });
+
+  test.each([
+    ["a Date", () => new Date(0), 40],
+    ["a long path", () => ({ ["k".repeat(50)]: new Array(20).fill(undefined) }), 1300],
+    ["a typed array", () => new Float64Array(10).fill(Math.PI), 200],
+    ["escapes", () => "\0".repeat(20), 120],
+  ])("writing stops at the limit, as %s counts for its real length", (_, make, length) => {
+    const encode = vi.fn(make);
+    const limited = codecOf({ Point: { type: Point, encode, decode() {} } }, { maxLength: 10_000 });
+    const points = Array.from({ length: 1000 }, () => new Point());
+    expect(() => limited.stringify(points)).toThrow(failure("ERR_TOO_LARGE"));
+    expect(encode.mock.calls.length).toBeLessThanOrEqual(Math.ceil(10_000 / length));
   });
 });
 

@@ -3,7 +3,7 @@ import { basename, dirname, relative, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 import { EventfallError, mistake } from "../../core/errors.js";
 import { checkOptions } from "../../core/warnings.js";
-import { linesOf, type Source } from "../recording/lines.js";
+import { linesOf, type Source, textOf } from "../recording/lines.js";
 import { readRecording } from "../recording/read.js";
 import { testSource } from "./source.js";
 
@@ -46,7 +46,7 @@ export async function writeRegressionTest(recording: Source, options: Regression
       `There is no file ${module}. Give the path of the module that wires the bus.`,
     );
 
-  const lines = Array.from(linesOf(recording), ([, text]) => text);
+  const lines = Array.from(linesOf(textOf(recording)), ([, text]) => text);
   const source = testSource({ specifier, exportName, name, lines });
   await mkdir(dirname(file), { recursive: true });
   try {

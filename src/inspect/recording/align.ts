@@ -5,7 +5,7 @@ const MAX_PAIRS = 250_000;
 export type Pair = [before: number | undefined, after: number | undefined];
 
 /** Matches the equal items of two lists in order, as many as can be, so that one new item is one difference. */
-export function align(before: readonly string[], after: readonly string[]): Pair[] {
+export function* align(before: readonly string[], after: readonly string[]): Generator<Pair> {
   let head = 0;
   let tail = 0;
   const shorter = Math.min(before.length, after.length);
@@ -16,16 +16,15 @@ export function align(before: readonly string[], after: readonly string[]): Pair
   const isEqual = (row: number, column: number): boolean => before[head + row] === after[head + column];
   const common = rows * columns <= MAX_PAIRS ? commonLengths(rows, columns, isEqual) : undefined;
 
-  const pairs = Array.from({ length: head }, (_, index): Pair => [index, index]);
+  for (let index = 0; index < head; index++) yield [index, index];
   for (let row = 0, column = 0; row < rows || column < columns; ) {
     const hasBoth = row < rows && column < columns;
-    if (hasBoth && isEqual(row, column)) pairs.push([head + row++, head + column++]);
+    if (hasBoth && isEqual(row, column)) yield [head + row++, head + column++];
     else if (hasBoth ? (common ? common(row + 1, column) >= common(row, column + 1) : row <= column) : row < rows)
-      pairs.push([head + row++, undefined]);
-    else pairs.push([undefined, head + column++]);
+      yield [head + row++, undefined];
+    else yield [undefined, head + column++];
   }
-  for (let left = tail; left > 0; left--) pairs.push([before.length - left, after.length - left]);
-  return pairs;
+  for (let left = tail; left > 0; left--) yield [before.length - left, after.length - left];
 }
 
 /** For each two places, the length of the longest list that both have from there on. */

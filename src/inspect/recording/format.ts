@@ -2,7 +2,6 @@
 
 import type { Encoded } from "../../catalog/text.js";
 import { isRecord } from "../../catalog/text-rules.js";
-import { escapeChar } from "../names.js";
 
 export const FORMAT = "eventfall-recording";
 export const VERSION = 1;
@@ -44,6 +43,17 @@ export interface Course extends Start {
   async?: true;
   consumed: boolean;
   steps: Step[];
+}
+
+/** A course as it is written. Objects would take many times the room. */
+export interface Written {
+  /** The fields of its `Start`, without braces. */
+  readonly start: string;
+  /** `consumed` and `steps`, without braces. */
+  readonly outcome: string;
+  readonly isAsync: boolean;
+  /** How many objects its events have. */
+  readonly objects: number;
 }
 
 interface About {
@@ -94,6 +104,8 @@ const inOrder = (_key: string, json: unknown): unknown =>
 /** Equal for two deliveries of equal events to the same place, whatever the order of their fields. */
 export const keyOf = ({ id, path, event }: Start): string => JSON.stringify([path ?? id, event], inOrder);
 
-/** A line of ASCII alone, which no shell or editor changes by guessing a code page. */
-export const toText = (line: Header | Line | EndLine): string =>
-  JSON.stringify(line).replace(/[\u007f-\uffff]/g, escapeChar);
+/** What some fields that were written stand for. */
+export const parseFields = <Fields>(fields: string): Fields => JSON.parse(`{${fields}}`);
+
+/** The last field of a line, and its closing brace. */
+export const lineEnd = (pending: number): string => (pending > 0 ? `,"pending":${pending}}` : "}");

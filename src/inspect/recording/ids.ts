@@ -1,4 +1,4 @@
-import { type Names, quote } from "../../catalog/text-rules.js";
+import { isTooLong, MAX_DIGITS, type Names, quote } from "../../catalog/text-rules.js";
 import { checkFunction, checkObject } from "../../core/checks.js";
 import { describeId } from "../../core/describe.js";
 import { EventfallError, mistake } from "../../core/errors.js";
@@ -66,7 +66,10 @@ export class Naming implements Names {
     if (id === ROOT) return null;
     if (typeof id === "string") return id;
     if (typeof id === "number") return Number.isFinite(id) ? id + 0 : { number: String(id) };
-    if (typeof id === "bigint") return { bigint: String(id) };
+    if (typeof id === "bigint") {
+      if (!isTooLong(id)) return { bigint: String(id) };
+      throw new EventfallError("ERR_UNENCODABLE", `An ID has more than ${MAX_DIGITS} digits. Use a string.`);
+    }
     const name = this.nameOf(id, true);
     if (name !== undefined) return { name };
     throw new EventfallError("ERR_UNNAMED_ID", `The ID ${describeId(id)} has no name. Give it one in ids.`);

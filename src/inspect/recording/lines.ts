@@ -4,16 +4,18 @@ import { lineError } from "./errors.js";
 /** A recording: its text, or the bytes of its file. */
 export type Source = string | Uint8Array | ArrayBuffer;
 
-/** The lines of a recording however it was saved, with their numbers from 1. Blank ones are left out. */
-export function* linesOf(source: Source): Generator<[number: number, text: string]> {
-  const text = typeof source === "string" ? mend(source) : decode(source);
+/** The text of a recording, however it was saved. */
+export const textOf = (source: Source): string => (typeof source === "string" ? mend(source) : decode(source));
+
+/** Each line that is not blank, with its number from 1 and the index at which it starts. */
+export function* linesOf(text: string): Generator<[number: number, text: string, from: number]> {
   const lineEnd = /\r{0,2}\n|\r|$/g;
   for (let number = 1, from = 0; from < text.length; number++) {
     const end = lineEnd.exec(text) as RegExpExecArray;
     // `trim` takes a byte-order mark too.
     const line = text.slice(from, end.index).trim();
+    if (line) yield [number, line, text.indexOf(line.charAt(0), from)];
     from = lineEnd.lastIndex;
-    if (line) yield [number, line];
   }
 }
 

@@ -12,14 +12,41 @@ import {
   publishAs,
   Walk,
 } from "../../core/seam.js";
-import { causedChanges, courseChanges } from "./compare.js";
+import { type Cue, courseOf } from "./cues.js";
 import { messageOf } from "./errors.js";
-import type { Course, StoredError } from "./format.js";
-import { courseOf, type Part, type Script, Story } from "./script.js";
+import { parseFields, type Start, type StoredError, type Written } from "./format.js";
+import { lineMeter, MAX_OBJECTS } from "./limits.js";
+import type { Script } from "./script.js";
 import type { Storage } from "./storage.js";
 import type { Waiter } from "./waiter.js";
-import { type Cause, type Listener, Watcher } from "./watcher.js";
+import { type Cause, type Listener, type Origin, Watcher } from "./watcher.js";
 import { classWords, fullWords } from "./words.js";
+
+/** For at least this many fed events, what they threw or gathered is remembered. */
+const MAX_OUTCOMES = 25_000;
+
+/** The origin of a delivery in a replay. It has no index if the recording does not have it. */
+interface Story extends Origin {
+  readonly index: number | undefined;
+}
+
+/** A story whose count is kept by the script, so that the object need not be. */
+class RecordedStory implements Story {
+  readonly isKept = true;
+
+  constructor(
+    readonly script: Script,
+    readonly index: number,
+  ) {}
+
+  get pending(): number {
+    return this.script.pending[this.index] as number;
+  }
+
+  set pending(count: number) {
+    this.script.pending[this.index] = count;
+  }
+}
 
 /**
  * Goes through a script in the recorded order: feeds each outside event, and waits for each thing that came later.
@@ -29,10 +56,15 @@ export class Player implements Listener<Story> {
   /** Errors are compared, so none is left unhandled. */
   readonly rethrows = false;
   readonly #watcher: Watcher<Story>;
-  /** The index of the part whose turn it is. */
+  /** The index of the cue whose turn it is. */
   #turn = 0;
-  /** The part that the outermost delivery in progress is, if it is one. */
-  #playing: Part | undefined;
+  /** The cue that the outermost delivery in progress is, if it is one. */
+  #playing: Cue | undefined;
+  /** By cue, what makes the delivery of an event that came before its turn. */
+  readonly #held = new Map<number, () => void>();
+  /** By cue, what feeding it threw, or gathered as a `publishAsync`. An action that then publishes it gets the same. */
+  #outcomes = new Map<number, Delivery>();
+  #olderOutcomes = new Map<number, Delivery>();
   #reportsUnprompted: boolean;
   /** By class, how many events the bus has published by itself that are not in the recording, and stand for none. */
   readonly #unprompted = new Map<string | undefined, number>();
@@ -43,7 +75,8 @@ export class Player implements Listener<Story> {
     readonly script: Script,
     readonly waiter: Waiter,
   ) {
-    this.#watcher = new Watcher(bus, storage, this);
+    // A line that is in a recording is replayed, however many objects it has. Each takes two characters or more.
+    this.#watcher = new Watcher(bus, storage, this, Math.max(MAX_OBJECTS, Math.ceil(script.cues.longest / 2)));
     this.#reportsUnprompted = script.isWhole;
   }
 
@@ -51,120 +84,147 @@ export class Player implements Listener<Story> {
     const open = holdBack(this.bus, (arrival) => this.#admit(arrival));
     const detach = observe(this.bus, this.#watcher);
     try {
-      if (await this.#playParts(endsInBurst)) this.script.compareLater();
+      if (await this.#playCues(endsInBurst)) this.script.compareLater();
     } finally {
       open();
       detach();
       this.waiter.close();
       // After a timeout or an abort, what was held still reaches the bus.
-      for (const part of this.script.parts) part.release?.();
+      for (const index of [...this.#held.keys()].sort((a, b) => a - b)) this.#release(index);
     }
   }
 
   /** False if it gave up. It awaits only where it must, since an await in a burst would let other code in. */
-  async #playParts(endsInBurst: boolean): Promise<boolean> {
+  async #playCues(endsInBurst: boolean): Promise<boolean> {
     const { script, waiter } = this;
-    for (const [index, part] of script.parts.entries()) {
-      const { cue, story } = part;
+    const pendingOf = (story: number): number => script.pending[story] as number;
+    for (const cue of script.cues) {
+      const { index, story } = cue;
+      const hasCome = (): boolean => script.isDone(cue) || this.#held.has(index);
       this.#turn = Math.max(this.#turn, index);
       if (cue.kind === "outside" && script.internal.has(cue.type)) {
-        const isKnown = (): boolean => part.isDone || !!part.release || !!this.#unprompted.get(cue.type);
-        if (!isKnown() && !(await waiter.until(isKnown))) return this.#giveUp(part, "the bus has not published it");
-        part.release?.();
-        if (!part.isDone) {
+        const isKnown = (): boolean => hasCome() || !!this.#unprompted.get(cue.type);
+        if (!isKnown() && !(await waiter.until(isKnown))) return this.#giveUp(cue, "the bus has not published it");
+        this.#release(index);
+        if (!script.isDone(cue)) {
           this.#countUnprompted(cue.type, -1);
-          script.report(story, [`the bus no longer publishes ${fullWords(courseOf(cue))}`]);
+          script.findings.report(cue, [`the bus no longer publishes ${fullWords(courseOf(cue))}`]);
         }
       } else if (cue.kind === "outside") {
-        if (!cue.burst && !part.isDone) await waiter.pause();
-        part.release?.();
-        if (!part.isDone) this.#feed(part);
+        if (!cue.burst && !script.isDone(cue)) await waiter.pause();
+        this.#release(index);
+        if (!script.isDone(cue)) this.#feed(cue);
       } else if (cue.kind === "caused") {
-        const isKnown = (): boolean =>
-          part.isDone || !!part.release || (cue.detached ? story.strays.length > 0 : story.pending === 0);
-        if (!isKnown() && !(await waiter.until(isKnown))) return this.#giveUp(part, "no task has sent back this event");
-        part.release?.();
+        const isKnown = (): boolean => hasCome() || (cue.detached ? script.hasStray(story) : pendingOf(story) === 0);
+        if (!isKnown() && !(await waiter.until(isKnown))) return this.#giveUp(cue, "no task has sent back this event");
+        this.#release(index);
       }
-      if (story.pending > cue.pending && !(await waiter.until(() => story.pending <= cue.pending)))
-        return this.#giveUp(part, "an async action has not ended");
+      if (pendingOf(story) > cue.pending && !(await waiter.until(() => pendingOf(story) <= cue.pending)))
+        return this.#giveUp(cue, "an async action has not ended");
     }
 
     if (endsInBurst) this.#reportsUnprompted = false;
     await waiter.pause();
     // What was running when the recording was stopped may be waiting for an event that never comes: that is no fault.
-    for (const story of script.stories.values())
-      if (story.pending > 0 && !(await waiter.until(() => story.pending === 0))) break;
+    for (const story of script.pending.keys())
+      if (pendingOf(story) > 0 && !(await waiter.until(() => pendingOf(story) === 0))) break;
     return true;
   }
 
-  #giveUp({ story, cue }: Part, what: string): false {
+  #giveUp(cue: Cue, what: string): false {
     const change = `${what} after ${this.waiter.timeout} ms, so the replay ended here. Raise timeout if it is only slow`;
-    this.script.report(story, [change], cue.line);
+    this.script.findings.report(cue, [change]);
     return false;
   }
 
-  #feed(part: Part): void {
+  #feed(cue: Cue): void {
     const { bus } = this;
-    const course = courseOf(part.cue);
-    let restored: { event: object; ids: BusId[] };
-    try {
-      restored = this.storage.restore(course);
-    } catch (error) {
-      this.script.report(part.story, [`it could not be fed. ${messageOf(error)}`]);
-      return;
-    }
-    const { event, ids } = restored;
-    const id = ids[0] as BusId;
-    const { path } = course;
+    const restored = this.#restore(cue);
+    if (!restored) return;
+    const { event, ids, path, isAsync } = restored;
     // As in `publishAsync`, which keeps errors from `onError`.
-    const given = course.async && { errors: [], promises: [], awaited: true };
-    const errors = this.#quietly(part, () =>
-      path ? new Walk(bus, path.kind, ids, path.bubbles).dispatch(event) : publishAs(bus, event, id, given),
+    const given = isAsync ? { errors: [], promises: [], awaited: true } : undefined;
+    const errors = this.#quietly(cue, () =>
+      path
+        ? new Walk(bus, path.kind, ids, path.bubbles).dispatch(event)
+        : publishAs(bus, event, ids[0] as BusId, given),
     );
-    part.outcome = given ?? (errors && { errors });
+    const outcome = given ?? (errors && { errors });
+    if (outcome) this.#remember(cue, outcome);
   }
 
-  #admit({ event, id, path, given, deliver }: Arrival): boolean {
+  /** What it takes to feed a cue. The rest of its line is let go before the delivery. */
+  #restore(cue: Cue): { event: object; ids: BusId[]; path: Start["path"]; isAsync: boolean } | undefined {
+    const course = courseOf(cue);
+    try {
+      const { event, ids } = this.storage.restore(course);
+      return { event, ids, path: course.path, isAsync: !!course.async };
+    } catch (error) {
+      this.script.findings.report(cue, [`it could not be fed. ${messageOf(error)}`]);
+      return undefined;
+    }
+  }
+
+  #remember({ index }: Cue, outcome: Delivery): void {
+    if (this.#outcomes.size === MAX_OUTCOMES) {
+      this.#olderOutcomes = this.#outcomes;
+      this.#outcomes = new Map();
+    }
+    this.#outcomes.set(index, outcome);
+  }
+
+  #admit(arrival: Arrival): boolean {
+    const { given, deliver } = arrival;
     if (this.#playing) return deliver();
     const cause = this.#watcher.cause();
-    const expected = cause ? cause.origin.expected : this.script.outside;
-    let part: Part | undefined;
-    try {
-      part = expected?.take(this.storage.start(event, id, path));
-    } catch {
-      // The Watcher meets the same fault, and reports it.
-    }
-    if (!part) return deliver();
-    if (part.isDone) return answer(part, given);
-    const due = this.script.parts[this.#turn];
-    if (due === part) this.#turn++;
-    else if (due && part.cue.line > due.cue.line) {
-      const { consumed, steps } = courseOf(part.cue);
+    const cue = this.#recognize(arrival, cause);
+    if (!cue) return deliver();
+    const { index } = cue;
+    if (this.script.isDone(cue)) return answer(cue, this.#outcomes.get(index) ?? this.#olderOutcomes.get(index), given);
+    if (index === this.#turn) this.#turn++;
+    else if (index > this.#turn) {
+      const { consumed, steps } = courseOf(cue);
       const throws = !hasErrorHandler(this.bus) && steps.some(({ kind }) => kind === "error" || kind === "loop");
       // An action that publishes goes on with the errors or results, which a held delivery does not have yet.
       if (cause || !(throws || given?.awaited)) {
-        this.#hold(part, deliver);
+        this.#hold(cue, deliver);
         return consumed;
       }
     }
-    return this.#deliverAs(part, deliver);
+    return this.#deliverAs(cue, deliver);
+  }
+
+  #recognize({ event, id, path }: Arrival, cause: Cause<Story> | undefined): Cue | undefined {
+    const story = cause?.origin.index;
+    if (cause && story === undefined) return undefined;
+    try {
+      return this.script.take(this.storage.start(event, id, path, lineMeter(this.#watcher.maxObjects)), story);
+    } catch {
+      // The Watcher meets the same fault, and reports it.
+      return undefined;
+    }
   }
 
   /** Keeps a delivery that came early for its turn. */
-  #hold(part: Part, deliver: () => boolean): void {
+  #hold(cue: Cue, deliver: () => boolean): void {
     const delivery = currentCause(this.bus);
-    part.release = () => {
-      part.release = undefined;
+    this.#held.set(cue.index, () => {
       causedBy(this.bus, delivery, () => {
-        if (this.#quietly(part, deliver) && delivery) part.story.hasKeptError = true;
+        if (this.#quietly(cue, deliver) && delivery) this.script.markKeptError(cue.story);
       });
-    };
+    });
     this.waiter.wake();
   }
 
-  #deliverAs(part: Part, deliver: () => boolean): boolean {
-    part.isDone = true;
-    this.#playing = part;
+  #release(index: number): void {
+    const deliver = this.#held.get(index);
+    this.#held.delete(index);
+    deliver?.();
+  }
+
+  #deliverAs(cue: Cue, deliver: () => boolean): boolean {
+    this.script.markDone(cue);
+    this.#playing = cue;
     try {
       return deliver();
     } finally {
@@ -173,9 +233,9 @@ export class Player implements Listener<Story> {
   }
 
   /** Gives what the delivery threw, if it did. That is among its steps, so it is compared. */
-  #quietly(part: Part, deliver: () => boolean): [error: unknown] | undefined {
+  #quietly(cue: Cue, deliver: () => boolean): [error: unknown] | undefined {
     try {
-      this.#deliverAs(part, deliver);
+      this.#deliverAs(cue, deliver);
       return undefined;
     } catch (error) {
       return [error];
@@ -187,35 +247,42 @@ export class Player implements Listener<Story> {
   }
 
   originOf(cause: Cause<Story> | undefined): Story {
-    return this.#playing?.story ?? cause?.origin ?? new Story(undefined);
+    if (this.#playing) return new RecordedStory(this.script, this.#playing.story);
+    return cause?.origin ?? { index: undefined, isKept: true, pending: 0 };
   }
 
-  delivered(story: Story, course: Course, cause: Cause<Story> | undefined): void {
-    const cue = this.#playing?.cue;
-    if (cue) this.script.report(story, (cause ? causedChanges : courseChanges)(courseOf(cue), course), cue.line);
-    else if (cause) story.strays.push(course);
-    else {
-      this.#countUnprompted(classWords(course.event), 1);
-      if (this.#reportsUnprompted) this.script.reportUnprompted(course);
-    }
+  delivered({ index }: Story, course: Written, cause: Cause<Story> | undefined): void {
+    if (this.#playing) this.script.compare(this.#playing, course);
+    else if (index !== undefined) this.script.addStray(index, course);
+    else if (!cause) this.#noteUnprompted(parseFields(course.start));
     this.waiter.wake();
   }
 
-  failed(story: Story, error: unknown): void {
-    if (story.cue)
-      this.script.report(story, [`it now leads to something that cannot be recorded. ${messageOf(error)}`]);
-    else if (this.#reportsUnprompted) this.script.reportUnprompted({ fault: messageOf(error) });
+  /** A delivery that neither the replay nor a task made, and that is not in the recording. */
+  #noteUnprompted(start: Start): void {
+    this.#countUnprompted(classWords(start.event), 1);
+    if (!this.#reportsUnprompted) return;
+    const how = "by itself, after an await or from a source. The recording has no such event.";
+    this.script.findings.reportUnprompted("The bus published", fullWords(start), how);
+  }
+
+  failed({ index }: Story, error: unknown): void {
+    const { cues, findings } = this.script;
+    if (index !== undefined)
+      findings.report(cues.at(index), [`it now leads to something that cannot be recorded. ${messageOf(error)}`]);
+    else if (this.#reportsUnprompted)
+      findings.reportUnprompted("The bus published something by itself that cannot be recorded.", messageOf(error));
     this.waiter.wake();
   }
 
-  settled(story: Story, error: StoredError | undefined): void {
-    if (error) story.rejections.push(error);
+  settled({ index }: Story, error: StoredError | undefined): void {
+    if (error && index !== undefined) this.script.addRejection(index, error);
     this.waiter.wake();
   }
 }
 
 /** An action publishes after an await what has been fed already. It is not delivered twice, and ends as it did then. */
-function answer({ cue, outcome }: Part, given: Delivery | undefined): boolean {
+function answer(cue: Cue, outcome: Delivery | undefined, given: Delivery | undefined): boolean {
   for (const promise of outcome?.promises ?? []) given?.promises?.push(promise);
   if (given?.awaited) for (const error of outcome?.errors ?? []) given.errors.push(error);
   else throwAll(outcome?.errors ?? []);

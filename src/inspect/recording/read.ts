@@ -1,27 +1,14 @@
 import { isRecord, MAX_LENGTH } from "../../catalog/text-rules.js";
+import { Cues } from "./cues.js";
 import { codeOf, lineError, messageOf } from "./errors.js";
 import { type EndLine, FORMAT, type Line, MAX_LINE_DEPTH, MAX_TOTAL, VERSION } from "./format.js";
-import { linesOf, type Source } from "./lines.js";
+import { linesOf, type Source, textOf } from "./lines.js";
 import { isDeeper, wrongField } from "./shapes.js";
 import type { Storage } from "./storage.js";
 import { classWords } from "./words.js";
 
-/** A checked line. It stays text until it is played, which takes far less memory, and gives each use its own copy. */
-export interface Cue {
-  /** Its number in the file. */
-  readonly line: number;
-  readonly text: string;
-  readonly kind: Line["kind"];
-  readonly n: number;
-  readonly pending: number;
-  /** The name of its event's class, if it has an event. */
-  readonly type: string | undefined;
-  readonly burst: boolean;
-  readonly detached: boolean;
-}
-
 export interface Recording {
-  readonly cues: readonly Cue[];
+  readonly cues: Cues;
   /** Outside events may be missing. */
   readonly isPartial: boolean;
   /** It was stopped before promise callbacks had a turn after its last outside event. */
@@ -31,16 +18,23 @@ export interface Recording {
 const BAD = "ERR_BAD_RECORDING";
 const CURE = "Mend the line, or record again.";
 
-/** Reads and checks a whole recording. Without `storage`, the values in its events are not checked. */
-export function readRecording(source: Source, storage?: Storage): Recording {
-  const cues: Cue[] = [];
-  const numbers = new Set<number>();
+/**
+ * Reads and checks a whole recording, and keeps the lines about the events that `picks` takes.
+ * Without `storage`, the values in its events are not checked.
+ */
+export function readRecording(source: Source, storage?: Storage, picks = (_n: number) => true): Recording {
+  const whole = textOf(source);
+  const cues = new Cues(whole);
+  /** By `n`, the index of each outside event. An array takes a fifth of the room of a Map. */
+  const stories: number[] = [];
+  let hasSkipped = false;
+  let hasPaused = false;
   let header: Record<string, unknown> | undefined;
   let end: EndLine | undefined;
   let last = 1;
   let total = 0;
 
-  for (const [line, text] of linesOf(source)) {
+  for (const [line, text, from] of linesOf(whole)) {
     last = line;
     total += text.length;
     if (end) throw lineError(line, BAD, "It comes after the end. Keep one recording in a file.");
@@ -58,17 +52,25 @@ export function readRecording(source: Source, storage?: Storage): Recording {
       continue;
     }
     const { kind, n, pending = 0 } = parsed;
-    if (numbers.has(n) === (kind === "outside"))
+    if (n in stories === (kind === "outside"))
       throw lineError(line, BAD, `Event ${n} ${kind === "outside" ? "is there twice" : "has no line before"}. ${CURE}`);
-    numbers.add(n);
+    stories[n] ??= cues.length;
     const type = parsed.kind === "settled" ? undefined : classWords(parsed.event);
-    cues.push({ line, text, kind, n, pending, type, burst: json.burst === true, detached: json.detached === true });
     if (storage) checkEvents(line, parsed, storage);
+    // A pause before an event that is left out is a pause before the next one.
+    if (kind === "outside" && !json.burst) hasPaused = true;
+    if (!picks(n)) {
+      hasSkipped = true;
+      continue;
+    }
+    const detached = json.detached === true;
+    cues.add({ line, text, kind, story: stories[n], pending, type, burst: !hasPaused, detached }, from);
+    if (kind === "outside") hasPaused = false;
   }
 
   if (!header) throw lineError(1, BAD, "It is empty. Pass what recorder.stop() returned.");
   if (!end) throw lineError(last, BAD, 'It is the last, but not the "end": the file was cut short. Copy it again.');
-  return { cues, isPartial: header.partial === true, endsInBurst: end.burst === true };
+  return { cues, isPartial: header.partial === true || hasSkipped, endsInBurst: end.burst === true };
 }
 
 function parseLine(line: number, text: string, isFirst: boolean): Record<string, unknown> {

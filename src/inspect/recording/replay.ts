@@ -55,15 +55,14 @@ export async function replay<Id extends BusId>(
   const picks = picker(range);
   const storage = new Storage(events, ids);
   const internalNames = namesOf(internal, storage.catalog);
-  const read = readRecording(recording, storage);
-  const script = new Script(read, picks, internalNames);
+  const read = readRecording(recording, storage, picks);
+  const script = new Script(read, internalNames);
 
   // An action may have called this, and its delivery must end first.
   await undefined;
   signal?.throwIfAborted();
   await new Player(bus, storage, script, new Waiter(timeout, signal)).play(read.endsInBurst);
-  const replayed = script.parts.filter(({ cue, isDone }) => cue.kind === "outside" && isDone).length;
-  return { differences: script.differences(), replayed };
+  return { differences: script.findings.differences(), replayed: script.replayed };
 }
 
 function namesOf(classes: readonly EventClass[], catalog: Catalog): Set<string> {

@@ -1,147 +1,168 @@
-import type { Delivery } from "../../core/seam.js";
 import { addTo, type Some } from "../grouping.js";
-import { causedChanges, type Difference, unmatched } from "./compare.js";
-import { type Course, keyOf, type SettledLine, type Start, type StoredError } from "./format.js";
-import type { Cue, Recording } from "./read.js";
-import type { Origin } from "./watcher.js";
-import { fullWords, startWords } from "./words.js";
+import { causedChanges, courseChanges, errorKey, type Outcome } from "./compare.js";
+import { type Cue, type Cues, courseOf } from "./cues.js";
+import { Expected } from "./expected.js";
+import { Findings } from "./findings.js";
+import {
+  type Course,
+  keyOf,
+  lineEnd,
+  parseFields,
+  type SettledLine,
+  type StoredError,
+  type Written,
+} from "./format.js";
+import type { Recording } from "./read.js";
+import { errorWords } from "./words.js";
 
-/** A cue, and how far its replay has come. */
-export interface Part {
-  readonly cue: Cue;
-  readonly story: Story;
-  /** Its delivery has been made. */
-  isDone: boolean;
-  /** Makes the delivery of an event that came before its turn. */
-  release: (() => void) | undefined;
-  /** What feeding it threw, or gathered as a `publishAsync`. An action that then publishes it gets the same. */
-  outcome: Delivery | undefined;
-}
+/** Its delivery has been made, or its rejection has come. */
+const DONE = 1;
+/** The recording was stopped before its actions had ended, so what more they do is not known. */
+const OPEN = 2;
+/** A task has sent back something for it that the recording does not have. */
+const HAS_STRAY = 4;
+/** A held delivery threw, too late to reject its task as it did in the recording. */
+const KEPT_ERROR = 8;
 
-export const courseOf = (cue: Cue): Course => JSON.parse(cue.text);
+const rejectionOf = ({ kind, text }: Cue): StoredError | undefined =>
+  kind === "settled" ? (JSON.parse(text) as SettledLine).error : undefined;
 
-/** The parts that a publish may turn out to be. Each is given out once, in the order of the recording. */
-class Expected {
-  readonly #parts: Part[] = [];
-  /** Last first. It is made when it is first needed, which in most replays is never. */
-  #byKey: Map<string, Some<Part>> | undefined;
-
-  add(part: Part): void {
-    this.#parts.push(part);
-  }
-
-  take(start: Start): Part | undefined {
-    if (!this.#byKey) {
-      this.#byKey = new Map();
-      for (const part of this.#parts.reverse()) addTo(this.#byKey, keyOf(courseOf(part.cue)), part);
-    }
-    return this.#byKey.get(keyOf(start))?.pop();
-  }
-}
-
-/** One outside event in a replay, with all that it causes later. */
-export class Story implements Origin {
-  readonly isKept = true;
-  pending = 0;
-  /** Its caused and settled lines. */
-  readonly later: Part[] = [];
-  expected: Expected | undefined;
-  /** What tasks sent back that the recording does not have. */
-  readonly strays: Course[] = [];
-  readonly rejections: StoredError[] = [];
-  /** A held delivery threw, too late to reject its task as it did in the recording. */
-  hasKeptError = false;
-
-  /** There is no cue for a publish that the recording does not have. */
-  constructor(readonly cue: Cue | undefined) {}
-
-  /** Whether the recording was stopped before its actions had ended, so that what more they do is not known. */
-  get isOpen(): boolean {
-    return ((this.later.at(-1)?.cue ?? this.cue)?.pending ?? 0) > 0;
-  }
-}
-
-/** A recording laid out for a replay, and the differences that have been found. */
+/**
+ * A recording, and how far its replay has come. A story is an outside event with all that it causes later, and goes
+ * by the index of its first cue. Nothing that goes as it was recorded leaves an object behind.
+ */
 export class Script {
-  readonly parts: Part[] = [];
-  readonly stories = new Map<number, Story>();
-  readonly outside = new Expected();
+  readonly cues: Cues;
+  readonly findings: Findings;
+  /** By story, how many promises of its actions have not settled. */
+  readonly pending: Uint32Array;
   /** Whether every publish that the bus makes by itself should be in the recording. */
   readonly isWhole: boolean;
-  readonly #differences: Difference[] = [];
+  /** How many outside events have been delivered. */
+  replayed = 0;
+  /** By cue, the marks above. */
+  readonly #marks: Uint8Array;
+  /** By story, what tasks sent back and what actions rejected with, of all that the recording does not have. */
+  readonly #strays = new Map<number, Some<Written>>();
+  readonly #rejections = new Map<number, Some<string>>();
+  /** By the kind of cue. Each is made when it is first needed, which in most replays is never. */
+  readonly #expected: Partial<Record<Cue["kind"], Expected>> = {};
 
   constructor(
     { cues, isPartial }: Recording,
-    picks: (n: number) => boolean,
     /** The names of the classes that are never fed. */
     readonly internal: ReadonlySet<string | undefined>,
   ) {
-    let burst = true;
-    for (const cue of cues) {
-      if (cue.kind === "outside") burst &&= cue.burst;
-      if (!picks(cue.n)) continue;
-      const story = this.stories.get(cue.n) ?? new Story(cue);
-      // A pause before an event that is left out is a pause before the next one.
-      const paced = cue.burst && !burst ? { ...cue, burst } : cue;
-      const part: Part = { cue: paced, story, isDone: false, release: undefined, outcome: undefined };
-      this.parts.push(part);
-      if (cue.kind === "outside") {
-        burst = true;
-        this.stories.set(cue.n, story);
-        this.outside.add(part);
-      } else story.later.push(part);
-      if (cue.kind === "caused") {
-        story.expected ??= new Expected();
-        story.expected.add(part);
-      }
-    }
-    this.isWhole = !isPartial && this.parts.length === cues.length && ![...this.stories.values()].some((s) => s.isOpen);
+    this.cues = cues;
+    this.findings = new Findings(cues);
+    this.pending = new Uint32Array(cues.length);
+    this.#marks = new Uint8Array(cues.length);
+    for (const { story, pending } of cues) this.#marks[story] = pending > 0 ? OPEN : 0;
+    this.isWhole = !isPartial && !this.#marks.includes(OPEN);
   }
 
-  report(story: Story, changes: readonly string[], line = story.cue?.line): void {
-    const { cue } = story;
-    if (!cue || changes.length === 0) return;
-    const subject = `Event ${cue.n} (${startWords(courseOf(cue))}, line ${line})`;
-    for (const change of changes) {
-      const message = `${subject}: ${change}${change.endsWith(".") ? "" : "."}`;
-      this.#differences.push({ event: cue.n, line, message });
-    }
+  isDone({ index }: Cue): boolean {
+    return this.#has(index, DONE);
   }
 
-  /** A delivery that neither the replay nor a task made, and that is not in the recording. */
-  reportUnprompted(what: Course | { fault: string }): void {
-    const message =
-      "fault" in what
-        ? `The bus published something by itself that cannot be recorded. ${what.fault}`
-        : `The bus published ${fullWords(what)} by itself, after an await or from a source. The recording has no such event.`;
-    this.#differences.push({ event: undefined, line: undefined, message });
+  markDone(cue: Cue): void {
+    if (cue.kind === "outside" && !this.isDone(cue)) this.replayed++;
+    this.#mark(cue.index, DONE);
+  }
+
+  hasStray(story: number): boolean {
+    return this.#has(story, HAS_STRAY);
+  }
+
+  markKeptError(story: number): void {
+    this.#mark(story, KEPT_ERROR);
+  }
+
+  /** The cue that a publish turns out to be, if any. `story` is given for one that a task sent back. */
+  take(start: string, story: number | undefined): Cue | undefined {
+    const key = keyOf(parseFields(start));
+    if (story === undefined) return this.#take("outside", key, (cue) => keyOf(courseOf(cue)));
+    return this.#take("caused", `${story} ${key}`, (cue) => `${cue.story} ${keyOf(courseOf(cue))}`);
+  }
+
+  /** Compares a delivery with the cue that it is. Most are written just as that is, and need no parsing. */
+  compare(cue: Cue, course: Written): void {
+    const { text, kind, pending } = cue;
+    const hasSameStart = kind === "outside" || text.startsWith(`${course.start},`, text.indexOf('"event":'));
+    if (hasSameStart && text.endsWith(`,${course.outcome}${lineEnd(pending)}`)) return;
+    this.findings.report(cue, changes(cue, course));
+  }
+
+  addStray(story: number, course: Written): void {
+    this.#mark(story, HAS_STRAY);
+    if (this.findings.reserve(course.start.length + course.outcome.length)) addTo(this.#strays, story, course);
+  }
+
+  /** The order of a story's rejections is that of timing, so it does not count. */
+  addRejection(story: number, error: StoredError): void {
+    const recorded = this.#take("settled", `${story} ${errorKey(error)}`, (cue) => {
+      const rejection = rejectionOf(cue);
+      return rejection && `${cue.story} ${errorKey(rejection)}`;
+    });
+    if (recorded) this.markDone(recorded);
+    else if (!this.#has(story, OPEN)) {
+      const change = ["an action now rejects with the", errorWords(error)].join(" ");
+      if (this.findings.reserve(change.length)) addTo(this.#rejections, story, change);
+    }
   }
 
   /** Compares what came later, which can be done only once all has come. */
   compareLater(): void {
-    for (const story of this.stories.values()) {
-      const { later, strays, rejections, isOpen } = story;
-      const missing = later.filter(({ cue, isDone }) => cue.kind === "caused" && !isDone);
-      for (const [index, { cue }] of missing.entries())
-        this.report(story, causedChanges(courseOf(cue), strays[index]), cue.line);
-      if (!isOpen)
-        for (const stray of strays.slice(missing.length)) this.report(story, causedChanges(undefined, stray));
+    this.#compareCaused();
+    for (const cue of this.cues) {
+      const error = this.isDone(cue) ? undefined : rejectionOf(cue);
+      if (error) this.#reportRejections(cue.story, [`an action no longer rejects with the ${errorWords(error)}`]);
+    }
+    for (const [story, added] of this.#rejections) this.#reportRejections(story, added);
+  }
 
-      if (story.hasKeptError) continue;
-      const recorded = later
-        .filter(({ cue }) => cue.kind === "settled")
-        .flatMap(({ cue }) => (JSON.parse(cue.text) as SettledLine).error ?? []);
-      const gone = unmatched(recorded, rejections).map((error) => `an action no longer rejects with the ${error}`);
-      const added = unmatched(isOpen ? [] : rejections, recorded).map(
-        (error) => `an action now rejects with the ${error}`,
-      );
-      this.report(story, [...gone, ...added]);
+  /** Pairs what tasks did not send back with what they sent in its place. */
+  #compareCaused(): void {
+    const { cues, findings } = this;
+    for (const strays of this.#strays.values()) strays.reverse();
+    for (const cue of cues) {
+      if (cue.kind !== "caused" || this.isDone(cue)) continue;
+      const stray = this.#strays.get(cue.story)?.pop();
+      const isUnknown = !stray && findings.hasDropped && this.hasStray(cue.story);
+      if (!isUnknown) findings.report(cue, changes(cue, stray));
+    }
+    for (const [story, strays] of this.#strays) {
+      if (this.#has(story, OPEN)) continue;
+      for (const stray of strays.reverse()) findings.report(cues.at(story), changes(undefined, stray));
     }
   }
 
-  /** In the order of the outside events. */
-  differences(): Difference[] {
-    const place = ({ event }: Difference): number => event ?? Number.MAX_SAFE_INTEGER;
-    return this.#differences.toSorted((a, b) => place(a) - place(b));
+  #reportRejections(story: number, changes: string[]): void {
+    if (!this.#has(story, KEPT_ERROR)) this.findings.report(this.cues.at(story), changes);
   }
+
+  #take(kind: Cue["kind"], key: string, keyOfCue: (cue: Cue) => string | undefined): Cue | undefined {
+    this.#expected[kind] ??= new Expected(this.cues, (cue) => (cue.kind === kind ? keyOfCue(cue) : undefined));
+    return this.#expected[kind].take(key);
+  }
+
+  #has(index: number, mark: number): boolean {
+    return ((this.#marks[index] as number) & mark) !== 0;
+  }
+
+  #mark(index: number, mark: number): void {
+    this.#marks[index] = (this.#marks[index] as number) | mark;
+  }
+}
+
+/** How a course differs from a cue. Nothing is parsed until the first change is asked for. */
+function* changes(cue: Cue | undefined, course: Written | undefined): Generator<string> {
+  if (cue?.kind === "outside" && course) yield* courseChanges(outcomeOf(cue), parseFields(course.outcome));
+  else yield* causedChanges(cue && courseOf(cue), course && parseFields<Course>(`${course.start},${course.outcome}`));
+}
+
+/** Lets go of the event, which may be large. */
+function outcomeOf(cue: Cue): Outcome {
+  const { consumed, steps } = courseOf(cue);
+  return { consumed, steps };
 }

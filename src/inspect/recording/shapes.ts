@@ -89,5 +89,6 @@ export function wrongField(line: Record<string, unknown>): string | undefined {
 /** Whether parsed JSON has more than `levels` of nesting. */
 export function isDeeper(json: unknown, levels: number): boolean {
   if (typeof json !== "object" || json === null) return false;
-  return levels === 0 || Object.values(json).some((child) => isDeeper(child, levels - 1));
+  const children: unknown[] = Array.isArray(json) ? json : Object.values(json);
+  return levels === 0 || children.some((child) => isDeeper(child, levels - 1));
 }

@@ -1,10 +1,12 @@
 import { Catalog, type Events } from "../../catalog/catalog.js";
-import { type Encoded, TextCodec } from "../../catalog/text.js";
+import { TextCodec } from "../../catalog/text.js";
+import { TextList } from "../../catalog/text-list.js";
+import type { Meter } from "../../catalog/text-meter.js";
 import { isRecord, type Names } from "../../catalog/text-rules.js";
 import { EventfallError } from "../../core/errors.js";
 import type { BusId } from "../../core/keys.js";
 import type { Path } from "../../core/seam.js";
-import type { Start, StoredError } from "./format.js";
+import type { Start, StoredError, StoredId } from "./format.js";
 import { type IdNames, Naming, restoreId } from "./ids.js";
 
 /** For checking a recording, when the IDs that its events will make do not exist yet. */
@@ -28,14 +30,17 @@ export class Storage {
     this.#checkingCodec = new TextCodec(catalog, { names: this.#checkingNames });
   }
 
-  event(event: object): Encoded {
-    return this.#codec.encode(event, "event");
+  event(event: object, meter: Meter): string {
+    return this.#codec.write(event, meter, "event");
   }
 
-  start(event: object, id: BusId, path: Path | undefined): Start {
-    if (!path) return { event: this.event(event), id: this.naming.store(id) };
-    const ids = path.ids.map((each) => this.naming.store(each));
-    return { event: this.event(event), path: { kind: path.kind, ids, bubbles: !!path.bubbles } };
+  /** The fields of a `Start`. */
+  start(event: object, id: BusId, path: Path | undefined, meter: Meter): string {
+    if (!path) return `"event":${this.event(event, meter)},"id":${storedText(this.naming.store(id), meter)}`;
+    const ids = new TextList();
+    for (const each of path.ids) ids.add(storedText(this.naming.store(each), meter));
+    const written = `{"kind":"${path.kind}","ids":[${ids.text()}],"bubbles":${!!path.bubbles}}`;
+    return `"event":${this.event(event, meter)},"path":${written}`;
   }
 
   /** The event and the IDs of `start`, which is used up. */
@@ -54,6 +59,14 @@ function restore({ event: encoded, id, path }: Start, codec: TextCodec, names: N
   if (typeof event !== "object" || !event)
     throw new EventfallError("ERR_BAD_RECORDING", "Its event is not an object. Mend the line, or record again.");
   return { event, ids: (path?.ids ?? [id ?? null]).map((each) => restoreId(each, names)) };
+}
+
+/** An ID or an error as JSON. Each field of either is a string. */
+export function storedText(stored: StoredId | StoredError, meter: Meter): string {
+  if (typeof stored === "string") return meter.quote(stored);
+  if (typeof stored === "number" || stored === null) return meter.count(String(stored));
+  const fields = Object.entries(stored).map(([key, text]) => meter.count(`"${key}":`) + meter.quote(text));
+  return `{${fields.join(",")}}`;
 }
 
 /** Whatever was thrown. It never throws itself, and leaves out the names of classes, which minifying changes. */

@@ -1,8 +1,9 @@
-import { MAX_LENGTH } from "../../catalog/text-rules.js";
-import { EventfallError } from "../../core/errors.js";
 import { codeOf, messageOf, RecordingError } from "./errors.js";
-import { type Course, FORMAT, type Line, MAX_TOTAL, type StoredError, toText, VERSION } from "./format.js";
+import { type EndLine, FORMAT, type Header, lineEnd, type StoredError, VERSION, type Written } from "./format.js";
+import { lineMeter, Tally } from "./limits.js";
 import { picker, type Range } from "./range.js";
+import { Spool } from "./spool.js";
+import { storedText } from "./storage.js";
 import type { Cause, Listener, Origin } from "./watcher.js";
 
 interface Numbered extends Origin {
@@ -10,8 +11,7 @@ interface Numbered extends Origin {
   readonly burst: true | undefined;
 }
 
-/** Room for the first and the last line. */
-const MARGIN = 100;
+const flag = (name: string, isSet: boolean | undefined): string => (isSet ? `,"${name}":true` : "");
 
 /** Gathers the lines of a recording. */
 export class Tape implements Listener<Numbered> {
@@ -20,14 +20,14 @@ export class Tape implements Listener<Numbered> {
   size = 0;
   readonly #picks: (n: number) => boolean;
   readonly #began = performance.now();
-  #lines: string[];
-  #length = MARGIN;
+  readonly #spool = new Spool();
+  readonly #tally = new Tally();
   #seen = 0;
   /** When the outermost delivery in progress began. */
   #time = 0;
   /** True from an outside event until promise callbacks get their turn. */
   #burst: true | undefined;
-  #text: string | undefined;
+  #isClosed = false;
   #error: RecordingError | undefined;
 
   constructor(
@@ -35,7 +35,7 @@ export class Tape implements Listener<Numbered> {
     readonly onError: (error: Error) => void,
   ) {
     this.#picks = picker(range);
-    this.#lines = [toText({ format: FORMAT, version: VERSION, partial: range && true })];
+    this.#spool.add(JSON.stringify({ format: FORMAT, version: VERSION, partial: range && true } satisfies Header));
   }
 
   originOf(cause: Cause<Numbered> | undefined): Numbered {
@@ -52,51 +52,46 @@ export class Tape implements Listener<Numbered> {
     return origin;
   }
 
-  delivered(origin: Numbered, course: Course, cause: Cause<Numbered> | undefined): void {
-    const { n, burst } = origin;
-    const time = this.#time;
-    const pending = origin.pending || undefined;
-    if (cause)
-      this.#add(origin, { kind: "caused", n, time, detached: !cause.pending || undefined, ...course, pending });
-    else this.#add(origin, { kind: "outside", n, time, burst, ...course, pending });
+  delivered(origin: Numbered, course: Written, cause: Cause<Numbered> | undefined): void {
+    const { start, isAsync, outcome, objects } = course;
+    const pace = cause ? flag("detached", !cause.pending) : flag("burst", origin.burst);
+    const fields = `${pace},${start}${flag("async", isAsync)},${outcome}`;
+    this.#add(origin, cause ? "caused" : "outside", this.#time, () => fields, objects);
   }
 
   settled(origin: Numbered, error: StoredError | undefined): void {
-    this.#add(origin, { kind: "settled", n: origin.n, time: this.#now(), error, pending: origin.pending || undefined });
+    this.#add(origin, "settled", this.#now(), () => (error ? `,"error":${storedText(error, lineMeter())}` : ""), 0);
   }
 
   failed({ n }: Numbered, cause: unknown): void {
-    if (this.#text !== undefined) return;
+    if (this.#isClosed) return;
     this.close();
     const message = `The recording ended at event ${n}. ${messageOf(cause)}`;
     this.#error = new RecordingError(codeOf(cause, "ERR_UNENCODABLE"), message, { cause });
-    // Not enumerable, or printing the error would print the recording.
-    Object.defineProperty(this.#error, "recording", { value: this.#text });
+    // Not enumerable, or printing the error would print the recording. The text is not made inside the publish.
+    Object.defineProperty(this.#error, "recording", { get: () => this.#spool.text() });
     this.onError(this.#error);
   }
 
   close(): void {
-    if (this.#text !== undefined) return;
-    this.#lines.push(toText({ kind: "end", burst: this.#burst }), "");
-    this.#text = this.#lines.join("\n");
-    this.#lines = [];
+    if (this.#isClosed) return;
+    this.#isClosed = true;
+    this.#spool.add(JSON.stringify({ kind: "end", burst: this.#burst } satisfies EndLine));
   }
 
   /** The recording, once it is closed. */
   text(): string {
     if (this.#error) throw this.#error;
-    return this.#text as string;
+    return this.#spool.text();
   }
 
-  #add(origin: Numbered, line: Line): void {
-    if (this.#text !== undefined) return;
+  #add(origin: Numbered, kind: string, time: number, fields: () => string, objects: number): void {
+    if (this.#isClosed) return;
     try {
-      const text = toText(line);
-      this.#length += text.length + 1;
-      if (text.length > MAX_LENGTH) throw tooLarge(`Its line is over ${MAX_LENGTH} characters. Publish less at once.`);
-      if (this.#length > MAX_TOTAL) throw tooLarge(`It would be over ${MAX_TOTAL} characters. Record less, by range.`);
-      this.#lines.push(text);
-      if (line.kind === "outside") this.size++;
+      const line = `{"kind":"${kind}","n":${origin.n},"time":${time}${fields()}${lineEnd(origin.pending)}`;
+      this.#tally.add(line.length, objects);
+      this.#spool.add(line);
+      if (kind === "outside") this.size++;
     } catch (error) {
       this.failed(origin, error);
     }
@@ -106,5 +101,3 @@ export class Tape implements Listener<Numbered> {
     return Math.round(performance.now() - this.#began);
   }
 }
-
-const tooLarge = (message: string): EventfallError => new EventfallError("ERR_TOO_LARGE", message);

@@ -1,3 +1,5 @@
+import { TextList } from "../../catalog/text-list.js";
+import type { Meter } from "../../catalog/text-meter.js";
 import type { BusId } from "../../core/keys.js";
 import {
   type AnyBus,
@@ -15,8 +17,9 @@ import {
   type Path,
   type Walk,
 } from "../../core/seam.js";
-import type { Course, Start, Step, StoredError, StoredId } from "./format.js";
-import { type Storage, storeError } from "./storage.js";
+import type { Step, StoredError, StoredId, Written } from "./format.js";
+import { lineMeter } from "./limits.js";
+import { type Storage, storedText, storeError } from "./storage.js";
 
 /** An outside event, with all that it causes later. */
 export interface Origin {
@@ -36,7 +39,7 @@ export interface Cause<O> {
 export interface Listener<O> {
   /** An outermost delivery begins. `cause` is given for what a pool task sent back. */
   originOf(cause: Cause<O> | undefined): O;
-  delivered(origin: O, course: Course, cause: Cause<O> | undefined): void;
+  delivered(origin: O, course: Written, cause: Cause<O> | undefined): void;
   /** An outermost delivery has ended, in which something could not be stored. */
   failed(origin: O, error: unknown): void;
   settled(origin: O, error: StoredError | undefined): void;
@@ -52,12 +55,15 @@ interface Visit {
 
 /** The notes on the outermost delivery in progress. */
 class Notes<O> {
-  readonly steps: Step[] = [];
+  readonly steps = new TextList();
   readonly visits: Visit[] = [];
   fault: { error: unknown } | undefined;
   hasLooped = false;
 
-  constructor(readonly origin: O) {}
+  constructor(
+    readonly origin: O,
+    readonly meter: Meter,
+  ) {}
 }
 
 /** A delivery in progress, outermost or nested. */
@@ -78,6 +84,8 @@ export class Watcher<O extends Origin> implements Observer {
     readonly bus: AnyBus,
     readonly storage: Storage,
     readonly listener: Listener<O>,
+    /** The most objects in a course, if that is not the usual limit. */
+    readonly maxObjects?: number,
   ) {}
 
   /** The watched delivery on whose behalf something is being published. */
@@ -90,14 +98,14 @@ export class Watcher<O extends Origin> implements Observer {
     if (isSetAside(this.bus)) return undefined;
     const outer = this.#frame;
     const cause = outer ? undefined : this.cause();
-    const notes = this.#notes ?? new Notes(this.listener.originOf(cause));
-    const { origin, steps } = notes;
+    const notes = this.#notes ?? new Notes(this.listener.originOf(cause), lineMeter(this.maxObjects));
+    const { origin, steps, meter } = notes;
     const depth = notes.visits.length;
     const frame = { origin, pending: 0, depth, hasPath: path !== undefined, isConsumed: false };
     this.#notes = notes;
     this.#frame = frame;
-    const start = this.#store(() => this.storage.start(event, id, path));
-    if (outer && start) steps.push({ kind: "publish", depth, ...start });
+    const start = this.#store(() => this.storage.start(event, id, path, meter));
+    if (outer) this.#step("publish", depth, () => `,${start}`);
 
     return (consumed, delivery) => {
       // Only a delivery that something asked for can be a cause. A WeakMap of them all would slow the collector.
@@ -106,9 +114,13 @@ export class Watcher<O extends Origin> implements Observer {
       if (outer) return;
       this.#notes = undefined;
       if (notes.fault) this.listener.failed(origin, notes.fault.error);
-      else if (origin.isKept) {
-        const course: Course = { ...(start as Start), async: delivery?.awaited || undefined, consumed, steps };
-        this.listener.delivered(origin, course, cause);
+      else if (start) {
+        const outcome = `"consumed":${consumed},"steps":[${steps.text()}]`;
+        this.listener.delivered(
+          origin,
+          { start, outcome, isAsync: !!delivery?.awaited, objects: meter.objects },
+          cause,
+        );
       }
     };
   }
@@ -117,17 +129,19 @@ export class Watcher<O extends Origin> implements Observer {
     const notes = this.#notes;
     const frame = this.#frame;
     if (!notes || !frame || !notes.origin.isKept || isSetAside(this.bus)) return undefined;
-    const { visits, steps } = notes;
+    const { visits, meter } = notes;
     const depth = visits.length;
     const walk = currentWalk(this.bus);
     const outer = visits.at(-1);
     const stored = this.#store(() => this.storage.naming.store(id)) ?? null;
     const isFirst = depth === frame.depth;
     if (!isFirst || frame.hasPath) {
-      const hop: Step = { kind: "hop", depth, id: stored };
-      if (walk?.capturing && walk !== outer?.walk) hop.capture = true;
-      if (!isFirst && event !== outer?.event) hop.event = this.#store(() => this.storage.event(event));
-      steps.push(hop);
+      this.#step("hop", depth, () => {
+        let fields = `,"id":${storedText(stored, meter)}`;
+        if (walk?.capturing && walk !== outer?.walk) fields += ',"capture":true';
+        if (!isFirst && event !== outer?.event) fields += `,"event":${this.storage.event(event, meter)}`;
+        return fields;
+      });
     }
     // No visit begins in a consumed delivery, so a consume before this one ended only a branch.
     frame.isConsumed = false;
@@ -136,7 +150,7 @@ export class Watcher<O extends Origin> implements Observer {
       visits.pop();
       if (isLooping(this.bus) && !notes.hasLooped) {
         notes.hasLooped = true;
-        steps.push({ kind: "loop", depth: depth + 1 });
+        this.#step("loop", depth + 1, () => "");
       }
     };
   }
@@ -149,9 +163,11 @@ export class Watcher<O extends Origin> implements Observer {
     return (outcome, value) => {
       const depth = notes.visits.length;
       const consumed = isConsumed(this.bus);
-      if (consumed && !frame.isConsumed) notes.steps.push({ kind: "consume", depth, id: visit.id });
+      const place = (): string => `,"id":${storedText(visit.id, notes.meter)}`;
+      if (consumed && !frame.isConsumed) this.#step("consume", depth, place);
       frame.isConsumed = consumed;
-      if (outcome === "threw") notes.steps.push({ kind: "error", depth, id: visit.id, error: storeError(value) });
+      if (outcome === "threw")
+        this.#step("error", depth, () => `${place()},"error":${storedText(storeError(value), notes.meter)}`);
       // Other thenables are left alone, since some start their work anew at each `then`.
       else if (value instanceof Promise) this.#watch(value, frame);
     };
@@ -173,6 +189,12 @@ export class Watcher<O extends Origin> implements Observer {
         if (rethrows) throw thrown;
       },
     );
+  }
+
+  /** `fields` writes what the step has beside its kind and its depth, each after a comma. */
+  #step(kind: Step["kind"], depth: number, fields: () => string): void {
+    const { steps, meter } = this.#notes as Notes<O>;
+    this.#store(() => steps.add(`${meter.count(`{"kind":"${kind}","depth":${depth}`)}${fields()}}`));
   }
 
   /** An observer may not throw, so the first fault is kept for the end of the delivery. */

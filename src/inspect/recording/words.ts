@@ -53,25 +53,35 @@ export function stepWords(step: Step): string {
   }
 }
 
-/** How two events of one class differ, field by field. The order of fields does not matter. */
-export function fieldChanges(before: Encoded, after: Encoded): string[] {
+/** How many changed fields of one event are named. */
+const MAX_FIELDS = 5;
+
+const shown = (json: unknown): string => (json === undefined ? "absent" : shorten(JSON.stringify(json)));
+
+/** How two events of one class differ, if they do. The order of fields does not matter. */
+export function eventChanges(before: Encoded, after: Encoded): string | undefined {
   const changes: string[] = [];
-  const shown = (json: unknown): string => (json === undefined ? "absent" : shorten(JSON.stringify(json)));
-  const compare = (was: unknown, now: unknown, keys: (string | number)[]): void => {
-    if (Array.isArray(was) && Array.isArray(now) && was.length === now.length) {
-      for (let index = 0; index < was.length; index++) compare(was[index], now[index], [...keys, index]);
-    } else if (isRecord(was) && isRecord(now)) {
-      const [left, right] = [new Map(Object.entries(was)), new Map(Object.entries(now))];
-      for (const key of new Set([...left.keys(), ...right.keys()]))
-        compare(left.get(key), right.get(key), [...keys, key]);
-    } else if (was !== now) changes.push(`${placeOf("event", keys)} was ${shown(was)} and is now ${shown(now)}`);
+  let count = 0;
+  const keys: (string | number)[] = [];
+  const compareAt = (key: string | number, was: unknown, now: unknown): void => {
+    keys.push(key);
+    compare(was, now);
+    keys.pop();
   };
-  compare(before.json, after.json, []);
-  if (changes.length > 0) return changes;
+  const compare = (was: unknown, now: unknown): void => {
+    if (Array.isArray(was) && Array.isArray(now) && was.length === now.length) {
+      for (let index = 0; index < was.length; index++) compareAt(index, was[index], now[index]);
+    } else if (isRecord(was) && isRecord(now)) {
+      for (const key of Object.keys(was)) compareAt(key, was[key], Object.hasOwn(now, key) ? now[key] : undefined);
+      for (const key of Object.keys(now)) if (!Object.hasOwn(was, key)) compareAt(key, undefined, now[key]);
+    } else if (was !== now && ++count <= MAX_FIELDS)
+      changes.push(`${placeOf("event", keys)} was ${shown(was)} and is now ${shown(now)}`);
+  };
+  compare(before.json, after.json);
+  if (count > MAX_FIELDS) changes.push(`and ${count - MAX_FIELDS} more`);
+  if (count > 0) return changes.join(", ");
   // Equal JSON may stand for values of different types, such as "1" and 1n.
-  compare(before.meta, after.meta, []);
-  if (changes.length === 0) return changes;
-  return [
-    `the types in the event were ${shown(before.meta?.values ?? {})} and are now ${shown(after.meta?.values ?? {})}`,
-  ];
+  compare(before.meta, after.meta);
+  if (count === 0) return undefined;
+  return `the types in the event were ${shown(before.meta?.values ?? {})} and are now ${shown(after.meta?.values ?? {})}`;
 }

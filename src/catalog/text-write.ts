@@ -1,0 +1,276 @@
+import { className } from "../core/describe.js";
+import { type CatalogEntry, encodeBy } from "./codec.js";
+import { codecCycle, placeOf, tooDeep, unencodable } from "./faults.js";
+import { TextList } from "./text-list.js";
+import type { Meter } from "./text-meter.js";
+import {
+  ERROR_PARTS,
+  escapeKey,
+  isForbidden,
+  isTooLong,
+  MAX_DEPTH,
+  MAX_DIGITS,
+  type Rules,
+  TYPED_ARRAYS,
+} from "./text-rules.js";
+import { ERRORS } from "./thrown.js";
+
+type Key = string | number;
+
+const isEnumerable = Object.prototype.propertyIsEnumerable;
+const LEAVES = new Set<object>([Date, RegExp, URL, ...TYPED_ARRAYS.values()].map((type) => type.prototype));
+/** An object with this key is likely a table by number, with more fields than a text can hold. */
+const FAR_INDEX = 2 ** 21;
+
+/**
+ * Writes one value as superjson reads it, or says why it cannot. It makes no copy of the value, and counts each piece
+ * of text as it goes, so a refusal costs no more than a text at the limit.
+ */
+export class Writer {
+  readonly #numbers = new Map<object, number>();
+  /** The way to the value in hand, as its owner knows it. */
+  readonly #keys: Key[] = [];
+  /** The same way through the JSON, from the nearest Set or Map. */
+  #path: Key[] = [];
+  /** The annotations of all that is in that Set or Map. */
+  #annotations = new TextList();
+  /** The instances whose `encode` gave what is being written. */
+  readonly #encoding: object[] = [];
+  #depth = 0;
+
+  constructor(
+    readonly rules: Rules,
+    readonly meter: Meter,
+    readonly where: string,
+  ) {}
+
+  write(value: unknown): string {
+    const json = this.#value(value);
+    const annotations = this.#annotations.text();
+    if (!annotations) return `{"json":${json}}`;
+    // That of the value itself has no path.
+    const values = annotations.startsWith("[") ? annotations : `{${annotations}}`;
+    return `{"json":${json},"meta":{"values":${values},"v":1}}`;
+  }
+
+  #value(value: unknown): string {
+    switch (typeof value) {
+      case "string":
+        return this.meter.quote(value);
+      case "boolean":
+        return this.meter.count(String(value));
+      case "number":
+        if (!isJsonNumber(value)) this.#annotate('"number"');
+        return this.meter.count(numberText(value));
+      case "bigint":
+        if (isTooLong(value)) throw this.#refusal(`has more than ${MAX_DIGITS} digits`, "Use a string");
+        return this.#asString('"bigint"', String(value));
+      case "undefined":
+        this.#annotate('"undefined"');
+        return this.meter.count("null");
+      case "object":
+        return value === null ? this.meter.count("null") : this.#object(value);
+      case "symbol": {
+        const name = this.rules.names?.nameOf(value, true);
+        if (name === undefined) throw this.#refusal("is a symbol", "Use a string");
+        return `{${this.#mark("$name", name)}}`;
+      }
+      default:
+        throw this.#refusal("is a function", "Leave it out");
+    }
+  }
+
+  #object(value: object): string {
+    const number = this.#numbers.get(value);
+    if (number !== undefined) {
+      if (this.#encoding.includes(value)) throw codecCycle(this.place(), className(value));
+      return this.meter.count(`{"$ref":${number}}`);
+    }
+    const { catalog, names } = this.rules;
+    const prototype: object | null = Object.getPrototypeOf(value);
+    const entry = catalog.find(value);
+    const isKnown = entry !== undefined || isBuiltIn(value, prototype);
+    // The value itself is what was asked for, so only its parts may go by name.
+    const name = this.#depth === 0 ? undefined : names?.nameOf(value, !isKnown);
+    if (name !== undefined) return `{${this.#mark("$name", name)}}`;
+    if (!isKnown) throw catalog.refusal(value, this.place());
+
+    if (++this.#depth > MAX_DEPTH) throw tooDeep(this.where, MAX_DEPTH);
+    this.meter.countObject();
+    this.#numbers.set(value, this.#numbers.size);
+    const text = entry ? this.#instance(value, entry) : this.#builtIn(value, prototype);
+    this.#depth--;
+    return text;
+  }
+
+  #instance(value: object, entry: CatalogEntry): string {
+    const mark = this.#mark("$class", entry.name);
+    if (!entry.codec) return value instanceof Error ? this.#error(value, mark) : this.#fields(value, mark);
+    const data = encodeBy(entry, value, this);
+    this.#encoding.push(value);
+    this.#path.push("$data");
+    const text = this.#value(data);
+    this.#path.pop();
+    this.#encoding.pop();
+    return `{${mark},"$data":${text}}`;
+  }
+
+  #builtIn(value: object, prototype: object | null): string {
+    if (prototype === Object.prototype) return this.#fields(value, undefined);
+    if (prototype === null) return this.#fields(value, this.meter.count('"$class":null'));
+    if (value instanceof Error) return this.#error(value, this.#mark("$error", value.constructor.name));
+    if (Array.isArray(value)) return this.#array(value);
+    if (ArrayBuffer.isView(value)) return this.#typedArray(value as Uint8Array);
+    if (Object.keys(value).length > 0) throw this.#refusal("is a built-in with added fields", "Keep them beside it");
+    if (value instanceof Set) return this.#collection('"set"', value, (item, index) => this.#child(index, item));
+    if (value instanceof Map) return this.#collection('"map"', value, (entry, index) => this.#entry(entry, index));
+    if (value instanceof RegExp) return this.#asString('"regexp"', String(value));
+    if (value instanceof URL) return this.#asString('"URL"', value.href);
+    if (!(value instanceof Date)) throw this.#refusal("has the prototype of an array, but is none", "Use an array");
+    if (Number.isNaN(value.getTime())) throw this.#refusal("is an invalid Date", "Use null");
+    return this.#asString('"Date"', value.toISOString());
+  }
+
+  #array(array: unknown[]): string {
+    const refusal = (): Error =>
+      this.#refusal("is an array with holes or named fields", "Use a full array, or an object");
+    const text = this.#list(array, array.length, (item, index) => {
+      if (item === undefined && !(index in array)) throw refusal();
+      return this.#child(index, item);
+    });
+    // `Object.keys` would make a string of each index.
+    if (Object.values(array).length !== array.length) throw refusal();
+    return text;
+  }
+
+  #typedArray(array: Uint8Array): string {
+    this.#annotate(`["typed-array","${array[Symbol.toStringTag]}"]`);
+    return this.#list<number | bigint>(array, array.length, (item) =>
+      this.meter.count(typeof item === "bigint" ? `"${item}"` : numberText(item)),
+    );
+  }
+
+  /** A Set or a Map, whose annotation holds those of its items. */
+  #collection<T>(
+    type: string,
+    items: Iterable<T> & { size: number },
+    write: (item: T, index: number) => string,
+  ): string {
+    const outerPath = this.#path;
+    const outerAnnotations = this.#annotations;
+    this.#path = [];
+    this.#annotations = new TextList();
+    const text = this.#list(items, items.size, write);
+    const inner = this.#annotations.text();
+    this.#path = outerPath;
+    this.#annotations = outerAnnotations;
+    this.#annotate(type, inner);
+    return text;
+  }
+
+  /** It is read as an array, so it counts as an object. */
+  #entry([key, item]: [unknown, unknown], index: number): string {
+    this.meter.countObject();
+    this.meter.spend(3);
+    this.#path.push(index);
+    const text = `[${this.#child(index, key, 0)},${this.#child(index, item, 1)}]`;
+    this.#path.pop();
+    return text;
+  }
+
+  #list<T>(items: Iterable<T>, size: number, write: (item: T, index: number) => string): string {
+    // Each item takes a comma, and at least one character.
+    this.meter.expect(2 * size);
+    this.meter.spend(size + 1);
+    const list = new TextList();
+    let index = 0;
+    for (const item of items) list.add(write(item, index++));
+    return `[${list.text()}]`;
+  }
+
+  #error(error: Error, mark: string): string {
+    const has = (key: string): boolean =>
+      key === "stack" ? this.rules.stacks : key === "message" || Object.hasOwn(error, key);
+    return this.#fields(error, mark, [...new Set([...ERROR_PARTS.filter(has), ...Object.keys(error)])]);
+  }
+
+  #fields(value: object, mark: string | undefined, keys = this.#keysOf(value)): string {
+    this.meter.spend(2 * keys.length + 1);
+    const keyAt = (index: number): string => keys[index] as string;
+    const nested: number[] = [];
+    // Each field gives way to its text. Objects wait, since they are numbered in the order of their names.
+    const fields = keys.map((key, index): unknown => {
+      if (isForbidden(key)) throw this.#refusal(`has a field named ${key}`, "Rename it, or use a Map");
+      const field = (value as Record<string, unknown>)[key];
+      if (typeof field !== "object" || field === null) return this.#child(key, field);
+      nested.push(index);
+      return field;
+    });
+    if (nested.length > 1) nested.sort((a, b) => (keyAt(a) < keyAt(b) ? -1 : 1));
+    for (const index of nested) fields[index] = this.#child(keyAt(index), fields[index]);
+    for (const key of Object.getOwnPropertySymbols(value))
+      if (isEnumerable.call(value, key)) throw this.#refusal(`has the field ${String(key)}`, "Use a string key");
+
+    const list = new TextList();
+    if (mark) list.add(mark);
+    for (const [index, text] of fields.entries()) list.add(`${this.meter.quote(escapeKey(keyAt(index)))}:${text}`);
+    return `{${list.text()}}`;
+  }
+
+  /** Counts the fields of a huge table first, since `Object.keys` makes a string of each number. */
+  #keysOf(value: object): string[] {
+    if (Object.hasOwn(value, FAR_INDEX)) this.meter.expect('"0":0,'.length * Object.values(value).length);
+    return Object.keys(value);
+  }
+
+  #child(key: Key, value: unknown, step = key): string {
+    this.#keys.push(key);
+    this.#path.push(typeof step === "string" ? escapeKey(step) : step);
+    const text = this.#value(value);
+    this.#path.pop();
+    this.#keys.pop();
+    return text;
+  }
+
+  #mark(key: string, name: string): string {
+    return this.meter.count(`"${key}":`) + this.meter.quote(name);
+  }
+
+  #asString(type: string, text: string): string {
+    this.#annotate(type);
+    return this.meter.quote(text);
+  }
+
+  /** Notes what the JSON of the value in hand stands for. Each note repeats the whole path, which is counted. */
+  #annotate(type: string, inner = ""): void {
+    this.meter.spend(type.length + 3);
+    const annotation = inner ? `[${type},{${inner}}]` : `[${type}]`;
+    if (this.#path.length === 0) this.#annotations.add(annotation);
+    else this.#annotations.add(`${this.meter.quote(this.#path.map(escapeStep).join("."))}:${annotation}`);
+  }
+
+  place(): string {
+    return placeOf(this.where, this.#keys);
+  }
+
+  #refusal(what: string, cure: string): Error {
+    return unencodable(this.place(), what, cure);
+  }
+}
+
+const escapeStep = (step: Key): Key => (typeof step === "string" ? step.replace(/[\\.]/g, "\\$&") : step);
+
+const isJsonNumber = (value: number): boolean => Number.isFinite(value) && !Object.is(value, -0);
+
+function numberText(value: number): string {
+  if (isJsonNumber(value)) return String(value);
+  return value === 0 ? '"-0"' : `"${value}"`;
+}
+
+/** Exactly a built-in class: a subclass would come back without its methods. */
+function isBuiltIn(value: object, prototype: object | null): boolean {
+  if (prototype === null || prototype === Object.prototype || prototype === Array.prototype) return true;
+  if (prototype === Map.prototype || prototype === Set.prototype || LEAVES.has(prototype)) return true;
+  // Node's own errors have hidden prototypes, but give a built-in class as their constructor.
+  return value instanceof Error && ERRORS.get(value.constructor.name) === (value.constructor as unknown);
+}
