@@ -2,6 +2,13 @@
 const SLICE = 65_536;
 const NEEDS_NO_ESCAPE = /^[ !#-[\]-~]*$/;
 
+/** From this many fields on, an engine keeps an object as a table. A smaller one has a hidden class for each field. */
+const TABLE_FIELDS = 128;
+/** How many objects a hidden class weighs. */
+const NAME_WEIGHT = 3;
+/** The names in this many objects cannot weigh much, so a small event is spared the count. */
+const FEW_OBJECTS = 100;
+
 const escapeUnit = (unit: string): string => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`;
 
 export interface Limits {
@@ -18,6 +25,7 @@ export class Meter {
   objects = 0;
   /** Never more than the length of the finished text, which is for the caller to check. */
   #length = 0;
+  #names: Set<string> | undefined;
 
   constructor(readonly limits: Limits) {}
 
@@ -32,9 +40,19 @@ export class Meter {
     this.#length += length;
   }
 
-  countObject(): void {
+  countObjects(count: number): void {
     const { maxObjects } = this.limits;
-    if (++this.objects > maxObjects) throw this.limits.refusal("objects", maxObjects);
+    this.objects += count;
+    if (this.objects > maxObjects) throw this.limits.refusal("objects", maxObjects);
+  }
+
+  /** Counts those of an object's field names that are new. */
+  countNames(names: readonly string[]): void {
+    if (this.objects <= FEW_OBJECTS || names.length >= TABLE_FIELDS) return;
+    this.#names ??= new Set();
+    const known = this.#names.size;
+    for (const name of names) this.#names.add(name);
+    this.countObjects(NAME_WEIGHT * (this.#names.size - known));
   }
 
   /** Counts `text`, and gives it back. */

@@ -96,7 +96,7 @@ export class Writer {
     if (!isKnown) throw catalog.refusal(value, this.place());
 
     if (++this.#depth > MAX_DEPTH) throw tooDeep(this.where, MAX_DEPTH);
-    this.meter.countObject();
+    this.meter.countObjects(1);
     this.#numbers.set(value, this.#numbers.size);
     const text = entry ? this.#instance(value, entry) : this.#builtIn(value, prototype);
     this.#depth--;
@@ -170,7 +170,7 @@ export class Writer {
 
   /** It is read as an array, so it counts as an object. */
   #entry([key, item]: [unknown, unknown], index: number): string {
-    this.meter.countObject();
+    this.meter.countObjects(1);
     this.meter.spend(3);
     this.#path.push(index);
     const text = `[${this.#child(index, key, 0)},${this.#child(index, item, 1)}]`;
@@ -196,6 +196,7 @@ export class Writer {
 
   #fields(value: object, mark: string | undefined, keys = this.#keysOf(value)): string {
     this.meter.spend(2 * keys.length + 1);
+    this.meter.countNames(keys);
     const keyAt = (index: number): string => keys[index] as string;
     const nested: number[] = [];
     // Each field gives way to its text. Objects wait, since they are numbered in the order of their names.

@@ -70,6 +70,8 @@ export class Tape implements Listener<Numbered> {
     this.#error = new RecordingError(codeOf(cause, "ERR_UNENCODABLE"), message, { cause });
     // Not enumerable, or printing the error would print the recording. The text is not made inside the publish.
     Object.defineProperty(this.#error, "recording", { get: () => this.#spool.text() });
+    // Until its stack is read, an error holds the objects of the calls in it, and so the event that was refused.
+    for (const error of [cause, this.#error]) if (error instanceof Error) void error.stack;
     this.onError(this.#error);
   }
 

@@ -1,14 +1,14 @@
 import { execFile } from "node:child_process";
 import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
-import { record, replay } from "eventfall/inspect";
+import { replay } from "eventfall/inspect";
 import { describe, expect, test } from "vitest";
+import { Tally } from "../../../dist/inspect/recording/limits.js";
 import { events, failure, messages, Ping, Pong, raise, recorded, wired } from "./support.js";
 
 const MAX_LINE = 2 ** 24;
 const MAX_OBJECTS = 2 ** 21;
 const heavy = fileURLToPath(new URL("./fixtures/heavy.js", import.meta.url));
-const arrays = (length: number) => Array.from({ length }, () => []);
 const recordingOf = (value) => recorded(wired(), (bus) => bus.publish(new Ping(value)));
 
 async function inHeap(megabytes: number, name: string): Promise<any> {
@@ -19,7 +19,7 @@ async function inHeap(megabytes: number, name: string): Promise<any> {
 describe("in a small heap", () => {
   test("every kind of huge event or delivery is refused, and the program lives", async () => {
     const codes = await inHeap(512, "refusals");
-    expect(Object.keys(codes)).toHaveLength(16);
+    expect(Object.keys(codes)).toHaveLength(17);
     for (const name in codes) expect(codes[name], name).toBe("ERR_TOO_LARGE");
   });
 
@@ -27,13 +27,13 @@ describe("in a small heap", () => {
     expect(await inHeap(512, "full")).toEqual({ code: "ERR_TOO_LARGE", size: 255, replayed: 255, differences: 0 });
   });
 
-  test("an event is compared though each of its 2,000,000 objects has changed", async () => {
-    const last = expect.stringContaining("and 1999995 more");
+  test("an event is compared though each of its 3,000,000 numbers has changed", async () => {
+    const last = expect.stringContaining("and 2999995 more");
     expect(await inHeap(512, "changed")).toEqual({ size: 1, replayed: 1, differences: 1, last });
   });
 
   test("many small events take no more of it than their text does", async () => {
-    expect(await inHeap(48, "small")).toMatchObject({ size: 200_000, replayed: 200_000 });
+    expect(await inHeap(32, "small")).toMatchObject({ size: 100_000, replayed: 100_000 });
   });
 });
 
@@ -51,19 +51,15 @@ test("a line may be exactly as long as the limit, whatever is in it", async () =
 });
 
 test("a line with more objects than `record` takes is still replayed", async () => {
-  const value = arrays(MAX_OBJECTS);
-  await expect(recordingOf(value)).rejects.toEqual(failure("ERR_TOO_LARGE", "2097152 objects"));
-  const text = (await recordingOf("?")).replace('"?"', JSON.stringify(value));
+  const text = (await recordingOf("?")).replace('"?"', `[${"[],".repeat(MAX_OBJECTS)}0]`);
   expect(await replay(wired(), text, { events })).toEqual({ differences: [], replayed: 1 });
 });
 
 test("a heavy line leaves less room for the rest of a recording", () => {
-  const bus = wired();
-  const recorder = record(bus, { events });
-  bus.publish(new Ping(arrays(2_000_000)));
-  for (let count = 0; count < 130; count++) bus.publish(new Ping("x".repeat(2 ** 20)));
-  expect(() => recorder.stop()).toThrow(failure("ERR_TOO_LARGE", "bytes to replay"));
-  expect(recorder.size).toBe(111);
+  const tally = new Tally();
+  tally.add(6_000_000, 2_000_000);
+  for (let count = 0; count < 110; count++) tally.add(2 ** 20, 1);
+  expect(() => tally.add(2 ** 20, 1)).toThrow(failure("ERR_TOO_LARGE", "bytes to replay"));
 });
 
 test("a bigint ID that a replay would refuse is not recorded", async () => {

@@ -167,6 +167,16 @@ test("a recorder holds no event", async () => {
   expect([held.deref(), recorder.size]).toEqual([undefined, 1]);
 });
 
+test("a recorder does not hold the event that it refused", async () => {
+  const bus = wired();
+  const recorder = record(bus, { events });
+  const held = new WeakRef(new Ping([() => {}]));
+  bus.publish(held.deref());
+  await collect();
+  expect(held.deref()).toBeUndefined();
+  expect(() => recorder.stop()).toThrow(failure("ERR_UNENCODABLE"));
+});
+
 test("a rejection is unhandled while recording exactly when it would be otherwise", () => {
   const script = `
     import { Bus } from "eventfall";
