@@ -3,6 +3,7 @@ import { type CatalogEntry, encodeBy } from "./codec.js";
 import { codecCycle, placeOf, tooDeep, unencodable } from "./faults.js";
 import { TextList } from "./text-list.js";
 import type { Meter } from "./text-meter.js";
+import { isIndex, type Key, Notes } from "./text-notes.js";
 import {
   ERROR_PARTS,
   escapeKey,
@@ -14,8 +15,6 @@ import {
   TYPED_ARRAYS,
 } from "./text-rules.js";
 import { ERRORS } from "./thrown.js";
-
-type Key = string | number;
 
 const isEnumerable = Object.prototype.propertyIsEnumerable;
 const LEAVES = new Set<object>([Date, RegExp, URL, ...TYPED_ARRAYS.values()].map((type) => type.prototype));
@@ -30,10 +29,8 @@ export class Writer {
   readonly #numbers = new Map<object, number>();
   /** The way to the value in hand, as its owner knows it. */
   readonly #keys: Key[] = [];
-  /** The same way through the JSON, from the nearest Set or Map. */
-  #path: Key[] = [];
-  /** The annotations of all that is in that Set or Map. */
-  #annotations = new TextList();
+  /** Those of the nearest Set or Map, or else of the whole value. */
+  #notes = new Notes();
   /** The instances whose `encode` gave what is being written. */
   readonly #encoding: object[] = [];
   #depth = 0;
@@ -46,11 +43,8 @@ export class Writer {
 
   write(value: unknown): string {
     const json = this.#value(value);
-    const annotations = this.#annotations.text();
-    if (!annotations) return `{"json":${json}}`;
-    // That of the value itself has no path.
-    const values = annotations.startsWith("[") ? annotations : `{${annotations}}`;
-    return `{"json":${json},"meta":{"values":${values},"v":1}}`;
+    const values = this.#notes.text();
+    return values ? `{"json":${json},"meta":{"values":${values},"v":1}}` : `{"json":${json}}`;
   }
 
   #value(value: unknown): string {
@@ -108,9 +102,9 @@ export class Writer {
     if (!entry.codec) return value instanceof Error ? this.#error(value, mark) : this.#fields(value, mark);
     const data = encodeBy(entry, value, this);
     this.#encoding.push(value);
-    this.#path.push("$data");
+    this.#notes.path.push("$data");
     const text = this.#value(data);
-    this.#path.pop();
+    this.#notes.path.pop();
     this.#encoding.pop();
     return `{${mark},"$data":${text}}`;
   }
@@ -122,7 +116,7 @@ export class Writer {
     if (Array.isArray(value)) return this.#array(value);
     if (ArrayBuffer.isView(value)) return this.#typedArray(value as Uint8Array);
     if (Object.keys(value).length > 0) throw this.#refusal("is a built-in with added fields", "Keep them beside it");
-    if (value instanceof Set) return this.#collection('"set"', value, (item, index) => this.#child(index, item));
+    if (value instanceof Set) return this.#collection('"set"', value, (item, index) => this.#child(index, item, index));
     if (value instanceof Map) return this.#collection('"map"', value, (entry, index) => this.#entry(entry, index));
     if (value instanceof RegExp) return this.#asString('"regexp"', String(value));
     if (value instanceof URL) return this.#asString('"URL"', value.href);
@@ -136,7 +130,7 @@ export class Writer {
       this.#refusal("is an array with holes or named fields", "Use a full array, or an object");
     const text = this.#list(array, array.length, (item, index) => {
       if (item === undefined && !(index in array)) throw refusal();
-      return this.#child(index, item);
+      return this.#child(index, item, index);
     });
     // `Object.keys` would make a string of each index.
     if (Object.values(array).length !== array.length) throw refusal();
@@ -156,14 +150,11 @@ export class Writer {
     items: Iterable<T> & { size: number },
     write: (item: T, index: number) => string,
   ): string {
-    const outerPath = this.#path;
-    const outerAnnotations = this.#annotations;
-    this.#path = [];
-    this.#annotations = new TextList();
+    const outer = this.#notes;
+    this.#notes = new Notes();
     const text = this.#list(items, items.size, write);
-    const inner = this.#annotations.text();
-    this.#path = outerPath;
-    this.#annotations = outerAnnotations;
+    const inner = this.#notes.text();
+    this.#notes = outer;
     this.#annotate(type, inner);
     return text;
   }
@@ -172,9 +163,11 @@ export class Writer {
   #entry([key, item]: [unknown, unknown], index: number): string {
     this.meter.countObjects(1);
     this.meter.spend(3);
-    this.#path.push(index);
-    const text = `[${this.#child(index, key, 0)},${this.#child(index, item, 1)}]`;
-    this.#path.pop();
+    const first = this.#notes.count;
+    this.#notes.path.push(index);
+    const text = `[${this.#child(index, key, 0, 0)},${this.#child(index, item, 1, 1)}]`;
+    this.#notes.sort(first);
+    this.#notes.leave(first, index);
     return text;
   }
 
@@ -183,38 +176,51 @@ export class Writer {
     this.meter.expect(2 * size);
     this.meter.spend(size + 1);
     const list = new TextList();
+    const first = this.#notes.count;
     let index = 0;
     for (const item of items) list.add(write(item, index++));
+    this.#notes.sort(first);
     return `[${list.text()}]`;
   }
 
   #error(error: Error, mark: string): string {
     const has = (key: string): boolean =>
       key === "stack" ? this.rules.stacks : key === "message" || Object.hasOwn(error, key);
-    return this.#fields(error, mark, [...new Set([...ERROR_PARTS.filter(has), ...Object.keys(error)])]);
+    const keys = Object.keys(error);
+    return this.#fields(error, mark, [...new Set([...keys.filter(isIndex), ...ERROR_PARTS.filter(has), ...keys])]);
   }
 
   #fields(value: object, mark: string | undefined, keys = this.#keysOf(value)): string {
     this.meter.spend(2 * keys.length + 1);
     this.meter.countNames(keys);
     const keyAt = (index: number): string => keys[index] as string;
+    const first = this.#notes.count;
     const nested: number[] = [];
     // Each field gives way to its text. Objects wait, since they are numbered in the order of their names.
     const fields = keys.map((key, index): unknown => {
       if (isForbidden(key)) throw this.#refusal(`has a field named ${key}`, "Rename it, or use a Map");
       const field = (value as Record<string, unknown>)[key];
-      if (typeof field !== "object" || field === null) return this.#child(key, field);
+      if (typeof field !== "object" || field === null) return this.#child(key, field, index);
       nested.push(index);
       return field;
     });
     if (nested.length > 1) nested.sort((a, b) => (keyAt(a) < keyAt(b) ? -1 : 1));
-    for (const index of nested) fields[index] = this.#child(keyAt(index), fields[index]);
+    for (const index of nested) fields[index] = this.#child(keyAt(index), fields[index], index);
+    this.#notes.sort(first);
     for (const key of Object.getOwnPropertySymbols(value))
       if (isEnumerable.call(value, key)) throw this.#refusal(`has the field ${String(key)}`, "Use a string key");
 
     const list = new TextList();
-    if (mark) list.add(mark);
-    for (const [index, text] of fields.entries()) list.add(`${this.meter.quote(escapeKey(keyAt(index)))}:${text}`);
+    // The mark goes where JSON.stringify would put it, which is after the indexes.
+    let unwritten = mark;
+    for (const [index, key] of keys.entries()) {
+      if (unwritten && !isIndex(key)) {
+        list.add(unwritten);
+        unwritten = undefined;
+      }
+      list.add(`${this.meter.quote(escapeKey(key))}:${fields[index]}`);
+    }
+    if (unwritten) list.add(unwritten);
     return `{${list.text()}}`;
   }
 
@@ -224,11 +230,13 @@ export class Writer {
     return Object.keys(value);
   }
 
-  #child(key: Key, value: unknown, step = key): string {
+  /** `position` is its place in its parent, and `step` its key in the JSON. */
+  #child(key: Key, value: unknown, position: number, step = key): string {
+    const first = this.#notes.count;
     this.#keys.push(key);
-    this.#path.push(typeof step === "string" ? escapeKey(step) : step);
+    this.#notes.path.push(typeof step === "string" ? escapeKey(step) : step);
     const text = this.#value(value);
-    this.#path.pop();
+    this.#notes.leave(first, position);
     this.#keys.pop();
     return text;
   }
@@ -242,12 +250,10 @@ export class Writer {
     return this.meter.quote(text);
   }
 
-  /** Notes what the JSON of the value in hand stands for. Each note repeats the whole path, which is counted. */
+  /** Notes what the JSON of the value in hand stands for. */
   #annotate(type: string, inner = ""): void {
     this.meter.spend(type.length + 3);
-    const annotation = inner ? `[${type},{${inner}}]` : `[${type}]`;
-    if (this.#path.length === 0) this.#annotations.add(annotation);
-    else this.#annotations.add(`${this.meter.quote(this.#path.map(escapeStep).join("."))}:${annotation}`);
+    this.#notes.add(inner ? `[${type},${inner}]` : `[${type}]`, this.meter);
   }
 
   place(): string {
@@ -258,8 +264,6 @@ export class Writer {
     return unencodable(this.place(), what, cure);
   }
 }
-
-const escapeStep = (step: Key): Key => (typeof step === "string" ? step.replace(/[\\.]/g, "\\$&") : step);
 
 const isJsonNumber = (value: number): boolean => Number.isFinite(value) && !Object.is(value, -0);
 

@@ -84,7 +84,7 @@ describe("a value comes back as it was", () => {
   });
 });
 
-test("the text is what superjson writes, but for the order of its annotations", () => {
+test("the text is what superjson writes, and is counted as no longer than it is", () => {
   const key = fc.oneof(fc.stringMatching(/^[a-c.\\é"]{0,3}$/), fc.constantFrom("0", "12"));
   const all = { withBigInt: true, withDate: true, withMap: true, withSet: true, withTypedArray: true };
   const property = fc.property(fc.anything({ ...all, key }), (value) => {
@@ -93,8 +93,8 @@ test("the text is what superjson writes, but for the order of its annotations", 
     fc.pre(!inspect(json, { depth: null }).includes("Invalid Date"));
     const expected = meta?.values ? { json, meta: { values: meta.values, v: 1 } } : { json };
     const text = codec.stringify(value);
-    expect(JSON.parse(text)).toEqual(expected);
-    expect(codecOf({}, { maxLength: JSON.stringify(expected).length }).stringify(value)).toBe(text);
+    expect(text).toBe(JSON.stringify(expected));
+    expect(codecOf({}, { maxLength: text.length }).stringify(value)).toBe(text);
   });
   fc.assert(property, { seed: 1, numRuns: 1000 });
 });
