@@ -3,7 +3,8 @@ import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
 import { replay } from "eventfall/inspect";
 import { describe, expect, test } from "vitest";
-import { Tally } from "../../../dist/inspect/recording/limits.js";
+import { lineMeter, Tally } from "../../../dist/inspect/recording/limits.js";
+import { Storage } from "../../../dist/inspect/recording/storage.js";
 import { events, failure, messages, Ping, Pong, raise, recorded, wired } from "./support.js";
 
 const MAX_LINE = 2 ** 24;
@@ -19,7 +20,7 @@ async function inHeap(megabytes: number, name: string): Promise<any> {
 describe("in a small heap", () => {
   test("every kind of huge event or delivery is refused, and the program lives", async () => {
     const codes = await inHeap(512, "refusals");
-    expect(Object.keys(codes)).toHaveLength(17);
+    expect(Object.keys(codes)).toHaveLength(15);
     for (const name in codes) expect(codes[name], name).toBe("ERR_TOO_LARGE");
   });
 
@@ -53,6 +54,21 @@ test("a line may be exactly as long as the limit, whatever is in it", async () =
 test("a line with more objects than `record` takes is still replayed", async () => {
   const text = (await recordingOf("?")).replace('"?"', `[${"[],".repeat(MAX_OBJECTS)}0]`);
   expect(await replay(wired(), text, { events })).toEqual({ differences: [], replayed: 1 });
+});
+
+test("an instance and an entry of a Map count as an object, and a new field name as three", () => {
+  const objectsIn = (make: (index: number) => unknown) => {
+    const meter = lineMeter();
+    new Storage(events, undefined).event(
+      Array.from({ length: 1099 }, (_, index) => make(index)),
+      meter,
+    );
+    return meter.objects;
+  };
+  expect(objectsIn(() => new Ping())).toBe(1100 + 3);
+  expect(objectsIn(() => new Map([[1, 2]]))).toBe(1100 + 1099);
+  // The names of the first 100 objects are not counted.
+  expect(objectsIn((index) => ({ [`_${index}`]: 0 }))).toBe(1100 + 3000);
 });
 
 test("a heavy line leaves less room for the rest of a recording", () => {
