@@ -6,8 +6,9 @@ import { Loop } from "./loop.js";
 import { isStackFull, mayBeOverflow } from "./stack.js";
 import type { State } from "./state.js";
 
-/** The stack is not tried above this depth. From there on, one in this many nested calls tries it. */
-const STACK_CHECK_EVERY = 16;
+/** From this depth on, one in so many nested calls tries the stack. */
+const STACK_CHECK_DEPTH = 16;
+const STACK_CHECK_EVERY = 4;
 
 export const isThenable = (value: unknown): value is PromiseLike<unknown> =>
   typeof value === "object" && typeof (value as PromiseLike<unknown> | null)?.then === "function";
@@ -46,7 +47,7 @@ function reporterFor(state: State, event: object, entry: Entry): ((error: unknow
 
 /** Ends a deep delivery before the stack is full, since an action that is async or catches would hide the overflow. */
 export function checkStack(state: State): void {
-  if (state.depth < STACK_CHECK_EVERY) return;
+  if (state.depth < STACK_CHECK_DEPTH) return;
   state.deepCalls = (state.deepCalls + 1) % STACK_CHECK_EVERY;
   if (state.deepCalls === 0 && isStackFull()) state.loop ??= new Loop("stack");
 }

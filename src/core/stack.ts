@@ -1,7 +1,10 @@
 // No engine tells how much of the stack is left, so the only way to know is to try.
 
-/** The stack counts as full when fewer calls than this still fit. An empty one takes 10,000 or more. */
-const SPARE_CALLS = 1000;
+/**
+ * The stack counts as full when fewer calls than this still fit. An empty one takes 10,000 or more. It must leave the
+ * 40 kB that V8 needs to compile a function, such as those that end the loop.
+ */
+const SPARE_CALLS = 2000;
 
 const nest = (calls: number): number => (calls === 0 ? 0 : nest(calls - 1) + 1);
 

@@ -99,6 +99,12 @@ test("what the bus hands out, and an AbortController as options, are no slips", 
   expect([warnings, bus.count()]).toEqual([[], 2]);
 });
 
+test("what a wiring function returns is no slip for record and replay", async () => {
+  const app = { bus: new Bus(), events };
+  await replay(app.bus, record(app.bus, app).stop(), app);
+  expect(warnings).toEqual([]);
+});
+
 function outputOf(program: string) {
   const start = 'import { Bus } from "eventfall"; const bus = new Bus(); let calls = 0;';
   const args = ["--input-type=module", "-e", `${start} ${program}; console.log(calls);`];

@@ -37,7 +37,8 @@ export interface Recorder extends Disposable {
 /** Keeps the events that come to `bus` from outside, and what each leads to, for `replay`. */
 export function record<Id extends BusId>(bus: Bus<Id>, options: RecordOptions): Recorder {
   checkBus(bus);
-  checkOptions(options, "record()", ["events", "ids", "range", "onError", "signal"]);
+  // What a wiring function returns serves as the options, and holds the bus too.
+  checkOptions(options, "record()", ["bus", "events", "ids", "range", "onError", "signal"]);
   const { events, ids, range, onError, signal } = options;
   if (onError !== undefined) checkFunction(onError, "onError");
   checkSignal(signal);

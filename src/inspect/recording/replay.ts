@@ -48,7 +48,8 @@ export async function replay<Id extends BusId>(
   options: ReplayOptions,
 ): Promise<ReplayResult> {
   checkBus(bus);
-  checkOptions(options, "replay()", ["events", "ids", "range", "internal", "timeout", "signal"]);
+  // What a wiring function returns serves as the options, and holds the bus too.
+  checkOptions(options, "replay()", ["bus", "events", "ids", "range", "internal", "timeout", "signal"]);
   const { events, ids, range, internal = [], timeout = 10_000, signal } = options;
   checkMilliseconds(timeout, "timeout");
   checkSignal(signal);
