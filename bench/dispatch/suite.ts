@@ -10,7 +10,7 @@ import { printRows, type Row } from "./tables.js";
 import type { Workload } from "./workload.js";
 import { lifetimes, workloads } from "./workloads.js";
 
-const ROUNDS = 4;
+const ROUNDS = 3;
 const buses: string[] = ["plain", "compiled", ...(baselineFolder ? ["baseline"] : [])];
 const portablePeers: string[] = Object.keys(libraries).filter((name) => !buses.includes(name));
 
