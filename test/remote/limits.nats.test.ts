@@ -1,9 +1,12 @@
 // A queue under an operator's limits, and each kind of refusal.
+
 import { once } from "node:events";
 import { setTimeout } from "node:timers/promises";
+import { Bus } from "eventfall";
+import { natsQueue } from "eventfall/nats";
 import { describe, expect, test, vi } from "vitest";
 import { Note } from "./events.js";
-import { machine, operator, ownServer } from "./nats-support.js";
+import { connectTo, machine, operator, ownServer } from "./nats-support.js";
 import { coded, range, until } from "./support.js";
 
 const echo = ({ value }) => value;
@@ -219,4 +222,41 @@ test("acknowledgements outlast a look at the streams that fails after a reconnec
   isFailing = false;
   await until(async () => (await ops.count("jobs")) === 0);
   expect(served).toHaveBeenCalledTimes(50);
+});
+
+test("a receipt that comes after its request was sent again still counts", async () => {
+  const { queue, connection } = await machine(await ownServer());
+  await queue.serve({ echo });
+  // As on a slow link, results get through only late, and their repeats later still.
+  const publish = connection.publish.bind(connection);
+  const results: Parameters<typeof publish>[] = [];
+  connection.publish = (...args) => {
+    if (!args[0].startsWith("eventfall.q.results.")) publish(...args);
+    else if (results.push(args) === 2) publish(...results[0]);
+  };
+  expect(await queue.action("echo")(new Note(1))).toBe(1);
+  await queue.close();
+  expect(results).toHaveLength(2);
+});
+
+test("a job ends though its worker may store neither its result nor its copy", async () => {
+  const server = await ownServer(forbidding("eventfall.q.>"));
+  const [a, b] = [await machine(server, {}, admin), await machine(server, {}, login)];
+  const ops = await operator(server, admin);
+  const served = vi.fn(echo);
+  a.queue
+    .action("echo")(new Note(1))
+    .catch(() => {});
+  await b.queue.serve({ echo: served }, { lease: 200 });
+  await until(async () => served.mock.calls.length && (await ops.count("jobs")) === 0);
+  expect([served.mock.calls.length, b.codes()]).toEqual([1, ["ERR_NATS", "ERR_NATS"]]);
+});
+
+test("a signal ends the opening of a queue on a server that hangs", async () => {
+  const server = await ownServer();
+  const connection = await connectTo(server);
+  server.freeze();
+  const opening = natsQueue(new Bus(), connection, { events: { Note }, name: "q", signal: AbortSignal.timeout(100) });
+  await expect(opening).rejects.toMatchObject({ name: "TimeoutError" });
+  await server.stop("SIGKILL");
 });

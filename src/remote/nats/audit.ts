@@ -4,7 +4,7 @@ import type { Source, Store } from "./store.js";
 // Times are in milliseconds.
 const EVERY = 5000;
 /** How long a result may take after its job has left the stream. A worker holds one back while the store is full. */
-const GRACE = 30_000;
+const GRACE = 25_000;
 
 export interface Audited {
   readonly action: string;
@@ -21,6 +21,8 @@ export interface Audited {
 export class Audit<Job extends Audited> {
   readonly #timer: NodeJS.Timeout;
   #isLooking = false;
+  /** Those that were overdue at the last look, when all results had been sent. One lost on the way has come again since. */
+  #suspects = new Set<Job>();
 
   constructor(
     readonly store: Store,
@@ -54,8 +56,9 @@ export class Audit<Job extends Audited> {
       job.goneSince = isGone ? (job.goneSince ?? now) : undefined;
     }
     const overdue = stored.filter(({ goneSince }) => goneSince !== undefined && now - goneSince >= GRACE);
-    if (overdue.length === 0) return;
-    const consumer = await this.store.consumer(this.results);
-    if (consumer?.num_pending === 0 && consumer.num_ack_pending === 0) for (const job of overdue) this.onLost(job);
+    const suspects = this.#suspects;
+    const isAllSent = overdue.length > 0 && (await this.store.consumer(this.results))?.num_pending === 0;
+    this.#suspects = new Set(isAllSent ? overdue : []);
+    for (const job of this.#suspects) if (suspects.has(job)) this.onLost(job);
   }
 }

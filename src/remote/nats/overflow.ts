@@ -10,6 +10,8 @@ const MAX_BYTES = 64 * 1024 * 1024;
 const RETRY_PAUSE = 20;
 /** Once no job has been let go for this long, no more room is to be expected. */
 const PATIENCE = 5000;
+/** No end waits longer, so that its publisher does not take the job to be lost. */
+const LONGEST_WAIT = 20_000;
 
 /** The end of a job: its result, or its copy for the stream of failed jobs. */
 export interface End {
@@ -25,7 +27,7 @@ export interface End {
  * result then waits here, in memory, and the job is let go first.
  */
 export class Overflow {
-  readonly #waiting = new Fifo<End>();
+  readonly #waiting = new Fifo<{ end: End; deadline: number }>();
   #bytes = 0;
   #hopefulUntil = 0;
   #emptying: Promise<void> | undefined;
@@ -40,8 +42,7 @@ export class Overflow {
       if (verdictOf(error) !== "store full") throw error;
     }
     while (this.#bytes > MAX_BYTES) await this.#emptying;
-    this.#waiting.push(end);
-    this.#bytes += end.data.length;
+    this.#add(end, performance.now() + LONGEST_WAIT);
     this.#hopefulUntil = performance.now() + PATIENCE;
     this.#emptying ??= this.#empty();
     return true;
@@ -52,27 +53,28 @@ export class Overflow {
     await this.#emptying;
   }
 
+  #add(end: End, deadline: number): void {
+    this.#waiting.push({ end, deadline });
+    this.#bytes += end.data.length;
+  }
+
+  /** One that is refused goes to the back, so that a large one does not hold up those that would fit. */
   async #empty(): Promise<void> {
-    for (let end = this.#waiting.shift(); end; end = this.#waiting.shift()) {
-      await this.#storeWhenThereIsRoom(end);
+    for (let next = this.#waiting.shift(); next; next = this.#waiting.shift()) {
+      const { end, deadline } = next;
+      try {
+        await this.store.put(end.part, end.rest, end.data);
+      } catch (error) {
+        if (verdictOf(error) === "store full" && performance.now() < Math.min(deadline, this.#hopefulUntil)) {
+          this.#add(end, deadline);
+          await setTimeout(RETRY_PAUSE);
+        } else {
+          this.store.onError(error);
+          if (end.inItsPlace) this.#add(end.inItsPlace(error), deadline);
+        }
+      }
       this.#bytes -= end.data.length;
     }
     this.#emptying = undefined;
-  }
-
-  async #storeWhenThereIsRoom({ part, rest, data, inItsPlace }: End): Promise<void> {
-    for (;;) {
-      try {
-        await this.store.put(part, rest, data);
-        return;
-      } catch (error) {
-        if (verdictOf(error) !== "store full" || performance.now() > this.#hopefulUntil) {
-          this.store.onError(error);
-          if (inItsPlace) await this.#storeWhenThereIsRoom(inItsPlace(error));
-          return;
-        }
-      }
-      await setTimeout(RETRY_PAUSE);
-    }
   }
 }

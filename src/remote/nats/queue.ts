@@ -15,13 +15,14 @@ import { checkOptions } from "../../core/warnings.js";
 import { type BacklogStatus, DEFAULT_MAX_QUEUE, type RoomOptions } from "../../support/backlog.js";
 import type { FarAction, FarFunction, UntypedFunction } from "../../support/far-actions.js";
 import { Reporter } from "../../support/reporter.js";
-import { checkMilliseconds } from "../../support/time.js";
+import { checkMilliseconds, startTimer } from "../../support/time.js";
 import { type Choice, Choices } from "../choices.js";
 import { ConnectionWatch, checkConnection, disconnected, type NatsStatus } from "./connection.js";
 import { JobFormat } from "./job-format.js";
 import { checkName, streamName } from "./names.js";
 import { Publisher } from "./publisher.js";
 import { denied } from "./refusals.js";
+import { API_PATIENCE } from "./requests.js";
 import { Runner } from "./runner.js";
 import { Store } from "./store.js";
 import { Worker } from "./worker.js";
@@ -113,15 +114,20 @@ export async function natsQueue<Id extends BusId>(
     },
   });
   const store = new Store(watch, name, { replicas, maxBytes }, reporter.error);
-  const leaveSignal = signal && onAbort(signal, () => store.close());
+  const stopOpening = (): void => {
+    store.close();
+    watch.stop();
+  };
+  const leaveSignal = signal && onAbort(signal, stopOpening);
   try {
-    if (!(await watch.confirm())) throw disconnected();
+    // A server that hangs keeps its socket open, and the client would wait for minutes.
+    const stopTimer = startTimer(API_PATIENCE, stopOpening);
+    if (!(await watch.confirm().finally(stopTimer))) throw disconnected();
     await store.open();
     signal?.throwIfAborted();
     queue = new Queue(bus as unknown as Bus, store, format, reporter, maxQueue, signal);
   } catch (error) {
-    store.close();
-    watch.stop();
+    stopOpening();
     throw signal?.aborted ? signal.reason : error;
   } finally {
     leaveSignal?.();

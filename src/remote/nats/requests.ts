@@ -4,13 +4,14 @@ import { type ApiError, judgeError, judgeStatus, type Refusal, RefusedError, ref
 
 // Times are in milliseconds.
 const RETRY_PAUSE = 250;
-/** A request is taken to be lost when it has had no answer for this many sweeps. */
 const SWEEP = 1000;
-const SWEEPS_TO_LOSE = 5;
+/** An attempt is taken to be lost after this many sweeps. Each silence doubles that, as the link may only be slow. */
+const LEAST_SWEEPS = 5;
+const MOST_SWEEPS = 80;
 /** A refusal that may pass is reported once it has lasted this long, which is longer than an election. */
 const QUIET = 15_000;
 /** How long a call of the API is tried, unless its caller says otherwise. */
-const API_PATIENCE = 30_000;
+export const API_PATIENCE = 30_000;
 
 export const KEY_HEADER = "Nats-Msg-Id";
 
@@ -38,8 +39,10 @@ type Reply = Refusal | { readonly answer: object };
 interface Unanswered {
   readonly subject: string;
   readonly settle: (reply: Reply) => void;
-  sweeps: number;
+  sweepsLeft: number;
 }
+
+const SILENCE: Refusal = refusal("passing", "it did not answer");
 
 const pause = (): Promise<void> => new Promise((resolve) => setTimeout(resolve, RETRY_PAUSE));
 
@@ -75,11 +78,15 @@ export class Requests {
   async ask<Answer>(request: Request): Promise<Answer | undefined> {
     const { what, patience = Infinity } = request;
     const start = performance.now();
+    // All attempts share it, so a late answer to one still counts.
+    const number = ++this.#last;
+    let sweeps = LEAST_SWEEPS;
     let refusedSince: number | undefined;
     while (!this.#isClosed && request.isWanted?.() !== false) {
-      const reply = await this.#attempt(request);
+      const reply = await this.#attempt(request, number, sweeps);
       if ("answer" in reply) return reply.answer as Answer;
       if (this.#isClosed) break;
+      if (reply === SILENCE) sweeps = Math.min(2 * sweeps, MOST_SWEEPS);
       const { verdict } = reply;
       const mayPass =
         verdict === "passing" || verdict === "nobody" || (verdict === "stream full" && request.waitsForRoom);
@@ -132,18 +139,18 @@ export class Requests {
     this.lost();
   }
 
-  #attempt({ subject, data, key, isReady }: Request): Reply | Promise<Reply> {
+  #attempt({ subject, data, key, isReady }: Request, number: number, sweepsLeft: number): Reply | Promise<Reply> {
     if (this.#deafness) return this.#deafness;
     if (!this.watch.isUp) return refusal("passing", "the connection has no server");
     if (isReady?.() === false) return refusal("passing", "it has not said whether it still has the same stream");
     try {
       const fields = key === undefined ? undefined : headers();
       fields?.set(KEY_HEADER, key as string);
-      this.watch.connection.publish(subject, data, { reply: this.#inbox + ++this.#last, headers: fields });
+      this.watch.connection.publish(subject, data, { reply: this.#inbox + number, headers: fields });
     } catch (cause) {
       return { verdict: "final", cause: cause as Error };
     }
-    return new Promise((settle) => this.#unanswered.set(this.#last, { subject, settle, sweeps: 0 }));
+    return new Promise((settle) => this.#unanswered.set(number, { subject, settle, sweepsLeft }));
   }
 
   #receive(message: Msg): void {
@@ -160,8 +167,8 @@ export class Requests {
 
   #sweep(): void {
     if (this.#unanswered.size === 0) return;
-    for (const each of this.#unanswered.values()) each.sweeps++;
-    this.#fail(refusal("passing", "it did not answer"), ({ sweeps }) => sweeps >= SWEEPS_TO_LOSE);
+    for (const each of this.#unanswered.values()) each.sweepsLeft--;
+    this.#fail(SILENCE, ({ sweepsLeft }) => sweepsLeft === 0);
   }
 
   #fail(reply: Refusal, applies: (each: Unanswered) => boolean = () => true): void {

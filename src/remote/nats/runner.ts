@@ -46,7 +46,7 @@ export class Runner {
     }
     onOver?.();
     const ticket = ticketOf(head);
-    if (ticket) return this.#answer(ticket, outcome).catch((refusal) => this.#setAside(action, data, refusal));
+    if (ticket) return this.#answer(ticket, outcome).catch((refusal) => this.#fail(action, data, undefined, refusal));
     if (!outcome.ok) this.store.onError(outcome.value);
     return true;
   }

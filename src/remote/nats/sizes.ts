@@ -3,9 +3,11 @@
 import type { AccountLimits } from "@nats-io/jetstream";
 import type { Part } from "./names.js";
 
-// Neither is a round number of megabytes, so that no stream reserves a store to its last byte and so shuts out others.
+// None is a round number of megabytes, so that no stream reserves a store to its last byte and so shuts out others.
 const FAILED_BYTES = 60_000_001;
 const JOB_BYTES = 1_000_000_001;
+/** A small `maxBytes` makes the other streams small too, but they keep room for a few of the largest messages. */
+const ENOUGH_FOR_A_FEW = 16_000_001;
 /** A size that the server has no room for is divided by this, down to the least. */
 const STEP = 8;
 const LEAST_BYTES = 10_000;
@@ -28,7 +30,8 @@ export function sizesFor(part: Part, limits: AccountLimits, { replicas, maxBytes
   // Jobs take a quarter of the account's quota at most, so that it has room for further queues.
   const quota = Math.min(orInfinity(limits.max_storage) / replicas, orInfinity(limits.storage_max_stream_bytes));
   const jobs = Math.min(JOB_BYTES, quota / 4);
-  const wanted = { jobs, results: jobs / 2, failed: Math.min(FAILED_BYTES, jobs / 4) }[part];
+  const share = { jobs, results: jobs / 2, failed: Math.min(FAILED_BYTES, jobs / 4) }[part];
+  const wanted = Math.min(share, Math.max(maxBytes ?? Infinity, ENOUGH_FOR_A_FEW));
   const sizes = [Math.ceil(wanted)];
   for (let size = wanted / STEP; size >= LEAST_BYTES; size /= STEP) sizes.push(Math.ceil(size));
   return isRequired ? sizes : [...sizes, UNBOUNDED];

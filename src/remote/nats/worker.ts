@@ -189,8 +189,8 @@ export class Worker {
     try {
       mark = await this.store.put("results", markOf(job), EMPTY, { key: job.reply });
     } catch (error) {
-      if (verdictOf(error) !== "store full") throw error;
-      // With no room for a mark, only the server's count can end a job that kills. It is given some leeway.
+      if (verdictOf(error) !== "store full") this.store.onError(error);
+      // With no mark, only the server's count can end a job that kills. It is given some leeway.
       if (job.deliveries > 2 * this.rules.tries) return this.runner.giveUp(job.action, job.data, this.rules.tries);
       return this.runner.run(job.action, job.data);
     }
