@@ -23,7 +23,7 @@ export class Dispatcher extends State {
 
   /** The usual publish, with no outer delivery to set aside and no observer to tell. `table` is the event's. */
   publish(event: object, id: BusId, table: Table): boolean {
-    if (this.depth !== 0 || this.watch !== undefined) return this.deliver(event, id);
+    if (this.depth !== 0 || this.observer !== undefined) return this.deliver(event, id);
     const generated = this.compiler?.publishFor(table);
     if (generated !== undefined) return generated(event, id);
     let consumed: boolean;
@@ -62,7 +62,7 @@ export class Dispatcher extends State {
     this.consumed = false;
     this.delivery = given;
     try {
-      tellEnd = this.watch?.delivery(event, id, path);
+      tellEnd = this.observer?.delivery(event, id, path);
       if (path !== undefined) path.walk(event);
       else this.hop(event, id, this.tableOf(event));
     } finally {
@@ -114,7 +114,7 @@ export class Dispatcher extends State {
 
     // The plain loop, which every faster way must agree with. What is registered from now on waits for the next visit.
     const { clock } = this.registry;
-    const tellEnd = this.watch?.visit(event, id, table, place);
+    const tellEnd = this.observer?.visit(event, id, table, place);
     try {
       while (entry !== undefined) {
         if (entry.holds !== 0 && entry.order < clock) this.turn(event, entry, table);
@@ -145,7 +145,7 @@ export class Dispatcher extends State {
 
   /** One EventAction's turn: its condition, and then its action. */
   turn(event: object, entry: Entry, table: Table): void {
-    const tellEnd = this.watch?.turn(event, entry);
+    const tellEnd = this.observer?.turn(event, entry);
     const { condition } = entry;
     let outcome: Outcome = "false";
     let value: unknown;

@@ -42,7 +42,7 @@ function shownAt(table: Table, place: number): StoredAction[] {
   return shown;
 }
 
-/** Shares the dispatcher's one watch among any number of observers, and keeps entries and tables from them. */
+/** Shares the dispatcher's one hook among any number of observers, and keeps entries and tables from them. */
 class Observers implements Watch {
   /** The delivery on whose behalf something is being published later, such as what a pool task sent back. */
   cause: Delivery | undefined;
@@ -93,25 +93,25 @@ function together(members: readonly Observer[]): Observer {
   };
 }
 
-const observersOf = (bus: AnyBus): Observers | undefined => dispatcherOf(bus).watch as Observers | undefined;
+const observersOf = (bus: AnyBus): Observers | undefined => dispatcherOf(bus).observer as Observers | undefined;
 
 /** Attaches `observer` until the result is called. While a bus is observed, it runs no generated code. */
 export function observe(bus: AnyBus, observer: Observer): () => void {
   const dispatcher = dispatcherOf(bus);
   const observers = observersOf(bus) ?? new Observers(dispatcher);
   observers.setMembers([...observers.members, observer]);
-  dispatcher.watch = observers;
+  dispatcher.observer = observers;
   dispatcher.compiler?.reset();
   return () => {
     observers.setMembers(observers.members.filter((member) => member !== observer));
-    if (dispatcher.watch === observers && observers.members.length === 0) dispatcher.watch = undefined;
+    if (dispatcher.observer === observers && observers.members.length === 0) dispatcher.observer = undefined;
   };
 }
 
 /** For an action that will publish later: what to give `causedBy` then. Undefined, at no cost, while nobody observes. */
 export function noteCause(bus: AnyBus): Delivery | undefined {
   const dispatcher = dispatcherOf(bus);
-  return dispatcher.watch && dispatcher.depth > 0 ? dispatcher.current() : undefined;
+  return dispatcher.observer && dispatcher.depth > 0 ? dispatcher.current() : undefined;
 }
 
 /** Runs `publish`, and lets observers see the outermost deliveries that it starts as caused by `cause`. */

@@ -36,7 +36,7 @@ export class State implements Changes {
   /** Counts deeply nested calls, of which some try the stack. */
   deepCalls = 0;
 
-  watch: Watch | undefined;
+  observer: Watch | undefined;
   gate: Gate | undefined;
   compiler: Compiler | undefined;
 
@@ -56,7 +56,7 @@ export class State implements Changes {
 
   /** Whether shortcuts may be taken: nobody is told of each turn, and nothing is being gathered. */
   isUsual(): boolean {
-    return this.watch === undefined && this.delivery === undefined;
+    return this.observer === undefined && this.delivery === undefined;
   }
 
   /** The record of the delivery in progress. */
@@ -67,7 +67,7 @@ export class State implements Changes {
 
   added(entry: Entry, table: Table, place: number): void {
     this.compiler?.changed(table, entry.id, place);
-    this.watch?.added(entry, table.sizeAt(place));
+    this.observer?.added(entry, table.sizeAt(place));
   }
 
   /** A delivery in progress may still step through a removed entry or report its error, so it is emptied after that. */

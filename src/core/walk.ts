@@ -72,7 +72,7 @@ export class Walk implements Path {
     const table = (capturing ? registry.captures : registry.classes).ofEvent(event);
     const isUnmerged = !table.needsMerge();
     // Most classes have no capture actions, and an empty visit matters only to an observer.
-    if (isUnmerged && table.size === 0 && dispatcher.watch === undefined) return;
+    if (isUnmerged && table.size === 0 && dispatcher.observer === undefined) return;
     const count = capturing || this.bubbles ? places.length : 1;
     this.capturing = capturing;
     for (let step = 0; step < count && this.stopped === false && !dispatcher.isStopped(); step++) {

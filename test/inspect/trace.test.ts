@@ -126,7 +126,7 @@ describe("a trace", () => {
       [1, 2],
       [2, 3],
     ]);
-    expect(dispatcherOf(bus).watch).toBeUndefined();
+    expect(dispatcherOf(bus).observer).toBeUndefined();
   });
 
   test("ends by `using` and by a signal, aborted already or not", () => {
@@ -518,7 +518,7 @@ test.each([
 ])("a wrong %s is a mistake, and nothing is attached", (argument, options: any) => {
   const bus = new Bus();
   expect(() => trace(bus, options)).toThrow(`${argument} must be`);
-  expect(dispatcherOf(bus).watch).toBeUndefined();
+  expect(dispatcherOf(bus).observer).toBeUndefined();
 });
 
 test("an action is not blamed for the time that another tool takes", () => {

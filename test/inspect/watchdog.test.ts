@@ -179,9 +179,9 @@ test("it ends by a call, by `using` and by a signal", () => {
   {
     using _watch = watchdog(bus);
   }
-  expect(dispatcherOf(bus).watch).toBeDefined();
+  expect(dispatcherOf(bus).observer).toBeDefined();
   controller.abort();
-  expect(dispatcherOf(bus).watch).toBeUndefined();
+  expect(dispatcherOf(bus).observer).toBeUndefined();
 });
 
 test("it keeps nothing of a removed EventAction", async () => {
