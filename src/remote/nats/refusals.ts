@@ -3,7 +3,7 @@
 import type { MsgHdrs } from "@nats-io/transport-node";
 import { EventfallError } from "../../core/errors.js";
 
-export type Verdict =
+type Verdict =
   /** It may go through later, as after an election. */
   | "passing"
   /** Nobody listens there: the stream or consumer has no leader just now, or has gone. */

@@ -12,7 +12,7 @@ const ENOUGH_FOR_A_FEW = 16_000_001;
 const STEP = 8;
 const LEAST_BYTES = 10_000;
 
-export const UNBOUNDED = -1;
+const UNBOUNDED = -1;
 
 export interface Sizing {
   readonly replicas: number;
