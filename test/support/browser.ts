@@ -1,6 +1,7 @@
 import { accessSync, constants } from "node:fs";
 import { delimiter, join } from "node:path";
 import { type Browser, chromium } from "playwright-core";
+import puppeteer, { type Browser as Firefox } from "puppeteer-core";
 
 function canRun(path: string): boolean {
   try {
@@ -11,21 +12,28 @@ function canRun(path: string): boolean {
   }
 }
 
-/** The Chromium that `CHROMIUM` names, or else the first on the PATH. */
-export function findChromium(): string | undefined {
-  const { CHROMIUM, PATH = "" } = process.env;
-  const names = ["chromium", "chromium-browser", "google-chrome"];
+/** The program that the environment variable names, or else the first of `names` on the PATH. */
+function find(variable: string, names: string[]): string | undefined {
+  const { [variable]: named, PATH = "" } = process.env;
   const onPath = names.flatMap((name) => PATH.split(delimiter).map((folder) => join(folder, name)));
-  return (CHROMIUM ? [CHROMIUM] : onPath).find(canRun);
+  return (named ? [named] : onPath).find(canRun);
 }
 
+/** As `find`, but a missing program is an error that names its Debian package. */
+export function need(variable: string, names: string[], debianPackage: string): string {
+  const path = find(variable, names);
+  if (path) return path;
+  throw new Error(
+    `No ${names[0]} was found. Install it (on Debian: apt-get install ${debianPackage}), or set ${variable} to its path.`,
+  );
+}
+
+const CHROMIUMS = ["chromium", "chromium-browser", "google-chrome"];
+
+export const findChromium = (): string | undefined => find("CHROMIUM", CHROMIUMS);
+
 export function launchChromium(): Promise<Browser> {
-  const executablePath = findChromium();
-  if (!executablePath) {
-    throw new Error(
-      "No Chromium was found. Install it (on Debian: apt-get install chromium), or set CHROMIUM to its path.",
-    );
-  }
+  const executablePath = need("CHROMIUM", CHROMIUMS, "chromium");
   return chromium.launch({
     executablePath,
     args: [
@@ -37,4 +45,10 @@ export function launchChromium(): Promise<Browser> {
       "--disable-sync",
     ],
   });
+}
+
+/** Playwright drives only its own build of Firefox, so this one is Puppeteer's. */
+export function launchFirefox(): Promise<Firefox> {
+  const executablePath = need("FIREFOX", ["firefox", "firefox-esr"], "firefox-esr");
+  return puppeteer.launch({ browser: "firefox", executablePath });
 }
