@@ -11,9 +11,10 @@ const pinned: Record<string, { values: string; types: string }> = {
   },
   "eventfall/compile": { values: "compile", types: "" },
   "eventfall/input": {
-    values: `Click DragEnd DragMove DragStart KeyDown KeyInput KeyUp PointerDown PointerEnter PointerInput PointerLeave
-      PointerMove PointerUp Wheel feed inputEvents insideRect notTyping routeKeyboard routePointer shortcut`,
-    types: "Keyboard",
+    values: `Click ControlDown ControlMove ControlUp DragEnd DragMove DragStart KeyDown KeyInput KeyUp LongPress PinchEnd
+      PinchMove PinchStart PointerDown PointerEnter PointerInput PointerLeave PointerMove PointerUp Wheel feed inputEvents
+      insideRect notTyping routeControls routeKeyboard routePointer shortcut`,
+    types: "Controls Keyboard",
   },
   "eventfall/parallel": { values: "Pool", types: "PoolActionOptions PoolOptions" },
   "eventfall/worker": { values: "mainBus", types: "" },

@@ -25,7 +25,7 @@ export class Walk implements Path {
     readonly kind: Path["kind"],
     readonly ids: readonly BusId[],
     readonly bubbles = true,
-    /** The Tree or Layers that made it. A replayed walk has none. */
+    /** The Tree that made it. A replayed walk has none. */
     readonly owner?: object,
   ) {
     this.#dispatcher = dispatcherOf(bus);

@@ -1,7 +1,11 @@
-export * from "./events.js";
+export { type Controls, routeControls } from "./controls/route-controls.js";
+export { inputEvents } from "./events/catalog.js";
+export * from "./events/control.js";
+export { KeyDown, KeyInput, KeyUp } from "./events/key.js";
+export * from "./events/pointer.js";
 export { feed } from "./feed.js";
-export { type Keyboard, routeKeyboard } from "./keyboard.js";
-export { routePointer } from "./pointer.js";
-export { insideRect } from "./rect.js";
-export { shortcut } from "./shortcut.js";
-export { notTyping } from "./typing.js";
+export { type Keyboard, routeKeyboard } from "./keys/route-keyboard.js";
+export { shortcut } from "./keys/shortcut.js";
+export { notTyping } from "./keys/typing.js";
+export { insideRect } from "./pointer/rect.js";
+export { routePointer } from "./pointer/route-pointer.js";

@@ -1,4 +1,4 @@
-import { mistake, throwAll } from "../core/errors.js";
+import { mistake } from "../core/errors.js";
 
 export function checkEventTarget(source: unknown): asserts source is EventTarget {
   if (typeof (source as EventTarget | null)?.addEventListener !== "function")
@@ -24,33 +24,11 @@ export class Listeners {
   }
 }
 
-/** One native event can lead to several deliveries. This keeps their errors, so that none of them is lost to another. */
-export class Attempts {
-  readonly #errors: unknown[] = [];
-
-  /** What `work` returns, or undefined if it throws. */
-  run<Result>(work: () => Result): Result | undefined {
-    try {
-      return work();
-    } catch (error) {
-      this.#errors.push(error);
-      return undefined;
-    }
-  }
-
-  /** Throws what has been kept. */
-  settle(): void {
-    throwAll(this.#errors.splice(0));
-  }
+/** The window of an element, a shadow root or a document. Any other source stands for its own. */
+export function windowOf(source: EventTarget): EventTarget {
+  const { ownerDocument, defaultView } = source as Partial<Pick<Node, "ownerDocument"> & Pick<Document, "defaultView">>;
+  return ownerDocument?.defaultView ?? defaultView ?? source;
 }
 
-/** Runs the last deliveries of a source that is closing. Closing must not throw, so errors are reported as uncaught. */
-export function closing(work: () => void): void {
-  try {
-    work();
-  } catch (error) {
-    queueMicrotask(() => {
-      throw error;
-    });
-  }
-}
+/** The native events that were consumed as key or pointer events. Controls leave them alone. */
+export const consumedNatives: WeakSet<Event> = /* @__PURE__ */ new WeakSet();

@@ -33,7 +33,11 @@ export function outletOf<Id extends BusId>(receiver: Receiver<Id>): Outlet {
   if (typeof receiver === "object" && receiver) {
     if (OUTLET in receiver) return receiver[OUTLET];
     if (isBus(receiver))
-      return { ancestry: (id) => [id], deliver: (event, nodes) => receiver.publish(event, nodes[0] as Id) };
+      return {
+        bus: receiver,
+        ancestry: (id) => [id],
+        deliver: (event, nodes) => receiver.publish(event, nodes[0] as Id),
+      };
   }
   return mistake("receiver", "a Bus, a Tree or Layers", receiver);
 }

@@ -1,6 +1,7 @@
 // What `eventfall/input` may do with a Tree or Layers, beyond their public methods.
 
 import type { BusId } from "../core/keys.js";
+import type { AnyBus } from "../core/seam.js";
 
 /** The key of a Tree's or Layers' outlet. */
 export const OUTLET: unique symbol = Symbol("outlet");
@@ -10,6 +11,7 @@ export type Ancestry = readonly BusId[];
 
 /** Takes events from outside. */
 export interface Outlet {
+  readonly bus: AnyBus;
   ancestry(target: BusId): Ancestry;
   /**
    * Starts a delivery of its own, even inside another, as a native event can be fired by an action's `focus()`.
@@ -18,4 +20,15 @@ export interface Outlet {
   deliver(event: object, nodes: Ancestry, bubbles: boolean): boolean;
   /** Each of these is told of a node that the Tree forgets. */
   readonly onForget?: Set<(node: BusId) => void>;
+  /** Only Layers have one. */
+  readonly stack?: Stack;
+}
+
+/** The IDs of the layers, from the top down. */
+export interface Stack {
+  all(): readonly BusId[];
+  /** Down to the first modal layer. */
+  reached(): readonly BusId[];
+  /** Each of these is told when a layer comes or goes. */
+  readonly onChange: Set<() => void>;
 }

@@ -18,15 +18,23 @@ export class Layers<Id extends BusId = BusId> {
   readonly #stack = new Set<Layer>();
   /** What a dispatch visits. A change drops this list and never edits it, so a dispatch in progress keeps its own. */
   #reached: readonly BusId[] | undefined;
+  readonly #onChange = new Set<() => void>();
   /** Internal. */
-  readonly [OUTLET]: Outlet = {
-    ancestry: (target) => [target],
-    deliver: (event) => this.#plan()?.deliver(event) ?? false,
-  };
+  readonly [OUTLET]: Outlet;
 
   constructor(bus: Bus<Id>) {
     checkBus(bus);
     this.#bus = bus;
+    this[OUTLET] = {
+      bus,
+      ancestry: (target) => [target],
+      deliver: (event) => this.#plan()?.deliver(event) ?? false,
+      stack: {
+        all: () => [...this.#stack].reverse().map(({ id }) => id),
+        reached: () => this.#reachedNow(),
+        onChange: this.#onChange,
+      },
+    };
   }
 
   /** Puts `id` on top of the stack. The result takes that layer out again, wherever it is by then. */
@@ -44,10 +52,10 @@ export class Layers<Id extends BusId = BusId> {
     checkSignal(options.signal);
     const layer: Layer = { id, modal: !!options.modal };
     this.#stack.add(layer);
-    this.#reached = undefined;
+    this.#changed();
     return lifetime(() => {
       this.#stack.delete(layer);
-      this.#reached = undefined;
+      this.#changed();
     }, options.signal);
   }
 
@@ -61,8 +69,18 @@ export class Layers<Id extends BusId = BusId> {
   };
 
   #plan(): Walk | undefined {
+    const reached = this.#reachedNow();
+    return reached.length ? new Walk(this.#bus, "layers", reached) : undefined;
+  }
+
+  #reachedNow(): readonly BusId[] {
     this.#reached ??= reachedIn(this.#stack);
-    return this.#reached.length ? new Walk(this.#bus, "layers", this.#reached, true, this) : undefined;
+    return this.#reached;
+  }
+
+  #changed(): void {
+    this.#reached = undefined;
+    for (const tell of this.#onChange) tell();
   }
 }
 

@@ -19,12 +19,9 @@ const CAPTURE_OPTIONS: readonly string[] = ["condition", "conditionArgs", "prior
 export class Tree<Node extends Id, Id extends BusId = any> {
   readonly #bus: Bus<Id>;
   readonly #parentOf: ParentOf<Node>;
+  readonly #onForget = new Set<(node: BusId) => void>();
   /** Internal. */
-  readonly [OUTLET]: Required<Outlet> = {
-    ancestry: (target) => ancestry(target as Node, this.#parentOf),
-    deliver: (event, nodes, bubbles) => new Walk(this.#bus, "tree", nodes, bubbles, this).deliver(event),
-    onForget: new Set(),
-  };
+  readonly [OUTLET]: Outlet;
 
   constructor(
     bus: Bus<Id>,
@@ -39,6 +36,12 @@ export class Tree<Node extends Id, Id extends BusId = any> {
     checkFunction(options.parentOf, "parentOf");
     this.#bus = bus;
     this.#parentOf = options.parentOf;
+    this[OUTLET] = {
+      bus,
+      ancestry: (target) => ancestry(target as Node, this.#parentOf),
+      deliver: (event, nodes, bubbles) => new Walk(bus, "tree", nodes, bubbles, this).deliver(event),
+      onForget: this.#onForget,
+    };
   }
 
   /** The node that the dispatch in progress is aimed at, or undefined outside one. */
@@ -100,7 +103,7 @@ export class Tree<Node extends Id, Id extends BusId = any> {
   forget(node: Node): void {
     checkId(node, "node");
     this.#bus.clear({ id: node });
-    for (const tell of this[OUTLET].onForget) tell(node);
+    for (const tell of this.#onForget) tell(node);
   }
 
   /** A replay walks the recorded IDs with no Tree, and the actions that it runs still ask theirs. */

@@ -4,7 +4,7 @@ import { EventEmitter } from "node:events";
 import { PassThrough } from "node:stream";
 import * as main from "eventfall";
 import { bridge } from "eventfall/bridge";
-import { feed, routeKeyboard, shortcut } from "eventfall/input";
+import { feed, routeControls, routeKeyboard, shortcut } from "eventfall/input";
 import { flowGraph, record, replay, trace, watchdog } from "eventfall/inspect";
 import { connectStream, fromSignals } from "eventfall/node";
 import { Pool } from "eventfall/parallel";
@@ -61,6 +61,18 @@ const slips: [taker: string, wrong: string, right: string, call: (bus: any, opti
   ["connectStream()", "line", "lines", (bus, options) => connectStream(bus, new PassThrough(), options).close()],
   ["feed()", "prevent", "preventDefault", (bus, options) => feed(bus, new EventTarget(), "a", options)],
   ["routeKeyboard()", "ID", "id", (bus, options) => routeKeyboard(bus, new EventTarget(), options)],
+  [
+    "routeControls()",
+    "deadzone",
+    "deadZone",
+    (bus, o) => routeControls(bus, new EventTarget(), { bindings: {}, ...o }),
+  ],
+  [
+    "controls.rebind()",
+    "clash",
+    "onClash",
+    (bus, options) => void routeControls(bus, new EventTarget(), { bindings: { jump: [] } }).rebind("jump", options),
+  ],
   [
     "shortcut()",
     "typing",

@@ -1,23 +1,7 @@
-// The events of `eventfall/input`. They hold plain data alone, and no node or native event, so they can be recorded,
-// sent to another thread, and made in Node.
+import { Input, setDefaults, takeGiven } from "./input.js";
 
-import { mistake } from "../core/errors.js";
-
-/** The modifier keys that were down, named as in the DOM. */
-abstract class Input {
-  readonly altKey: boolean;
-  readonly ctrlKey: boolean;
-  readonly metaKey: boolean;
-  readonly shiftKey: boolean;
-
-  constructor(init: Partial<Input>) {
-    if (typeof init !== "object" || !init) mistake("init", "an object of fields, such as { x, y } or { key }", init);
-    this.altKey = init.altKey ?? false;
-    this.ctrlKey = init.ctrlKey ?? false;
-    this.metaKey = init.metaKey ?? false;
-    this.shiftKey = init.shiftKey ?? false;
-  }
-}
+const POINTER_DEFAULTS = { buttons: 0, pressure: 0, tiltX: 0, tiltY: 0, movementX: 0, movementY: 0 } as const;
+const CLICK_DEFAULTS = { count: 1 } as const;
 
 /** Any event of `routePointer`. Register for this class to get them all. */
 export abstract class PointerInput extends Input {
@@ -31,6 +15,18 @@ export abstract class PointerInput extends Input {
   readonly pointerType: string;
   /** The button of this press, click or drag: 0 is the main one, 1 the middle, 2 the other. It is -1 for none. */
   readonly button: number;
+  /** All the buttons that are down, as in the DOM: the sum of 1 for the main one, 2 for the other and 4 for the middle. */
+  declare readonly buttons: number;
+  /** From 0 to 1. A device that cannot tell gives 0.5 while a button is down. */
+  declare readonly pressure: number;
+  /** How far a pen leans to the right, in degrees from -90 to 90. */
+  declare readonly tiltX: number;
+  /** How far a pen leans towards the user, in degrees from -90 to 90. */
+  declare readonly tiltY: number;
+  /** How far the device moved, as in the DOM, under pointer lock too. Only `PointerMove` and `DragMove` have any. */
+  declare readonly movementX: number;
+  /** How far the device moved, as in the DOM, under pointer lock too. Only `PointerMove` and `DragMove` have any. */
+  declare readonly movementY: number;
 
   constructor(init: Partial<PointerInput> = {}) {
     super(init);
@@ -39,15 +35,17 @@ export abstract class PointerInput extends Input {
     this.pointerId = init.pointerId ?? 1;
     this.pointerType = init.pointerType ?? "mouse";
     this.button = init.button ?? 0;
+    takeGiven(this, init, POINTER_DEFAULTS);
   }
 }
+setDefaults(PointerInput, POINTER_DEFAULTS);
 
 /** A button or a finger went down on a node. */
 export class PointerDown extends PointerInput {}
 
 /** A press ended. It goes to the node that got the `PointerDown`, wherever the pointer is by now. */
 export class PointerUp extends PointerInput {
-  /** The browser or the router ended the press, not the user. */
+  /** The browser, the router or a layer above ended the press, not the user. */
   readonly cancelled: boolean;
 
   constructor(init: Partial<PointerUp> = {}) {
@@ -66,7 +64,16 @@ export class PointerEnter extends PointerInput {}
 export class PointerLeave extends PointerInput {}
 
 /** The main button or a finger went down and up without a drag. */
-export class Click extends PointerInput {}
+export class Click extends PointerInput {
+  /** 1 for a lone click, then 2, 3 and so on for quick clicks in one place. */
+  declare readonly count: number;
+
+  constructor(init: Partial<Click> = {}) {
+    super(init);
+    takeGiven(this, init, CLICK_DEFAULTS);
+  }
+}
+setDefaults(Click, CLICK_DEFAULTS);
 
 /** The wheel turned over a node. */
 export class Wheel extends PointerInput {
@@ -114,7 +121,7 @@ export class DragMove extends Drag {
 
 /** A drag ended. Every `DragStart` is followed by exactly one. */
 export class DragEnd extends Drag {
-  /** The browser or the router ended the drag, not the user: undo it. */
+  /** The browser, the router or a layer above ended the drag, not the user: undo it. */
   readonly cancelled: boolean;
 
   constructor(init: Partial<DragEnd> = {}) {
@@ -123,50 +130,39 @@ export class DragEnd extends Drag {
   }
 }
 
-/** Any event of `routeKeyboard`. Register for this class to get them all. */
-export abstract class KeyInput extends Input {
-  /** What the key means in the user's layout, as in the DOM: "a", "A", "Enter". */
-  readonly key: string;
-  /** Where the key is on the keyboard, as in the DOM: "KeyA". */
-  readonly code: string;
-  /** The key is being held, and this is not its first `KeyDown`. */
-  readonly repeat: boolean;
-  /** The key went to a field, to editable content or to an IME. */
-  readonly typing: boolean;
-  /** The key went to an IME, which is composing text. */
-  readonly isComposing: boolean;
-  /** It came from an Apple device, where "Mod" means Meta and not Control. A replay elsewhere needs to know. */
-  readonly apple: boolean;
+/** The main button or a finger has stayed down in one place. No `Click` follows, but a drag may. */
+export class LongPress extends PointerInput {}
 
-  constructor(init: Partial<KeyInput> = {}) {
+/** Two fingers, or a trackpad, began to zoom, turn or pan. `x` and `y` are the middle. A `PinchMove` follows. */
+export class PinchStart extends PointerInput {}
+
+/** A pinch went on. Each field is the change since the last `PinchMove`, or since both fingers were down. */
+export class PinchMove extends PointerInput {
+  /** The factor to zoom by. */
+  readonly scale: number;
+  /** In radians, clockwise. */
+  readonly rotation: number;
+  /** The way of the middle, in canvas coordinates. */
+  readonly dx: number;
+  /** The way of the middle, in canvas coordinates. */
+  readonly dy: number;
+
+  constructor(init: Partial<PinchMove> = {}) {
     super(init);
-    this.key = init.key ?? "";
-    this.code = init.code ?? "";
-    this.repeat = init.repeat ?? false;
-    this.typing = init.typing ?? false;
-    this.isComposing = init.isComposing ?? false;
-    this.apple = init.apple ?? false;
+    this.scale = init.scale ?? 1;
+    this.rotation = init.rotation ?? 0;
+    this.dx = init.dx ?? 0;
+    this.dy = init.dy ?? 0;
   }
 }
 
-/** A key went down, or repeats. */
-export class KeyDown extends KeyInput {}
+/** A pinch ended. Every `PinchStart` is followed by exactly one. */
+export class PinchEnd extends PointerInput {
+  /** The browser, the router or a layer above ended the pinch, not the user. */
+  readonly cancelled: boolean;
 
-/** A key went up, or the window lost focus while it was held. */
-export class KeyUp extends KeyInput {}
-
-/** The catalog of the input events. Spread it into yours: `{ ...inputEvents, Hit }`. */
-export const inputEvents = {
-  Click,
-  DragEnd,
-  DragMove,
-  DragStart,
-  KeyDown,
-  KeyUp,
-  PointerDown,
-  PointerEnter,
-  PointerLeave,
-  PointerMove,
-  PointerUp,
-  Wheel,
-} as const;
+  constructor(init: Partial<PinchEnd> = {}) {
+    super(init);
+    this.cancelled = init.cancelled ?? false;
+  }
+}

@@ -1,4 +1,4 @@
-import { mistake } from "../core/errors.js";
+import { mistake } from "../../core/errors.js";
 
 interface Point {
   readonly x: number;

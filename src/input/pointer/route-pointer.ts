@@ -1,12 +1,13 @@
-import { checkFunction } from "../core/checks.js";
-import { mistake } from "../core/errors.js";
-import { type BusId, type PublishId, ROOT } from "../core/keys.js";
-import { lifetime, type Unsubscribe } from "../core/lifetime.js";
+import { checkFunction } from "../../core/checks.js";
+import { mistake } from "../../core/errors.js";
+import { type BusId, type PublishId, ROOT } from "../../core/keys.js";
+import { lifetime, type Unsubscribe } from "../../core/lifetime.js";
+import { Scene } from "../gestures/scene.js";
+import { checkInputOptions, type InputOptions, isTree, outletOf, type Receiver } from "../receiver.js";
+import { Steps } from "../steps.js";
 import { CanvasAdapter } from "./canvas-adapter.js";
 import type { Size } from "./coordinates.js";
-import { Gestures } from "./gestures.js";
-import { Attempts } from "./listeners.js";
-import { checkInputOptions, type InputOptions, isTree, outletOf, type Receiver } from "./receiver.js";
+import { Sampler } from "./samples.js";
 
 interface PointerOptions<Id> extends InputOptions {
   /** The node at a place in canvas coordinates, or null or undefined for none. A tree needs it; a bus gets `ROOT`. */
@@ -18,6 +19,8 @@ interface PointerOptions<Id> extends InputOptions {
   size?: Size;
   /** How many CSS pixels a press may move and still be a click. The default is 4, or 10 for a finger or a pen. */
   dragThreshold?: number;
+  /** Adds `LongPress`, and `PinchStart`, `PinchMove` and `PinchEnd` in the place of two drags or of Ctrl+wheel. */
+  gestures?: boolean;
 }
 
 /**
@@ -28,10 +31,13 @@ export function routePointer<Id extends BusId>(
   receiver: Receiver<Id>,
   canvas: HTMLCanvasElement,
   options: PointerOptions<NoInfer<Id>> = {},
-): Unsubscribe {
+): Unsubscribe & {
+  /** Looks again under the pointers that are at rest. Call it when the scene has moved. */
+  refresh(): void;
+} {
   const outlet = outletOf(receiver);
   if (canvas?.localName !== "canvas") mistake("canvas", "a <canvas> element", canvas);
-  checkInputOptions(options, "routePointer()", "hitTest", "size", "dragThreshold");
+  checkInputOptions(options, "routePointer()", "hitTest", "size", "dragThreshold", "gestures");
   const { hitTest = isTree(outlet) ? undefined : () => ROOT, size = canvas, dragThreshold } = options;
   checkFunction(hitTest, "hitTest");
   if (typeof size?.width !== "number" || typeof size.height !== "number")
@@ -39,8 +45,13 @@ export function routePointer<Id extends BusId>(
   if (dragThreshold !== undefined && !(typeof dragThreshold === "number" && dragThreshold >= 0))
     mistake("dragThreshold", "a number from 0", dragThreshold);
 
-  const thresholdOf = (pointerType: string): number => dragThreshold ?? (pointerType === "mouse" ? 4 : 10);
-  const gestures = new Gestures(outlet, hitTest as Gestures["hitTest"], thresholdOf, new Attempts());
-  const adapter = new CanvasAdapter(canvas, size, gestures, options.preventDefault ?? true);
-  return lifetime(() => adapter.close(), options.signal);
+  const scene = new Scene(outlet, new Steps(), hitTest as Scene["hitTest"], dragThreshold);
+  const adapter = new CanvasAdapter(
+    scene,
+    new Sampler(canvas, size),
+    options.preventDefault ?? true,
+    !!options.gestures,
+  );
+  const close = lifetime(() => adapter.close(), options.signal);
+  return Object.assign(close, { refresh: (): void => adapter.refresh() });
 }

@@ -1,4 +1,4 @@
-import { KeyInput } from "./events.js";
+import { KeyInput } from "../events/key.js";
 
 /** The kinds of `<input>` that take no text. */
 const TEXTLESS = /^(button|checkbox|color|file|image|radio|range|reset|submit)$/;

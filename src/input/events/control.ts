@@ -1,0 +1,29 @@
+import { checkInit } from "./input.js";
+
+abstract class ControlInput {
+  /** The control's name in `bindings`. */
+  readonly name: string;
+  /** Its value by now, as `controls.value` gives it. */
+  readonly x: number;
+  /** Its value by now, as `controls.value` gives it. Down is positive. */
+  readonly y: number;
+  /** The `pad` that `routeControls` was given, or -1. It tells players apart. */
+  readonly pad: number;
+
+  constructor(init: Partial<ControlInput> = {}) {
+    checkInit(init);
+    this.name = init.name ?? "";
+    this.x = init.x ?? 0;
+    this.y = init.y ?? 0;
+    this.pad = init.pad ?? -1;
+  }
+}
+
+/** A control was pressed, or pushed in some direction. */
+export class ControlDown extends ControlInput {}
+
+/** A control with directions has a new value. One comes after its `ControlDown`, and one with 0 before its `ControlUp`. */
+export class ControlMove extends ControlInput {}
+
+/** A control was let go. Every `ControlDown` is followed by exactly one. */
+export class ControlUp extends ControlInput {}

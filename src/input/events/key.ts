@@ -1,0 +1,53 @@
+import { BY_PLACE, type Stroke, usualLeeway } from "../keys/layout.js";
+import { Input, setDefaults, takeGiven } from "./input.js";
+
+/** A key press of a sequence. `pause` is the milliseconds from it to the next. */
+export type EarlierKey = Partial<Stroke> & { readonly pause?: number };
+
+const DOWN_DEFAULTS = { earlier: Object.freeze([]) } as const;
+
+/** Any event of `routeKeyboard`. Register for this class to get them all. */
+export abstract class KeyInput extends Input {
+  /** What the key means in the user's layout, as in the DOM: "a", "A", "Enter". */
+  readonly key: string;
+  /** Where the key is on the keyboard, as in the DOM: "KeyA". */
+  readonly code: string;
+  /** The key is being held, and this is not its first `KeyDown`. */
+  readonly repeat: boolean;
+  /** The key went to a field, to editable content or to an IME. */
+  readonly typing: boolean;
+  /** The key went to an IME, which is composing text. */
+  readonly isComposing: boolean;
+  /** It came from an Apple device, where "Mod" means Meta and not Control. A replay elsewhere needs to know. */
+  readonly apple: boolean;
+  /** How loosely `shortcut` may read this key, from 0 to 3. `routeKeyboard` sets it so that one shortcut passes. */
+  declare readonly leeway: number;
+
+  constructor(init: Partial<KeyInput> = {}) {
+    super(init);
+    this.key = init.key ?? "";
+    this.code = init.code ?? "";
+    this.repeat = init.repeat ?? false;
+    this.typing = init.typing ?? false;
+    this.isComposing = init.isComposing ?? false;
+    this.apple = init.apple ?? false;
+    const leeway = init.leeway ?? usualLeeway(this);
+    if (leeway !== BY_PLACE) this.leeway = leeway;
+  }
+}
+setDefaults(KeyInput, { leeway: BY_PLACE });
+
+/** A key went down, or repeats. */
+export class KeyDown extends KeyInput {
+  /** The steps before this one, if it continues a sequence: `[{ key: "g" }]` at the end of "g i". */
+  declare readonly earlier: readonly EarlierKey[];
+
+  constructor(init: Partial<KeyDown> = {}) {
+    super(init);
+    takeGiven(this, init, DOWN_DEFAULTS);
+  }
+}
+setDefaults(KeyDown, DOWN_DEFAULTS);
+
+/** A key went up, or the window lost focus while it was held. */
+export class KeyUp extends KeyInput {}

@@ -1,0 +1,41 @@
+import type { BusId } from "../../core/keys.js";
+import type { Ancestry } from "../../routing/inside.js";
+import { Audience } from "../audience.js";
+import { PointerEnter, PointerLeave } from "../events/pointer.js";
+import { NO_BUTTON, type Sample, type Scene } from "./scene.js";
+
+/** What one pointer is over. */
+export class Hover {
+  /** The ancestry of the node under it. */
+  over: Ancestry = [];
+  readonly #entered = new Map<BusId, Audience>();
+
+  constructor(
+    readonly scene: Scene,
+    public last: Sample,
+  ) {}
+
+  /** Sends the leaves, from the inside out, and then the enters that bring the pointer to `sample`. */
+  moveTo(sample: Sample): void {
+    const before = this.over;
+    const after = this.scene.under(sample);
+    this.last = sample;
+    this.over = after;
+    if (before.length === after.length && before.every((node, depth) => node === after[depth])) return;
+
+    const init = { ...sample, button: NO_BUTTON };
+    const staying = new Set(after);
+    for (const [depth, node] of before.entries()) {
+      if (staying.has(node)) continue;
+      const audience = this.#entered.get(node);
+      this.#entered.delete(node);
+      audience?.end(() => new PointerLeave(init), before.slice(depth), false);
+    }
+    for (const [depth, node] of [...after.entries()].reverse()) {
+      if (this.#entered.has(node)) continue;
+      const audience = new Audience(this.scene);
+      this.#entered.set(node, audience);
+      audience.begin(new PointerEnter(init), after.slice(depth), false);
+    }
+  }
+}

@@ -1,0 +1,93 @@
+import { EventfallError, mistake } from "../../core/errors.js";
+import {
+  BY_PLACE,
+  characterByPlace,
+  EXACT,
+  hidesShift,
+  OPTION_IMPLIED,
+  optionTypedSign,
+  SHIFT_IMPLIED,
+  type Stroke,
+  shiftedByPlace,
+} from "./layout.js";
+import { isExactly, KEY_ADVICE, type Key, keyNamed } from "./names.js";
+
+/** One step of a shortcut: a key, and the modifiers that are down with it. */
+export interface Chord {
+  readonly key: Key;
+  readonly modifiers: ReadonlySet<string>;
+}
+
+/** More than any leeway. */
+export const NO_MATCH = Number.POSITIVE_INFINITY;
+
+const MODIFIERS: readonly string[] = ["mod", "control", "meta", "alt", "shift"];
+const MAX_STEPS = 16;
+
+/** Every key event meets every shortcut, so each text is parsed once. */
+const parsed = new Map<string, readonly Chord[]>();
+const MAX_PARSED = 4096;
+
+/** The steps of a shortcut such as "Mod+K Mod+S". */
+export function chordsOf(keys: string): readonly Chord[] {
+  const known = parsed.get(keys);
+  if (known) return known;
+  if (typeof keys !== "string") mistake("keys (a shortcut's conditionArgs[0])", 'text such as "Mod+K"', keys);
+  // Spaces around a "+" that joins are no break between steps.
+  const steps = keys
+    .trim()
+    .replace(/([^\s+])\s*\+\s*(?=\S)/g, "$1+")
+    .split(/\s+/);
+  if (steps.length > MAX_STEPS) refuse(keys, `has more than ${MAX_STEPS} steps. Shorten it.`);
+  const chords = steps.map((step) => parseChord(step, keys));
+  const isModifier = ({ key }: Chord): boolean => MODIFIERS.includes(key.name);
+  if (chords.slice(0, -1).some(isModifier) && !chords.every(isModifier))
+    refuse(keys, 'has a modifier as a step of its own. Join it to its key with "+".');
+  if (parsed.size === MAX_PARSED) parsed.clear();
+  parsed.set(keys, chords);
+  return chords;
+}
+
+function parseChord(step: string, keys: string): Chord {
+  // A "+" at the very end is the key itself.
+  const parts = step.split(/\+(?!$)/);
+  const last = parts.pop() as string;
+  const modifiers = new Set<string>();
+  for (const part of parts) {
+    const name = keyNamed(part)?.name ?? "";
+    if (!MODIFIERS.includes(name))
+      refuse(keys, `has the unknown modifier ${JSON.stringify(part)}. Use Mod, Ctrl, Meta, Alt or Shift.`);
+    modifiers.add(name);
+  }
+  const key = keyNamed(last) ?? refuse(keys, `has the unknown key ${JSON.stringify(last)}. ${KEY_ADVICE}`);
+  return { key, modifiers };
+}
+
+export function refuse(keys: string, why: string): never {
+  throw new EventfallError("ERR_SHORTCUT", `The shortcut ${JSON.stringify(keys)} ${why}`);
+}
+
+/** Whether a chord has a modifier that types nothing. */
+export const isCommand = ({ modifiers }: Chord): boolean =>
+  modifiers.has("mod") || modifiers.has("control") || modifiers.has("meta");
+
+/** The strictest reading by which a press is `chord`, or `NO_MATCH`. */
+export function readingOf(stroke: Stroke, { key, modifiers }: Chord): number {
+  const wantsControl = modifiers.has("control") || (modifiers.has("mod") && !stroke.apple);
+  const wantsMeta = modifiers.has("meta") || (modifiers.has("mod") && stroke.apple);
+  // A modifier's own key sets its flag.
+  if (stroke.ctrlKey !== wantsControl && stroke.key !== "Control") return NO_MATCH;
+  if (stroke.metaKey !== wantsMeta && stroke.key !== "Meta") return NO_MATCH;
+  const altFits = stroke.altKey === modifiers.has("alt") || stroke.key === "Alt";
+  const shiftFits = stroke.shiftKey === modifiers.has("shift") || stroke.key === "Shift";
+  if (!shiftFits && !stroke.shiftKey) return NO_MATCH;
+
+  const isTypedSign = stroke.key === key.name && /^[^\p{L} ]$/u.test(key.name);
+  if (!altFits) return isTypedSign && optionTypedSign(stroke) ? OPTION_IMPLIED : NO_MATCH;
+  if (shiftFits) {
+    if (isExactly(stroke, key)) return EXACT;
+    return characterByPlace(stroke) === key.name ? BY_PLACE : NO_MATCH;
+  }
+  if (isTypedSign && !hidesShift(stroke)) return SHIFT_IMPLIED;
+  return key.name !== " " && shiftedByPlace(stroke) === key.name ? BY_PLACE : NO_MATCH;
+}

@@ -1,0 +1,51 @@
+import type { Movement, Sample } from "../gestures/scene.js";
+import { placeOf, type Size } from "./coordinates.js";
+
+/** Reads a canvas's native events. */
+export class Sampler {
+  constructor(
+    readonly canvas: HTMLCanvasElement,
+    readonly size: Size,
+  ) {}
+
+  get isLocked(): boolean {
+    return (this.canvas.getRootNode() as Partial<DocumentOrShadowRoot>).pointerLockElement === this.canvas;
+  }
+
+  sample(event: MouseEvent & Partial<PointerEvent>): Sample {
+    const { pointerId = 1, clientX, clientY, altKey, ctrlKey, metaKey, shiftKey } = event;
+    const { buttons, pressure = 0, tiltX = 0, tiltY = 0, timeStamp: time } = event;
+    const pointerType = event.pointerType || "mouse";
+    const isLocked = pointerType === "mouse" && this.isLocked;
+    const place = placeOf(event, this.canvas, this.size);
+    // A pointer that was locked from a button elsewhere stays there, and would hit nothing.
+    const { x, y, inside } = isLocked && !place.inside ? middleOf(this.size) : place;
+    return {
+      ...{ x, y, inside, clientX, clientY, time, isLocked },
+      ...{ pointerId, pointerType, buttons, pressure, tiltX, tiltY, movementX: 0, movementY: 0 },
+      ...{ altKey, ctrlKey, metaKey, shiftKey },
+    };
+  }
+
+  /** For an event that has `clientX` and `clientY` and no `offsetX`. The browser works that out for a stand-in. */
+  sampleAt({ clientX, clientY, altKey, ctrlKey, metaKey, shiftKey }: MouseEvent): Sample {
+    const standIn = new MouseEvent("eventfall-sample", { clientX, clientY, altKey, ctrlKey, metaKey, shiftKey });
+    let sample: Sample | undefined;
+    this.canvas.addEventListener(standIn.type, () => (sample = this.sample(standIn)), { once: true });
+    this.canvas.dispatchEvent(standIn);
+    return sample as Sample;
+  }
+
+  movement({ movementX = 0, movementY = 0 }: PointerEvent): Movement {
+    const { size, canvas } = this;
+    const dx = (movementX * size.width) / (canvas.clientWidth || 1);
+    const dy = (movementY * size.height) / (canvas.clientHeight || 1);
+    return { movementX, movementY, dx, dy };
+  }
+}
+
+const middleOf = ({ width, height }: Size): Pick<Sample, "x" | "y" | "inside"> => ({
+  x: width / 2,
+  y: height / 2,
+  inside: true,
+});
