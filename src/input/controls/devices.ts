@@ -35,6 +35,8 @@ export class Devices {
   /** The inputs of a pad that are left out until they have been let go. */
   #stale = new Set<string>();
   #hasFocus = true;
+  /** The mouse's `buttons` at its last event, and the one that this event pressed. */
+  #mouse: { buttons: number; pressed?: Active } = { buttons: 0 };
 
   constructor(
     source: EventTarget,
@@ -97,7 +99,8 @@ export class Devices {
 
   #mouseSeen(native: PointerEvent): void {
     if (native.pointerType !== "mouse") return;
-    const input = pressOf(native);
+    const input = pressOf(native, this.#mouse.buttons);
+    this.#mouse = { buttons: native.buttons, pressed: input };
     if (input && this.#offer(input, native, false)) this.#taken.add(input.name);
     for (const [button, name] of MOUSE_BUTTONS.entries()) {
       if (!hasButton(native.buttons, button) && this.#pressed.has(name)) this.steps.queue(() => this.#release(name));
@@ -105,7 +108,7 @@ export class Devices {
   }
 
   #mouseDown(native: PointerEvent): void {
-    const input = pressOf(native);
+    const input = native.pointerType === "mouse" ? this.#mouse.pressed : undefined;
     if (input) this.steps.run(() => this.#press(input.name, input, !consumedNatives.has(native)));
   }
 
@@ -141,8 +144,9 @@ export class Devices {
 }
 
 /** The mouse button that an event presses, unless that is on a widget of the page. */
-function pressOf(native: PointerEvent): Active | undefined {
-  const name = MOUSE_BUTTONS[native.button];
-  const isPress = native.pointerType === "mouse" && hasButton(native.buttons, native.button);
+function pressOf(native: PointerEvent, buttonsBefore: number): Active | undefined {
+  const { type, button, buttons } = native;
+  const name = MOUSE_BUTTONS[button];
+  const isPress = hasButton(buttons, button) && (type === "pointerdown" || !hasButton(buttonsBefore, button));
   return name && isPress && !isOnWidget(native) ? { name, x: 1, y: 0 } : undefined;
 }

@@ -4,6 +4,7 @@ import { Input, setDefaults, takeGiven } from "./input.js";
 /** A key press of a sequence. `pause` is the milliseconds from it to the next. */
 export type EarlierKey = Partial<Stroke> & { readonly pause?: number };
 
+const KEY_DEFAULTS = { leeway: BY_PLACE } as const;
 const DOWN_DEFAULTS = { earlier: Object.freeze([]) } as const;
 
 /** Any event of `routeKeyboard`. Register for this class to get them all. */
@@ -31,11 +32,12 @@ export abstract class KeyInput extends Input {
     this.typing = init.typing ?? false;
     this.isComposing = init.isComposing ?? false;
     this.apple = init.apple ?? false;
-    const leeway = init.leeway ?? usualLeeway(this);
-    if (leeway !== BY_PLACE) this.leeway = leeway;
+    takeGiven(this, init, KEY_DEFAULTS);
+    // Hidden, as a default is, so that the event is stored without it.
+    if (!Object.hasOwn(this, "leeway")) Object.defineProperty(this, "leeway", { value: usualLeeway(this), writable: true });
   }
 }
-setDefaults(KeyInput, { leeway: BY_PLACE });
+setDefaults(KeyInput, KEY_DEFAULTS);
 
 /** A key went down, or repeats. */
 export class KeyDown extends KeyInput {
