@@ -32,6 +32,15 @@ export class TimeoutError extends EventfallError {
   }
 }
 
+/** What a cancelled task rejects with. The program asked for that, so it is no error for `onError`. */
+export class CancelledError extends EventfallError {
+  override name = "AbortError";
+
+  constructor(message: string, options?: ErrorOptions) {
+    super("ERR_CANCELLED", message, options);
+  }
+}
+
 /** Hops and publishes were nested more than `maxDepth` deep, or until the stack was full. The message shows the loop. */
 export class LoopError extends Error {
   override name = "LoopError";

@@ -1,6 +1,7 @@
 // What becomes of an error, of a promise that may reject, and of a loop.
 
 import { copyOf, type Entry } from "./entry.js";
+import { CancelledError } from "./errors.js";
 import type { BusId } from "./keys.js";
 import { Loop } from "./loop.js";
 import { isStackFull, mayBeOverflow } from "./stack.js";
@@ -42,7 +43,7 @@ function reporterFor(state: State, event: object, entry: Entry): ((error: unknow
   const { onError } = state;
   if (!onError || state.delivery?.awaited) return undefined;
   const context = { event, id: state.currentId as BusId, eventAction: copyOf(entry) };
-  return (error) => onError(error, context);
+  return (error) => (error instanceof CancelledError ? undefined : onError(error, context));
 }
 
 /** Ends a deep delivery before the stack is full, since an action that is async or catches would hide the overflow. */

@@ -1,3 +1,4 @@
+import { CancelledError } from "../../core/errors.js";
 import type { BusId } from "../../core/keys.js";
 import { type AnyBus, isHeard, publishAs } from "../../core/seam.js";
 
@@ -28,7 +29,10 @@ export class Publisher {
     }
     if (promises.length === 0) return;
     this.unfinished++;
-    Promise.all(promises.map((promise) => Promise.resolve(promise).catch(this.failed))).then(() => {
+    const rejected = (error: unknown): void => {
+      if (!(error instanceof CancelledError)) this.failed(error);
+    };
+    Promise.all(promises.map((promise) => Promise.resolve(promise).catch(rejected))).then(() => {
       this.unfinished--;
       this.finished();
     });
