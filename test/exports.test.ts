@@ -17,7 +17,8 @@ const pinned: Record<string, { values: string; types: string }> = {
     types: "Controls Keyboard",
   },
   "eventfall/parallel": { values: "Pool", types: "PoolActionOptions PoolOptions" },
-  "eventfall/worker": { values: "mainBus", types: "" },
+  "eventfall/parallel/web": { values: "WebPool", types: "PoolActionOptions WebPoolOptions" },
+  "eventfall/worker": { values: "mainBus serve", types: "" },
   "eventfall/inspect": {
     values: "flowGraph mountInspector record replay trace watchdog",
     types: `Difference FlowGraph FlowGraphOptions IdNames InspectorOptions RecordOptions Recorder ReplayOptions

@@ -1,38 +1,56 @@
-import { MessageChannel, type MessagePort, receiveMessageOnPort } from "node:worker_threads";
-import { type Board, EXPIRED, LOADING, POSTED, RESPONDING, RUNNING, TAKEN_BACK, TAPED, WAITING } from "./board.js";
+import { startTimer } from "../support/time.js";
+import { CellReader } from "./cells.js";
+import type { Thread } from "./crew.js";
 import { loadTimedOut, timedOut } from "./errors.js";
-import type { Outcome, Response } from "./protocol.js";
+import {
+  ENDED,
+  EXPIRED,
+  isLoading,
+  type Ledger,
+  LOADING,
+  LOADING_IN_VAIN,
+  RUNNING,
+  SKIPPED,
+  TAKEN_BACK,
+  WAITING,
+} from "./ledger.js";
+import { type Outcome, PROGRESS } from "./protocol.js";
 import type { Settler } from "./settler.js";
-import { TapeReader } from "./tape.js";
 import type { Job, Task } from "./task.js";
-import type { Threads } from "./threads.js";
 
 /** Importing a module does not count against a task's timeout, but where there is one it may not take for ever. */
 const LEAST_LOAD_TIMEOUT = 30_000;
 
 /** For how many milliseconds a task of `job` may be in `state`. */
 export function limitOf({ timeout }: Job, state: number): number {
-  if (state === LOADING) return Math.max(timeout, LEAST_LOAD_TIMEOUT);
+  if (isLoading(state)) return Math.max(timeout, LEAST_LOAD_TIMEOUT);
   return state === RUNNING ? timeout : Number.POSITIVE_INFINITY;
 }
 
 /** The tasks that one thread has been given. It runs them in order, and they are settled in order. */
 export class Batch {
-  /** The first task that has not been settled. */
+  readonly ledger: Ledger;
+  /** How many milliseconds it took to send each task. */
+  sendCost = 0;
+  /** Whether the thread may be at work for a task that nobody waits for. */
+  hasCancelled = false;
+  /** The first task whose outcome has not been read. */
   #at = 0;
-  readonly #tape: TapeReader;
-  #port: MessagePort | undefined;
+  readonly #outcomes: CellReader;
   /** The task and state that `look` last saw, and since when. */
   #seen = { at: -1, state: WAITING, since: 0 };
+  #wasOverdue = false;
   #expiry: Error | undefined;
+  #cancelTimer: (() => void) | undefined;
 
   constructor(
     /** Tasks that are taken back leave this list, from its end. */
     readonly tasks: Task[],
-    readonly board: Board,
+    readonly thread: Thread,
     readonly settler: Settler,
   ) {
-    this.#tape = new TapeReader(board.outcomes);
+    this.ledger = thread.ledger;
+    this.#outcomes = new CellReader(this.ledger.outcomes);
   }
 
   /** The task that the thread is at, as far as outcomes have been collected. */
@@ -42,7 +60,7 @@ export class Batch {
 
   /** The state of `current`, which there must be. */
   get state(): number {
-    return this.board.state(this.#at);
+    return this.ledger.state(this.#at);
   }
 
   /** How many tasks there are after `current`. */
@@ -50,39 +68,60 @@ export class Batch {
     return Math.max(0, this.tasks.length - this.#at - 1);
   }
 
-  send(threads: Threads, attached: unknown[]): Promise<Response> {
-    const { tasks, board } = this;
-    const { job, moved = [] } = tasks[0] as Task;
-    board.reset(tasks.length);
-    const needsPort = tasks.length > 1 ? tasks.some((task) => task.job.needsPort) : job.transfer;
-    if (!needsPort) return threads.run(attached.length > 0 ? [board.index, attached] : board.index, undefined);
-    // A port of its own can be read at once and in step with the board, even after the thread has died.
-    const { port1, port2 } = new MessageChannel();
-    this.#port = port1;
-    return threads.run([board.index, attached, port2], [port2, ...moved]);
+  /** How many tasks at the end of the batch, and after `current`, have less than that priority. */
+  countBelow(priority: number): number {
+    const last = this.tasks.findLastIndex(({ job }, at) => at <= this.#at || job.priority >= priority);
+    return this.tasks.length - 1 - last;
   }
 
-  /** Settles the tasks that have ended. `responded` is the outcome in the response, once that has come. */
-  collect(responded?: Outcome): void {
+  /** Settles the tasks that have ended, and publishes the progress that has arrived, all in the order of sending. */
+  collect(): void {
     for (let task = this.current; task; task = this.current) {
       const { state } = this;
-      if (state < RESPONDING || (state === RESPONDING && !responded)) return;
-      this.#at++;
-      task.job.falseStarts = 0;
-      let outcome = responded;
-      if (state === TAPED) outcome = this.#tape.read() as Outcome;
-      else if (state === POSTED) outcome = receiveMessageOnPort(this.#port as MessagePort)?.message;
-      else task.job.needsPort = true;
-      this.settler.conclude(task, outcome as Outcome);
+      if (state === SKIPPED) this.#at++;
+      else if (state === ENDED) this.#conclude(task);
+      else {
+        if (state === RUNNING) this.#publishProgress(task);
+        return;
+      }
     }
+  }
+
+  #conclude(task: Task): void {
+    let outcome = this.#outcomes.read() as Outcome | undefined;
+    while (!outcome) {
+      const note = this.thread.takeNote();
+      if (note[0] === PROGRESS) this.settler.publishProgress(task, note);
+      else outcome = note;
+    }
+    this.#at++;
+    task.job.falseStarts = 0;
+    this.settler.conclude(task, outcome);
+  }
+
+  /** All notes that have arrived are those of `task`, since it had not ended after they did. */
+  #publishProgress(task: Task): void {
+    const { notes } = this.thread;
+    for (let note = notes.peek(); note?.[0] === PROGRESS; note = notes.peek()) {
+      notes.shift();
+      this.settler.publishProgress(task, note);
+    }
+  }
+
+  /** Keeps the thread from beginning a cancelled task. False if it is too late, or the task is not in this batch. */
+  skip(task: Task): boolean {
+    const at = this.tasks.indexOf(task, this.#at);
+    if (at < 0) return false;
+    this.hasCancelled = true;
+    return this.ledger.change(at, WAITING, SKIPPED) || this.ledger.change(at, LOADING, LOADING_IN_VAIN);
   }
 
   /** Takes up to `count` tasks that the thread has not reached. It will then never run them. */
   takeBack(count: number): Task[] {
-    const { tasks, board } = this;
+    const { tasks, ledger } = this;
     const least = Math.max(this.#at, tasks.length - count);
     let end = tasks.length;
-    while (end > least && board.change(end - 1, WAITING, TAKEN_BACK)) end--;
+    while (end > least && (ledger.change(end - 1, WAITING, TAKEN_BACK) || ledger.state(end - 1) === SKIPPED)) end--;
     return tasks.splice(end);
   }
 
@@ -99,11 +138,16 @@ export class Batch {
     return { state, elapsed: now - this.#seen.since };
   }
 
-  /** Claims `current` for having been in `state` too long. False if the thread has just got past that. */
+  /** Claims `current` for having been in `state` too long. False if the thread may just have got past that. */
   expire(state: number): boolean {
+    // After the main thread was busy, a timer can come before a message that has waited longer. It gets one turn.
+    if (!this.ledger.isShared && !this.#wasOverdue) {
+      this.#wasOverdue = true;
+      return false;
+    }
     const { job } = this.current as Task;
-    if (!this.board.change(this.#at, state, EXPIRED)) return false;
-    this.#expiry = state === LOADING ? loadTimedOut(job, limitOf(job, state)) : timedOut(job);
+    if (!this.ledger.change(this.#at, state, EXPIRED)) return false;
+    this.#expiry = isLoading(state) ? loadTimedOut(job, limitOf(job, state)) : timedOut(job);
     return true;
   }
 
@@ -115,7 +159,12 @@ export class Batch {
     this.settler.reject(task, this.#expiry);
   }
 
-  close(): void {
-    this.#port?.close();
+  /** Calls `check` after that long, unless `stopChecks` comes first. */
+  checkIn(milliseconds: number, check: (batch: Batch) => void): void {
+    this.#cancelTimer = startTimer(milliseconds, () => check(this));
+  }
+
+  stopChecks(): void {
+    this.#cancelTimer?.();
   }
 }

@@ -1,6 +1,6 @@
-// The errors that the pool raises on the main thread.
+// The errors that both pools raise on the main thread.
 
-import { EventfallError, TimeoutError } from "../core/errors.js";
+import { CancelledError, EventfallError, TimeoutError } from "../core/errors.js";
 import type { Job } from "./task.js";
 
 export const queueFull = (maxQueue: number): Error =>
@@ -51,13 +51,11 @@ export const cannotStart = ({ module, name }: Job, tries: number, cause: Error):
     { cause },
   );
 
-export const crashed = (exitCode: number, cause: unknown): EventfallError =>
-  new EventfallError(
-    "ERR_THREAD_CRASHED",
-    `A thread of the pool exited with code ${exitCode}, and is being replaced. ` +
-      (cause === undefined ? "Look for a call of process.exit in the action modules." : "See cause for the reason."),
+/** `how` ends the sentence "The task was cancelled …". */
+export const cancelled = (how: string, cause?: unknown): Error =>
+  new CancelledError(
+    `The task was cancelled ${how}. Where you await it, catch the AbortError.`,
     cause === undefined ? undefined : { cause },
   );
 
-export const noPiscina = (cause: unknown): Error =>
-  new EventfallError("ERR_NO_MODULE", "A Pool needs the package piscina. Run: npm install piscina", { cause });
+export const cancelledBySignal = (reason: unknown): Error => cancelled("by its action's signal", reason);

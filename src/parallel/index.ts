@@ -1,2 +1,3 @@
-export type { PoolActionOptions, PoolOptions } from "./options.js";
-export { Pool } from "./pool.js";
+export type { PoolOptions } from "./node/options.js";
+export { Pool } from "./node/pool.js";
+export type { PoolActionOptions } from "./options.js";

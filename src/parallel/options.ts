@@ -1,27 +1,13 @@
-import { isAbsolute } from "node:path";
-import { pathToFileURL } from "node:url";
 import type { Events } from "../catalog/catalog.js";
-import { checkCount, checkObject } from "../core/checks.js";
-import { mistake } from "../core/errors.js";
-import { checkOptions } from "../core/warnings.js";
 
-/** The options of `new Pool`. */
-export interface PoolOptions {
+/** The options that `new Pool` and `new WebPool` have in common. */
+export interface BasePoolOptions {
   /** The catalog: the classes that may travel to threads and back. */
   events: Events;
-  /** The module that exports the same catalog, for threads to import: a URL or an absolute path. */
-  eventsModule: URL | string;
   /** How many threads to run. The default is one for each core. */
   threads?: number;
   /** How many tasks may wait for a thread. The default is 100,000. */
   maxQueue?: number;
-  /** Each thread's memory, as for Node's `Worker`. */
-  resourceLimits?: {
-    maxOldGenerationSizeMb?: number;
-    maxYoungGenerationSizeMb?: number;
-    codeRangeSizeMb?: number;
-    stackSizeMb?: number;
-  };
   /** Closes the pool by force on abort. */
   signal?: AbortSignal;
 }
@@ -34,28 +20,10 @@ export interface PoolActionOptions {
   timeout?: number;
   /** Moves the buffers in the event, the result and what `mainBus` is given, without a copy. The sender loses them. */
   transfer?: boolean;
-}
-
-/** With a heap that is too small to start in, V8 ends the whole process and not just the thread. */
-const LEAST_HEAP_MB = 16;
-
-export function checkResourceLimits(limits: PoolOptions["resourceLimits"]): void {
-  if (limits === undefined) return;
-  checkObject(limits, "resourceLimits");
-  checkOptions(limits, "resourceLimits", [
-    "maxOldGenerationSizeMb",
-    "maxYoungGenerationSizeMb",
-    "codeRangeSizeMb",
-    "stackSizeMb",
-  ]);
-  const heap = limits.maxOldGenerationSizeMb;
-  if (heap !== undefined) checkCount(heap, "resourceLimits.maxOldGenerationSizeMb", LEAST_HEAP_MB);
-}
-
-/** Where a thread finds a module. A relative path is refused, as it would be relative to eventfall's own files. */
-export function toModuleUrl(module: unknown, argument: string): string {
-  if (module instanceof URL) return module.href;
-  if (typeof module === "string" && isAbsolute(module)) return pathToFileURL(module).href;
-  if (typeof module === "string" && URL.canParse(module)) return new URL(module).href;
-  return mistake(argument, 'an absolute path or a URL, such as new URL("./file.js", import.meta.url)', module);
+  /** Of the tasks that wait, those with a higher priority begin first. The default is 0. */
+  priority?: number;
+  /** A new task cancels this action's older ones at its ID. */
+  supersede?: boolean;
+  /** Cancels this action's tasks on abort, and each later call of it. */
+  signal?: AbortSignal;
 }

@@ -1,30 +1,30 @@
 import type { Catalog } from "../catalog/catalog.js";
 import { toCloned } from "../catalog/cloned.js";
-import { BOARD_SIZE, type Board } from "./board.js";
+import { CellWriter } from "./cells.js";
+import { type Ledger, MAX_TASKS, UNWATCHED_MILLISECONDS } from "./ledger.js";
 import { type Target, toSentId, VALUES_PER_TASK } from "./protocol.js";
 import type { TaskQueue } from "./queue.js";
 import type { Settler } from "./settler.js";
-import { TapeWriter } from "./tape.js";
 import type { Task } from "./task.js";
 
 /**
- * About how much work a batch holds. That is enough to hide the cost of its messages and to outlast a busy frame of
- * the main thread, and little enough that tasks begin in nearly the order of the queue.
+ * About how much work a batch holds, if the main thread can watch it. That is enough to hide the cost of its messages
+ * and to outlast a busy frame of the main thread, and little enough that tasks begin in nearly the order of the queue.
  */
-const BATCH_MILLISECONDS = 50;
+const WATCHED_MILLISECONDS = 50;
 
-/** Takes the next batch from the queue, at most `share` tasks, and writes it on the board's tape. */
-export function pack(queue: TaskQueue, share: number, board: Board, settler: Settler): [Task[], attached: unknown[]] {
+/** Takes the next batch from the queue, at most `share` tasks, and writes it in the ledger. */
+export function pack(queue: TaskQueue, share: number, ledger: Ledger, settler: Settler): [Task[], attached: unknown[]] {
   const tasks: Task[] = [];
-  const most = Math.min(share, BOARD_SIZE);
-  const tape = new TapeWriter(board.tasks, most * VALUES_PER_TASK * 2);
+  const most = Math.min(share, MAX_TASKS);
+  const mostWork = ledger.isShared ? WATCHED_MILLISECONDS : UNWATCHED_MILLISECONDS;
+  const cells = new CellWriter(ledger.tasks, most * VALUES_PER_TASK * 2);
   const args = new ArgumentCopies(settler.catalog);
   let work = 0;
   for (let task = queue.peek(); task && tasks.length < most; task = queue.peek()) {
-    // A task that has handed over its buffers cannot be taken back, so it goes alone.
-    work += task.moved ? Number.POSITIVE_INFINITY : task.job.cost;
-    if (work > BATCH_MILLISECONDS && tasks.length > 0) break;
-    queue.shift();
+    work += goesAlone(task, ledger) ? Number.POSITIVE_INFINITY : task.job.cost;
+    if (work > mostWork && tasks.length > 0) break;
+    queue.remove(task);
     let argData: unknown[] | undefined;
     try {
       argData = task.args && args.copy(task.args);
@@ -33,16 +33,24 @@ export function pack(queue: TaskQueue, share: number, board: Board, settler: Set
       continue;
     }
     const { job } = task;
-    tape.send(job === tasks.at(-1)?.job ? undefined : ([job.module, job.name, job.transfer] satisfies Target));
-    tape.send(toSentId(task.id));
-    tape.send(task.event);
-    // On the tape, an object would come out as a new one for each task.
-    if (argData?.some((arg) => typeof arg === "object")) tape.attach(argData);
-    else tape.send(argData);
+    cells.send(job === tasks.at(-1)?.job ? undefined : ([job.module, job.name, job.transfer] satisfies Target));
+    cells.send(toSentId(task.id));
+    cells.send(task.event);
+    // In cells, an object would come out as a new one for each task.
+    if (argData?.some((arg) => typeof arg === "object")) cells.attach(argData);
+    else cells.send(argData);
     tasks.push(task);
   }
-  return [tasks, tape.attached];
+  ledger.open(tasks.length, cells.length);
+  return [tasks, cells.attached];
 }
+
+/**
+ * A task that has handed over its buffers cannot be taken back. A timeout ends a thread, and with it a ledger that
+ * is not shared, which alone could tell what became of other tasks.
+ */
+const goesAlone = ({ moved, job }: Task, ledger: Ledger): boolean =>
+  moved !== undefined || (!ledger.isShared && Number.isFinite(job.timeout));
 
 /** Copies the arguments of a batch's tasks. An object or a list that many of them have is copied once. */
 class ArgumentCopies {

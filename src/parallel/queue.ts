@@ -1,60 +1,94 @@
 import type { BusId } from "../core/keys.js";
-import { Fifo } from "../support/fifo.js";
-import type { Task } from "./task.js";
+import { type Task, TaskList } from "./task.js";
 
-/** The tasks that no thread has. An ordered task becomes ready only when the one before it under its ID has settled. */
-export class TaskQueue {
-  readonly #ready = new Fifo<Task>();
-  /** Tasks that go before those in `#ready`, the last of this list first. */
-  readonly #putBack: Task[] = [];
-  /** For each ID that has an ordered task ready or under way, those that follow it, if any do. */
-  readonly #following = new Map<BusId | undefined, Fifo<Task> | undefined>();
-
-  /** How many tasks may begin. */
-  get ready(): number {
-    return this.#ready.size + this.#putBack.length;
+/** The tasks of one priority that may begin. */
+class Level extends TaskList {
+  constructor(readonly priority: number) {
+    super();
   }
+}
+
+/** The ordered tasks of one ID: the one that is ready or under way, and in the list those that follow it. */
+class Lane extends TaskList {
+  constructor(public leader: Task) {
+    super();
+  }
+}
+
+/** The tasks that no thread has. An ordered task becomes ready only when the one before it under its ID is over. */
+export class TaskQueue {
+  /** How many tasks may begin. */
+  ready = 0;
+  /** The highest priority first. `peek` drops the empty ones that it meets. */
+  readonly #levels: Level[] = [];
+  readonly #lanes = new Map<BusId | undefined, Lane>();
 
   /** The next task that may begin. */
   peek(): Task | undefined {
-    return this.#putBack.length > 0 ? this.#putBack.at(-1) : this.#ready.peek();
-  }
-
-  shift(): Task | undefined {
-    return this.#putBack.pop() ?? this.#ready.shift();
+    if (this.ready === 0) return undefined;
+    while (!this.#levels[0]?.first) this.#levels.shift();
+    return this.#levels[0].first;
   }
 
   add(task: Task): void {
-    if (task.job.ordered && this.#following.has(task.id)) {
-      const following = this.#following.get(task.id) ?? new Fifo();
-      following.push(task);
-      this.#following.set(task.id, following);
-      return;
+    if (task.job.ordered) {
+      const lane = this.#lanes.get(task.id);
+      if (lane) {
+        lane.push(task);
+        return;
+      }
+      this.#lanes.set(task.id, new Lane(task));
     }
-    if (task.job.ordered) this.#following.set(task.id, undefined);
-    this.#ready.push(task);
+    this.#makeReady(task);
   }
 
-  /** Puts tasks that were taken out, but never began, back at the front. */
+  /** False if the task is not in the queue. */
+  remove(task: Task): boolean {
+    const { list } = task;
+    if (list instanceof Level) this.ready--;
+    list?.remove(task);
+    return list !== undefined;
+  }
+
+  /** Puts tasks that were taken out, but never began, back at the front. Those that were cancelled meanwhile are over. */
   putBack(tasks: readonly Task[]): void {
-    for (const task of tasks.toReversed()) this.#putBack.push(task);
-  }
-
-  /** `task`, which came from `shift`, has settled. */
-  settled(task: Task): void {
-    if (!task.job.ordered) return;
-    const next = this.#following.get(task.id)?.shift();
-    if (next) this.#ready.push(next);
-    else this.#following.delete(task.id);
-  }
-
-  /** Calls `settle` with each task that `matches`, as it becomes ready, and keeps the others in their order. */
-  purge(matches: (task: Task) => boolean, settle: (task: Task) => void): void {
-    const kept: Task[] = [];
-    for (let task = this.shift(); task; task = this.shift()) {
-      if (matches(task)) settle(task);
-      else kept.push(task);
+    for (const task of tasks.toReversed()) {
+      if (task.isSettled) this.release(task);
+      else {
+        this.#levelOf(task).unshift(task);
+        this.ready++;
+      }
     }
-    this.putBack(kept);
+  }
+
+  /** `task` is neither in the queue nor running, and never will be again. A second call does nothing. */
+  release(task: Task): void {
+    if (!task.job.ordered) return;
+    const lane = this.#lanes.get(task.id);
+    if (lane?.leader !== task) return;
+    const next = lane.first;
+    if (next) {
+      lane.remove(next);
+      lane.leader = next;
+      this.#makeReady(next);
+    } else this.#lanes.delete(task.id);
+  }
+
+  /** All tasks, ready or not. */
+  toArray(): Task[] {
+    return [...this.#levels, ...this.#lanes.values()].flatMap((list) => [...list]);
+  }
+
+  #makeReady(task: Task): void {
+    this.#levelOf(task).push(task);
+    this.ready++;
+  }
+
+  #levelOf({ job: { priority } }: Task): Level {
+    const levels = this.#levels;
+    let at = 0;
+    while (at < levels.length && (levels[at] as Level).priority > priority) at++;
+    if (levels[at]?.priority !== priority) levels.splice(at, 0, new Level(priority));
+    return levels[at] as Level;
   }
 }

@@ -1,15 +1,15 @@
 import type { Catalog } from "../catalog/catalog.js";
 import type { Bus } from "../core/bus.js";
-import { startTimer } from "../support/time.js";
+import type { BusId } from "../core/keys.js";
 import { Batch, limitOf } from "./batch.js";
-import { type Board, LOADING, RUNNING, WAITING } from "./board.js";
-import { cannotStart, cutShort, outcomeUnknown, transferLost } from "./errors.js";
+import { Crew, type StartThread, type Thread, type ThreadListener } from "./crew.js";
+import { cancelled, cancelledBySignal, cannotStart, cutShort, outcomeUnknown, transferLost } from "./errors.js";
+import { isLoading, RUNNING } from "./ledger.js";
 import { pack } from "./packing.js";
-import type { Response } from "./protocol.js";
 import { TaskQueue } from "./queue.js";
 import { Settler } from "./settler.js";
 import type { Job, Task } from "./task.js";
-import type { Threads } from "./threads.js";
+import { TaskIndex } from "./task-index.js";
 
 /** How often a batch is looked at while a task in it could hold up others, or has a timeout that is yet to start. */
 const CHECK_MILLISECONDS = 2;
@@ -30,38 +30,50 @@ const pauseFor = ({ cost, timeout }: Job): number =>
 const SETTLED: Promise<void> = Promise.resolve();
 
 /** Hands the queue's tasks to threads, a batch to each, and sees to it that every task is settled once. */
-export class Scheduler {
+export class Scheduler implements ThreadListener {
   readonly settler: Settler;
-  /** How many tasks have been added and not settled. */
-  pending = 0;
+  readonly crew: Crew;
   readonly #queue = new TaskQueue();
-  /** There is a board for each thread, so a free board means a free thread. */
-  readonly #freeBoards: Board[];
-  /** The batches that are out, each with what cancels its next check. */
-  readonly #batches = new Map<Batch, (() => void) | undefined>();
+  readonly #batches = new Map<Thread, Batch>();
+  readonly #index = new TaskIndex(
+    () => this.#unsettled(),
+    (tasks, reason) => this.#cancel(tasks, cancelledBySignal(reason)),
+  );
   #awake = false;
-  /** What tasks that have not begun are rejected with, once all are abandoned. */
-  #abandoned: Error | undefined;
 
   constructor(
     bus: Bus,
     catalog: Catalog,
-    readonly threads: Threads,
-    boards: Board[],
+    threads: number,
+    startThread: StartThread,
     /** Called soon after the counts have changed, with nothing of the scheduler's in progress. */
-    readonly onProgress: () => void,
+    readonly onChange: () => void,
+    readonly error: (error: unknown) => void,
   ) {
-    this.#freeBoards = boards;
-    this.settler = new Settler(bus, catalog, (task) => {
-      this.pending--;
-      this.#queue.settled(task);
-      this.#wake();
+    this.settler = new Settler(bus, catalog, {
+      settled: (task) => this.#index.delete(task),
+      over: (task) => {
+        this.#queue.release(task);
+        this.#wake();
+      },
+      error,
     });
+    this.crew = new Crew(threads, () => startThread(this));
+    try {
+      this.crew.fill();
+    } catch (failure) {
+      this.crew.close();
+      throw failure;
+    }
+  }
+
+  get pending(): number {
+    return this.settler.pending;
   }
 
   get running(): number {
     let running = 0;
-    for (const batch of this.#batches.keys()) if (batch.current) running++;
+    for (const { current } of this.#batches.values()) if (current && !current.isSettled) running++;
     return running;
   }
 
@@ -69,99 +81,195 @@ export class Scheduler {
     return this.pending - this.running;
   }
 
-  /** Whether all tasks have settled, and the threads have nothing left to say. */
+  /** Whether all tasks have settled, and the threads have nothing left to say. A cancelled task is not waited for. */
   get isAtRest(): boolean {
-    return this.pending === 0 && this.#batches.size === 0;
+    return this.pending === 0 && [...this.#batches.values()].every(({ hasCancelled }) => hasCancelled);
   }
 
+  // What the pool asks
+
   add(task: Task): void {
-    this.pending++;
+    const older = task.job.latest?.get(task.id);
+    if (older) this.#cancel([older], cancelled(`by a newer ${task.job.name} at its ID`));
+    this.settler.pending++;
+    this.#index.add(task);
     this.#queue.add(task);
-    if (this.#freeBoards.length > 0) this.#wake();
+    this.#wake();
+  }
+
+  cancelUnder(id: BusId): void {
+    const tasks = this.#index.under(id);
+    if (tasks.length > 0) this.#cancel(tasks, cancelled("by pool.cancel()"));
   }
 
   /** Rejects every task. */
   abandon(cause: unknown): void {
-    for (const [batch, cancelCheck] of this.#batches) {
-      cancelCheck?.();
-      this.#queue.putBack(batch.takeBack(Number.POSITIVE_INFINITY));
+    for (const batch of this.#batches.values()) {
+      batch.stopChecks();
+      this.#putBack(batch, Number.POSITIVE_INFINITY);
       for (const task of batch.abandon()) this.settler.reject(task, cutShort(true, cause));
     }
-    this.#abandoned ??= cutShort(false, cause);
-    this.#rejectQueued(this.#abandoned);
+    this.#rejectQueued(cutShort(false, cause));
   }
 
-  #rejectQueued(error: Error, job?: Job): void {
-    this.#queue.purge(
-      (task) => !job || task.job === job,
-      (task) => this.settler.reject(task, error),
-    );
+  #cancel(tasks: readonly Task[], error: Error): void {
+    const batches = [...this.#batches.values()];
+    for (const task of tasks) {
+      this.settler.cancel(task, error);
+      if (this.#queue.remove(task) || batches.some((batch) => batch.skip(task))) this.#queue.release(task);
+    }
+    this.#wake();
   }
+
+  #unsettled(): Task[] {
+    const sent = [...this.#batches.values()].flatMap(({ tasks }) => tasks);
+    return [...sent.filter(({ isSettled }) => !isSettled), ...this.#queue.toArray()];
+  }
+
+  #rejectQueued(error: unknown, job?: Job): void {
+    for (const task of this.#queue.toArray()) {
+      if (job && task.job !== job) continue;
+      this.#queue.remove(task);
+      this.settler.reject(task, error);
+    }
+  }
+
+  // Sending
 
   /** Sending waits for a microtask, so that a burst of publishes becomes a few batches. */
   #wake(): void {
     if (this.#awake) return;
     this.#awake = true;
-    SETTLED.then(() => {
-      this.#awake = false;
-      // An ordered task that was being settled during `abandon` has only now let go of those that follow it.
-      if (this.#abandoned) this.#rejectQueued(this.#abandoned);
-      while (this.#freeBoards.length > 0 && this.#queue.ready > 0) this.#send();
-      if (this.#freeBoards.length > 0 && this.#batches.size > 0) this.#shareOut();
-      this.onProgress();
-    });
+    SETTLED.then(this.#distribute);
+  }
+
+  readonly #distribute = (): void => {
+    this.#awake = false;
+    const { free } = this.crew;
+    if (this.#queue.ready > free.length) this.#replaceThreads();
+    while (free.length > 0 && this.#queue.ready > 0) this.#send();
+    if (free.length > 0) this.#shareOut();
+    else this.#makeWay();
+    if (this.pending === 0) this.crew.tryAgain();
+    this.onChange();
+  };
+
+  #send(): void {
+    const start = performance.now();
+    const { free } = this.crew;
+    const thread = free.at(-1) as Thread;
+    const share = Math.ceil(this.#queue.ready / free.length);
+    const [tasks, attached] = pack(this.#queue, share, thread.ledger, this.settler);
+    if (tasks.length === 0) return;
+    const { job, moved } = tasks[0] as Task;
+    const batch = new Batch(tasks, thread, this.settler);
+    this.#batches.set(free.pop() as Thread, batch);
+    thread.run(attached, moved);
+    // Large events are dear to send even if they are quick to run, and should not pile up in one message.
+    batch.sendCost = (performance.now() - start) / tasks.length;
+    const needsChecks = (tasks.length > 1 && thread.ledger.isShared) || Number.isFinite(job.timeout);
+    if (needsChecks) batch.checkIn(pauseFor(job), this.#check);
   }
 
   /** A thread has nothing to do, so it gets half of what waits in another's batch, if that is worth a message. */
   #shareOut(): void {
-    for (const batch of this.#batches.keys()) {
+    for (const batch of this.#batches.values()) {
       const { behind, current } = batch;
       if (!current || !(behind * current.job.cost > CHECK_MILLISECONDS)) continue;
       if (this.#putBack(batch, Math.ceil(behind / 2))) return;
     }
   }
 
-  #send(): void {
-    const start = performance.now();
-    const share = Math.ceil(this.#queue.ready / this.#freeBoards.length);
-    const [tasks, attached] = pack(this.#queue, share, this.#freeBoards.at(-1) as Board, this.settler);
-    if (tasks.length === 0) return;
-    const batch = new Batch(tasks, this.#freeBoards.pop() as Board, this.settler);
-    const response = batch.send(this.threads, attached);
-    // Large events are dear to send even if they are quick to run, and should not pile up in one message.
-    const sendCost = (performance.now() - start) / tasks.length;
-    this.#batches.set(batch, undefined);
-    const { job } = tasks[0] as Task;
-    if (tasks.length > 1 || Number.isFinite(job.timeout)) this.#checkIn(batch, pauseFor(job));
-    response.then(
-      (outcome) => this.#answered(batch, outcome, sendCost),
-      (cause) => this.#died(batch, cause instanceof Error ? cause : new Error("it threw no Error", { cause })),
-    );
+  /** No thread is free, so the next task of the queue gets past those of a lower priority that wait in batches. */
+  #makeWay(): void {
+    const next = this.#queue.peek();
+    if (next) for (const batch of this.#batches.values()) this.#putBack(batch, batch.countBelow(next.job.priority));
   }
 
-  #answered(batch: Batch, outcome: Response, sendCost: number): void {
-    const cost = sendCost + batch.board.taskMilliseconds;
-    for (const { job } of batch.tasks) job.cost = cost;
-    batch.collect(outcome);
-    this.#queue.putBack(batch.abandon());
-    this.#release(batch);
+  /** Returns whether there was any task to take back. */
+  #putBack(batch: Batch, count: number): boolean {
+    const tasks = batch.takeBack(count);
+    if (tasks.length === 0) return false;
+    this.#queue.putBack(tasks);
+    this.#wake();
+    return true;
   }
 
-  #died(batch: Batch, cause: Error): void {
+  /** Keeps a slow task from holding up the rest of its batch, before or after it, and ends it at its timeout. */
+  readonly #check = (batch: Batch): void => {
     batch.collect();
     batch.settleExpired();
     const { current } = batch;
-    const hadBegun = current && batch.state !== WAITING && batch.state !== LOADING;
-    const rest = batch.abandon();
-    if (hadBegun) {
-      current.job.falseStarts = 0;
-      this.#queue.putBack(rest.slice(1));
-      this.settler.reject(current, outcomeUnknown(current.job, cause));
-    } else if (current?.moved) this.settler.reject(current, transferLost(current.job, cause));
-    else if (current) {
-      this.#queue.putBack(rest);
-      this.#falseStart(current, cause);
+    if (!current) return;
+    const { state, elapsed } = batch.look();
+    const left = limitOf(current.job, state) - elapsed;
+    if (left <= 0 && batch.expire(state)) {
+      this.#putBack(batch, batch.behind);
+      this.crew.prove(batch.thread);
+      batch.checkIn(STOP_MILLISECONDS, this.#check);
+      batch.thread.end();
+      return;
     }
+    if (elapsed > SLOW_MILLISECONDS) this.#putBack(batch, batch.behind);
+    else if (this.crew.free.length > 0) this.#putBack(batch, Math.ceil(batch.behind / 2));
+    if (batch.behind > 0) batch.checkIn(pauseFor(current.job), this.#check);
+    else if (Number.isFinite(current.job.timeout))
+      batch.checkIn(state === RUNNING && left > 0 ? left : CHECK_MILLISECONDS, this.#check);
+  };
+
+  // What threads tell
+
+  ready(thread: Thread): void {
+    this.crew.free.unshift(thread);
+    this.#wake();
+  }
+
+  reported(thread: Thread): void {
+    const batch = this.#batches.get(thread);
+    batch?.collect();
+    // A thread that does not share its ledger begins no more of its batch once it has reported.
+    if (batch && !thread.ledger.isShared) this.#putBack(batch, batch.behind);
+  }
+
+  answered(thread: Thread): void {
+    const batch = this.#batches.get(thread) as Batch;
+    const cost = batch.sendCost + thread.ledger.taskMilliseconds;
+    for (const { job } of batch.tasks) job.cost = cost;
+    batch.collect();
+    this.#queue.putBack(batch.abandon());
+    this.#release(batch);
+    this.crew.prove(thread);
+    this.crew.free.push(thread);
+  }
+
+  died(thread: Thread, cause: Error): void {
+    const batch = this.#batches.get(thread);
+    if (batch) this.#salvage(batch, cause);
+    if (this.crew.remove(thread)) this.#replaceThreads();
+    this.#wake();
+  }
+
+  failedToLoad(thread: Thread, error: Error): void {
+    this.crew.remove(thread);
+    this.#cannotReplace(error);
+  }
+
+  /** Settles or puts back each task of a thread that has died. */
+  #salvage(batch: Batch, cause: Error): void {
+    batch.collect();
+    batch.settleExpired();
+    const waiting = batch.takeBack(Number.POSITIVE_INFINITY);
+    if (batch.current && isLoading(batch.state)) waiting.unshift(...batch.abandon());
+    const begun = batch.abandon();
+    const [first] = waiting;
+    if (first?.moved) this.settler.reject(first, transferLost(first.job, cause));
+    this.#queue.putBack(waiting);
+    for (const task of begun) {
+      task.job.falseStarts = 0;
+      this.settler.reject(task, outcomeUnknown(task.job, cause));
+    }
+    if (begun.length > 0) this.crew.prove(batch.thread);
+    else if (first && !first.isSettled) this.#falseStart(first, cause);
     this.#release(batch);
   }
 
@@ -173,46 +281,23 @@ export class Scheduler {
   }
 
   #release(batch: Batch): void {
-    this.#batches.get(batch)?.();
-    this.#batches.delete(batch);
-    batch.close();
-    this.#freeBoards.push(batch.board);
+    batch.stopChecks();
+    this.#batches.delete(batch.thread);
     this.#wake();
   }
 
-  #checkIn(batch: Batch, milliseconds: number): void {
-    this.#batches.set(
-      batch,
-      startTimer(milliseconds, () => this.#check(batch)),
-    );
-  }
-
-  /** Keeps a slow task from holding up the rest of its batch, before or after it, and ends it at its timeout. */
-  #check(batch: Batch): void {
-    batch.collect();
-    batch.settleExpired();
-    const { current } = batch;
-    if (!current) return;
-    const { state, elapsed } = batch.look();
-    const left = limitOf(current.job, state) - elapsed;
-    if (left <= 0 && batch.expire(state)) {
-      this.#putBack(batch, batch.behind);
-      this.threads.end(batch.board.threadId);
-      this.#checkIn(batch, STOP_MILLISECONDS);
-      return;
+  #replaceThreads(): void {
+    try {
+      this.crew.fill();
+    } catch (error) {
+      this.#cannotReplace(error);
     }
-    if (elapsed > SLOW_MILLISECONDS) this.#putBack(batch, batch.behind);
-    else if (this.#freeBoards.length > 0) this.#putBack(batch, Math.ceil(batch.behind / 2));
-    if (batch.behind > 0) this.#checkIn(batch, pauseFor(current.job));
-    else if (Number.isFinite(current.job.timeout)) this.#checkIn(batch, state === RUNNING ? left : CHECK_MILLISECONDS);
   }
 
-  /** Returns whether there was any task to take back. */
-  #putBack(batch: Batch, count: number): boolean {
-    const tasks = batch.takeBack(count);
-    if (tasks.length === 0) return false;
-    this.#queue.putBack(tasks);
-    this.#wake();
-    return true;
+  /** A thread could not be started. Tasks wait for the other threads, and fail only if there is none. */
+  #cannotReplace(error: unknown): void {
+    this.crew.giveUp();
+    if (this.crew.isEmpty) this.#rejectQueued(error);
+    this.error(error);
   }
 }

@@ -6,40 +6,92 @@ import { throwAll } from "../core/errors.js";
 import { type BusId, ROOT } from "../core/keys.js";
 import { causedBy } from "../core/seam.js";
 import { thrownBy } from "../support/far-actions.js";
-import { type Outcome, OWN_ID, type SentId, THREW } from "./protocol.js";
+import { type Outcome, OWN_ID, type Progress, type SentId, THREW } from "./protocol.js";
 import type { Task } from "./task.js";
 
-/** Settles tasks, and counts them. */
+/** What a Settler tells of each task. */
+interface SettlerListener {
+  /** What its promise gets has been decided, so nothing can cancel it any more. */
+  settled(task: Task): void;
+  /** It does not run, and never will. For a task that was cancelled as it ran, this comes later. */
+  over(task: Task): void;
+  /** Takes an error that no promise tells of. */
+  error(error: unknown): void;
+}
+
+/** Keeps `promise` from being an unhandled rejection. Whoever awaits it still gets its error. */
+export function quietly<T>(promise: Promise<T>): Promise<T> {
+  promise.catch(() => {});
+  return promise;
+}
+
+const toBusId = (id: SentId, task: Task): BusId => (id === OWN_ID ? task.id : id) ?? ROOT;
+
+/** Settles each task once, publishes what tasks send, and counts them. */
 export class Settler {
+  /** How many tasks have been added and not settled. */
+  pending = 0;
   done = 0;
   failed = 0;
 
   constructor(
     readonly bus: Bus,
     readonly catalog: Catalog,
-    readonly onSettled: (task: Task) => void,
+    readonly listener: SettlerListener,
   ) {}
 
+  /** Rejects a task that may go on running. */
+  cancel(task: Task, error: Error): void {
+    if (!this.#claim(task)) return;
+    quietly(task.promise);
+    this.#fail(task, error);
+  }
+
   reject(task: Task, error: unknown): void {
-    this.failed++;
-    task.resolve(Promise.reject(error));
-    this.onSettled(task);
+    if (this.#claim(task)) this.#fail(task, error);
+    this.listener.over(task);
   }
 
   /** Publishes what a task sent through `mainBus`, if it succeeded, and settles it. */
   conclude(task: Task, outcome: Outcome): void {
-    let result: unknown;
-    try {
-      if (outcome[0] === THREW) throw thrownBy(task.job.name, this.#thrown(outcome[1], outcome[2]));
-      result = fromCloned(outcome[1], this.catalog);
-      if (outcome.length > 2) this.#publish(task, outcome);
-    } catch (error) {
-      this.reject(task, error);
-      return;
+    if (this.#claim(task)) {
+      try {
+        if (outcome[0] === THREW) throw thrownBy(task.job.name, this.#thrown(outcome[1], outcome[2]));
+        const result = fromCloned(outcome[1], this.catalog);
+        if (outcome.length > 2) this.#publish(task, outcome);
+        this.pending--;
+        this.done++;
+        task.resolve(result);
+      } catch (error) {
+        this.#fail(task, error);
+      }
     }
-    this.done++;
-    task.resolve(result);
-    this.onSettled(task);
+    this.listener.over(task);
+  }
+
+  /** The task goes on whatever becomes of its progress, so an error here is not the task's. */
+  publishProgress(task: Task, [, id, data]: Progress): void {
+    if (task.isSettled) return;
+    try {
+      const event = fromCloned(data, this.catalog) as object;
+      causedBy(this.bus, task.cause, () => this.bus.publish(event, toBusId(id, task)));
+    } catch (error) {
+      this.listener.error(error);
+    }
+  }
+
+  /** False if the task has been settled before. */
+  #claim(task: Task): boolean {
+    if (task.isSettled) return false;
+    task.isSettled = true;
+    this.listener.settled(task);
+    return true;
+  }
+
+  #fail(task: Task, error: unknown): void {
+    this.pending--;
+    this.failed++;
+    task.resolve(Promise.reject(error));
   }
 
   #thrown(thrown: Thrown, cloned: unknown): unknown {
@@ -54,10 +106,8 @@ export class Settler {
   #publish(task: Task, outcome: readonly unknown[]): void {
     // All are read before any is published, so that one that cannot be read leaves the task with no effect.
     const sent: [event: object, id: BusId][] = [];
-    for (let at = 2; at < outcome.length; at += 2) {
-      const id = outcome[at] as SentId;
-      sent.push([fromCloned(outcome[at + 1], this.catalog) as object, (id === OWN_ID ? task.id : id) ?? ROOT]);
-    }
+    for (let at = 2; at < outcome.length; at += 2)
+      sent.push([fromCloned(outcome[at + 1], this.catalog) as object, toBusId(outcome[at] as SentId, task)]);
     const errors: unknown[] = [];
     causedBy(this.bus, task.cause, () => {
       for (const [event, id] of sent) {

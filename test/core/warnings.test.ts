@@ -8,6 +8,8 @@ import { feed, routeControls, routeKeyboard, shortcut } from "eventfall/input";
 import { flowGraph, record, replay, trace, watchdog } from "eventfall/inspect";
 import { connectStream, fromSignals } from "eventfall/node";
 import { Pool } from "eventfall/parallel";
+import { WebPool } from "eventfall/parallel/web";
+import { serve } from "eventfall/worker";
 import { afterEach, beforeEach, expect, test, vi } from "vitest";
 import { Ping } from "../support/events.js";
 
@@ -29,6 +31,7 @@ const withPool = (use: (pool: any, options: any) => unknown) => (bus: any, optio
   const pool = new Pool(bus, { events, eventsModule, threads: 1 });
   return Promise.resolve(use(pool, options)).then(() => pool.close());
 };
+const idleWorker = (): any => Object.assign(new EventTarget(), { terminate() {} });
 const onPort = (bus: any, options: any) => {
   const { port1 } = new MessageChannel();
   bridge(bus, port1, { events, ...options }).close();
@@ -89,6 +92,9 @@ const slips: [taker: string, wrong: string, right: string, call: (bus: any, opti
   ["An entry of send or accept", "ID", "id", (bus, options) => onPort(bus, { send: [{ type: Ping, ...options }] })],
   ["new Pool()", "thread", "threads", (bus, options) => new Pool(bus, { events, eventsModule, ...options }).close()],
   ["pool.action()", "order", "ordered", withPool((pool, o) => pool.action(import.meta.url, "f", o))],
+  ["pool.cancel()", "ID", "id", withPool((pool, options) => pool.cancel({ id: "a", ...options }))],
+  ["new WebPool()", "thread", "threads", (bus, o) => new WebPool(bus, { events, worker: idleWorker, ...o }).close()],
+  ["serve()", "event", "events", (_, o) => expect(() => serve({}, { events, ...o })).toThrow("needs a Web Worker")],
   ["room()", "counts", "count", withPool((pool, options) => pool.room(options))],
   ["pool.close()", "forced", "force", withPool((pool, options) => pool.close(options))],
 ];

@@ -22,7 +22,15 @@ test("a browser bundle of Bus alone is at most 7.25 kB, minified and gzipped", a
   expect(length).toBeLessThanOrEqual(7424);
 });
 
-test.each(["eventfall", "eventfall/input", "eventfall/inspect", "eventfall/bridge", "eventfall/compile"])(
+test.each([
+  "eventfall",
+  "eventfall/input",
+  "eventfall/inspect",
+  "eventfall/bridge",
+  "eventfall/compile",
+  "eventfall/parallel/web",
+  "eventfall/worker",
+])(
   "%s bundles for a browser, with nothing of Node, piscina or NATS, and only compile generates code",
   async (entry) => {
     const { code, inputs } = await bundle(`export * from "${entry}";`);

@@ -1,4 +1,3 @@
-import { AsyncLocalStorage } from "node:async_hooks";
 import type { BusId } from "../../core/keys.js";
 
 /** What `mainBus` does for one task. A loader that makes CommonJS gives action modules their own copy of eventfall. */
@@ -8,12 +7,22 @@ export interface TaskLink {
   readonly currentId: BusId | undefined;
   publish(event: unknown, id: unknown): void;
   republish(event: unknown, newId: unknown): void;
+  progress(event: unknown, id: unknown): void;
 }
 
-// The state is kept where every copy finds it.
-const shared = globalThis as { [key: symbol]: AsyncLocalStorage<TaskLink> | undefined };
-const KEY = Symbol.for("eventfall.taskLinks");
-shared[KEY] ??= new AsyncLocalStorage();
+/** Knows which task's code is running. It is the part of Node's `AsyncLocalStorage` that a pool needs. */
+export interface TaskLinks {
+  run(link: TaskLink, action: (...args: unknown[]) => unknown, ...args: unknown[]): unknown;
+  getStore(): TaskLink | undefined;
+}
 
-/** The link of the task whose code is running. A timer that one task left behind never speaks for the next. */
-export const taskLinks: AsyncLocalStorage<TaskLink> = shared[KEY];
+// The links are kept where every copy finds them.
+const shared = globalThis as { [key: symbol]: TaskLinks | undefined };
+const KEY = Symbol.for("eventfall.taskLinks");
+
+/** Undefined unless this is a pool's thread. */
+export const taskLinks = (): TaskLinks | undefined => shared[KEY];
+
+export function setTaskLinks(links: TaskLinks): void {
+  shared[KEY] = links;
+}

@@ -3,7 +3,7 @@ import { toCloned } from "../../catalog/cloned.js";
 import { checkEvent } from "../../core/checks.js";
 import { EventfallError, MistakeError, mistake } from "../../core/errors.js";
 import { type BusId, ROOT } from "../../core/keys.js";
-import { type Outcome, OWN_ID, RETURNED, type SentId, type Target, toMoved } from "../protocol.js";
+import { type Note, type Outcome, OWN_ID, PROGRESS, RETURNED, type SentId, type Target, toMoved } from "../protocol.js";
 import type { TaskLink } from "./current.js";
 
 const MAX_EVENTS = 1_000_000;
@@ -11,7 +11,12 @@ const MAX_EVENTS = 1_000_000;
 /** What `mainBus.currentId` is for an object or a symbol. */
 class MainThreadId {}
 
-/** Keeps what one task sends through `mainBus`, until it is known whether the task succeeds. */
+/** Takes a note to the main thread at once. */
+export interface Sender {
+  send(note: Note, moved: ArrayBuffer[] | undefined): void;
+}
+
+/** Passes on one task's progress, and keeps what it publishes until it is known whether the task succeeds. */
 export class Outbox implements TaskLink {
   /** The outcome if the task succeeds, but for its result. */
   readonly #outcome: Outcome = [RETURNED, undefined];
@@ -20,11 +25,14 @@ export class Outbox implements TaskLink {
   readonly currentId: BusId | undefined;
   readonly root = ROOT;
   isOpen = true;
+  hasSentProgress = false;
+  #eventCount = 0;
 
   constructor(
     readonly target: Target,
     id: SentId,
     readonly catalog: Catalog,
+    readonly sender: Sender,
   ) {
     const transfer = target[2];
     this.moved = transfer ? [] : undefined;
@@ -40,25 +48,36 @@ export class Outbox implements TaskLink {
     this.#add(event, this.#toSentId(newId, "newId"));
   }
 
+  progress(event: unknown, id: unknown): void {
+    const sentId = this.#toSentId(id, "id");
+    const moved = this.moved && [];
+    this.sender.send([PROGRESS, sentId, this.#copyEvent(event, moved)], moved);
+    this.hasSentProgress = true;
+  }
+
   outcomeWith(result: unknown): Outcome {
-    this.#outcome[1] = this.#copy(result, "result");
+    this.#outcome[1] = this.#copy(result, "result", this.moved);
     return this.#outcome;
   }
 
-  #copy(value: unknown, where: string): unknown {
-    return this.moved ? toMoved(value, this.catalog, where, this.moved) : toCloned(value, this.catalog, where);
+  #copy(value: unknown, where: string, moved: ArrayBuffer[] | undefined): unknown {
+    return moved ? toMoved(value, this.catalog, where, moved) : toCloned(value, this.catalog, where);
   }
 
   #add(event: unknown, id: SentId): void {
+    this.#outcome.push(id, this.#copyEvent(event, this.moved));
+  }
+
+  #copyEvent(event: unknown, moved: ArrayBuffer[] | undefined): unknown {
     const name = this.target[1];
     if (!this.isOpen) throw new MistakeError(`${name} used mainBus after it had ended. Await all that publishes.`);
     checkEvent(event);
-    if (this.#outcome.length > MAX_EVENTS * 2)
+    if (++this.#eventCount > MAX_EVENTS)
       throw new EventfallError(
         "ERR_QUEUE_FULL",
         `${name} sent over ${MAX_EVENTS} events. Split it into smaller tasks.`,
       );
-    this.#outcome.push(id, this.#copy(event, "event"));
+    return this.#copy(event, "event", moved);
   }
 
   #toSentId(id: unknown, argument: string): SentId {

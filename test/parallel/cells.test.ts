@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { TapeReader, TapeWriter } from "../../dist/parallel/tape.js";
+import { CellReader, CellWriter } from "../../dist/parallel/cells.js";
 
-test("values come off a tape as they went on, whichever of them had to be attached", () => {
+test("values come out of cells as they went in, whichever of them had to be attached", () => {
   const { value } = fc.letrec((tie) => ({
     value: fc.oneof(
       { maxDepth: 3 },
@@ -14,16 +14,16 @@ test("values come off a tape as they went on, whichever of them had to be attach
   }));
   const property = fc.property(fc.array(value), fc.nat(300), (values, room) => {
     const cells = new Float64Array(room + values.length * 2);
-    const writer = new TapeWriter(cells, values.length * 2);
+    const writer = new CellWriter(cells, values.length * 2);
     for (const each of values) writer.send(each);
-    const reader = new TapeReader(cells, writer.attached);
+    const reader = new CellReader(cells, writer.attached);
     expect(values.map(() => reader.read())).toStrictEqual(values);
   });
   fc.assert(property, { seed: 7, numRuns: 500 });
 });
 
-test("a tape takes small trees, and no array that occurs twice", () => {
-  const writer = new TapeWriter(new Float64Array(100));
+test("cells take small trees, and no array that occurs twice", () => {
+  const writer = new CellWriter(new Float64Array(100));
   const part = ["Click", "x", 1];
   expect([writer.write([0, part]), writer.write([part, part]), writer.write(part)]).toEqual([true, false, true]);
 });

@@ -1,5 +1,5 @@
-// A tape is shared memory that carries small cloned data, which is arrays of primitives, from one thread to another.
-// That costs far less than a structured clone, and what is written can be read at once, with no message.
+// Small cloned data, which is arrays of primitives, written as numbers in the cells of a Float64Array. That costs far
+// less than a structured clone, and where the cells are shared memory they can be read at once, with no message.
 
 /** `NUMBER, value` */
 const NUMBER = 0;
@@ -9,7 +9,7 @@ const NEW_TEXT = 1;
 const OLD_TEXT = 2;
 /** `ARRAY, length, item, …` */
 const ARRAY = 3;
-/** `ATTACHED, index` among the values that travel beside the tape, in a message. */
+/** `ATTACHED, index` among the values that travel beside the cells, in a message. */
 const ATTACHED = 4;
 const FIRST_CONSTANT = 5;
 const CONSTANTS: readonly unknown[] = [undefined, null, false, true];
@@ -18,7 +18,7 @@ const CONSTANTS: readonly unknown[] = [undefined, null, false, true];
 const MAX_LENGTH = 200;
 const MAX_ARRAYS = 32;
 
-export class TapeWriter {
+export class CellWriter {
   /** What `attach` was given, for the reader. */
   readonly attached: unknown[] = [];
   #at = 0;
@@ -28,11 +28,16 @@ export class TapeWriter {
   readonly #arrays: unknown[] = [];
   #arrayCount = 0;
 
-  /** `write` leaves the last `reserved` cells to `attach`, which takes two each time. */
+  /** `write` leaves the last `reserved` cells to `attach`, which takes two each time, and `writeGap`, which takes one. */
   constructor(
     readonly cells: Float64Array,
     readonly reserved = 0,
   ) {}
+
+  /** How many cells have been written. */
+  get length(): number {
+    return this.#at;
+  }
 
   /** Writes `value` if it is small, has no part twice and fits. Otherwise it writes nothing, and returns false. */
   write(value: unknown): boolean {
@@ -55,6 +60,11 @@ export class TapeWriter {
     // Most often the task before had the same.
     if (this.attached.at(-1) !== value || typeof value !== "object") this.attached.push(value);
     this.#pair(ATTACHED, this.attached.length - 1);
+  }
+
+  /** Writes `undefined`, in place of a value that goes another way. */
+  writeGap(): void {
+    this.#put(undefined);
   }
 
   // A typed array ignores what is written past its end, so only `write` needs to look for that.
@@ -96,7 +106,7 @@ export class TapeWriter {
 }
 
 /** Reads values in the order in which they were written. */
-export class TapeReader {
+export class CellReader {
   #at = 0;
   readonly #texts: string[] = [];
 

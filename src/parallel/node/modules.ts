@@ -1,19 +1,20 @@
+import { existsSync } from "node:fs";
 import { Catalog } from "../../catalog/catalog.js";
 import { describe } from "../../core/describe.js";
 import { EventfallError } from "../../core/errors.js";
-import type { Setup, Target } from "../protocol.js";
+import type { Target } from "../protocol.js";
+import type { Loaded } from "../thread/runner.js";
+import type { Setup } from "./setup.js";
 import { isTypeScript, prepareImport } from "./typescript.js";
 
-/** What a task needs in order to run, or the `error` that it fails with. */
-export interface Loaded {
-  readonly catalog: Catalog;
-  readonly action?: (event: unknown, ...args: unknown[]) => unknown;
-  readonly error?: unknown;
-}
-
-const CURE = "Export it from eventsModule by itself, under the name that it has in events";
+const CURE =
+  "Export it from eventsModule by itself, under the name that it has in events. If you bundle, see that no module " +
+  "gets a copy of the class: turn on code splitting";
+const BUNDLING_CURE = "Check the path. If you bundle, make this module an entry point, so that it stays a file";
 
 type Exports = Record<string, unknown>;
+
+const isMissing = (url: string): boolean => url.startsWith("file:") && !existsSync(new URL(url));
 
 /** The modules of one thread. They are imported for a task and not at the start, so that a fault fails only that task. */
 export class Modules {
@@ -59,7 +60,9 @@ export class Modules {
       return typeof exports.default === "object" ? { ...exports.default, ...exports } : exports;
     } catch (cause) {
       const reason = cause instanceof Error ? cause.message : describe(cause);
-      const cure = isTypeScript(url) && !hasLoader ? "Install tsx, which threads load TypeScript with" : "See cause";
+      let cure = "See cause";
+      if (isMissing(url)) cure = BUNDLING_CURE;
+      else if (isTypeScript(url) && !hasLoader) cure = "Install tsx, which threads load TypeScript with";
       throw new EventfallError("ERR_NO_MODULE", `${role} ${url} failed to load (${reason}). ${cure}.`, { cause });
     }
   }

@@ -1,0 +1,160 @@
+import { existsSync } from "node:fs";
+import { createRequire } from "node:module";
+import { fileURLToPath } from "node:url";
+import {
+  MessageChannel,
+  type MessagePort,
+  type ResourceLimits,
+  receiveMessageOnPort,
+  type Worker,
+} from "node:worker_threads";
+import type { Piscina } from "piscina";
+import { EventfallError } from "../../core/errors.js";
+import { Fifo } from "../../support/fifo.js";
+import type { Thread, ThreadListener } from "../crew.js";
+import { LEDGER_BYTES, Ledger } from "../ledger.js";
+import type { Note } from "../protocol.js";
+import type { Setup } from "./setup.js";
+import { underTsx } from "./tsx-flags.js";
+
+/** The file that threads run. A bundler leaves it behind, and in CommonJS output even `import.meta.url`. */
+function findEntry(): string {
+  const here: string | undefined = import.meta.url;
+  const entry = here && fileURLToPath(new URL("./entry.cjs", here));
+  if (entry && existsSync(entry)) return entry;
+  throw new EventfallError(
+    "ERR_NO_MODULE",
+    "A Pool cannot find the file that its threads run, so eventfall has been bundled. Keep it out of the bundle: " +
+      "with esbuild, add --external:eventfall.",
+  );
+}
+
+/** Piscina is an optional peer, and a failed `import` could not say what to install. */
+function loadPiscina(): typeof Piscina {
+  const require = createRequire(import.meta.url);
+  try {
+    require.resolve("piscina");
+  } catch (cause) {
+    throw new EventfallError("ERR_NO_MODULE", "A Pool needs the package piscina. Run: npm install piscina", { cause });
+  }
+  return require("piscina").Piscina;
+}
+
+const crashed = (exitCode: number, cause: unknown): Error =>
+  new EventfallError(
+    "ERR_THREAD_CRASHED",
+    `A thread of the pool exited with code ${exitCode}, and is being replaced. ` +
+      (cause === undefined ? "Look for a call of process.exit in the action modules." : "See cause for the reason."),
+    cause === undefined ? undefined : { cause },
+  );
+
+/**
+ * One thread, in a piscina of its own. A batch then goes to the thread whose ledger it is in, and the scheduler alone
+ * decides what is queued and when a thread is replaced.
+ */
+export class PiscinaThread implements Thread {
+  readonly ledger: Ledger;
+  readonly notes = new Fifo<Note>();
+  readonly #listener: ThreadListener;
+  readonly #piscina: Piscina;
+  /** Notes come over a port of their own, which can be read in step with the ledger, even after the thread has died. */
+  readonly #port: MessagePort;
+  readonly #exit: Promise<void>;
+  /** Once it is not, piscina is given no more work, for which it would start another thread. */
+  #isAlive = true;
+  #wasEnded = false;
+  /** What the thread threw. */
+  #error: unknown;
+
+  constructor(listener: ThreadListener, eventsModule: string, resourceLimits: ResourceLimits | undefined) {
+    const filename = findEntry();
+    const memory = new SharedArrayBuffer(LEDGER_BYTES);
+    this.ledger = new Ledger(memory);
+    this.#listener = listener;
+    this.#piscina = new (loadPiscina())({
+      filename,
+      name: "run",
+      workerData: { eventsModule, memory, underTsx: underTsx() } satisfies Setup,
+      resourceLimits,
+      // With no minimum, piscina starts its thread for the first task, and does not replace it by itself.
+      minThreads: 0,
+      maxThreads: 1,
+      idleTimeout: Number.POSITIVE_INFINITY,
+      // Waiting on atomics would freeze a thread's timers and sockets between tasks.
+      atomics: "disabled",
+      stricterFIFO: true,
+      recordTiming: false,
+    });
+    // An idle thread's error would otherwise end the process. It is reported at the thread's exit.
+    this.#piscina.on("error", () => {});
+
+    const { port1, port2 } = new MessageChannel();
+    this.#port = port1.on("message", (note: Note) => {
+      this.notes.push(note);
+      listener.reported(this);
+    });
+    port1.unref();
+    this.#piscina.run(port2, { name: "connect", transferList: [port2] as never }).catch(this.#stop);
+    this.#exit = this.#watch();
+    // Piscina keeps a batch until the thread has started, and the ledger lets its tasks be taken back meanwhile.
+    listener.ready(this);
+  }
+
+  takeNote(): Note {
+    return this.notes.shift() ?? receiveMessageOnPort(this.#port)?.message;
+  }
+
+  run(attached: unknown[], moved: ArrayBuffer[] | undefined): void {
+    if (!this.#isAlive) return;
+    const options = moved && { transferList: moved as never };
+    this.#piscina.run(attached.length > 0 ? attached : undefined, options).then(this.#answered, this.#refused);
+  }
+
+  end(): Promise<void> {
+    this.#wasEnded = true;
+    this.#stop();
+    return this.#exit;
+  }
+
+  readonly #answered = (): void => {
+    if (this.#isAlive) this.#listener.answered(this);
+  };
+
+  /** Most often the thread has died. If it has not, nothing tells how far it has got until it is stopped. */
+  readonly #refused = (error: unknown): void => {
+    if (this.#isAlive) this.#error = error;
+    this.#stop();
+  };
+
+  readonly #stop = (): void => {
+    this.#isAlive = false;
+    this.#piscina.destroy();
+  };
+
+  #watch(): Promise<void> {
+    const worker = this.#piscina.threads[0] as Worker;
+    return new Promise((resolve) => {
+      worker.on("error", (error) => {
+        this.#error = error;
+        this.#stop();
+      });
+      worker.once("exit", (exitCode) => {
+        this.#exited(exitCode);
+        resolve();
+      });
+    });
+  }
+
+  #exited(exitCode: number): void {
+    this.#stop();
+    const port = this.#port;
+    // The progress of a task that was ended is of no use, and there may be a great deal of it.
+    if (!this.#wasEnded)
+      for (let last = receiveMessageOnPort(port); last; last = receiveMessageOnPort(port))
+        this.notes.push(last.message);
+    const error = this.#error ?? new Error(`it exited with code: ${exitCode}`);
+    this.#listener.died(this, error instanceof Error ? error : new Error("it threw no Error", { cause: error }));
+    port.close();
+    if (!this.#wasEnded) this.#listener.error(crashed(exitCode, this.#error));
+  }
+}

@@ -1,0 +1,55 @@
+import type { BusId } from "../core/keys.js";
+import { onAbort } from "../core/lifetime.js";
+import type { Task } from "./task.js";
+
+/** Finds the tasks that have not settled, by what can cancel them: their ID, their signal, and a newer task. */
+export class TaskIndex {
+  /** Made at the first `under`, so that a pool that cancels nothing by ID pays nothing for it. */
+  #byId: Map<BusId | undefined, Set<Task>> | undefined;
+  /** A signal is listened to only while it has tasks, so one that lives long does not keep the pool. */
+  readonly #bySignal = new Map<AbortSignal, { readonly tasks: Set<Task>; leave(): void }>();
+
+  constructor(
+    readonly listUnsettled: () => Task[],
+    readonly onAbort: (tasks: Task[], reason: unknown) => void,
+  ) {}
+
+  under(id: BusId): Task[] {
+    if (!this.#byId) {
+      this.#byId = new Map();
+      for (const task of this.listUnsettled()) this.#addById(task);
+    }
+    return [...(this.#byId.get(id) ?? [])];
+  }
+
+  add(task: Task): void {
+    const { latest, signal } = task.job;
+    latest?.set(task.id, task);
+    this.#addById(task);
+    if (signal) this.#tasksOf(signal).add(task);
+  }
+
+  delete(task: Task): void {
+    const { latest, signal } = task.job;
+    latest?.delete(task.id);
+    const sameId = this.#byId?.get(task.id);
+    if (sameId?.delete(task) && sameId.size === 0) this.#byId?.delete(task.id);
+    const watch = signal && this.#bySignal.get(signal);
+    if (watch?.tasks.delete(task) && watch.tasks.size === 0) {
+      watch.leave();
+      this.#bySignal.delete(signal as AbortSignal);
+    }
+  }
+
+  #addById(task: Task): void {
+    this.#byId?.set(task.id, (this.#byId.get(task.id) ?? new Set<Task>()).add(task));
+  }
+
+  #tasksOf(signal: AbortSignal): Set<Task> {
+    const known = this.#bySignal.get(signal);
+    if (known) return known.tasks;
+    const tasks = new Set<Task>();
+    this.#bySignal.set(signal, { tasks, leave: onAbort(signal, () => this.onAbort([...tasks], signal.reason)) });
+    return tasks;
+  }
+}

@@ -1,0 +1,2 @@
+export type { PoolActionOptions } from "../options.js";
+export { WebPool, type WebPoolOptions } from "./pool.js";

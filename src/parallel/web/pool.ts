@@ -1,0 +1,40 @@
+import type { Bus } from "../../core/bus.js";
+import { checkFunction } from "../../core/checks.js";
+import { mistake } from "../../core/errors.js";
+import { checkBus } from "../../core/seam.js";
+import { checkOptions } from "../../core/warnings.js";
+import type { FarAction, FarFunction, UntypedFunction } from "../../support/far-actions.js";
+import { ACTION, BasePool } from "../base-pool.js";
+import type { BasePoolOptions, PoolActionOptions } from "../options.js";
+import { WorkerThread } from "./worker-thread.js";
+
+/** The options of `new WebPool`. */
+export interface WebPoolOptions extends BasePoolOptions {
+  /** Makes a new worker, whose script calls `serve`: `() => new Worker(new URL(…, import.meta.url), { type: "module" })`. */
+  worker: () => Worker;
+}
+
+/** For a browser that does not say how many it has. */
+const USUAL_CORES = 4;
+
+/** Runs actions on Web Workers. */
+export class WebPool extends BasePool {
+  // biome-ignore lint/suspicious/noExplicitAny: any bus will do, and a constructor has no type parameters of its own
+  constructor(bus: Bus<any>, options: WebPoolOptions) {
+    checkBus(bus);
+    checkOptions(options, "new WebPool()", ["events", "worker", "threads", "maxQueue", "signal"]);
+    const { worker } = options;
+    checkFunction(worker, "worker");
+    const cores = globalThis.navigator?.hardwareConcurrency || USUAL_CORES;
+    super(bus, options, cores, (listener) => new WorkerThread(listener, worker));
+  }
+
+  /**
+   * An action that calls the function that a worker serves as `name`, with `(event, ...actionArgs)`, and gives a promise
+   * of its result. The same arguments give the same function. To type it, write `pool.action<typeof theFunction>(…)`.
+   */
+  action<F extends FarFunction = UntypedFunction>(name: string, options: PoolActionOptions = {}): FarAction<F> {
+    if (typeof name !== "string") mistake("name", "a string", name);
+    return this[ACTION]("", name, options) as FarAction<F>;
+  }
+}

@@ -1,0 +1,159 @@
+import { describe } from "../../core/describe.js";
+import { EventfallError, MistakeError, mistake } from "../../core/errors.js";
+import { Fifo } from "../../support/fifo.js";
+import { startTimer } from "../../support/time.js";
+import type { Thread, ThreadListener } from "../crew.js";
+import { ENDED, Ledger, RUNNING, WAITING } from "../ledger.js";
+import type { Note } from "../protocol.js";
+import {
+  BATCH,
+  type BatchMessage,
+  cellsToSend,
+  kindOf,
+  READY,
+  REPORT,
+  type ReadyMessage,
+  type ReportMessage,
+} from "./messages.js";
+
+/** How long a worker's script has to call `serve`. */
+const LOAD_MILLISECONDS = 30_000;
+
+/** Two threads on one worker would each take the other's reports for their own. */
+const taken = new WeakSet<Worker>();
+
+const notLoaded = (why: string, cause?: unknown): Error =>
+  new EventfallError("ERR_NO_MODULE", `A worker of the pool ${why}.`, cause === undefined ? undefined : { cause });
+
+const crashed = (why: string, cause: Error): Error =>
+  new EventfallError("ERR_THREAD_CRASHED", `A worker of the pool ${why}. See cause for the reason.`, { cause });
+
+/** The page gets a worker's uncaught error only as words and a place. */
+const toError = ({ message, filename, lineno }: ErrorEvent): Error => new Error(`${message} (${filename}:${lineno})`);
+
+function newWorker(make: () => Worker): Worker {
+  let worker: Worker;
+  try {
+    worker = make();
+  } catch (cause) {
+    const reason = cause instanceof Error ? cause.message : describe(cause);
+    throw notLoaded(`could not be made (${reason}). Check the option worker`, cause);
+  }
+  if (typeof worker?.terminate !== "function" || typeof worker.addEventListener !== "function")
+    mistake("What worker returns", "a Web Worker", worker);
+  if (taken.has(worker))
+    throw new MistakeError("worker returned a Worker that is in use. Make a new one at each call.");
+  taken.add(worker);
+  return worker;
+}
+
+/** One Web Worker, with the page's copy of its ledger. */
+export class WorkerThread implements Thread {
+  readonly ledger = new Ledger();
+  readonly notes = new Fifo<Note>();
+  readonly #listener: ThreadListener;
+  readonly #worker: Worker;
+  /** Aborted when the worker is ended, after which nothing more is heard of it. */
+  readonly #life = new AbortController();
+  readonly #cancelLoadTimer: () => void;
+  #isReady = false;
+  /** How many cells of this batch's outcomes have arrived. */
+  #outcomeCells = 0;
+
+  constructor(listener: ThreadListener, make: () => Worker) {
+    const { signal } = this.#life;
+    const worker = newWorker(make);
+    this.#listener = listener;
+    this.#worker = worker;
+    worker.addEventListener("message", ({ data }) => this.#heard(data), { signal });
+    worker.addEventListener("error", (event) => this.#threw(event), { signal });
+    worker.addEventListener("messageerror", () => this.#crash(new Error("its message could not be read")), { signal });
+    this.#cancelLoadTimer = startTimer(LOAD_MILLISECONDS, () =>
+      this.#failToLoad(`did not call serve() within ${LOAD_MILLISECONDS} ms. Call it at the top level of its script`),
+    );
+  }
+
+  takeNote(): Note {
+    return this.notes.shift() as Note;
+  }
+
+  run(attached: unknown[], moved: ArrayBuffer[] = []): void {
+    const { ledger } = this;
+    const message: BatchMessage = [BATCH, ledger.count, cellsToSend(ledger.tasks, 0, ledger.taskCells), attached];
+    this.#outcomeCells = 0;
+    ledger.setStates(0, ledger.count, RUNNING);
+    try {
+      this.#worker.postMessage(message, moved);
+    } catch (cause) {
+      this.#crash(new Error("its batch could not be sent", { cause }));
+    }
+  }
+
+  end(): Promise<void> {
+    return this.#die(new Error("it was ended"));
+  }
+
+  #heard(message: unknown): void {
+    const kind = kindOf(message);
+    if (kind === REPORT) this.#report(message as ReportMessage);
+    else if (kind === READY) this.#ready(message as ReadyMessage);
+  }
+
+  #ready([, lock]: ReadyMessage): void {
+    this.#isReady = true;
+    this.#cancelLoadTimer();
+    // No event tells of a worker that has closed itself, or that other code has terminated. Its lock then comes free.
+    const onFree = (): void => this.#crash(new Error("it was closed, or terminated from outside the pool"));
+    if (lock) navigator.locks?.request(lock, { signal: this.#life.signal }, onFree).catch(() => {});
+    this.#listener.ready(this);
+  }
+
+  #report([, ended, outcomes, notes, taskMilliseconds]: ReportMessage): void {
+    const { ledger } = this;
+    ledger.outcomes.set(outcomes, this.#outcomeCells);
+    this.#outcomeCells += outcomes.length;
+    for (const note of notes) this.notes.push(note);
+    ledger.setStates(0, ended, ENDED);
+    ledger.setStates(taskMilliseconds === undefined ? ended + 1 : ended, ledger.count, WAITING);
+    if (taskMilliseconds === undefined) this.#listener.reported(this);
+    else {
+      ledger.taskMilliseconds = taskMilliseconds;
+      this.#listener.answered(this);
+    }
+  }
+
+  /** A worker outlives an uncaught error, so once it is ready it is left to its tasks. */
+  #threw(event: ErrorEvent): void {
+    event.preventDefault();
+    if (this.#isReady) this.#listener.error(crashed("had an uncaught error, and goes on", toError(event)));
+    else if (event.message) this.#failToLoad(`threw as it loaded (${event.message}). Mend its script`, toError(event));
+    else
+      this.#failToLoad(
+        "could not load its script. Check its URL, its imports and its syntax, and that the page's content " +
+          "security policy allows it under worker-src",
+      );
+  }
+
+  #failToLoad(why: string, cause?: Error): void {
+    this.#terminate();
+    this.#listener.failedToLoad(this, notLoaded(why, cause));
+  }
+
+  #crash(cause: Error): void {
+    if (!this.#life.signal.aborted) this.#die(cause).then(() => this.#listener.error(crashed("is gone", cause)));
+  }
+
+  async #die(cause: Error): Promise<void> {
+    if (this.#life.signal.aborted) return;
+    this.#terminate();
+    // The scheduler may be the caller, and hears of a death only between its own steps.
+    await undefined;
+    this.#listener.died(this, cause);
+  }
+
+  #terminate(): void {
+    this.#life.abort();
+    this.#cancelLoadTimer();
+    this.#worker.terminate();
+  }
+}
