@@ -56,6 +56,12 @@ export abstract class BasePool implements AsyncDisposable {
     const onChange = (): void => this.#changed();
     this.#scheduler = new Scheduler(bus, this.#catalog, threads, startThread, onChange, this.#reporter.error);
     this.#backlog = new Backlog(this.#scheduler, maxQueue, (name) => this.#reporter.emit(name));
+    try {
+      this.#scheduler.crew.fill();
+    } catch (error) {
+      this.#scheduler.crew.close();
+      throw error;
+    }
 
     if (signal?.aborted) this.#close(true, signal.reason);
     else if (signal) this.#leaveSignal = onAbort(signal, () => this.#close(true, signal.reason));

@@ -59,12 +59,6 @@ export class Scheduler implements ThreadListener {
       error,
     });
     this.crew = new Crew(threads, () => startThread(this));
-    try {
-      this.crew.fill();
-    } catch (failure) {
-      this.crew.close();
-      throw failure;
-    }
   }
 
   get pending(): number {

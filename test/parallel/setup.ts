@@ -1,44 +1,59 @@
 import { Bus } from "eventfall";
-import { Pool } from "eventfall/parallel";
-import { expect, onTestFinished, vi } from "vitest";
+import { expect, onTestFinished } from "vitest";
 import * as events from "./fixtures/events.js";
+import { actionOf, newPool, newWire } from "./node/platform.js";
 
-export const fixture = (name: string) => new URL(`./fixtures/${name}`, import.meta.url);
-export const actions = fixture("actions.js");
-export const sharedCells = (count: number) => new Int32Array(new SharedArrayBuffer(count * 4));
+export { LOSS_PER_DEATH, watchThreads } from "./node/platform.js";
+
 export const coded = (code: string, text = "") => ({ code, message: expect.stringContaining(text) });
-export const until = (isSo: () => unknown) => vi.waitUntil(isSo, { timeout: 30_000, interval: 2 });
 export const range = (count: number) => Array.from({ length: count }, (_, index) => index);
+export const allOk = (count: number) => range(count).map(() => "ok");
 
-/** A bus and a pool that last for one test. */
+export async function until(isSo: () => unknown) {
+  for (const end = Date.now() + 30_000; !isSo(); await new Promise((resolve) => setTimeout(resolve, 2)))
+    if (Date.now() > end) throw new Error(`This never came true: ${isSo}`);
+}
+
+/** A bus and a pool that last for one test: a Pool in Node, and a WebPool in a browser. */
 export function setup(options = {}, bus = new Bus()) {
-  const pool = new Pool(bus, { events, eventsModule: fixture("events.js"), threads: 1, ...options });
+  const pool = newPool(bus, { events, threads: 1, ...options });
   onTestFinished(() => pool.close({ force: true }));
-  const cells = sharedCells(4096);
+  const { wire, cells, open, counted } = newWire(8192);
   const notes: [unknown, unknown][] = [];
   const crashes: any[] = [];
   pool.status.on("error", (error) => crashes.push(error));
+  const action = (name: string, actionOptions?: object) => actionOf(pool, name, actionOptions);
 
   /** Runs one of the fixture's steps. `cell` counts how often it began. */
   const step = (name: string, cell = 0, actionOptions = {}): Promise<any> =>
-    pool.action(actions, "step", actionOptions)(new events.Job([name, cell]), cells);
+    action("step", actionOptions)(new events.Job([name, cell]), wire);
+
+  /** As `step`, in a delivery at `id`. */
+  function stepAt(id: any, ...args: Parameters<typeof step>): Promise<any> {
+    class Start {}
+    let task;
+    bus.on(Start, id, () => (task = step(...args)), { once: true });
+    bus.publish(new Start(), id);
+    return task;
+  }
 
   return {
     bus,
     pool,
+    wire,
     cells,
+    open,
+    counted,
     crashes,
+    action,
     step,
+    stepAt,
     call: (name: string, value?: unknown, ...args: unknown[]): Promise<any> =>
-      pool.action(actions, name)(new events.Job(value), ...args),
+      action(name)(new events.Job(value), ...args),
     /** Lists each Note that is published under `ids` from now on. */
     listen(...ids: any[]) {
       for (const id of ids) bus.on(events.Note, id, (note) => notes.push([note.value, id]));
       return notes;
-    },
-    open() {
-      Atomics.store(cells, 0, 1);
-      Atomics.notify(cells, 0);
     },
     /** Shows the pool that steps are quick, until it puts a burst of them in one batch for each thread. */
     async warm(actionOptions = {}) {

@@ -1,8 +1,6 @@
-import { execFile } from "node:child_process";
-import { promisify } from "node:util";
 import { describe, expect, test } from "vitest";
-import { Note } from "./fixtures/events.js";
-import { coded, fates, fixture, range, setup, until } from "./setup.js";
+import { Note } from "../fixtures/events.js";
+import { coded, fates, range, setup, until } from "../setup.js";
 
 describe("close", () => {
   test("finishes accepted work, refuses more, and never revives", async () => {
@@ -26,7 +24,7 @@ describe("close", () => {
   });
 
   test("by force rejects what is left, and what had not begun never runs", async () => {
-    const { pool, step, warm, cells } = setup();
+    const { pool, step, warm, cells, counted } = setup();
     await warm();
     const tasks = [step("spin", 1), ...range(3000).map((n) => step("pass", 2, { ordered: n > 2000 }))];
     const outcomes = fates(tasks);
@@ -35,7 +33,8 @@ describe("close", () => {
     await Promise.all([pool.close({ force: true }), gentle]);
     expect(new Set(await outcomes)).toEqual(new Set(["ERR_CLOSED"]));
     await expect(tasks[0]).rejects.toThrow("after this task began");
-    await expect(tasks[1]).rejects.toThrow("before this task began");
+    await expect(tasks[2000]).rejects.toThrow("before this task began");
+    await counted();
     expect([cells[2], pool.counts]).toMatchObject([0, { queued: 0, running: 0, failed: 3001 }]);
   });
 
@@ -49,18 +48,21 @@ describe("close", () => {
   });
 
   test("by force, from an action on an ordered task's event, rejects the tasks that wait for that one", async () => {
-    const { bus, pool, step, cells } = setup();
+    const { bus, pool, step, cells, counted } = setup();
     bus.on(Note, () => void pool.close({ force: true }));
     const tasks = ["sendAround", "pass", "pass"].map((name) => step(name, 1, { ordered: true }));
     expect(await fates(tasks)).toEqual(["ok", "ERR_CLOSED", "ERR_CLOSED"]);
     await pool.close();
+    await counted();
     expect(cells[1]).toBe(1);
   });
 
   test("is what `await using` calls", async () => {
     const { pool, step } = setup();
     step("nap");
-    await pool[Symbol.asyncDispose]();
+    {
+      await using _ = pool;
+    }
     expect([pool.counts.done, await fates([step("pass")])]).toEqual([1, ["ERR_CLOSED"]]);
   });
 
@@ -70,37 +72,5 @@ describe("close", () => {
     controller.abort("the scene ended");
     await expect(task).rejects.toMatchObject({ code: "ERR_CLOSED", cause: "the scene ended" });
     expect(await fates([setup({ signal: controller.signal }).step("pass")])).toEqual(["ERR_CLOSED"]);
-  });
-});
-
-describe("a process that never closes its pool", () => {
-  async function output(body: string) {
-    const program = `
-      import { Bus } from "eventfall";
-      import { Pool } from "eventfall/parallel";
-      import * as events from "${fixture("events.js")}";
-      const pool = new Pool(new Bus(), { events, eventsModule: "${fixture("events.js")}", threads: 2 });
-      const step = (name, options) => pool.action("${fixture("actions.js")}", "step", options)(new events.Job([name]));
-      ${body}`;
-    const run = promisify(execFile)(process.execPath, ["--input-type=module", "-e", program], { timeout: 50_000 });
-    const { stdout, stderr } = await run;
-    return stdout + stderr;
-  }
-
-  test("exits if the pool was never used", async () => {
-    expect(await output("")).toBe("");
-  });
-
-  test("lives until its work is done, through a crash and a timeout, and then exits", async () => {
-    const body = `
-      pool.status.on("error", () => {});
-      for (const [name, timeout] of [["exit"], ["never", 30], ["nap", 1e9]])
-        step(name, { ordered: true, timeout }).then(() => "done", (error) => error.code).then(console.log);`;
-    expect(await output(body)).toBe("ERR_OUTCOME_UNKNOWN\nERR_TIMEOUT\ndone\n");
-  });
-
-  test("prints all that its tasks printed", async () => {
-    const module = "data:text/javascript,export function say() { for (const n of [1, 2, 3]) console.log(String(n)); }";
-    expect(await output(`pool.action("${module}", "say")({});`)).toBe("1\n2\n3\n");
   });
 });

@@ -1,9 +1,9 @@
 import { Bus, ROOT } from "eventfall";
 import { mainBus } from "eventfall/worker";
 import { expect, test } from "vitest";
-import { currentCause, currentDelivery, observe } from "../../dist/core/seam.js";
-import { Job, Note } from "./fixtures/events.js";
-import { actions, coded, range, setup } from "./setup.js";
+import { currentCause, currentDelivery, observe } from "../../../dist/core/seam.js";
+import { Job, Note } from "../fixtures/events.js";
+import { coded, range, setup } from "../setup.js";
 
 test("what a task sends is published once, in order, as it was, before the promise settles", async () => {
   const { step, listen } = setup();
@@ -32,17 +32,17 @@ test("a task that fails publishes nothing", async () => {
 });
 
 test("currentId leads back to the same ID, of any kind", async () => {
-  const { bus, pool, listen } = setup();
+  const { bus, action, listen } = setup();
   const ids = [ROOT, "", "goblin", "x".repeat(500), 0, 5n, Symbol("s"), { hp: 1 }, { hp: 1, attack() {} }];
   const notes = listen(...ids);
-  for (const id of ids) bus.on(Job, id, pool.action(actions, "send"));
+  for (const id of ids) bus.on(Job, id, action("send"));
   await Promise.all(ids.map((id, index) => bus.publishAsync(new Job([index]), id)));
   expect(notes.map(([index, id]) => ids[index as number] === id)).toEqual(ids.map(() => true));
 });
 
 test("currentId is the ID itself where that can travel, after a hop too", async () => {
-  const { bus, pool } = setup();
-  for (const id of [ROOT, "far"]) bus.on(Job, id, pool.action(actions, "currentId"));
+  const { bus, action } = setup();
+  for (const id of [ROOT, "far"]) bus.on(Job, id, action("currentId"));
   bus.register({ type: Job, action: bus.republish, actionArgs: ["far"] });
   expect((await bus.publishAsync(new Job(0))).results).toEqual(["ROOT", "far"]);
 });
@@ -54,13 +54,6 @@ test("one task's token for an entity is no ID in another task", async () => {
   bus.on(Job, second, () => step("sendToKeptId"));
   await bus.publishAsync(new Job(0), first);
   await expect(bus.publishAsync(new Job(0), second)).rejects.toMatchObject(coded("ERR_MISTAKE", "this task's"));
-});
-
-test("a timer that a task left behind cannot send in the name of the next task", async () => {
-  const { step, cells, listen } = setup();
-  const notes = listen(ROOT);
-  await Promise.all([step("sendLater"), step("awaitGate")]);
-  expect([cells[0], notes]).toEqual([1, []]);
 });
 
 test("outside a task, mainBus has no ID and says where to use it", () => {
@@ -79,9 +72,9 @@ test("an action that throws on a sent event stops no other event, and rejects th
 test("onError takes a task's error, and those of the actions on what it sent", async () => {
   const errors: unknown[] = [];
   const bus = new Bus({ onError: (error: any, { id }) => errors.push([error.name, id]) });
-  const { pool, call } = setup({}, bus);
+  const { action, call } = setup({}, bus);
   bus.on(Note, ({ value }) => JSON.parse(value));
-  bus.on(Job, "unit", pool.action(actions, "inspect"));
+  bus.on(Job, "unit", action("inspect"));
   bus.publish(new Job(null), "unit");
   expect(await call("send", ["{"])).toBe("sent");
   expect(errors).toEqual([
@@ -91,20 +84,20 @@ test("onError takes a task's error, and those of the actions on what it sent", a
 });
 
 test("a sent event may start another task, even with one thread", async () => {
-  const { bus, pool, step } = setup();
+  const { bus, action, step } = setup();
   let second;
   bus.on(Job, "again", (job) => {
-    second = pool.action(actions, "doubled")(job);
+    second = action("doubled")(job);
   });
   await step("sendJob");
   expect(await second).toBe(2);
 });
 
 test("observers see a sent event as caused by the delivery that began its task", async () => {
-  const { bus, pool } = setup();
+  const { bus, action } = setup();
   const seen: any[] = [];
   observe(bus, { visit: () => void seen.push([currentDelivery(bus), currentCause(bus)]) });
-  bus.on(Job, pool.action(actions, "send"));
+  bus.on(Job, action("send"));
   await bus.publishAsync(new Job([1]));
   expect(seen[0][1]).toBeUndefined();
   expect(seen[1][1]).toBe(seen[0][0]);

@@ -1,20 +1,23 @@
 import { describe, expect, test } from "vitest";
-import { Job } from "./fixtures/events.js";
-import { actions, coded, fates, range, setup, until } from "./setup.js";
+import { Job, Note } from "../fixtures/events.js";
+import { coded, fates, range, setup, until } from "../setup.js";
 
 describe("order", () => {
   test("one thread runs tasks first in, first out", async () => {
-    const { call, cells } = setup();
-    expect(await Promise.all(range(5000).map(() => call("addOne", 0, cells)))).toEqual(range(5000));
+    const { call } = setup();
+    expect(await Promise.all(range(5000).map(() => call("countCalls")))).toEqual(range(5000));
   });
 
   test("ordered runs one ID's events one at a time, in the order of publishing", async () => {
-    const { bus, pool, cells } = setup({ threads: 3 });
-    const action = pool.action(actions, "inTurn", { ordered: true });
+    const { bus, action } = setup({ threads: 3 });
     const ids = ["a", 1, {}, {}];
-    for (const id of ids) bus.register({ type: Job, id, action, actionArgs: [cells] });
-    await Promise.all(range(100).flatMap((turn) => ids.map((id, line) => bus.publishAsync(new Job([line, turn]), id))));
-    expect([...cells.subarray(0, 4)]).toEqual([200, 200, 200, 200]);
+    const logs = ids.map((): string[] => []);
+    for (const [line, id] of ids.entries()) {
+      bus.on(Job, id, action("reportAndSend", { ordered: true }));
+      bus.on(Note, id, ({ value }) => logs[line].push(value));
+    }
+    await Promise.all(range(100).flatMap((turn) => ids.map((id) => bus.publishAsync(new Job(turn), id))));
+    expect(logs).toEqual(ids.map(() => range(100).flatMap((turn) => [`begin ${turn}`, `end ${turn}`])));
   });
 
   test("a slow ID holds up no other, but does hold its own, across ordered actions and past a failure", async () => {
@@ -37,13 +40,14 @@ describe("order", () => {
   });
 
   test("a slow task holds up neither those before it in its batch nor those after it", async () => {
-    const { step, open, warm, cells } = setup({ threads: 2 });
+    const { step, open, warm, cells, counted } = setup({ threads: 2 });
     await warm();
     const tasks = range(400).map((n) => step(n === 50 ? "hold" : n % 9 ? "pass" : "returnDate", n + 1));
     const [slow] = tasks.splice(50, 1);
     await Promise.all(tasks);
     open();
     await slow;
+    await counted();
     expect([...cells.subarray(1, 401)]).toEqual(range(400).map(() => 1));
   });
 
@@ -51,16 +55,40 @@ describe("order", () => {
     const { step, open, warm, cells } = setup({ threads: 3 });
     await warm();
     const tasks = range(300).map((n) => (n < 3 ? step("hold", 1) : step("pass")));
-    await until(() => Atomics.load(cells, 1) === 3);
+    await until(() => cells[1] === 3);
     open();
     expect(new Set(await fates(tasks))).toEqual(new Set(["ok"]));
   });
 });
 
+describe("priority", () => {
+  /** Gives the order in which tasks of these options end, if all wait for one thread. */
+  async function orderOf(optionsOfEach: object[]) {
+    const { step, open, cells } = setup();
+    const first = step("hold", 1);
+    await until(() => cells[1] === 1);
+    const order: number[] = [];
+    const tasks = optionsOfEach.map((options, n) => step("pass", 0, options).then(() => order.push(n)));
+    open();
+    await Promise.all([first, ...tasks]);
+    return order;
+  }
+
+  test("lets the highest begin first, and equals in the order of publishing", async () => {
+    const priorities = [-1, 0, 2, undefined, 2, Infinity, -1];
+    expect(await orderOf(priorities.map((priority) => ({ priority })))).toEqual([5, 2, 4, 1, 3, 0, 6]);
+  });
+
+  test("never takes an ordered task past an earlier one of its ID", async () => {
+    const options = [{ ordered: true }, { ordered: true, priority: 9 }, { priority: 1 }];
+    expect(await orderOf(options)).toEqual([2, 0, 1]);
+  });
+});
+
 describe("the queue", () => {
   test("holds 100,000 tasks by default, and refuses the next with a clear error", async () => {
-    const { pool } = setup();
-    const echo = pool.action(actions, "echo");
+    const { pool, action } = setup();
+    const echo = action("echo");
     const accepted = range(100_000).map((n) => echo(new Job(n)));
     await expect(echo(new Job(0))).rejects.toMatchObject(coded("ERR_QUEUE_FULL", "pool.room()"));
     await Promise.all(accepted);
@@ -68,10 +96,10 @@ describe("the queue", () => {
   });
 
   test("bounds ordered tasks and those with a timeout too, and leaves a refused task its buffer", async () => {
-    const { pool, step } = setup({ maxQueue: 2 });
+    const { action, step } = setup({ maxQueue: 2 });
     const bytes = new Uint8Array(1);
     const tasks = range(3).map(() => step("pass", 0, { ordered: true, timeout: 1e5 }));
-    tasks.push(pool.action(actions, "echo", { transfer: true })(new Job(bytes)));
+    tasks.push(action("echo", { transfer: true })(new Job(bytes)));
     expect(await fates(tasks)).toEqual(["ok", "ok", "ERR_QUEUE_FULL", "ERR_QUEUE_FULL"]);
     expect(bytes.length).toBe(1);
   });

@@ -1,0 +1,91 @@
+import { execFile } from "node:child_process";
+import { getEventListeners } from "node:events";
+import { PassThrough } from "node:stream";
+import { promisify } from "node:util";
+import { connectStream, StreamError, StreamLine } from "eventfall/node";
+import { describe, expect, test } from "vitest";
+import { collect } from "../../support/memory.js";
+import { Job } from "../fixtures/events.js";
+import { setup, until } from "../setup.js";
+import { actions, fixture } from "./platform.js";
+
+test("keeps nothing of a task that has settled", async () => {
+  const { bus, pool } = setup();
+  const refs = await (async () => {
+    const [id, arg] = [{}, {}];
+    const end = bus.register({
+      type: Job,
+      id,
+      action: pool.action(actions, "echo", { ordered: true }),
+      actionArgs: [arg],
+    });
+    await Promise.all([bus.publishAsync(new Job(1), id), bus.publishAsync(new Job(2), id)]);
+    end();
+    return [new WeakRef(id), new WeakRef(arg)];
+  })();
+  await collect();
+  expect(refs.map((ref) => ref.deref())).toEqual([undefined, undefined]);
+});
+
+test("a cancelled task leaves the queue at once, and a signal that lives on keeps no task", async () => {
+  const { bus, pool, action, step, cells } = setup();
+  const { signal } = new AbortController();
+  step("hold", 1).catch(() => {});
+  await until(() => cells[1] === 1);
+  const refs = (() => {
+    const [id, arg] = [{}, {}];
+    const echo = action("echo", { signal, supersede: true, ordered: true });
+    const end = bus.register({ type: Job, id, action: echo, actionArgs: [arg] });
+    for (const n of [1, 2]) bus.publish(new Job(n), id);
+    pool.cancel({ id });
+    end();
+    return [new WeakRef(id), new WeakRef(arg)];
+  })();
+  await collect();
+  expect([...refs.map((ref) => ref.deref()), getEventListeners(signal, "abort")]).toEqual([undefined, undefined, []]);
+});
+
+test("a cancelled task does not end the stream whose line started it", async () => {
+  const { bus, pool, action } = setup();
+  const stream = new PassThrough();
+  const link = connectStream(bus, stream, { lines: true });
+  const errors: unknown[] = [];
+  bus.on(StreamError, (error) => errors.push(error));
+  bus.on(StreamLine, () => action("currentId", { signal: AbortSignal.abort() })({}));
+  stream.write("one\ntwo\nthree\n");
+  await until(() => pool.counts.failed === 3 || errors.length > 0);
+  expect([pool.counts.failed, errors, stream.destroyed]).toEqual([3, [], false]);
+  link.close();
+});
+
+describe("a process that never closes its pool", () => {
+  async function output(body: string) {
+    const program = `
+      import { Bus } from "eventfall";
+      import { Pool } from "eventfall/parallel";
+      import * as events from "${fixture("events.js")}";
+      const pool = new Pool(new Bus(), { events, eventsModule: "${fixture("events.js")}", threads: 2 });
+      const step = (name, options) => pool.action("${actions}", "step", options)(new events.Job([name]));
+      ${body}`;
+    const run = promisify(execFile)(process.execPath, ["--input-type=module", "-e", program], { timeout: 50_000 });
+    const { stdout, stderr } = await run;
+    return stdout + stderr;
+  }
+
+  test("exits if the pool was never used", async () => {
+    expect(await output("")).toBe("");
+  });
+
+  test("lives until its work is done, through a crash and a timeout, and then exits", async () => {
+    const body = `
+      pool.status.on("error", () => {});
+      for (const [name, timeout] of [["exit"], ["never", 30], ["nap", 1e9]])
+        step(name, { ordered: true, timeout }).then(() => "done", (error) => error.code).then(console.log);`;
+    expect(await output(body)).toBe("ERR_OUTCOME_UNKNOWN\nERR_TIMEOUT\ndone\n");
+  });
+
+  test("prints all that its tasks printed", async () => {
+    const module = "data:text/javascript,export function say() { for (const n of [1, 2, 3]) console.log(String(n)); }";
+    expect(await output(`pool.action("${module}", "say")({});`)).toBe("1\n2\n3\n");
+  });
+});
