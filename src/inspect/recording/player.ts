@@ -178,6 +178,9 @@ export class Player implements Listener<Story> {
     if (this.#playing) return deliver();
     const cause = this.#watcher.cause();
     const cue = this.#recognize(arrival, cause);
+    const story = cause?.origin.index;
+    // The recorded task was cancelled before it could send this, so the bus must not get it now.
+    if (!cue && story !== undefined && this.script.wasCancelled(story)) return false;
     if (!cue) return deliver();
     const { index } = cue;
     if (this.script.isDone(cue)) return answer(cue, this.#outcomes.get(index) ?? this.#olderOutcomes.get(index), given);

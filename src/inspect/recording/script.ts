@@ -23,9 +23,14 @@ const OPEN = 2;
 const HAS_STRAY = 4;
 /** A held delivery threw, too late to reject its task as it did in the recording. */
 const KEPT_ERROR = 8;
+/** A task of it was cancelled in the recording. In a replay, that task may get further before it is. */
+const CANCELLED = 16;
 
 const rejectionOf = ({ kind, text }: Cue): StoredError | undefined =>
   kind === "settled" ? (JSON.parse(text) as SettledLine).error : undefined;
+
+const isCancellation = (error: StoredError | undefined): boolean =>
+  error?.name === "AbortError" && error.code === "ERR_CANCELLED";
 
 /**
  * A recording, and how far its replay has come. A story is an outside event with all that it causes later, and goes
@@ -57,8 +62,13 @@ export class Script {
     this.findings = new Findings(cues);
     this.pending = new Uint32Array(cues.length);
     this.#marks = new Uint8Array(cues.length);
-    for (const { story, pending } of cues) this.#marks[story] = pending > 0 ? OPEN : 0;
+    const cancelled: number[] = [];
+    for (const cue of cues) {
+      this.#marks[cue.story] = cue.pending > 0 ? OPEN : 0;
+      if (isCancellation(rejectionOf(cue))) cancelled.push(cue.story);
+    }
     this.isWhole = !isPartial && !this.#marks.includes(OPEN);
+    for (const story of cancelled) this.#mark(story, CANCELLED);
   }
 
   isDone({ index }: Cue): boolean {
@@ -72,6 +82,10 @@ export class Script {
 
   hasStray(story: number): boolean {
     return this.#has(story, HAS_STRAY);
+  }
+
+  wasCancelled(story: number): boolean {
+    return this.#has(story, CANCELLED);
   }
 
   markKeptError(story: number): void {
@@ -116,7 +130,8 @@ export class Script {
     this.#compareCaused();
     for (const cue of this.cues) {
       const error = this.isDone(cue) ? undefined : rejectionOf(cue);
-      if (error) this.#reportRejections(cue.story, [`an action no longer rejects with the ${errorWords(error)}`]);
+      if (error && !isCancellation(error))
+        this.#reportRejections(cue.story, [`an action no longer rejects with the ${errorWords(error)}`]);
     }
     for (const [story, added] of this.#rejections) this.#reportRejections(story, added);
   }

@@ -1,5 +1,6 @@
 import { TextList } from "../../catalog/text-list.js";
 import type { Meter } from "../../catalog/text-meter.js";
+import { CancelledError } from "../../core/errors.js";
 import type { BusId } from "../../core/keys.js";
 import {
   type AnyBus,
@@ -186,7 +187,7 @@ export class Watcher<O extends Origin> implements Observer {
       () => settle(),
       (thrown) => {
         settle(storeError(thrown));
-        if (rethrows) throw thrown;
+        if (rethrows && !(thrown instanceof CancelledError)) throw thrown;
       },
     );
   }

@@ -1,4 +1,5 @@
 import { once } from "node:events";
+import { next } from "eventfall";
 import { trace } from "eventfall/inspect";
 import { Pool } from "eventfall/parallel";
 import { describe, expect, onTestFinished, test } from "vitest";
@@ -116,5 +117,61 @@ describe("tasks that finish in another order are no difference", () => {
     expect(await messages(second.bus, text, { events })).toEqual([]);
     expect([first.seen[0], first.seen.at(-1)]).toEqual([0, 1]);
     expect(second.seen).toEqual(first.seen);
+  });
+});
+
+describe("a task that was cancelled in the recording", () => {
+  function superseding(openGates: number[], supersede = true) {
+    const { bus, pool } = pooled();
+    const gates = new Int32Array(new SharedArrayBuffer(12));
+    for (const gate of openGates) gates[gate] = 1;
+    const seen: string[] = [];
+    bus.register({ type: Job, action: pool.action(module, "reporting", { supersede }), actionArgs: [gates] });
+    bus.on(Progress, ({ value }) => seen.push(`progress ${value}`));
+    bus.on(Done, "done", ({ value }) => seen.push(`done ${value}`));
+    return { bus, seen };
+  }
+
+  /** Job 2 supersedes job 1, which has sent its first progress. */
+  async function recordTwo() {
+    const { bus, seen } = superseding([2]);
+    const text = await recorded(
+      bus,
+      async () => {
+        bus.publish(new Job(1));
+        await next(bus, Progress);
+        await bus.publishAsync(new Job(2));
+      },
+      { events },
+    );
+    return { text, seen };
+  }
+
+  test("has its progress as caused events, and its AbortError, which is no unhandled rejection", async () => {
+    const { text, seen } = await recordTwo();
+    expect(seen).toEqual(["progress 1", "progress 2", "progress -2", "done 2"]);
+    expect(body(text).filter(({ n }) => n === 1)).toMatchObject([
+      { kind: "outside" },
+      { kind: "caused" },
+      { kind: "settled", error: { name: "AbortError", code: "ERR_CANCELLED" } },
+    ]);
+  });
+
+  test.each([
+    ["is cancelled again", () => superseding([2])],
+    ["gets to its end", () => superseding([1, 2], false)],
+  ])("gives the bus the same events in a replay where it %s", async (_, make) => {
+    const { text, seen } = await recordTwo();
+    const again = make();
+    expect(await messages(again.bus, text, { events })).toEqual([]);
+    expect(again.seen).toEqual(seen);
+  });
+
+  test("excuses no other: one that is cancelled only in the replay is a difference", async () => {
+    const drive = (bus) => Promise.all([1, 2].map((value) => bus.publishAsync(new Job(value))));
+    const text = await recorded(superseding([1, 2], false).bus, drive, { events });
+    expect((await messages(superseding([1, 2]).bus, text, { events })).join()).toContain(
+      "now rejects with the AbortError",
+    );
   });
 });
