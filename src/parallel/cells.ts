@@ -22,7 +22,8 @@ export class CellWriter {
   /** What `attach` was given, for the reader. */
   readonly attached: unknown[] = [];
   #at = 0;
-  readonly #texts = new Map<string, number>();
+  /** Made when it is needed, which for most outcomes is never. */
+  #texts: Map<string, number> | undefined;
   /** The texts and arrays that were first met in the value that is being written. */
   #newTexts: string[] | undefined;
   readonly #arrays: unknown[] = [];
@@ -46,7 +47,7 @@ export class CellWriter {
     this.#newTexts = undefined;
     if (this.#put(value) && this.#at <= this.cells.length - this.reserved) return true;
     this.#at = start;
-    for (const text of this.#newTexts ?? []) this.#texts.delete(text);
+    for (const text of this.#newTexts ?? []) this.#texts?.delete(text);
     return false;
   }
 
@@ -85,6 +86,7 @@ export class CellWriter {
 
   #text(text: string): boolean {
     if (text.length > MAX_LENGTH) return false;
+    this.#texts ??= new Map();
     const index = this.#texts.get(text);
     if (index !== undefined) return this.#pair(OLD_TEXT, index);
     this.#texts.set(text, this.#texts.size);

@@ -3,7 +3,7 @@ import { fromCloned } from "../catalog/cloned.js";
 import { fromThrown, type Thrown } from "../catalog/thrown.js";
 import type { Bus } from "../core/bus.js";
 import { throwAll } from "../core/errors.js";
-import { type BusId, ROOT } from "../core/keys.js";
+import { ROOT } from "../core/keys.js";
 import { causedBy } from "../core/seam.js";
 import { thrownBy } from "../support/far-actions.js";
 import { type Outcome, OWN_ID, type Progress, type SentId, THREW } from "./protocol.js";
@@ -24,8 +24,6 @@ export function quietly<T>(promise: Promise<T>): Promise<T> {
   promise.catch(() => {});
   return promise;
 }
-
-const toBusId = (id: SentId, task: Task): BusId => (id === OWN_ID ? task.id : id) ?? ROOT;
 
 /** Settles each task once, publishes what tasks send, and counts them. */
 export class Settler {
@@ -73,8 +71,7 @@ export class Settler {
   publishProgress(task: Task, [, id, data]: Progress): void {
     if (task.isSettled) return;
     try {
-      const event = fromCloned(data, this.catalog) as object;
-      causedBy(this.bus, task.cause, () => this.bus.publish(event, toBusId(id, task)));
+      this.#publishFor(task, fromCloned(data, this.catalog) as object, id);
     } catch (error) {
       this.listener.error(error);
     }
@@ -103,21 +100,23 @@ export class Settler {
     return fromThrown(thrown, this.catalog);
   }
 
-  #publish(task: Task, outcome: readonly unknown[]): void {
+  #publish(task: Task, outcome: unknown[]): void {
     // All are read before any is published, so that one that cannot be read leaves the task with no effect.
-    const sent: [event: object, id: BusId][] = [];
-    for (let at = 2; at < outcome.length; at += 2)
-      sent.push([fromCloned(outcome[at + 1], this.catalog) as object, toBusId(outcome[at] as SentId, task)]);
-    const errors: unknown[] = [];
-    causedBy(this.bus, task.cause, () => {
-      for (const [event, id] of sent) {
-        try {
-          this.bus.publish(event, id);
-        } catch (error) {
-          errors.push(error);
-        }
+    for (let at = 3; at < outcome.length; at += 2) outcome[at] = fromCloned(outcome[at], this.catalog);
+    let errors: unknown[] | undefined;
+    for (let at = 2; at < outcome.length; at += 2) {
+      try {
+        this.#publishFor(task, outcome[at + 1] as object, outcome[at] as SentId);
+      } catch (error) {
+        errors ??= [];
+        errors.push(error);
       }
-    });
-    throwAll(errors);
+    }
+    if (errors) throwAll(errors);
+  }
+
+  #publishFor(task: Task, event: object, sentId: SentId): void {
+    const id = (sentId === OWN_ID ? task.id : sentId) ?? ROOT;
+    causedBy(this.bus, task.cause, () => this.bus.publish(event, id));
   }
 }

@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { CellReader, CellWriter } from "../../dist/parallel/cells.js";
+import { NumberTextReader, NumberTextWriter } from "../../dist/parallel/web/number-text.js";
 
 test("values come out of cells as they went in, whichever of them had to be attached", () => {
   const { value } = fc.letrec((tie) => ({
@@ -26,4 +27,15 @@ test("cells take small trees, and no array that occurs twice", () => {
   const writer = new CellWriter(new Float64Array(100));
   const part = ["Click", "x", 1];
   expect([writer.write([0, part]), writer.write([part, part]), writer.write(part)]).toEqual([true, false, true]);
+});
+
+test("numbers come out of a text as they went in", () => {
+  const number = fc.oneof(fc.double(), fc.integer(), fc.constantFrom(0, -0, 0xd800, 0xfffe, 0xffff, 0x10000, -1));
+  const property = fc.property(fc.array(number), (numbers) => {
+    const writer = new NumberTextWriter();
+    for (const each of numbers) writer.write(each);
+    const reader = new NumberTextReader(structuredClone(writer.text()), 0);
+    expect(numbers.map(() => reader.read())).toStrictEqual(numbers);
+  });
+  fc.assert(property, { seed: 7, numRuns: 500 });
 });

@@ -11,12 +11,19 @@ const setup: Setup = workerData;
 const modules = new Modules(setup);
 let port: MessagePort;
 
+/** What tasks printed is passed on by the main thread, which may exit as soon as it has the answer. */
+async function flushOutput(): Promise<void> {
+  for (const stream of [process.stdout, process.stderr])
+    if (stream.writableLength > 0) await new Promise((resolve) => stream.write("", resolve));
+}
+
 const runner = new Runner(new Ledger(setup.memory), {
   // With this, a timer that one task left behind never speaks for the next.
   links: new AsyncLocalStorage(),
   find: (target) => modules.find(target) ?? (() => modules.load(target)),
   send: (note, moved) => port.postMessage(note, moved),
   mayGoOn: () => true,
+  finish: () => (process.stdout.writableLength + process.stderr.writableLength > 0 ? flushOutput() : undefined),
 });
 
 /** Takes the port for notes. This comes before the first batch. */
@@ -24,9 +31,4 @@ export function connect(given: MessagePort): void {
   port = given;
 }
 
-export async function run(attached: unknown[] | undefined): Promise<void> {
-  await runner.run(attached);
-  // What tasks printed is passed on by the main thread, which may exit as soon as it has the answer.
-  for (const stream of [process.stdout, process.stderr])
-    if (stream.writableLength > 0) await new Promise((resolve) => stream.write("", resolve));
-}
+export const run = (attached: unknown[] | undefined): Promise<unknown> => runner.run(attached);

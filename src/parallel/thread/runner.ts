@@ -21,6 +21,8 @@ export interface Host extends Sender {
   find(target: Target): Loaded | (() => Promise<Loaded>);
   /** Whether to begin another task of the batch. */
   mayGoOn(): boolean;
+  /** The batch is over. */
+  finish(): Promise<unknown> | undefined;
 }
 
 /** For a thread whose task has expired. It is about to be ended, and must not be given another batch until then. */
@@ -39,7 +41,7 @@ export class Runner {
     setTaskLinks(host.links);
   }
 
-  async run(attached: unknown[] | undefined): Promise<void> {
+  async run(attached: unknown[] | undefined): Promise<unknown> {
     const { ledger, host } = this;
     const { count } = ledger;
     const tasks = new CellReader(ledger.tasks, attached);
@@ -94,6 +96,7 @@ export class Runner {
     }
     // With nothing to go by, tasks are taken to be slow, and the next one is measured alone.
     ledger.taskMilliseconds = ran > 0 ? (performance.now() - start) / ran : Number.POSITIVE_INFINITY;
+    return host.finish();
   }
 
   #call(

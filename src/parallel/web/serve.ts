@@ -7,16 +7,7 @@ import { Ledger, UNWATCHED_MILLISECONDS } from "../ledger.js";
 import { type Note, PROGRESS, type Target } from "../protocol.js";
 import { type TaskLink, type TaskLinks, taskLinks } from "../thread/current.js";
 import { type Host, type Loaded, Runner } from "../thread/runner.js";
-import {
-  BATCH,
-  type BatchMessage,
-  cellsToSend,
-  kindOf,
-  READY,
-  REPORT,
-  type ReadyMessage,
-  type ReportMessage,
-} from "./messages.js";
+import { postUpdate, readUpdate, readyMessage, STILL_RUNNING } from "./messages.js";
 
 /**
  * Offers `functions` to the `WebPool` that started this worker, each under its key. `events` is the pool's catalog.
@@ -39,11 +30,9 @@ export function serve(functions: Readonly<Record<string, FarFunction>>, options:
     throw new MistakeError("serve() needs a Web Worker. Elsewhere, import only types from the script that calls it.");
 
   const host = new WorkerHost(served, catalog);
-  addEventListener("message", ({ data }) => {
-    if (kindOf(data) === BATCH) host.run(data);
-  });
+  addEventListener("message", ({ data }) => host.hear(data));
   // The timer lets the rest of the script run first. If that throws, the worker has failed to load and gets no task.
-  holdLock().then((lock) => setTimeout(() => postMessage([READY, lock] satisfies ReadyMessage)));
+  holdLock().then((lock) => setTimeout(() => postMessage(readyMessage(lock))));
 }
 
 /** Takes a Web Lock for as long as this worker lives, and gives its name. Only a secure context has locks. */
@@ -74,6 +63,7 @@ class WorkerHost implements Host {
   readonly #runner = new Runner(new Ledger(), this);
   /** When to stop beginning tasks of this batch. */
   #deadline = 0;
+  #timer: ReturnType<typeof setTimeout> | undefined;
   #reportedCells = 0;
   #notes: Note[] = [];
   #moved: ArrayBuffer[] = [];
@@ -83,17 +73,17 @@ class WorkerHost implements Host {
     readonly catalog: Catalog,
   ) {}
 
-  async run([, count, tasks, attached]: BatchMessage): Promise<void> {
+  hear(message: unknown): void {
     const { ledger } = this.#runner;
-    ledger.tasks.set(tasks);
-    ledger.open(count, tasks.length);
+    const batch = readUpdate(message, ledger.tasks);
+    if (!batch) return;
+    const { count, end, extras } = batch;
+    ledger.open(count, end);
     this.#reportedCells = 0;
     this.#deadline = performance.now() + UNWATCHED_MILLISECONDS;
     // A task that awaits for long must hold up neither the outcomes before it nor the tasks behind it.
-    const timer = count > 1 ? setTimeout(() => this.#report(undefined), UNWATCHED_MILLISECONDS) : undefined;
-    await this.#runner.run(attached);
-    clearTimeout(timer);
-    this.#report(ledger.taskMilliseconds);
+    if (count > 1) this.#timer = setTimeout(() => this.#report(), UNWATCHED_MILLISECONDS);
+    this.#runner.run(extras);
   }
 
   find([, name]: Target): Loaded {
@@ -106,18 +96,28 @@ class WorkerHost implements Host {
   send(note: Note, moved: ArrayBuffer[] | undefined): void {
     this.#notes.push(note);
     for (const buffer of moved ?? []) this.#moved.push(buffer);
-    if (note[0] === PROGRESS) this.#report(undefined);
+    if (note[0] === PROGRESS) this.#report();
   }
 
   mayGoOn(): boolean {
     return performance.now() < this.#deadline;
   }
 
-  #report(taskMilliseconds: number | undefined): void {
+  finish(): undefined {
+    this.#report(this.#runner.ledger.taskMilliseconds);
+  }
+
+  #report(taskMilliseconds = STILL_RUNNING): void {
     const { ledger, ended, outcomeCells } = this.#runner;
-    const outcomes = cellsToSend(ledger.outcomes, this.#reportedCells, outcomeCells);
-    const message: ReportMessage = [REPORT, ended, outcomes, this.#notes, taskMilliseconds];
-    postMessage(message, { transfer: this.#moved });
+    const report = {
+      count: ended,
+      taskMilliseconds,
+      start: this.#reportedCells,
+      end: outcomeCells,
+      extras: this.#notes,
+    };
+    postUpdate(self as unknown as Worker, report, ledger.outcomes, this.#moved);
+    clearTimeout(this.#timer);
     this.#reportedCells = outcomeCells;
     this.#notes = [];
     this.#moved = [];

@@ -5,16 +5,7 @@ import { startTimer } from "../../support/time.js";
 import type { Thread, ThreadListener } from "../crew.js";
 import { ENDED, Ledger, RUNNING, WAITING } from "../ledger.js";
 import type { Note } from "../protocol.js";
-import {
-  BATCH,
-  type BatchMessage,
-  cellsToSend,
-  kindOf,
-  READY,
-  REPORT,
-  type ReadyMessage,
-  type ReportMessage,
-} from "./messages.js";
+import { isReady, postUpdate, readUpdate, STILL_RUNNING, type Update } from "./messages.js";
 
 /** How long a worker's script has to call `serve`. */
 const LOAD_MILLISECONDS = 30_000;
@@ -57,8 +48,6 @@ export class WorkerThread implements Thread {
   readonly #life = new AbortController();
   readonly #cancelLoadTimer: () => void;
   #isReady = false;
-  /** How many cells of this batch's outcomes have arrived. */
-  #outcomeCells = 0;
 
   constructor(listener: ThreadListener, make: () => Worker) {
     const { signal } = this.#life;
@@ -77,13 +66,17 @@ export class WorkerThread implements Thread {
     return this.notes.shift() as Note;
   }
 
-  run(attached: unknown[], moved: ArrayBuffer[] = []): void {
+  run(attached: unknown[], moved: ArrayBuffer[] | undefined): void {
     const { ledger } = this;
-    const message: BatchMessage = [BATCH, ledger.count, cellsToSend(ledger.tasks, 0, ledger.taskCells), attached];
-    this.#outcomeCells = 0;
-    ledger.setStates(0, ledger.count, RUNNING);
+    const { count, taskCells } = ledger;
+    ledger.setStates(0, count, RUNNING);
     try {
-      this.#worker.postMessage(message, moved);
+      postUpdate(
+        this.#worker,
+        { count, taskMilliseconds: 0, start: 0, end: taskCells, extras: attached },
+        ledger.tasks,
+        moved,
+      );
     } catch (cause) {
       this.#crash(new Error("its batch could not be sent", { cause }));
     }
@@ -94,12 +87,12 @@ export class WorkerThread implements Thread {
   }
 
   #heard(message: unknown): void {
-    const kind = kindOf(message);
-    if (kind === REPORT) this.#report(message as ReportMessage);
-    else if (kind === READY) this.#ready(message as ReadyMessage);
+    const report = readUpdate(message, this.ledger.outcomes);
+    if (report) this.#report(report);
+    else if (isReady(message)) this.#ready(message[1]);
   }
 
-  #ready([, lock]: ReadyMessage): void {
+  #ready(lock: string | undefined): void {
     this.#isReady = true;
     this.#cancelLoadTimer();
     // No event tells of a worker that has closed itself, or that other code has terminated. Its lock then comes free.
@@ -108,14 +101,13 @@ export class WorkerThread implements Thread {
     this.#listener.ready(this);
   }
 
-  #report([, ended, outcomes, notes, taskMilliseconds]: ReportMessage): void {
+  #report({ count: ended, taskMilliseconds, extras }: Update): void {
     const { ledger } = this;
-    ledger.outcomes.set(outcomes, this.#outcomeCells);
-    this.#outcomeCells += outcomes.length;
-    for (const note of notes) this.notes.push(note);
+    for (const note of extras) this.notes.push(note as Note);
+    const isRunning = taskMilliseconds === STILL_RUNNING;
     ledger.setStates(0, ended, ENDED);
-    ledger.setStates(taskMilliseconds === undefined ? ended + 1 : ended, ledger.count, WAITING);
-    if (taskMilliseconds === undefined) this.#listener.reported(this);
+    ledger.setStates(isRunning ? ended + 1 : ended, ledger.count, WAITING);
+    if (isRunning) this.#listener.reported(this);
     else {
       ledger.taskMilliseconds = taskMilliseconds;
       this.#listener.answered(this);
