@@ -3,7 +3,7 @@
 import { Bus } from "eventfall";
 import { Sum } from "../../workers/events.js";
 import { report } from "../support/cell.js";
-import { newPool, sumsModule } from "./runners.js";
+import { newPool, sumsModule } from "./node-ways.js";
 
 export interface Weight {
   published: number;

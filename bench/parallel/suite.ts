@@ -1,52 +1,95 @@
-// The pool beside bare piscina and the main thread. Pick parts as in `npm run bench -- parallel tiny lone`.
+// Each pool beside its peers and the main thread. Pick parts as in `npm run bench -- parallel node memory`.
 
+import { once } from "node:events";
+import { createServer } from "node:http";
+import type { AddressInfo } from "node:net";
+import { fileURLToPath } from "node:url";
 import { runCell } from "../support/cell.js";
 import { figure, printTable, printTarget, ratio } from "../support/figures.js";
+import { bundleCell, inChromium } from "../support/page.js";
+import type { Reply, Timings, Workload } from "./bursts.js";
 import type { Weight } from "./memory-cell.js";
-import type { Reply } from "./runners.js";
-import type { Timings, Workload } from "./timing-cell.js";
 
-const time = (workload: Workload): Promise<Timings> =>
-  runCell(new URL("./timing-cell.ts", import.meta.url), [JSON.stringify(workload)]);
+/** A pool, those that it is measured against, and how many times their throughput it should have in a large burst. */
+interface Contest {
+  pool: string;
+  peers: string[];
+  burstTarget: number;
+  time(workload: Workload): Promise<Timings>;
+}
 
-const WAYS: readonly string[] = ["Main thread", "Bare piscina", "Pool"];
-const cells = ({ main, piscina, pool }: Timings, scale: number): string[] =>
-  [main, piscina, pool].map((milliseconds) => figure(milliseconds * scale));
+const MAIN = "Main thread";
+const REPLIES: Record<Reply, string> = { number: "a number", instance: "an instance", event: "an event" };
 
-async function tiny(): Promise<void> {
-  const replies: Record<Reply, string> = { number: "a number", instance: "an instance", event: "an event" };
-  const cases: [Reply, number][] = [
+async function compare({ pool, peers, burstTarget, time }: Contest): Promise<void> {
+  const ways = [MAIN, ...peers, pool];
+  const peer = peers.length > 1 ? "the faster peer" : peers[0];
+  const rows: string[][] = [];
+  /** Gives the pool's throughput, as a multiple of that of the fastest among `others`. */
+  async function measure(label: string, workload: Workload, others: string[]): Promise<number> {
+    const timings = await time(workload);
+    const microseconds = (way: string): number => ((timings[way] as number) * 1000) / workload.count;
+    rows.push([label, ...ways.map((way) => figure(microseconds(way)))]);
+    return Math.min(...others.map(microseconds)) / microseconds(pool);
+  }
+
+  const targets: Parameters<typeof printTarget>[] = [];
+  const bursts: [Reply, number][] = [
     ["number", 10_000],
     ["instance", 10_000],
     ["event", 10_000],
     ["number", 100],
   ];
-  const results: { label: string; count: number; timings: Timings; gain: number }[] = [];
-  for (const [reply, count] of cases) {
-    const timings = await time({ reply, count, milliseconds: 0, turns: 5, bursts: count > 100 ? 1 : 30 });
-    const label = `${figure(count)} tiny actions that give ${replies[reply]}`;
-    results.push({ label, count, timings, gain: timings.piscina / timings.pool });
+  for (const [reply, count] of bursts) {
+    const label = `${figure(count)} tiny actions that give ${REPLIES[reply]}`;
+    const gain = await measure(label, { reply, count, milliseconds: 0, turns: 9, bursts: count > 100 ? 1 : 30 }, peers);
+    targets.push([`${label}, ${burstTarget}× ${peer}`, gain >= burstTarget, ratio(gain)]);
   }
-  printTable(
-    ["Burst, µs an event", ...WAYS, "Pool's throughput to piscina's"],
-    results.map(({ label, count, timings, gain }) => [label, ...cells(timings, 1000 / count), ratio(gain)]),
-  );
-  for (const { label, gain } of results) printTarget(`${label}, 10× bare piscina`, gain >= 10, ratio(gain));
+  const heavy: Workload = { reply: "number", count: 100, milliseconds: 5, turns: 7, bursts: 1 };
+  const gain = await measure("100 actions of 5 ms", heavy, [MAIN]);
+  targets.push(["actions of 5 ms on 2 threads, 1.7× the main thread", gain >= 1.7, ratio(gain)]);
+  const lone: Workload = { reply: "number", count: 1, milliseconds: 0, turns: 30, bursts: 500 };
+  const cost = 1 / (await measure("A lone task", lone, peers));
+  targets.push([`a lone task, within 1.2× of the latency of ${peer}`, cost <= 1.2, ratio(cost)]);
+
+  printTable(["µs an event", ...ways], rows);
+  for (const target of targets) printTarget(...target);
 }
 
-async function heavy(): Promise<void> {
-  const count = 100;
-  const timings = await time({ reply: "number", count, milliseconds: 5, turns: 7, bursts: 1 });
-  const gain = timings.main / timings.pool;
-  printTable(["Burst, ms an event", ...WAYS], [[`${count} actions of 5 ms`, ...cells(timings, 1 / count)]]);
-  printTarget("actions of 5 ms on 2 threads, 1.7× the main thread", gain >= 1.7, ratio(gain));
-}
+const node = (): Promise<void> =>
+  compare({
+    pool: "Pool",
+    peers: ["piscina"],
+    burstTarget: 10,
+    time: (workload) => runCell(new URL("./node-cell.ts", import.meta.url), [JSON.stringify(workload)]),
+  });
 
-async function lone(): Promise<void> {
-  const timings = await time({ reply: "number", count: 1, milliseconds: 0, turns: 30, bursts: 500 });
-  const cost = timings.pool / timings.piscina;
-  printTable(["Latency, µs", ...WAYS], [["a lone task", ...cells(timings, 1000)]]);
-  printTarget("a lone task, within 1.2× of bare piscina's latency", cost <= 1.2, ratio(cost));
+async function chromium(): Promise<void> {
+  const nothing = fileURLToPath(new URL("./nothing.ts", import.meta.url));
+  const alias = { worker_threads: nothing, os: nothing, child_process: nothing };
+  const bundle = (name: string): Promise<string> => bundleCell(new URL(name, import.meta.url), alias);
+  const files: Record<string, string> = {
+    "/": '<script src="/page.js"></script>',
+    "/page.js": await bundle("./page.ts"),
+    "/worker.js": await bundle("./page-worker.ts"),
+  };
+  const server = createServer(({ url = "" }, response) => {
+    const [path = ""] = url.split("?");
+    response.setHeader("content-type", path === "/" ? "text/html" : "text/javascript").end(files[path]);
+  });
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  const address = `http://127.0.0.1:${(server.address() as AddressInfo).port}/`;
+  await inChromium(async (browser) => {
+    console.log(`Chromium ${browser.version()}\n`);
+    async function time(workload: Workload): Promise<Timings> {
+      const page = await browser.newPage();
+      await page.goto(address);
+      const timings = await page.evaluate<Timings>(`cell.time(${JSON.stringify(workload)})`);
+      await page.close();
+      return timings;
+    }
+    await compare({ pool: "WebPool", peers: ["comlink", "workerpool"], burstTarget: 5, time });
+  }).finally(() => server.close());
 }
 
 async function memory(): Promise<void> {
@@ -64,7 +107,7 @@ async function memory(): Promise<void> {
   );
 }
 
-const parts: Record<string, () => Promise<void>> = { tiny, heavy, lone, memory };
+const parts: Record<string, () => Promise<void>> = { node, chromium, memory };
 
 export async function run(args: string[]): Promise<void> {
   const unknown = args.find((name) => !Object.hasOwn(parts, name));
