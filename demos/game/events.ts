@@ -41,5 +41,5 @@ export class PathFound {
   ) {}
 }
 
-/** The catalog of what crosses the bridge. */
+/** The catalog of what crosses to the planner and back. */
 export const events = { PathWanted, PathFound };

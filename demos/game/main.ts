@@ -1,11 +1,10 @@
 // Joins the game to the page, to its path planner and to the clock.
-import { bridge } from "eventfall/bridge";
 import { routeKeyboard, routePointer } from "eventfall/input";
 import { mountInspector } from "eventfall/inspect";
 import { find, fitted } from "../shared/canvas.js";
 import { draw, MESSAGES } from "./draw.js";
-import { events, PathWanted } from "./events.js";
 import { Game } from "./game.js";
+import { planOrders } from "./orders.js";
 import { SIZE } from "./terrain.js";
 import { CORE_HEALTH, SQUADS } from "./world.js";
 
@@ -13,8 +12,7 @@ const canvas = find<HTMLCanvasElement>("canvas");
 const pause = find("#pause");
 const game = new Game();
 
-const planner = new Worker(new URL("./planner.ts", import.meta.url), { type: "module" });
-bridge(game.bus, planner, { events, send: [{ type: PathWanted }] });
+planOrders(game.bus);
 game.round.start();
 
 routePointer(game.layers, canvas, { size: SIZE });

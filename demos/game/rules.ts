@@ -4,7 +4,8 @@ import { Aim, Breach, Damage, Explosion, PathFound, PathWanted } from "./events.
 import { distance } from "./terrain.js";
 import { type Entity, type Squad, type Unit, World } from "./world.js";
 
-export type GameId = Entity | "play" | "pause" | "end";
+/** A number is that of a squad, which is the same in every round. */
+export type GameId = Entity | number | "play" | "pause" | "end";
 
 const CHAIN_RADIUS = 15;
 const reaches = (blast: Explosion, unit: Unit): boolean => distance(blast, unit) <= blast.radius;
@@ -35,7 +36,7 @@ export class Round {
 
   /** Asks the planner for each squad's way. */
   start(): void {
-    for (const { index, start } of this.world.squads) this.#bus.publish(new PathWanted(index, start));
+    for (const { index, start } of this.world.squads) this.#bus.publish(new PathWanted(index, start), index);
   }
 
   /** One frame. */

@@ -46,6 +46,20 @@ test("squads stand until a Web Worker has planned their paths, then march along 
   expect(await redAround(ahead)).toBeGreaterThan(10);
 });
 
+test("a squad's new order supersedes the one that it is waiting on", async () => {
+  const { page } = await newPage();
+  await page.goto("/");
+  const outcome = await page.evaluate(`(async () => {
+    const game = new (await import("/game/game.ts")).Game();
+    const pool = (await import("/game/orders.ts")).planOrders(game.bus);
+    game.round.start();
+    game.round.start();
+    await pool.close();
+    return [pool.counts, game.round.world.squads.every(({ path }) => path)];
+  })()`);
+  expect(outcome).toEqual([{ queued: 0, running: 0, done: 20, failed: 20 }, true]);
+});
+
 test("a click or a tap waits for the frame, then kills all but the shielded", async () => {
   const { page, load, run, figure, onScreen, redAround } = await openGame({ hasTouch: true });
   await load();

@@ -1,3 +1,4 @@
+import { ANY } from "eventfall";
 import { Click, KeyDown, PointerDown } from "eventfall/input";
 import { expect, test } from "vitest";
 import { Explosion, PathFound, PathWanted } from "../../demos/game/events.js";
@@ -9,7 +10,7 @@ const STILL = { x: 0, y: 0 };
 
 function newGame() {
   const game = new Game();
-  game.bus.on(PathWanted, ({ squad, from }) => game.bus.publish(new PathFound(squad, findPath(from))));
+  game.bus.on(PathWanted, ANY, ({ squad, from }) => game.bus.publish(new PathFound(squad, findPath(from))));
   game.round.start();
   return game;
 }
