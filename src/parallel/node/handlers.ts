@@ -1,8 +1,9 @@
 // What piscina calls in a thread.
 
 import { AsyncLocalStorage } from "node:async_hooks";
-import { type MessagePort, workerData } from "node:worker_threads";
+import { type MessagePort, parentPort, workerData } from "node:worker_threads";
 import { Ledger } from "../ledger.js";
+import { PROGRESS } from "../protocol.js";
 import { Runner } from "../thread/runner.js";
 import { Modules } from "./modules.js";
 import type { Setup } from "./setup.js";
@@ -21,7 +22,10 @@ const runner = new Runner(new Ledger(setup.memory), {
   // With this, a timer that one task left behind never speaks for the next.
   links: new AsyncLocalStorage(),
   find: (target) => modules.find(target) ?? (() => modules.load(target)),
-  send: (note, moved) => port.postMessage(note, moved),
+  send(note, moved) {
+    port.postMessage(note, moved);
+    if (note[0] === PROGRESS) parentPort?.postMessage(PROGRESS);
+  },
   mayGoOn: () => true,
   finish: () => (process.stdout.writableLength + process.stderr.writableLength > 0 ? flushOutput() : undefined),
 });

@@ -13,7 +13,7 @@ import { EventfallError } from "../../core/errors.js";
 import { Fifo } from "../../support/fifo.js";
 import type { Thread, ThreadListener } from "../crew.js";
 import { LEDGER_BYTES, Ledger } from "../ledger.js";
-import type { Note } from "../protocol.js";
+import { type Note, PROGRESS } from "../protocol.js";
 import type { Setup } from "./setup.js";
 import { underTsx } from "./tsx-flags.js";
 
@@ -57,7 +57,10 @@ export class PiscinaThread implements Thread {
   readonly notes = new Fifo<Note>();
   readonly #listener: ThreadListener;
   readonly #piscina: Piscina;
-  /** Notes come over a port of their own, which can be read in step with the ledger, even after the thread has died. */
+  /**
+   * Notes come over a port of their own, which is read in step with the ledger, even after the thread has died. Nothing
+   * listens to it, so the thread tells of progress by a message through piscina.
+   */
   readonly #port: MessagePort;
   readonly #exit: Promise<void>;
   /** Once it is not, piscina is given no more work, for which it would start another thread. */
@@ -87,13 +90,12 @@ export class PiscinaThread implements Thread {
     });
     // An idle thread's error would otherwise end the process. It is reported at the thread's exit.
     this.#piscina.on("error", () => {});
+    this.#piscina.on("message", () => {
+      if (this.#isAlive && this.#receiveToProgress()) listener.reported(this);
+    });
 
     const { port1, port2 } = new MessageChannel();
-    this.#port = port1.on("message", (note: Note) => {
-      this.notes.push(note);
-      listener.reported(this);
-    });
-    port1.unref();
+    this.#port = port1;
     this.#piscina.run(port2, { name: "connect", transferList: [port2] as never }).catch(this.#stop);
     this.#exit = this.#watch();
     // Piscina keeps a batch until the thread has started, and the ledger lets its tasks be taken back meanwhile.
@@ -114,6 +116,15 @@ export class PiscinaThread implements Thread {
     this.#wasEnded = true;
     this.#stop();
     return this.#exit;
+  }
+
+  /** Takes the notes out of the port, up to the next progress. False if there is none. */
+  #receiveToProgress(): boolean {
+    for (let next = receiveMessageOnPort(this.#port); next; next = receiveMessageOnPort(this.#port)) {
+      this.notes.push(next.message);
+      if (next.message[0] === PROGRESS) return true;
+    }
+    return false;
   }
 
   readonly #answered = (): void => {
@@ -147,14 +158,11 @@ export class PiscinaThread implements Thread {
 
   #exited(exitCode: number): void {
     this.#stop();
-    const port = this.#port;
     // The progress of a task that was ended is of no use, and there may be a great deal of it.
-    if (!this.#wasEnded)
-      for (let last = receiveMessageOnPort(port); last; last = receiveMessageOnPort(port))
-        this.notes.push(last.message);
+    if (!this.#wasEnded) while (this.#receiveToProgress());
     const error = this.#error ?? new Error(`it exited with code: ${exitCode}`);
     this.#listener.died(this, error instanceof Error ? error : new Error("it threw no Error", { cause: error }));
-    port.close();
+    this.#port.close();
     if (!this.#wasEnded) this.#listener.error(crashed(exitCode, this.#error));
   }
 }

@@ -25,6 +25,15 @@ test("progress arrives from a task that never yields, and from one that then fai
   expect(notes.length).toBe(2);
 });
 
+test("a flood of progress does not keep a timeout from ending its task", async () => {
+  const { step, listen } = setup();
+  const notes = listen(ROOT);
+  expect(await fates([step("progressWithoutEnd", 0, { timeout: 50 })])).toEqual(["ERR_TIMEOUT"]);
+  const published = notes.length;
+  await step("pass");
+  expect(notes.length).toBe(published);
+});
+
 test("in a burst on one thread, all that tasks send is published in the order of sending", async () => {
   const { call, listen } = setup();
   const notes = listen(ROOT);
