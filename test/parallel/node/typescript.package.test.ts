@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import { Project } from "../support/installed.js";
+import { Project } from "../../support/installed.js";
 
 const sources = {
   "events.ts": `

@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, expect, test } from "vitest";
-import { Project } from "../support/installed.js";
+import { Project } from "../../support/installed.js";
 
 const project = new Project();
 beforeAll(() => void project.install(["@nats-io/transport-node"]));
