@@ -42,7 +42,8 @@ async function compare({ pool, peers, burstTarget, time }: Contest): Promise<voi
   ];
   for (const [reply, count] of bursts) {
     const label = `${figure(count)} tiny actions that give ${REPLIES[reply]}`;
-    const gain = await measure(label, { reply, count, milliseconds: 0, turns: 9, bursts: count > 100 ? 1 : 30 }, peers);
+    const workload: Workload = { reply, count, milliseconds: 0, turns: 21, bursts: count > 100 ? 1 : 30 };
+    const gain = await measure(label, workload, peers);
     targets.push([`${label}, ${burstTarget}× ${peer}`, gain >= burstTarget, ratio(gain)]);
   }
   const heavy: Workload = { reply: "number", count: 100, milliseconds: 5, turns: 7, bursts: 1 };

@@ -29,7 +29,7 @@ export class CellWriter {
   readonly #arrays: unknown[] = [];
   #arrayCount = 0;
 
-  /** `write` leaves the last `reserved` cells to `attach`, which takes two each time, and `writeGap`, which takes one. */
+  /** `write` leaves the last `reserved` cells to `attach`, which takes two, and `writeGap`, which takes one. */
   constructor(
     readonly cells: Float64Array,
     readonly reserved = 0,

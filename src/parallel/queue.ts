@@ -50,7 +50,7 @@ export class TaskQueue {
     return list !== undefined;
   }
 
-  /** Puts tasks that were taken out, but never began, back at the front. Those that were cancelled meanwhile are over. */
+  /** Puts tasks that never began back at the front. Those that were cancelled meanwhile are over. */
   putBack(tasks: readonly Task[]): void {
     for (const task of tasks.toReversed()) {
       if (task.isSettled) this.release(task);

@@ -16,7 +16,7 @@ type Exports = Record<string, unknown>;
 
 const isMissing = (url: string): boolean => url.startsWith("file:") && !existsSync(new URL(url));
 
-/** The modules of one thread. They are imported for a task and not at the start, so that a fault fails only that task. */
+/** The modules of one thread. They are imported for a task and not at the start, so a fault fails only that task. */
 export class Modules {
   readonly #loaded = new Map<string, Map<string, Loaded>>();
   #catalog: Catalog | undefined;

@@ -1,5 +1,5 @@
-// The messages that keep a page's ledger and its worker's in step. Each starts with a mark, by which it is told from any
-// message of the program's own.
+// The messages that keep a page's ledger and its worker's in step. Each starts with a mark, by which it is told from
+// any message of the program's own.
 
 import { NumberTextReader, NumberTextWriter } from "./number-text.js";
 

@@ -10,7 +10,7 @@ import { WorkerThread } from "./worker-thread.js";
 
 /** The options of `new WebPool`. */
 export interface WebPoolOptions extends BasePoolOptions {
-  /** Makes a new worker, whose script calls `serve`: `() => new Worker(new URL(…, import.meta.url), { type: "module" })`. */
+  /** Makes a new worker, whose script calls `serve`. Bundlers see the form `new Worker(new URL(…, import.meta.url))`. */
   worker: () => Worker;
 }
 
@@ -30,8 +30,8 @@ export class WebPool extends BasePool {
   }
 
   /**
-   * An action that calls the function that a worker serves as `name`, with `(event, ...actionArgs)`, and gives a promise
-   * of its result. The same arguments give the same function. To type it, write `pool.action<typeof theFunction>(…)`.
+   * An action that calls the function that a worker serves as `name`, with `(event, ...actionArgs)`, and gives a
+   * promise of its result. The same arguments give the same function. To type it, write `pool.action<typeof f>(…)`.
    */
   action<F extends FarFunction = UntypedFunction>(name: string, options: PoolActionOptions = {}): FarAction<F> {
     if (typeof name !== "string") mistake("name", "a string", name);
