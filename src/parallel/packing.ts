@@ -5,13 +5,16 @@ import { type Ledger, MAX_TASKS, UNWATCHED_MILLISECONDS } from "./ledger.js";
 import { type Target, toSentId, VALUES_PER_TASK } from "./protocol.js";
 import type { TaskQueue } from "./queue.js";
 import type { Settler } from "./settler.js";
-import type { Task } from "./task.js";
+import type { Job, Task } from "./task.js";
 
 /**
  * About how much work a batch holds, if the main thread can watch it. That is enough to hide the cost of its messages
  * and to outlast a busy frame of the main thread, and little enough that tasks begin in nearly the order of the queue.
  */
 const WATCHED_MILLISECONDS = 50;
+
+/** The job of the first task that each ledger last held. */
+const firstJobs = new WeakMap<Ledger, Job>();
 
 /** Takes the next batch from the queue, at most `share` tasks, and writes it in the ledger. */
 export function pack(queue: TaskQueue, share: number, ledger: Ledger, settler: Settler): [Task[], attached: unknown[]] {
@@ -33,7 +36,9 @@ export function pack(queue: TaskQueue, share: number, ledger: Ledger, settler: S
       continue;
     }
     const { job } = task;
-    cells.send(job === tasks.at(-1)?.job ? undefined : ([job.module, job.name, job.transfer] satisfies Target));
+    const known = tasks.at(-1)?.job ?? firstJobs.get(ledger);
+    if (tasks.length === 0) firstJobs.set(ledger, job);
+    cells.send(job === known ? undefined : ([job.module, job.name, job.transfer] satisfies Target));
     cells.send(toSentId(task.id));
     cells.send(task.event);
     // In cells, an object would come out as a new one for each task.

@@ -25,8 +25,8 @@ export function toSentId(id: BusId | undefined): SentId {
 }
 
 /**
- * How many values each task puts in the ledger: its `Target` (undefined if that of the task before), its `SentId`, its
- * event, and its list of arguments.
+ * How many values each task puts in the ledger: its `Target`, its `SentId`, its event, and its list of arguments. The
+ * target is undefined if it is that of the task before, or for a first task, that of the thread's last first task.
  */
 export const VALUES_PER_TASK = 4;
 

@@ -34,7 +34,8 @@ export class Scheduler implements ThreadListener {
   readonly settler: Settler;
   readonly crew: Crew;
   readonly #queue = new TaskQueue();
-  readonly #batches = new Map<Thread, Batch>();
+  /** Those that are out. A Map that is emptied after each lone task would make a new table each time. */
+  readonly #batches: Batch[] = [];
   readonly #index = new TaskIndex(
     () => this.#unsettled(),
     (tasks, reason) => this.#cancel(tasks, cancelledBySignal(reason)),
@@ -67,7 +68,7 @@ export class Scheduler implements ThreadListener {
 
   get running(): number {
     let running = 0;
-    for (const { current } of this.#batches.values()) if (current && !current.isSettled) running++;
+    for (const { current } of this.#batches) if (current && !current.isSettled) running++;
     return running;
   }
 
@@ -77,7 +78,7 @@ export class Scheduler implements ThreadListener {
 
   /** Whether all tasks have settled, and the threads have nothing left to say. A cancelled task is not waited for. */
   get isAtRest(): boolean {
-    return this.pending === 0 && [...this.#batches.values()].every(({ hasCancelled }) => hasCancelled);
+    return this.pending === 0 && this.#batches.every(({ hasCancelled }) => hasCancelled);
   }
 
   // What the pool asks
@@ -98,7 +99,7 @@ export class Scheduler implements ThreadListener {
 
   /** Rejects every task. */
   abandon(cause: unknown): void {
-    for (const batch of this.#batches.values()) {
+    for (const batch of this.#batches) {
       batch.stopChecks();
       this.#putBack(batch, Number.POSITIVE_INFINITY);
       for (const task of batch.abandon()) this.settler.reject(task, cutShort(true, cause));
@@ -107,16 +108,15 @@ export class Scheduler implements ThreadListener {
   }
 
   #cancel(tasks: readonly Task[], error: Error): void {
-    const batches = [...this.#batches.values()];
     for (const task of tasks) {
       this.settler.cancel(task, error);
-      if (this.#queue.remove(task) || batches.some((batch) => batch.skip(task))) this.#queue.release(task);
+      if (this.#queue.remove(task) || this.#batches.some((batch) => batch.skip(task))) this.#queue.release(task);
     }
     this.#wake();
   }
 
   #unsettled(): Task[] {
-    const sent = [...this.#batches.values()].flatMap(({ tasks }) => tasks);
+    const sent = this.#batches.flatMap(({ tasks }) => tasks);
     return [...sent.filter(({ isSettled }) => !isSettled), ...this.#queue.toArray()];
   }
 
@@ -157,7 +157,8 @@ export class Scheduler implements ThreadListener {
     if (tasks.length === 0) return;
     const { job, moved } = tasks[0] as Task;
     const batch = new Batch(tasks, thread, this.settler);
-    this.#batches.set(free.pop() as Thread, batch);
+    free.pop();
+    this.#batches.push(batch);
     thread.run(attached, moved);
     // Large events are dear to send even if they are quick to run, and should not pile up in one message.
     batch.sendCost = (performance.now() - start) / tasks.length;
@@ -167,7 +168,7 @@ export class Scheduler implements ThreadListener {
 
   /** A thread has nothing to do, so it gets half of what waits in another's batch, if that is worth a message. */
   #shareOut(): void {
-    for (const batch of this.#batches.values()) {
+    for (const batch of this.#batches) {
       const { behind, current } = batch;
       if (!current || !(behind * current.job.cost > CHECK_MILLISECONDS)) continue;
       if (this.#putBack(batch, Math.ceil(behind / 2))) return;
@@ -177,7 +178,7 @@ export class Scheduler implements ThreadListener {
   /** No thread is free, so the next task of the queue gets past those of a lower priority that wait in batches. */
   #makeWay(): void {
     const next = this.#queue.peek();
-    if (next) for (const batch of this.#batches.values()) this.#putBack(batch, batch.countBelow(next.job.priority));
+    if (next) for (const batch of this.#batches) this.#putBack(batch, batch.countBelow(next.job.priority));
   }
 
   /** Returns whether there was any task to take back. */
@@ -219,14 +220,14 @@ export class Scheduler implements ThreadListener {
   }
 
   reported(thread: Thread): void {
-    const batch = this.#batches.get(thread);
+    const batch = this.#batchOf(thread);
     batch?.collect();
     // A thread that does not share its ledger begins no more of its batch once it has reported.
     if (batch && !thread.ledger.isShared) this.#putBack(batch, batch.behind);
   }
 
   answered(thread: Thread): void {
-    const batch = this.#batches.get(thread) as Batch;
+    const batch = this.#batchOf(thread) as Batch;
     const cost = batch.sendCost + thread.ledger.taskMilliseconds;
     for (const { job } of batch.tasks) job.cost = cost;
     batch.collect();
@@ -237,7 +238,7 @@ export class Scheduler implements ThreadListener {
   }
 
   died(thread: Thread, cause: Error): void {
-    const batch = this.#batches.get(thread);
+    const batch = this.#batchOf(thread);
     if (batch) this.#salvage(batch, cause);
     if (this.crew.remove(thread)) this.#replaceThreads();
     this.#wake();
@@ -274,9 +275,13 @@ export class Scheduler implements ThreadListener {
     this.#rejectQueued(cannotStart(job, MAX_FALSE_STARTS, cause), job);
   }
 
+  #batchOf(thread: Thread): Batch | undefined {
+    return this.#batches.find((batch) => batch.thread === thread);
+  }
+
   #release(batch: Batch): void {
     batch.stopChecks();
-    this.#batches.delete(batch.thread);
+    this.#batches.splice(this.#batches.indexOf(batch), 1);
     this.#wake();
   }
 

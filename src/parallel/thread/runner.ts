@@ -33,6 +33,7 @@ export class Runner {
   /** How many tasks of the batch it is through with, and how many cells their outcomes take. */
   ended = 0;
   outcomeCells = 0;
+  #firstTarget: Target | undefined;
 
   constructor(
     readonly ledger: Ledger,
@@ -48,13 +49,15 @@ export class Runner {
     const outcomes = new CellWriter(ledger.outcomes, count);
     const argValues = new Map<unknown, unknown>();
     let start = performance.now();
-    let target: Target | undefined;
+    // A copy, since a host remembers by this array that a module failed to load, and each batch tries again.
+    let target: Target | undefined = this.#firstTarget && [...this.#firstTarget];
     let ran = 0;
     this.outcomeCells = 0;
 
     for (this.ended = 0; this.ended < count && (ran === 0 || host.mayGoOn()); this.ended++) {
       const at = this.ended;
       target = (tasks.read() ?? target) as Target;
+      if (at === 0) this.#firstTarget = target;
       const id = tasks.read() as SentId;
       const eventData = tasks.read();
       const argData = tasks.read() as unknown[] | undefined;

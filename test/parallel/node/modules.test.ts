@@ -1,8 +1,11 @@
 import { once } from "node:events";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { Bus } from "eventfall";
 import { Pool } from "eventfall/parallel";
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test } from "vitest";
 import { Job } from "../fixtures/events.js";
 import * as typedEvents from "../fixtures/typed-events.js";
 import { coded, fates, range, setup, until } from "../setup.js";
@@ -29,6 +32,15 @@ describe("a module", () => {
     await until(() => Atomics.load(cells, 0) === 1);
     expect(await call("whichThread")).toBe(thread);
   });
+});
+
+test("a module that was missing is looked for again by the next task", async () => {
+  const folder = mkdtempSync(join(tmpdir(), "eventfall-"));
+  onTestFinished(() => rmSync(folder, { recursive: true }));
+  const answer = setup().pool.action(join(folder, "late.mjs"), "answer");
+  await expect(answer(new Job(0))).rejects.toMatchObject(coded("ERR_NO_MODULE", "late.mjs"));
+  writeFileSync(join(folder, "late.mjs"), "export const answer = () => 42;");
+  expect(await answer(new Job(0))).toBe(42);
 });
 
 test("a module's URL and its path give the same action", () => {
