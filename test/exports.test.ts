@@ -14,7 +14,7 @@ const pinned: Record<string, { values: string; types: string }> = {
     values: `Click ControlDown ControlMove ControlUp DragEnd DragMove DragStart KeyDown KeyInput KeyUp LongPress PinchEnd
       PinchMove PinchStart PointerDown PointerEnter PointerInput PointerLeave PointerMove PointerUp Wheel feed inputEvents
       insideRect notTyping routeControls routeKeyboard routePointer shortcut`,
-    types: "Controls Keyboard",
+    types: "Binding Controls Keyboard Rebound",
   },
   "eventfall/parallel": { values: "Pool", types: "PoolActionOptions PoolOptions" },
   "eventfall/parallel/web": { values: "WebPool", types: "PoolActionOptions WebPoolOptions" },

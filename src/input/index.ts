@@ -1,3 +1,5 @@
+export type { Binding } from "./controls/bindings.js";
+export type { Rebound } from "./controls/input-map.js";
 export { type Controls, routeControls } from "./controls/route-controls.js";
 export { inputEvents } from "./events/catalog.js";
 export * from "./events/control.js";

@@ -39,3 +39,19 @@ test.each([
     expect(/\bFunction\(|\beval\(/.test(code)).toBe(entry === "eventfall/compile");
   },
 );
+
+test.each([
+  ["routePointer", /controls|keys/],
+  ["routeKeyboard", /controls|gestures|pointer/],
+  ["feed", /controls|gestures|pointer|keys|events/],
+  ["routeControls", /gestures|pointer|shortcut/],
+])("%s bundles nothing of the other sources of input", async (name, others) => {
+  const { outputFiles, metafile } = await build({
+    stdin: { contents: `export { ${name} } from "eventfall/input";`, resolveDir: "." },
+    ...{ bundle: true, minify: true, format: "esm", metafile: true, write: false },
+  });
+  const bundled = Object.keys(Object.values(metafile.outputs)[0].inputs).filter((path) => path.includes("/input/"));
+  console.log(`${name}: ${gzipSync(outputFiles[0].text, { level: 9 }).length} bytes`);
+  expect(bundled.length).toBeGreaterThan(2);
+  expect(bundled.filter((path) => others.test(path))).toEqual([]);
+});

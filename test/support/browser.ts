@@ -32,10 +32,15 @@ const CHROMIUMS = ["chromium", "chromium-browser", "google-chrome"];
 
 export const findChromium = (): string | undefined => find("CHROMIUM", CHROMIUMS);
 
-export function launchChromium(): Promise<Browser> {
+/** With an X display, a browser opens a real window there. */
+const windowOn = (display: string | undefined) =>
+  display ? { headless: false, env: { ...process.env, DISPLAY: display } } : {};
+
+export function launchChromium(display?: string): Promise<Browser> {
   const executablePath = need("CHROMIUM", CHROMIUMS, "chromium");
   return chromium.launch({
     executablePath,
+    ...windowOn(display),
     args: [
       "--disable-gpu",
       "--disable-quic",
@@ -48,7 +53,7 @@ export function launchChromium(): Promise<Browser> {
 }
 
 /** Playwright drives only its own build of Firefox, so this one is Puppeteer's. */
-export function launchFirefox(): Promise<Firefox> {
+export function launchFirefox(display?: string): Promise<Firefox> {
   const executablePath = need("FIREFOX", ["firefox", "firefox-esr"], "firefox-esr");
-  return puppeteer.launch({ browser: "firefox", executablePath });
+  return puppeteer.launch({ browser: "firefox", executablePath, ...windowOn(display) });
 }

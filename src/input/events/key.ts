@@ -1,10 +1,10 @@
-import { BY_PLACE, type Stroke, usualLeeway } from "../keys/layout.js";
+import { SHIFTED_PLACE, type Stroke, usualLeeway } from "../keys/layout.js";
 import { Input, setDefaults, takeGiven } from "./input.js";
 
 /** A key press of a sequence. `pause` is the milliseconds from it to the next. */
 export type EarlierKey = Partial<Stroke> & { readonly pause?: number };
 
-const KEY_DEFAULTS = { leeway: BY_PLACE } as const;
+const KEY_DEFAULTS = { leeway: SHIFTED_PLACE } as const;
 const DOWN_DEFAULTS = { earlier: Object.freeze([]) } as const;
 
 /** Any event of `routeKeyboard`. Register for this class to get them all. */
@@ -21,7 +21,7 @@ export abstract class KeyInput extends Input {
   readonly isComposing: boolean;
   /** It came from an Apple device, where "Mod" means Meta and not Control. A replay elsewhere needs to know. */
   readonly apple: boolean;
-  /** How loosely `shortcut` may read this key, from 0 to 3. `routeKeyboard` sets it so that one shortcut passes. */
+  /** How loosely `shortcut` may read this key, from 0 to 5. `routeKeyboard` sets it so that one shortcut passes. */
   declare readonly leeway: number;
 
   constructor(init: Partial<KeyInput> = {}) {
@@ -34,7 +34,8 @@ export abstract class KeyInput extends Input {
     this.apple = init.apple ?? false;
     takeGiven(this, init, KEY_DEFAULTS);
     // Hidden, as a default is, so that the event is stored without it.
-    if (!Object.hasOwn(this, "leeway")) Object.defineProperty(this, "leeway", { value: usualLeeway(this), writable: true });
+    if (!Object.hasOwn(this, "leeway"))
+      Object.defineProperty(this, "leeway", { value: usualLeeway(this), writable: true });
   }
 }
 setDefaults(KeyInput, KEY_DEFAULTS);

@@ -1,5 +1,6 @@
 import { EventfallError, mistake } from "../../core/errors.js";
 import {
+  BOTH_IMPLIED,
   BY_PLACE,
   characterByPlace,
   EXACT,
@@ -7,6 +8,7 @@ import {
   OPTION_IMPLIED,
   optionTypedSign,
   SHIFT_IMPLIED,
+  SHIFTED_PLACE,
   type Stroke,
   shiftedByPlace,
 } from "./layout.js";
@@ -83,11 +85,12 @@ export function readingOf(stroke: Stroke, { key, modifiers }: Chord): number {
   if (!shiftFits && !stroke.shiftKey) return NO_MATCH;
 
   const isTypedSign = stroke.key === key.name && /^[^\p{L} ]$/u.test(key.name);
-  if (!altFits) return isTypedSign && optionTypedSign(stroke) ? OPTION_IMPLIED : NO_MATCH;
+  if (!altFits && !(isTypedSign && optionTypedSign(stroke))) return NO_MATCH;
+  if (!altFits) return shiftFits ? OPTION_IMPLIED : BOTH_IMPLIED;
   if (shiftFits) {
     if (isExactly(stroke, key)) return EXACT;
     return characterByPlace(stroke) === key.name ? BY_PLACE : NO_MATCH;
   }
   if (isTypedSign && !hidesShift(stroke)) return SHIFT_IMPLIED;
-  return key.name !== " " && shiftedByPlace(stroke) === key.name ? BY_PLACE : NO_MATCH;
+  return key.name !== " " && shiftedByPlace(stroke) === key.name ? SHIFTED_PLACE : NO_MATCH;
 }

@@ -5,11 +5,13 @@ import { type EarlierKey, KeyDown, type KeyInput, KeyUp } from "../events/key.js
 import { consumedNatives } from "../listeners.js";
 import { hasAltGraph } from "./fields.js";
 import type { KeyListener } from "./held-keys.js";
+import { SHIFT_IMPLIED } from "./layout.js";
 import { chooseLeeway } from "./leeway.js";
 import { awaitsNextStep, RecentKeys } from "./sequences.js";
 
 /** A key from its first `KeyDown`. */
 interface Sent {
+  readonly key: string;
   /** Where that went. The `KeyUp` goes there too, even if the focus has moved. */
   readonly nodes: Ancestry;
   readonly audience: Audience;
@@ -37,7 +39,7 @@ export class KeySender implements KeyListener {
     if (first) consumed = first.audience.tellWitnesses(down, nodes);
     else {
       const audience = new Audience(this.channel);
-      this.#sent.set(place, { nodes, audience, earlier });
+      this.#sent.set(place, { key: key.key, nodes, audience, earlier });
       this.recent.add(down, native.timeStamp);
       consumed = audience.begin(down, nodes);
     }
@@ -65,8 +67,10 @@ export class KeySender implements KeyListener {
     nodes: Ancestry,
     native: KeyboardEvent | undefined,
   ): E {
-    const event = new type(fields);
-    if (native && hasAltGraph(native)) return event;
-    return new type({ ...fields, leeway: chooseLeeway(event, this.channel.outlet, nodes) });
+    // WebKitGTK has no flag for AltGr, but does report its key.
+    const isAltGraph =
+      (native && hasAltGraph(native)) || [...this.#sent.values()].some(({ key }) => key === "AltGraph");
+    const leeway = isAltGraph ? SHIFT_IMPLIED : chooseLeeway(new type(fields), this.channel.outlet, nodes);
+    return new type({ ...fields, leeway });
   }
 }

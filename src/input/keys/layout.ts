@@ -21,8 +21,12 @@ export const EXACT = 0;
 export const SHIFT_IMPLIED = 1;
 /** The key is in the place of the shortcut's. */
 export const BY_PLACE = 2;
+/** The key, with Shift, is in the place of the shortcut's sign. */
+export const SHIFTED_PLACE = 3;
 /** It took a Mac's Option to type the shortcut's sign, as for "[" in German. */
-export const OPTION_IMPLIED = 3;
+export const OPTION_IMPLIED = 4;
+/** It took Option and Shift. */
+export const BOTH_IMPLIED = 5;
 
 /** By code, the character of each key of a US keyboard that has no letter, and then the one under Shift. */
 const US: ReadonlyMap<string, string> = new Map([
@@ -85,5 +89,5 @@ export function shiftedByPlace(stroke: Stroke): string | undefined {
 /** The leeway of a press when the shortcuts are not known. A common sign means itself, wherever a layout has put it. */
 export function usualLeeway(stroke: Stroke): number {
   const isMovedSign = COMMON_SIGN.test(stroke.key) && US.has(stroke.code) && !typesAsUs(stroke) && !stroke.altKey;
-  return isMovedSign ? SHIFT_IMPLIED : BY_PLACE;
+  return isMovedSign ? SHIFT_IMPLIED : SHIFTED_PLACE;
 }

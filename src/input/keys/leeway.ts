@@ -11,8 +11,6 @@ import { leewayNeeded, type ShortcutOptions, shortcut } from "./shortcut.js";
  * the closest pass.
  */
 export function chooseLeeway(event: KeyInput, { bus, stack }: Outlet, nodes: Ancestry): number {
-  const hasOneReading = /^[A-Za-z]/.test(event.key) && event.key !== "Dead";
-  if (hasOneReading) return event.leeway;
   const ids = new Set<BusId>([ANY, ...(stack?.reached() ?? nodes)]);
   let closest = NO_MATCH;
   for (const id of ids) {

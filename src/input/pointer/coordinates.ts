@@ -19,9 +19,10 @@ export interface Place {
 export function placeOf(event: MouseEvent, canvas: HTMLCanvasElement, size: Size): Place {
   const style = getComputedStyle(canvas);
   const box = contentBox(style);
-  const zoom = canvas.currentCSSZoom || 1;
-  const x = event.offsetX / zoom - pixels(style.paddingLeft);
-  const y = event.offsetY / zoom - pixels(style.paddingTop);
+  const zoom = canvas.currentCSSZoom ?? zoomOf(canvas);
+  const border = (width: string): number => (pixels(width) > 0 && offsetsHaveBorder(canvas) ? pixels(width) : 0);
+  const x = event.offsetX / zoom - pixels(style.paddingLeft) - border(style.borderLeftWidth);
+  const y = event.offsetY / zoom - pixels(style.paddingTop) - border(style.borderTopWidth);
   const shown = shownSize(style.objectFit, canvas, box);
   const [across = "", down = ""] = style.objectPosition.match(/calc\(.*?\)|\S+/g) ?? [];
   const u = (x - offset(across, box.width - shown.width)) / (shown.width || 1);
@@ -34,6 +35,41 @@ export function placeOf(event: MouseEvent, canvas: HTMLCanvasElement, size: Size
 }
 
 const pixels = (length: string): number => Number.parseFloat(length) || 0;
+
+/** For WebKit, which has no `currentCSSZoom`. */
+function zoomOf(canvas: Element): number {
+  let zoom = 1;
+  for (let element: Element | null = canvas; element; element = element.parentElement) {
+    zoom *= Number(getComputedStyle(element).zoom) || 1;
+  }
+  return zoom;
+}
+
+/** What `read` makes of a mouse event at a place, whose `offsetX` and `offsetY` the browser works out for `element`. */
+export function withStandIn<Result>(
+  element: Element,
+  init: MouseEventInit,
+  read: (event: MouseEvent) => Result,
+): Result {
+  const standIn = new MouseEvent("eventfall-stand-in", init);
+  let result: Result | undefined;
+  element.addEventListener(standIn.type, () => (result = read(standIn)), { once: true });
+  element.dispatchEvent(standIn);
+  return result as Result;
+}
+
+let knownToHaveBorder: boolean | undefined;
+
+/** WebKit measures `offsetX` from outside an element's border, and the others from inside. This tries it, once. */
+function offsetsHaveBorder({ ownerDocument }: Element): boolean {
+  if (knownToHaveBorder !== undefined) return knownToHaveBorder;
+  const probe = ownerDocument.documentElement.appendChild(ownerDocument.createElement("div"));
+  probe.style.cssText = "all: initial; position: fixed; left: 0; top: 0; border: 100px solid";
+  const { left } = probe.getBoundingClientRect();
+  knownToHaveBorder = withStandIn(probe, { clientX: left }, ({ offsetX }) => offsetX > -10);
+  probe.remove();
+  return knownToHaveBorder;
+}
 
 /** From the style, as `clientWidth` is rounded. */
 function contentBox(style: CSSStyleDeclaration): Size {

@@ -1,5 +1,5 @@
 import type { Movement, Sample } from "../gestures/scene.js";
-import { placeOf, type Size } from "./coordinates.js";
+import { placeOf, type Size, withStandIn } from "./coordinates.js";
 
 /** Reads a canvas's native events. */
 export class Sampler {
@@ -27,13 +27,10 @@ export class Sampler {
     };
   }
 
-  /** For an event that has `clientX` and `clientY` and no `offsetX`. The browser works that out for a stand-in. */
+  /** For an event that has `clientX` and `clientY` and no `offsetX`. */
   sampleAt({ clientX, clientY, altKey, ctrlKey, metaKey, shiftKey }: MouseEvent): Sample {
-    const standIn = new MouseEvent("eventfall-sample", { clientX, clientY, altKey, ctrlKey, metaKey, shiftKey });
-    let sample: Sample | undefined;
-    this.canvas.addEventListener(standIn.type, () => (sample = this.sample(standIn)), { once: true });
-    this.canvas.dispatchEvent(standIn);
-    return sample as Sample;
+    const init = { clientX, clientY, altKey, ctrlKey, metaKey, shiftKey };
+    return withStandIn(this.canvas, init, (standIn) => this.sample(standIn));
   }
 
   movement({ movementX = 0, movementY = 0 }: PointerEvent): Movement {
