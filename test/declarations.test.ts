@@ -14,13 +14,23 @@ test("a package that emits declarations can export what it gets from eventfall w
   writeFileSync(
     join(cwd, "user.mts"),
     `import { Bus, inbox, toEmitter } from "eventfall";
+    import { bridge, type Link } from "eventfall/bridge";
+    import { routeControls, routePointer } from "eventfall/input";
     export class Hit { damage = 1; }
     export const bus = new Bus<"orc">();
     export const emitter = toEmitter(bus, { hit: Hit, damage: { type: Hit, args: (hit: Hit) => [hit.damage] } });
     export const outcome = bus.publishAsync(new Hit());
     export const ids = [bus.currentId, [...bus.actions()][0].id] as const;
     export const off = bus.on(Hit, () => {});
-    export const hits = inbox(bus, Hit);`,
+    export const hits = inbox(bus, Hit);
+    export const link = bridge(bus, new MessageChannel().port1, { events: { Hit }, highWaterMark: 1 });
+    export const room = link.room();
+    export const ownLink: Link = { status: link.status, close() {}, [Symbol.dispose]() {} };
+    export const pointer = routePointer(bus, document.createElement("canvas"));
+    export const controls = routeControls(bus, window, { bindings: { jump: ["Space"] } });
+    export const rebound = [controls.rebind("jump"), controls.bindings("jump")] as const;
+    // @ts-expect-error: there is no such control.
+    controls.isDown("jmup");`,
   );
   const options = "--ignoreConfig --declaration --strict --target es2022 --module nodenext".split(" ");
   const command = [resolve("node_modules/typescript/bin/tsc"), ...options, "user.mts"];

@@ -34,15 +34,23 @@ export interface LinkOptions<Id extends BusId = BusId> extends CommonOptions<Id>
 export interface Link extends Disposable {
   /** Emits `error` and `close`, and with a `highWaterMark` also `behind` and `drain`. */
   readonly status: EventEmitter<LinkStatus>;
-  /** Resolves when the link is below its `highWaterMark`. Publish straight after it. */
-  room(options?: { signal?: AbortSignal }): Promise<void>;
   /** Stops sending and receiving. What has been published is on its way already. The port stays open. */
   close(): void;
 }
 
 /** Joins `bus` to the buses at the other side of `port`. The events in `send` cross in order, as instances. */
-export function bridge<Id extends BusId>(bus: Bus<Id>, port: Port, options: LinkOptions<NoInfer<Id>>): Link {
-  const end = new LinkEnd(bus as unknown as Bus, options, "bridge()", "highWaterMark");
+export function bridge<Id extends BusId>(
+  bus: Bus<Id>,
+  port: Port,
+  options: LinkOptions<NoInfer<Id>> & { highWaterMark: number },
+): Link & {
+  /** Resolves when the link is below its `highWaterMark`. Publish straight after it. */
+  room(options?: { signal?: AbortSignal }): Promise<void>;
+};
+/** Joins `bus` to the buses at the other side of `port`. The events in `send` cross in order, as instances. */
+export function bridge<Id extends BusId>(bus: Bus<Id>, port: Port, options: LinkOptions<NoInfer<Id>>): Link;
+export function bridge(bus: Bus, port: Port, options: LinkOptions): Link & { room(): Promise<void> } {
+  const end = new LinkEnd(bus, options, "bridge()", "highWaterMark");
   checkPort(port);
   const { highWaterMark } = options;
   if (highWaterMark !== undefined) checkCount(highWaterMark, "highWaterMark");
