@@ -1,6 +1,17 @@
 // What the editor does with input. There is no DOM here, so a recording from the browser replays in Node.
 import { ANY, Bus, Layers, Tree, type Unsubscribe } from "eventfall";
-import { Click, DragEnd, DragMove, DragStart, KeyDown, PointerEnter, PointerLeave, shortcut } from "eventfall/input";
+import {
+  Click,
+  DragEnd,
+  DragMove,
+  DragStart,
+  KeyDown,
+  PinchEnd,
+  PinchMove,
+  PointerEnter,
+  PointerLeave,
+  shortcut,
+} from "eventfall/input";
 import { Board, COLOURS } from "./board.js";
 import { Announced, FieldWanted, TitleTyped } from "./events.js";
 import { type Card, Lane, type Shape } from "./shapes.js";
@@ -8,6 +19,7 @@ import { type Card, Lane, type Shape } from "./shapes.js";
 type Layer = "page" | "card" | "dialog";
 
 const isMainButton = ({ button }: DragStart): boolean => button === 0;
+const isDouble = ({ count }: Click): boolean => count === 2;
 
 export class Editor {
   readonly board = new Board();
@@ -37,6 +49,14 @@ export class Editor {
     this.#onClick(dialog.cancel, "closeDialog", () => this.#closeDialog());
     this.#onClick(dialog.confirm, "deleteCard", () => this.#delete());
     bus.on(Click, dialog.box, tree.stopPropagation);
+    bus.on(
+      PinchMove,
+      board,
+      this.#consuming((pinch) => board.view.follow(pinch)),
+      { name: "zoom" },
+    );
+    bus.on(PinchEnd, board, () => this.#announceZoom(), { name: "tellZoom" });
+    bus.on(PinchMove, dialog, bus.consume);
     // These two do not bubble, so each shape gets its own.
     bus.on(PointerEnter, ANY, () => (tree.target as Shape).hovers++, { name: "hover" });
     bus.on(PointerLeave, ANY, () => (tree.target as Shape).hovers--, { name: "unhover" });
@@ -45,12 +65,21 @@ export class Editor {
   #wireCard(card: Card): void {
     const { bus } = this;
     const mainButton = { condition: isMainButton };
-    bus.on(DragStart, card, () => this.#lift(card), { ...mainButton, name: "lift" });
-    bus.on(DragMove, card, ({ dx, dy }) => card.moveTo(card.rect.x + dx, card.rect.y + dy), {
-      ...mainButton,
-      name: "follow",
-    });
+    // The consume claims the finger, so that a second one drags another card and makes no pinch.
+    bus.on(
+      DragStart,
+      card,
+      this.#consuming(() => this.#lift(card)),
+      { ...mainButton, name: "lift" },
+    );
+    bus.on(DragMove, card, (move) => this.#follow(card, move), { ...mainButton, name: "follow" });
     bus.on(DragEnd, card, (end) => this.#drop(card, end), { ...mainButton, name: "drop" });
+    bus.on(
+      Click,
+      card,
+      this.#consuming(() => bus.publish(new FieldWanted(true))),
+      { condition: isDouble, name: "editTitle" },
+    );
     this.#onClick(card, "select", () => this.#select(card));
     this.#onClick(card.cross, "askToDelete", () => this.#askToDelete(card));
   }
@@ -62,6 +91,9 @@ export class Editor {
     this.#onKey("page", "N", "addCard", () => this.#add(board.selected?.parent ?? board.lanes[0], "New card", 0));
     this.#onKey("page", "Up", "select", () => this.#step(-1));
     this.#onKey("page", "Down", "select", () => this.#step(1));
+    this.#onKey("page", "0", "resetZoom", () => this.#resetZoom());
+    this.#onKey("page", "g n", "goToLane", () => this.#goTo("Next"));
+    this.#onKey("page", "g d", "goToLane", () => this.#goTo("Done"));
 
     this.#onKey("card", "Mod+D", "copyCard", () => this.#add(card().parent, `${card().title} (copy)`, card().colour));
     this.#onKey("card", "C", "recolour", () => this.#recolour(card()));
@@ -110,6 +142,20 @@ export class Editor {
     this.#select(cards.at(selected ? (cards.indexOf(selected) + by) % cards.length : 0));
   }
 
+  #goTo(name: string): void {
+    this.board.view.reset();
+    this.#select(this.board.lanes.find((lane) => lane.name === name)?.cards[0]);
+  }
+
+  #resetZoom(): void {
+    this.board.view.reset();
+    this.#announceZoom();
+  }
+
+  #announceZoom(): void {
+    this.#announce(`Zoom ${Math.round(100 * this.board.view.scale)}%`);
+  }
+
   #add(lane: Shape | undefined, title: string, colour: number): void {
     if (!(lane instanceof Lane)) return;
     const card = this.board.addCard(lane, title, colour);
@@ -133,10 +179,16 @@ export class Editor {
     this.#select(card);
   }
 
+  #follow(card: Card, { dx, dy }: DragMove): void {
+    const { scale } = this.board.view;
+    card.moveTo(card.rect.x + dx / scale, card.rect.y + dy / scale);
+  }
+
   #drop(card: Card, end: DragEnd): void {
+    const point = this.board.view.toBoard(end);
     card.dragged = false;
-    const lane = end.cancelled ? undefined : this.board.lanes.find((each) => each.at(end));
-    if (lane) this.#move(card, lane, end.y);
+    const lane = end.cancelled ? undefined : this.board.lanes.find((each) => each.at(point));
+    if (lane) this.#move(card, lane, point.y);
     else if (card.parent instanceof Lane) {
       card.parent.arrange();
       this.#announce(`Put “${card.title}” back`);
@@ -156,6 +208,7 @@ export class Editor {
 
   #askToDelete(card: Card): void {
     const { board } = this;
+    board.view.reset();
     board.add(board.dialog).title = `Delete “${card.title}”?`;
     this.#select(card, board.dialog.title);
     this.#question = { card, removeLayer: this.layers.push("dialog", { modal: true }) };

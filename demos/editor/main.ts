@@ -6,17 +6,22 @@ import { SIZE } from "./board.js";
 import { Editor } from "./editor.js";
 import { Announced, events, FieldWanted, TitleTyped } from "./events.js";
 import { Painter } from "./painter.js";
+import type { Shape } from "./shapes.js";
 
 const canvas = find<HTMLCanvasElement>("canvas");
 const field = find<HTMLInputElement>("#title");
 const { bus, tree, layers, board, ids } = new Editor();
 const painter = new Painter(canvas, board);
+const hitTest = (x: number, y: number): Shape | undefined => board.at(board.view.toBoard({ x, y }));
+const pointer = routePointer(tree, canvas, { size: SIZE, hitTest, gestures: true });
 
 let isPaintDue = false;
 function repaint(): void {
   if (isPaintDue) return;
   isPaintDue = true;
   requestAnimationFrame(() => {
+    // A key or a zoom may have moved the cards under a mouse at rest.
+    pointer.refresh();
     isPaintDue = false;
     if (painter.paint()) repaint();
   });
@@ -43,7 +48,6 @@ bus.on(FieldWanted, focusField);
 tree.capture(PointerInput, board, repaint);
 new ResizeObserver(repaint).observe(canvas);
 
-routePointer(tree, canvas, { size: SIZE, hitTest: (x, y) => board.at({ x, y }) });
 routeKeyboard(layers, window);
 field.addEventListener("input", () => bus.publish(new TitleTyped(field.value)));
 

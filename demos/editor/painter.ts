@@ -34,6 +34,8 @@ export class Painter {
     const { board } = this;
     const dragged = board.cards.filter((card) => card.dragged);
     this.#context = fitted(this.canvas, SIZE);
+    const { scale, offset } = board.view;
+    this.#context.transform(scale, 0, 0, scale, offset.x, offset.y);
     this.#gliding = false;
     for (const shape of board.all()) {
       if (shape instanceof Lane) this.#lane(shape, dragged.length > 0 && shape.hovers > 0);

@@ -13,9 +13,9 @@ export const SIGHT = "#ffffff";
 
 export const MESSAGES: Record<State, readonly [title: string, hint: string]> = {
   playing: ["Defend the core", ""],
-  paused: ["Paused", "Press P to go on"],
-  won: ["The core stands", "Click or press Enter to play again"],
-  lost: ["The core has fallen", "Click or press Enter to play again"],
+  paused: ["Paused", "Press pause again to go on"],
+  won: ["The core stands", "Click or press restart to play again"],
+  lost: ["The core has fallen", "Click or press restart to play again"],
 };
 
 export function draw(context: Context, world: World, state: State): void {

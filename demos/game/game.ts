@@ -1,6 +1,7 @@
 // The player's side of the game: three layers of input, over one round after another.
 import { Bus, Layers, type Unsubscribe } from "eventfall";
-import { Click, KeyDown, PointerDown, PointerMove, shortcut } from "eventfall/input";
+import { Click, ControlDown, PointerDown, PointerMove } from "eventfall/input";
+import type { ControlName } from "./controls.js";
 import { Aim, Explosion } from "./events.js";
 import { type GameId, Round } from "./rules.js";
 import type { Point } from "./terrain.js";
@@ -9,6 +10,8 @@ export const BLAST_RADIUS = 46;
 const SIGHT_SPEED = 420;
 
 export type State = "playing" | "paused" | "won" | "lost";
+
+const isControl = (down: ControlDown, name: ControlName): boolean => down.name === name;
 
 export class Game {
   readonly bus = new Bus<GameId>();
@@ -22,15 +25,17 @@ export class Game {
     const { bus } = this;
     this.layers.push("play");
     bus.on(PointerMove, "play", (move) => this.#aim(move), { name: "aim" });
+    // A press has a place, which a control lacks. It is consumed, so that it is no control as well.
     bus.on(PointerDown, "play", (down) => this.#fire(down), { name: "fire" });
-    this.#onKey("play", "Space", "fire", () => this.#fire(this.round.world.sight));
-    for (const layer of ["play", "pause"] as const) this.#onKey(layer, "P", "togglePause", () => this.togglePause());
-    this.#onKey("end", "Enter", "restart", () => this.#restart());
-    // The press that ends the game must not start the next, so it takes a click that began afterwards.
-    bus.on(PointerDown, "end", () => bus.on(Click, "end", this.#restart, { once: true }), { name: "armRestart" });
+    bus.on(PointerDown, "play", bus.consume);
+    this.#onControl("play", "fire", () => this.#fire(this.round.world.sight));
+    for (const layer of ["play", "pause"] as const) this.#onControl(layer, "pause", () => this.togglePause());
+    this.#onControl("end", "restart", () => this.#restart());
+    // The press that ends the game starts no new one, since a layer gets a click only if it saw the press.
+    bus.on(Click, "end", () => this.#restart(), { name: "restart" });
   }
 
-  /** One frame. `steer` is the direction in which held keys push the sight. */
+  /** One frame. `steer` is the direction in which the player pushes the sight. */
   step(seconds: number, steer: Point): void {
     if (this.state !== "playing") return;
     const { world } = this.round;
@@ -46,12 +51,12 @@ export class Game {
     else if (this.state === "paused") this.#resume();
   }
 
-  #onKey(layer: GameId, keys: string, name: string, act: () => void): void {
-    const action = ({ repeat }: KeyDown): void => {
-      if (!repeat) act();
+  #onControl(layer: GameId, name: ControlName, act: () => void): void {
+    const action = (): void => {
+      act();
       this.bus.consume();
     };
-    this.bus.on(KeyDown, layer, action, { name, condition: shortcut, conditionArgs: [keys] });
+    this.bus.on(ControlDown, layer, action, { name, condition: isControl, conditionArgs: [name] });
   }
 
   /** A mouse reports more often than the screen shows, and only the last place matters. */
@@ -77,11 +82,10 @@ export class Game {
     this.#uncover?.();
   }
 
-  readonly #restart = (): void => {
-    this.bus.clear({ type: Click, id: "end" });
+  #restart(): void {
     this.round.end();
     this.round = new Round(this.bus);
     this.round.start();
     this.#resume();
-  };
+  }
 }

@@ -1,7 +1,8 @@
 // Joins the game to the page, to its path planner and to the clock.
-import { routeKeyboard, routePointer } from "eventfall/input";
+import { routePointer } from "eventfall/input";
 import { mountInspector } from "eventfall/inspect";
 import { find, fitted } from "../shared/canvas.js";
+import { mountRebinding, startControls } from "./controls.js";
 import { draw, MESSAGES } from "./draw.js";
 import { Game } from "./game.js";
 import { planOrders } from "./orders.js";
@@ -16,17 +17,22 @@ planOrders(game.bus);
 game.round.start();
 
 routePointer(game.layers, canvas, { size: SIZE });
-const keyboard = routeKeyboard(game.layers, window);
+const controls = startControls(game.layers);
 pause.addEventListener("click", () => {
   game.togglePause();
-  // Space is for firing, and would press a focused button.
+  // Enter and Space would press a focused button.
   pause.blur();
 });
 
-mountInspector(game.bus, find("#inspector"));
+const screen = find<HTMLDialogElement>("#rebinding");
+mountRebinding(controls, screen);
+find("#controls").addEventListener("click", () => {
+  if (game.state === "playing") game.togglePause();
+  screen.addEventListener("close", game.layers.push("rebinding", { modal: true }), { once: true });
+  screen.showModal();
+});
 
-/** By code, so that the four keys are in the same place in every layout. */
-const held = (code: string, arrow: string): number => Number(keyboard.isHeld(code) || keyboard.isHeld(arrow));
+mountInspector(game.bus, find("#inspector"));
 
 function showFigures(): void {
   const { world } = game.round;
@@ -50,7 +56,8 @@ function frame(now: number): void {
   // A tab that was hidden must not make up for all the time that it lost.
   const seconds = Math.min(0.1, (now - (last ?? now)) / 1000);
   last = now;
-  game.step(seconds, { x: held("KeyD", "Right") - held("KeyA", "Left"), y: held("KeyS", "Down") - held("KeyW", "Up") });
+  controls.poll();
+  game.step(seconds, controls.value("aim"));
   draw(fitted(canvas, SIZE), game.round.world, game.state);
   showFigures();
   requestAnimationFrame(frame);

@@ -5,7 +5,7 @@ import { distance } from "./terrain.js";
 import { type Entity, type Squad, type Unit, World } from "./world.js";
 
 /** A number is that of a squad, which is the same in every round. */
-export type GameId = Entity | number | "play" | "pause" | "end";
+export type GameId = Entity | number | "play" | "pause" | "end" | "rebinding";
 
 const CHAIN_RADIUS = 15;
 const reaches = (blast: Explosion, unit: Unit): boolean => distance(blast, unit) <= blast.radius;

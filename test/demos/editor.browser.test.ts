@@ -72,13 +72,32 @@ test("on a phone, two fingers move two cards at once, and a tap adds one", async
   const { page, onScreen, expectColour, expectStatus } = await openEditor(phone);
   const touch = await touchscreen(page);
   const fingers = (...points) => Promise.all(points.map(async (point, id) => [id, ...(await onScreen(point))]));
-  await touch("touchStart", ...(await fingers(centre("card 1"), centre("card 6"))));
+  await touch("touchStart", ...(await fingers(centre("card 1"))));
+  await touch("touchMove", ...(await fingers(face("Review", 1))));
+  await touch("touchStart", ...(await fingers(face("Review", 1), centre("card 6"))));
   await touch("touchMove", ...(await fingers(face("Review", 1), face("Done", 6))));
   await touch("touchEnd");
   await expectColour(stripe("Review", 1), BLUE);
   await expectColour(stripe("Done", 4), GREEN);
   await page.touchscreen.tap(...(await onScreen(centre("add to Someday"))));
   await expectStatus("Added “New card” to Someday");
+});
+
+test("after a pinch, a card is found and dragged where it shows", async () => {
+  const { page, onScreen, moveTo, expectColour, expectStatus } = await openEditor({ hasTouch: true });
+  const touch = await touchscreen(page);
+  const fingers = (...xs) => Promise.all(xs.map(async (x, id) => [id, ...(await onScreen({ x, y: 1 }))]));
+  await touch("touchStart", ...(await fingers(1, 101)));
+  await touch("touchMove", ...(await fingers(1, 201)));
+  await touch("touchEnd");
+  await expectStatus("Zoom 200%");
+  const doubled = ({ x, y }) => ({ x: 2 * x - 1, y: 2 * y - 1 });
+  await moveTo(doubled(centre("card 2")));
+  await page.mouse.down();
+  await moveTo(doubled({ x: 400, y: 100 }));
+  await page.mouse.up();
+  await expectStatus("Moved “Undo and redo” to Doing");
+  await expectColour(doubled(stripe("Doing", 0)), PURPLE);
 });
 
 test("shortcuts act on the selected card, and stay quiet in the text field", async () => {

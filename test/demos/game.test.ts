@@ -1,5 +1,5 @@
 import { ANY } from "eventfall";
-import { Click, KeyDown, PointerDown } from "eventfall/input";
+import { ControlDown, PointerDown } from "eventfall/input";
 import { expect, test } from "vitest";
 import { Explosion, PathFound, PathWanted } from "../../demos/game/events.js";
 import { Game } from "../../demos/game/game.js";
@@ -46,9 +46,9 @@ test("an idle player loses, and a new round leaves nothing of the old", () => {
   const actions = game.bus.count();
   play(game);
   expect(game.state).toBe("lost");
-  game.layers.dispatch(new Click());
+  game.layers.dispatch(new ControlDown({ name: "fire" }));
   expect(game.state).toBe("lost");
-  game.layers.dispatch(new KeyDown({ key: "Enter" }));
+  game.layers.dispatch(new ControlDown({ name: "restart" }));
   expect([game.state, game.round.world.units.length, game.bus.count()]).toEqual(["playing", 2000, actions]);
 });
 

@@ -1,0 +1,98 @@
+// The game's controls, and the screen on which a player rebinds them.
+import type { Layers } from "eventfall";
+import { type Controls, routeControls } from "eventfall/input";
+import { find } from "../shared/canvas.js";
+import type { GameId } from "./rules.js";
+
+/** By code, so that the keys are in the same place in every layout. */
+const bindings = {
+  aim: [
+    { up: "KeyW", down: "KeyS", left: "KeyA", right: "KeyD" },
+    { up: "ArrowUp", down: "ArrowDown", left: "ArrowLeft", right: "ArrowRight" },
+    "Pad:LeftStick",
+  ],
+  fire: ["Space", "Pad:South"],
+  pause: ["KeyP", "Pad:Start"],
+  restart: ["Enter", "Pad:North"],
+};
+export type ControlName = keyof typeof bindings;
+type Direction = "up" | "down" | "left" | "right";
+
+const STORAGE_KEY = "eventfall game controls";
+const HINT = "Choose one, then press a key, a mouse button or a pad's button.";
+const ROWS: readonly (readonly [ControlName, Direction?])[] = [
+  ["aim", "up"],
+  ["aim", "down"],
+  ["aim", "left"],
+  ["aim", "right"],
+  ["fire"],
+  ["pause"],
+  ["restart"],
+];
+
+export function startControls(layers: Layers<GameId>): Controls<ControlName> {
+  try {
+    return routeControls(layers, window, { bindings, saved: localStorage.getItem(STORAGE_KEY) });
+  } catch (error) {
+    console.warn("The saved controls cannot be used, so these are the defaults.", error);
+    return routeControls(layers, window, { bindings });
+  }
+}
+
+/** Such as "W, ArrowUp". */
+function inputsOf(controls: Controls<ControlName>, name: ControlName, direction?: Direction): string {
+  const inputs = controls.bindings(name).flatMap((binding) => {
+    if (typeof binding === "string") return direction ? [] : binding;
+    return (direction && binding[direction]) ?? [];
+  });
+  return inputs.map((input) => input.replace(/^(Key|Digit)/, "")).join(", ") || "none";
+}
+
+export function mountRebinding(controls: Controls<ControlName>, screen: HTMLDialogElement): void {
+  const note = find("#rebind-note");
+  let waiting: AbortController | undefined;
+
+  const rows = ROWS.map(([name, direction]) => {
+    const button = document.createElement("button");
+    const label = document.createElement("label");
+    button.id = `bind-${direction ?? name}`;
+    button.addEventListener("click", () => rebind(button, name, direction));
+    label.append(`${name} ${direction ?? ""}`, button);
+    find("#bindings").append(label);
+    return { button, name, direction };
+  });
+
+  function show(message: string): void {
+    note.textContent = message;
+    for (const { button, name, direction } of rows) button.textContent = inputsOf(controls, name, direction);
+  }
+
+  function save(message: string): void {
+    show(message);
+    localStorage.setItem(STORAGE_KEY, controls.save());
+  }
+
+  async function rebind(button: HTMLElement, name: ControlName, direction: Direction | undefined): Promise<void> {
+    waiting?.abort();
+    waiting = new AbortController();
+    const { signal } = waiting;
+    show("Escape keeps it as it is.");
+    button.textContent = "Press…";
+    const result = await controls.rebind(name, { direction, onClash: "swap", signal }).catch(() => undefined);
+    if (signal.aborted) return;
+    save(
+      result?.clashes.length ? `${result.input} was in use for ${result.clashes.join(", ")}, so they swapped.` : HINT,
+    );
+  }
+
+  find("#defaults").addEventListener("click", () => {
+    waiting?.abort();
+    controls.reset();
+    save(HINT);
+  });
+  screen.addEventListener("close", () => {
+    waiting?.abort();
+    show(HINT);
+  });
+  show(HINT);
+}
