@@ -161,9 +161,10 @@ describe.each(ENGINES)("in a window of %s", (engine) => {
       expect(await page.evaluate("devicePixelRatio")).toBe(ratio);
     });
 
-  test("under pointer lock a move has its movement, and a drag goes on by it", async () => {
+  test("under pointer lock a move has its movement, and a drag or a control goes on", async () => {
     const { page, events } = await openScene(open);
-    await page.evaluate("bus.on(ef.PointerDown, 'a', () => void canvas.requestPointerLock()); 0");
+    await page.evaluate(`bus.on(ef.PointerDown, "a", () => void canvas.requestPointerLock());
+      window.controls = ef.routeControls(bus, window, { bindings: { fire: ["Mouse:Left"] } }); 0`);
     page.moveTo(50, 50);
     x11.xdotool("mousedown", 1);
     onTestFinished(() => page.evaluate("document.exitPointerLock()"));
@@ -172,6 +173,7 @@ describe.each(ENGINES)("in a window of %s", (engine) => {
     const hasDragged = () =>
       x11.xdotool("mousemove_relative", 20, 10) && page.evaluate("log.some(({ dx }) => dx === 20)");
     await expect.poll(hasDragged, { timeout: 20_000 }).toBe(true);
+    expect(await page.evaluate("controls.isDown('fire')")).toBe(true);
     x11.xdotool("mouseup", 1);
     await page.until("log.some(({ as }) => as === 'DragEnd')");
     const all = await events();

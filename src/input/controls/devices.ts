@@ -1,4 +1,4 @@
-import { hasButton } from "../buttons.js";
+import { hasButton, mayHideButtons } from "../buttons.js";
 import type { KeyInput } from "../events/key.js";
 import { keyFields } from "../keys/fields.js";
 import { HeldKeys } from "../keys/held-keys.js";
@@ -98,7 +98,8 @@ export class Devices {
   }
 
   #mouseSeen(native: PointerEvent): void {
-    if (native.pointerType !== "mouse") return;
+    this.#mouse.pressed = undefined;
+    if (native.pointerType !== "mouse" || mayHideButtons(native)) return;
     const input = pressOf(native, this.#mouse.buttons);
     this.#mouse = { buttons: native.buttons, pressed: input };
     if (input && this.#offer(input, native, false)) this.#taken.add(input.name);
@@ -108,7 +109,7 @@ export class Devices {
   }
 
   #mouseDown(native: PointerEvent): void {
-    const input = native.pointerType === "mouse" ? this.#mouse.pressed : undefined;
+    const input = this.#mouse.pressed;
     if (input) this.steps.run(() => this.#press(input.name, input, !consumedNatives.has(native)));
   }
 

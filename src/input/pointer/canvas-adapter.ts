@@ -1,4 +1,4 @@
-import { hasButton } from "../buttons.js";
+import { hasButton, mayHideButtons } from "../buttons.js";
 import { Pointers } from "../gestures/pointers.js";
 import type { Scene } from "../gestures/scene.js";
 import type { Progress } from "../gestures/trackpad-pinch.js";
@@ -107,7 +107,8 @@ export class CanvasAdapter {
     const isNew = hasButton(buttons, button) && !hasButton(before, button) && !pressed.includes(button);
     if (isChord && isNew) return this.#down(event);
     // A release that never arrived, as when a menu took it.
-    for (const each of pressed) if (!hasButton(buttons, each)) pointers.cancel(pointerId, each);
+    const released = mayHideButtons(event) ? [] : pressed.filter((each) => !hasButton(buttons, each));
+    for (const each of released) pointers.cancel(pointerId, each);
     return pointers.move(this.sampler.sample(event), this.sampler.movement(event));
   }
 
