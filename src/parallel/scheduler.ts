@@ -97,8 +97,9 @@ export class Scheduler implements ThreadListener {
     if (tasks.length > 0) this.#cancel(tasks, cancelled("by pool.cancel()"));
   }
 
-  /** Rejects every task. */
+  /** Rejects every task. If its action's signal is what closes the pool, a task is cancelled all the same. */
   abandon(cause: unknown): void {
+    this.#index.cancelAborted();
     for (const batch of this.#batches) {
       batch.stopChecks();
       this.#putBack(batch, Number.POSITIVE_INFINITY);

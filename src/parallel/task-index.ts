@@ -11,7 +11,7 @@ export class TaskIndex {
 
   constructor(
     readonly listUnsettled: () => Task[],
-    readonly onAbort: (tasks: Task[], reason: unknown) => void,
+    readonly cancel: (tasks: Task[], reason: unknown) => void,
   ) {}
 
   under(id: BusId): Task[] {
@@ -20,6 +20,11 @@ export class TaskIndex {
       for (const task of this.listUnsettled()) this.#addById(task);
     }
     return [...(this.#byId.get(id) ?? [])];
+  }
+
+  /** Cancels the tasks of each signal that has aborted, without waiting for its other listeners to be called. */
+  cancelAborted(): void {
+    for (const [signal, { tasks }] of this.#bySignal) if (signal.aborted) this.cancel([...tasks], signal.reason);
   }
 
   add(task: Task): void {
@@ -49,7 +54,7 @@ export class TaskIndex {
     const known = this.#bySignal.get(signal);
     if (known) return known.tasks;
     const tasks = new Set<Task>();
-    this.#bySignal.set(signal, { tasks, leave: onAbort(signal, () => this.onAbort([...tasks], signal.reason)) });
+    this.#bySignal.set(signal, { tasks, leave: onAbort(signal, () => this.cancel([...tasks], signal.reason)) });
     return tasks;
   }
 }

@@ -154,6 +154,23 @@ describe("an action's signal", () => {
     expect([cells[2], pool.counts]).toEqual([0, { queued: 0, running: 0, done: 2, failed: 4 }]);
   });
 
+  test.each(["is the pool's too", "has an earlier listener that closes the pool by force"])(
+    "cancels its tasks though it %s",
+    async (how) => {
+      const controller = new AbortController();
+      const { signal } = controller;
+      const isPools = how === "is the pool's too";
+      const { pool, step, cells } = setup(isPools ? { signal } : {});
+      if (!isPools) signal.addEventListener("abort", () => pool.close({ force: true }));
+      const running = step("never", 1, { signal });
+      await until(() => cells[1] === 1);
+      step("pass", 0, { signal });
+      const tasks = [running, step("pass", 0, { signal }), step("pass")];
+      controller.abort();
+      expect(await fates(tasks)).toEqual([CANCELLED, CANCELLED, "ERR_CLOSED"]);
+    },
+  );
+
   test("takes ordered tasks out of their row, and the others keep their order", async () => {
     const { step } = setup({ threads: 2 });
     const controller = new AbortController();
