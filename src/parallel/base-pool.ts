@@ -4,7 +4,7 @@ import type { EventEmitter } from "eventemitter3";
 import { Catalog } from "../catalog/catalog.js";
 import { toCloned } from "../catalog/cloned.js";
 import type { Bus } from "../core/bus.js";
-import { checkCount, checkEvent, checkPublishId, checkSignal } from "../core/checks.js";
+import { checkCount, checkEvent, checkObject, checkPublishId, checkSignal } from "../core/checks.js";
 import { mistake } from "../core/errors.js";
 import type { BusId } from "../core/keys.js";
 import { onAbort } from "../core/lifetime.js";
@@ -73,11 +73,13 @@ export abstract class BasePool implements AsyncDisposable {
     return { queued, running, done: settler.done, failed: settler.failed };
   }
 
-  /** Cancels the tasks whose actions were called at `id`. Their promises reject with an `AbortError`. */
-  cancel(options: { id: BusId }): void {
-    checkOptions(options, "pool.cancel()", ["id"]);
-    checkPublishId(options.id);
-    this.#scheduler.cancelUnder(options.id);
+  /** Cancels the tasks whose actions were called at `id`, or all if it is left out. They reject with an `AbortError`. */
+  cancel(filter: { id?: BusId } = {}): void {
+    checkObject(filter, "filter");
+    // As in `bus.clear`, neither `cancel(entity)` nor a failed look-up may pass for "all".
+    for (const key in filter) if (key !== "id") mistake("filter", "{ id }", filter);
+    if ("id" in filter) checkPublishId(filter.id);
+    this.#scheduler.cancel(filter.id);
   }
 
   /** Resolves when the queue has room for `count` more tasks, 1 by default. Publish straight after it. */

@@ -92,8 +92,9 @@ export class Scheduler implements ThreadListener {
     this.#wake();
   }
 
-  cancelUnder(id: BusId): void {
-    const tasks = this.#index.under(id);
+  /** With no ID, it cancels every task. */
+  cancel(id: BusId | undefined): void {
+    const tasks = id === undefined ? this.#unsettled() : this.#index.under(id);
     if (tasks.length > 0) this.#cancel(tasks, cancelled("by pool.cancel()"));
   }
 

@@ -132,7 +132,8 @@ describe("a mistake throws at the call, and names", () => {
     for (const option of ["timeout", "priority", "signal"])
       expect(() => action("echo", { [option]: Number.NaN })).toThrow(mistaken(option));
     for (const id of [undefined, ANY]) expect(() => pool.cancel({ id })).toThrow(mistaken("id"));
-    expect(() => pool.cancel("orc")).toThrow(mistaken("options"));
+    for (const filter of ["orc", { hp: 1 }, { id: 1, hp: 1 }])
+      expect(() => pool.cancel(filter)).toThrow(mistaken("filter"));
     expect(() => pool.room({ count: 3 })).toThrow(mistaken("count"));
     expect(() => pool.close(true)).toThrow(mistaken("options"));
   });

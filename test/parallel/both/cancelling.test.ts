@@ -25,6 +25,19 @@ describe("cancel", () => {
     expect([...cells.subarray(1, 5)]).toEqual([1, 0, 1, 1]);
   });
 
+  test("with no ID rejects all tasks, those from outside a delivery too, and the pool goes on", async () => {
+    const { pool, step, stepAt, cells, open, counted } = setup();
+    const running = stepAt("orc", "hold", 1, { ordered: true });
+    await until(() => cells[1] === 1);
+    const tasks = [running, stepAt("orc", "pass", 2, { ordered: true }), stepAt({}, "pass", 2), step("pass", 2)];
+    pool.cancel();
+    expect(await fates(tasks)).toEqual(range(4).map(() => CANCELLED));
+    open();
+    await stepAt("orc", "pass", 3, { ordered: true });
+    await counted();
+    expect([...cells.subarray(1, 4)]).toEqual([1, 0, 1]);
+  });
+
   test("rejects a running task at once, which then publishes nothing more and keeps its thread", async () => {
     const { pool, step, stepAt, listen, open, crashes } = setup();
     const notes = listen("orc");
