@@ -27,6 +27,9 @@ export class WorkerHost implements Host {
   /** When to stop beginning tasks of this batch. */
   #deadline = 0;
   #timer: ReturnType<typeof setTimeout> | undefined;
+  #hasSentProgress = false;
+  /** How many tasks have ended since the last one that sent progress. */
+  #quietTasks = Number.POSITIVE_INFINITY;
   #reportedCells = 0;
   #notes: Note[] = [];
   #moved: ArrayBuffer[] = [];
@@ -43,6 +46,7 @@ export class WorkerHost implements Host {
     const { count, end, extras } = batch;
     ledger.open(count, end);
     this.#reportedCells = 0;
+    this.#hasSentProgress = false;
     this.#deadline = performance.now() + UNWATCHED_MILLISECONDS;
     // A task that awaits for long must hold up neither the outcomes before it nor the tasks behind it.
     if (count > 1) this.#timer = setTimeout(() => this.#report(), UNWATCHED_MILLISECONDS);
@@ -59,7 +63,9 @@ export class WorkerHost implements Host {
   send(note: Note, moved: ArrayBuffer[] | undefined): void {
     this.#notes.push(note);
     for (const buffer of moved ?? []) this.#moved.push(buffer);
-    if (note[0] === PROGRESS) this.#report();
+    if (note[0] !== PROGRESS) return;
+    this.#hasSentProgress = true;
+    this.#report();
   }
 
   mayGoOn(): boolean {
@@ -67,7 +73,12 @@ export class WorkerHost implements Host {
   }
 
   finish(): undefined {
-    this.#report(this.#runner.ledger.taskMilliseconds);
+    const { ledger, ended } = this.#runner;
+    this.#quietTasks = this.#hasSentProgress ? 0 : this.#quietTasks + ended;
+    // Progress ends a batch, and the tasks behind it must be sent again. So after it tasks are reported as slow enough
+    // that the next batch holds no more of them than have run without any.
+    const leastMilliseconds = UNWATCHED_MILLISECONDS / (this.#quietTasks + 1);
+    this.#report(Math.max(ledger.taskMilliseconds, leastMilliseconds));
   }
 
   #report(taskMilliseconds = STILL_RUNNING): void {

@@ -1,6 +1,7 @@
 // The tests of a WebPool alone. They run in a page, with those of both pools.
 import { serve } from "eventfall/worker";
 import { describe, expect, onTestFinished, test } from "vitest";
+import { Job } from "../fixtures/events.js";
 import { allOk, coded, fates, range, setup, until, watchThreads } from "../setup.js";
 import { newWorker } from "./platform.js";
 
@@ -59,6 +60,22 @@ test.each([
 test.each(["is late", "chatters"])("a script that %s serves all the same", async (name) => {
   const { call, crashes } = setup({ worker: () => newWorker(name) });
   expect([await call("echo", 1), crashes]).toEqual([1, []]);
+});
+
+test.each([1, 10])("where one task in %i sends progress, the others are not sent again and again", async (every) => {
+  const { action, wire } = setup();
+  let copies = 0;
+  const tasks = range(2000).map((n) => {
+    const argument = {
+      get copy() {
+        return copies++;
+      },
+    };
+    return action("step")(new Job([n % every === 0 ? "progress" : "pass"]), wire, argument);
+  });
+  await Promise.all(tasks);
+  expect(copies).toBeGreaterThanOrEqual(tasks.length);
+  expect(copies).toBeLessThan(3 * tasks.length);
 });
 
 test("an uncaught error is told on status, and the worker goes on", async () => {
