@@ -160,7 +160,7 @@ export class PiscinaThread implements Thread {
     this.#stop();
     // The progress of a task that was ended is of no use, and there may be a great deal of it.
     if (!this.#wasEnded) while (this.#receiveToProgress());
-    const error = this.#error ?? new Error(`it exited with code: ${exitCode}`);
+    const error = this.#error ?? new Error(`worker exited with code: ${exitCode}`);
     this.#listener.died(this, error instanceof Error ? error : new Error("it threw no Error", { cause: error }));
     this.#port.close();
     if (!this.#wasEnded) this.#listener.error(crashed(exitCode, this.#error));

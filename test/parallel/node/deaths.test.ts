@@ -16,7 +16,7 @@ describe("when a thread dies", () => {
   });
 
   test.each([
-    ["exit", "code: 3"],
+    ["exit", "(worker exited with code: 3)"],
     ["exhaustMemory", "memory"],
   ])("by %s, only the running task is lost, and none runs twice", async (name, text) => {
     const { step, warm, cells, crashes } = setup({ resourceLimits: { maxOldGenerationSizeMb: 32 } });
