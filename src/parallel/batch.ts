@@ -32,8 +32,6 @@ export class Batch {
   readonly ledger: Ledger;
   /** How many milliseconds it took to send each task. */
   sendCost = 0;
-  /** Whether the thread may be at work for a task that nobody waits for. */
-  hasCancelled = false;
   /** The first task whose outcome has not been read. */
   #at = 0;
   readonly #outcomes: CellReader;
@@ -112,7 +110,6 @@ export class Batch {
   skip(task: Task): boolean {
     const at = this.tasks.indexOf(task, this.#at);
     if (at < 0) return false;
-    this.hasCancelled = true;
     return this.ledger.change(at, WAITING, SKIPPED) || this.ledger.change(at, LOADING, LOADING_IN_VAIN);
   }
 

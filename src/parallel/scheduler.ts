@@ -78,7 +78,7 @@ export class Scheduler implements ThreadListener {
 
   /** Whether all tasks have settled, and the threads have nothing left to say. A cancelled task is not waited for. */
   get isAtRest(): boolean {
-    return this.pending === 0 && this.#batches.every(({ hasCancelled }) => hasCancelled);
+    return this.pending === 0 && this.#batches.every(({ current }) => current?.isSettled);
   }
 
   // What the pool asks

@@ -58,20 +58,20 @@ test("a cancelled task does not end the stream whose line started it", async () 
   link.close();
 });
 
-describe("a process that never closes its pool", () => {
-  async function output(body: string) {
-    const program = `
-      import { Bus } from "eventfall";
-      import { Pool } from "eventfall/parallel";
-      import * as events from "${fixture("events.js")}";
-      const pool = new Pool(new Bus(), { events, eventsModule: "${fixture("events.js")}", threads: 2 });
-      const step = (name, options) => pool.action("${actions}", "step", options)(new events.Job([name]));
-      ${body}`;
-    const run = promisify(execFile)(process.execPath, ["--input-type=module", "-e", program], { timeout: 50_000 });
-    const { stdout, stderr } = await run;
-    return stdout + stderr;
-  }
+async function output(body: string, threads = 2) {
+  const program = `
+    import { Bus } from "eventfall";
+    import { Pool } from "eventfall/parallel";
+    import * as events from "${fixture("events.js")}";
+    const pool = new Pool(new Bus(), { events, eventsModule: "${fixture("events.js")}", threads: ${threads} });
+    const step = (name, options) => pool.action("${actions}", "step", options)(new events.Job([name]));
+    ${body}`;
+  const run = promisify(execFile)(process.execPath, ["--input-type=module", "-e", program], { timeout: 50_000 });
+  const { stdout, stderr } = await run;
+  return stdout + stderr;
+}
 
+describe("a process that never closes its pool", () => {
   test("exits if the pool was never used", async () => {
     expect(await output("")).toBe("");
   });
@@ -88,4 +88,28 @@ describe("a process that never closes its pool", () => {
     const module = "data:text/javascript,export function say() { for (const n of [1, 2, 3]) console.log(String(n)); }";
     expect(await output(`pool.action("${module}", "say")({});`)).toBe("1\n2\n3\n");
   });
+});
+
+test("close passes on all that was printed by a batch in which a task was cancelled", async () => {
+  const module = `data:text/javascript,export function say({ gate }) {
+    if (gate) Atomics.wait(gate, 0, 0);
+    if (gate) for (const n of [1, 2, 3]) console.log(String(n));
+  }`;
+  const body = `
+    const controller = new AbortController();
+    const [say, doomed] = [{}, { signal: controller.signal }].map((each) => pool.action(${JSON.stringify(module)}, "say", each));
+    for (let round = 0; round < 600; round++) await Promise.all([say({}), doomed({})]);
+    const gate = new Int32Array(new SharedArrayBuffer(4));
+    say({ gate });
+    doomed({});
+    await null;
+    controller.abort();
+    pool.close();
+    // While this thread is held up, the batch ends. It is then looked at before its thread is heard.
+    setImmediate(() => {
+      Atomics.store(gate, 0, 1);
+      Atomics.notify(gate, 0);
+      Atomics.wait(gate, 0, 1, 200);
+    });`;
+  expect(await output(body, 1)).toBe("1\n2\n3\n");
 });
