@@ -15,7 +15,7 @@ test("a package that emits declarations can export what it gets from eventfall w
     join(cwd, "user.mts"),
     `import { Bus, inbox, toEmitter } from "eventfall";
     import { bridge, type Link } from "eventfall/bridge";
-    import { routeControls, routePointer } from "eventfall/input";
+    import { type Click, type KeyDown, KeyUp, PointerDown, routeControls, routePointer } from "eventfall/input";
     export class Hit { damage = 1; }
     export const bus = new Bus<"orc">();
     export const emitter = toEmitter(bus, { hit: Hit, damage: { type: Hit, args: (hit: Hit) => [hit.damage] } });
@@ -29,6 +29,8 @@ test("a package that emits declarations can export what it gets from eventfall w
     export const pointer = routePointer(bus, document.createElement("canvas"));
     export const controls = routeControls(bus, window, { bindings: { jump: ["Space"] } });
     export const rebound = [controls.rebind("jump"), controls.bindings("jump")] as const;
+    bus.on(KeyUp, (_: KeyDown) => {});
+    bus.on(PointerDown, (_: Click) => {});
     // @ts-expect-error: there is no such control.
     controls.isDown("jmup");`,
   );

@@ -25,15 +25,13 @@ export function send({ outlet, steps }: Channel, event: object, nodes: Ancestry,
 export class Audience {
   /** The layers that saw the beginning, from the top down. */
   #witnesses: readonly BusId[] = [];
-  readonly #keptOut: Set<BusId>;
+  readonly #keptOut = new Set<BusId>();
 
-  /** `whole` is the act that this one is a part of, as a drag is of a press. */
+  /** `whole` is the act that this one is a part of, as a drag is of a press. A layer that is out of that is out of this. */
   constructor(
     readonly channel: Channel,
-    whole?: Audience,
-  ) {
-    this.#keptOut = new Set(whole === undefined ? [] : whole.#keptOut);
-  }
+    readonly whole?: Audience,
+  ) {}
 
   get witnesses(): readonly BusId[] {
     return this.#witnesses;
@@ -78,7 +76,8 @@ export class Audience {
   }
 
   #admitted(): readonly BusId[] {
-    return this.channel.outlet.stack?.reached().filter((layer) => !this.#keptOut.has(layer)) ?? [];
+    const candidates = this.whole ? this.whole.#admitted() : (this.channel.outlet.stack?.reached() ?? []);
+    return candidates.filter((layer) => !this.#keptOut.has(layer));
   }
 
   /** A consume ends a delivery, so the layers below it get another. */

@@ -52,7 +52,9 @@ describe.each(ENGINES)("controls in %s", (engine) => {
 
   test("a button starts a rebinding, and the input that ends it does nothing else", async () => {
     const { keys, mouse, evaluate, seen } = await play();
-    await evaluate("button.onclick = () => controls.rebind('jump').then((result) => log.push(result)); 0");
+    await evaluate(
+      "button.onclick = () => controls.rebind('jump').then((result) => log.push(result)); document.querySelector('canvas').onclick = () => log.push('click'); 0",
+    );
     await mouse.click(10, 160);
     await keys.press("e");
     await mouse.click(10, 160);

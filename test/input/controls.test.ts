@@ -104,7 +104,7 @@ test("each player has their own pad, and unplugging it releases their controls a
 });
 
 test("a window without the focus has no controls down, from a pad or the mouse either", () => {
-  const { keys, pad, pointer, tell, seen } = setUp({ bindings: { ...bindings, fire: ["Mouse:Left"] } });
+  const { keys, pad, pointer, tell, controls, seen } = setUp({ bindings: { ...bindings, fire: ["Mouse:Left"] } });
   keys.down("e");
   pointer(1).down();
   pad.press(0);
@@ -112,6 +112,8 @@ test("a window without the focus has no controls down, from a pad or the mouse e
   tell("blur");
   expect(seen().sort()).toEqual(["game fire Up", "game jump Up", "game use Up"]);
   tell("focus");
+  expect(seen(), "a button that has stayed down").toEqual([]);
+  for (const value of [0, 1]) controls.poll(pad.press(0, value));
   expect(seen()).toEqual(["game jump Down"]);
 });
 
@@ -131,6 +133,42 @@ test("a key that a layer consumes as a KeyDown is no control", () => {
   bus.on(KeyDown, "game", bus.consume);
   keys.press("e");
   expect(seen()).toEqual([]);
+});
+
+test("a key that is bound by its character is not also the digit in its place", () => {
+  const { keys, seen } = setUp({ bindings: { out: ["-"], first: ["1"], sixth: ["6"] } });
+  keys.down("-", { code: "Digit6" });
+  keys.down("&", { code: "Digit1" });
+  expect(seen()).toEqual(["game out Down", "game first Down"]);
+});
+
+test("a held direction goes on in the next level, and when a layer that consumed it has gone", async () => {
+  const { bus, window, keys } = setUp();
+  const layers = new Layers(bus);
+  const controls = routeControls(layers, window, { bindings });
+  const [leaveLevel, closeMap] = [layers.push("level 1"), layers.push("map")];
+  bus.on(ControlDown, "map", bus.consume);
+  keys.down("d");
+  const speeds = [controls.value("move").x];
+  for (const change of [closeMap, () => [leaveLevel(), layers.push("level 2")]]) {
+    await change();
+    speeds.push(controls.value("move").x);
+  }
+  expect(speeds).toEqual([0, 1, 1]);
+});
+
+test("a stick that never quite rests still works after a reset", () => {
+  const { pad, controls } = setUp({ deadZone: 0 });
+  controls.reset(pad.push(0.01, 0));
+  for (const x of [0.01, 1]) controls.poll(pad.push(x, 0));
+  expect(controls.value("move").x).toBe(1);
+});
+
+test("an action may end the control that it is told of", () => {
+  const { bus, keys, seen } = setUp();
+  bus.on(ControlDown, "game", () => keys.up("d"));
+  keys.down("d");
+  expect(seen()).toEqual(["game move Down", "game move 0,0", "game move Up"]);
 });
 
 describe("a modal layer", () => {
@@ -175,7 +213,7 @@ describe("rebinding", () => {
     expect([seen(), await first]).toEqual([[], { input: "Pad:North", clashes: [], isBound: true }]);
     const second = controls.rebind("jump");
     keys.down("j");
-    keys.down("j", { repeat: true });
+    expect(keys.down("j", { repeat: true }).defaultPrevented).toBe(true);
     await second;
     expect([seen(), controls.bindings("jump")]).toEqual([[], ["KeyJ", "Pad:North"]]);
     keys.up("j");

@@ -50,6 +50,8 @@ describe("layers", () => {
     bus.on(input.PointerUp, "hud", bus.consume);
     mouse.down().up();
     expect(seen(/Up|Click/)).toEqual(["PointerUp hud", "PointerUp game cancelled", "Click hud"]);
+    mouse.down().moveTo(90).up();
+    expect(seen(/End/)).toEqual(["DragEnd hud", "DragEnd game cancelled"]);
   });
 
   test("a held key repeats neither into the dialog that it opened nor out of the one that it closed", () => {
@@ -99,6 +101,15 @@ describe("fingers", () => {
     expect(play()).toEqual(["DragStart game", "DragEnd game cancelled", "PinchStart game", "PinchEnd game"]);
     bus.on(input.DragStart, "game", bus.consume);
     expect(play()).toEqual(["DragStart game", "DragStart game", "DragEnd game", "DragEnd game"]);
+  });
+
+  test("a finger that comes later to another node can claim its drag", () => {
+    const { bus, thumb, index, seen } = setUp({ gestures: true, hitTest: (x) => (x < 100 ? "fire" : "stick") });
+    bus.on(input.DragStart, "game", bus.consume);
+    thumb.down();
+    vi.advanceTimersByTime(300);
+    index.moveTo(200).down().moveTo(250).moveTo(260);
+    expect(seen(/Up|Drag|Pinch/)).toEqual(["DragStart game", "DragMove game", "DragMove game"]);
   });
 
   test("a finger that lands again pinches anew, and a third is no click", () => {

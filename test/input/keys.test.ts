@@ -45,6 +45,8 @@ describe("one press is one shortcut", () => {
     ["Mod+6", { key: "-", code: "Digit6", ...ctrl }, false],
     ["Mod+Shift+0", { key: "=", code: "Digit0", ...ctrl, ...shift }, false],
     ["1", { key: "&", code: "Digit1" }, true],
+    ["6", { key: "-", code: "Digit6" }, true],
+    ["1", { key: "+", code: "Digit1" }, false],
     ["Alt+L", { key: "@", code: "KeyL", ...alt, ...mac }, true],
     ["Alt+/", { key: "÷", code: "Slash", ...alt, ...mac }, true],
     ["Alt+?", { key: "¿", code: "Slash", ...alt, ...shift, ...mac }, true],
@@ -75,6 +77,12 @@ describe("one press is one shortcut", () => {
       return fired;
     };
     expect([firedBy(closer, looser), firedBy(looser, closer), firedBy(looser)]).toEqual([[closer], [closer], [looser]]);
+  });
+
+  test("a code passes beside the character", () => {
+    const { keys, fired } = setUp(["Shift+Slash", "?"]);
+    keys.down("?", { code: "Slash", ...shift });
+    expect(fired).toEqual(["Shift+Slash", "?"]);
   });
 
   test("only the shortcuts that the key will meet count, behind routes too", () => {
@@ -208,6 +216,16 @@ describe("when the system keeps events from the page", () => {
       expect(["Meta", "Shift", "x"].filter(keyboard.isHeld)).toEqual([]);
     },
   );
+
+  test("a modifier stays down when its twin comes up, or when X11 gives it another's name", () => {
+    const { keys, keyboard } = setUp([]);
+    for (const code of ["ShiftLeft", "ShiftRight"]) keys.down("Shift", { code });
+    keys.up("Shift", { code: "ShiftRight" });
+    Object.assign(keys.flags, { ...shift, ...alt });
+    keys.down("Meta", { code: "AltLeft", metaKey: false });
+    keys.down("a", { metaKey: false });
+    expect(["ShiftLeft", "ShiftRight", "AltLeft"].filter(keyboard.isHeld)).toEqual(["ShiftLeft", "AltLeft"]);
+  });
 
   test("a key comes up whatever Shift did to it meanwhile", () => {
     const { keys, keyboard } = setUp([]);

@@ -213,8 +213,13 @@ describe.each(ENGINES)("in %s", (engine) => {
     test("but not from where its action has put it", async () => {
       const { page, mouse } = await scene({ around: "<canvas><input id=field>" });
       await page.evaluate("bus.on(ef.PointerDown, 'a', () => { field.focus(); bus.consume(); }); 0");
-      await mouse.click(50, 50);
-      expect(await page.evaluate("document.activeElement.id")).toBe("field");
+      await page.evaluate("bus.on(ef.PointerDown, 'b', bus.consume); 0");
+      const focused: string[] = [];
+      for (const x of [50, 50, 50, 150]) {
+        await mouse.click(x, 50);
+        focused.push(await page.evaluate("document.activeElement.id"));
+      }
+      expect(focused).toEqual(["field", "field", "field", ""]);
     });
   });
 
@@ -224,11 +229,11 @@ describe.each(ENGINES)("in %s", (engine) => {
     ef.routePointer(layers, document.querySelector("canvas"));
     layers.push("game");
     bus.on(ef.${type}, "menu", layers.push("menu", { modal: true }));
-    for (const name of ["PointerDown", "PointerUp", "Click"]) bus.on(ef[name], "game", ({ count }) => log.push(count ?? name)); 0`);
+    for (const name of ["PointerDown", "PointerUp", "Click"]) bus.on(ef[name], "game", ({ count }) => log.push(name + " " + count)); 0`);
     await page.mouse.click(50, 50);
     expect(await page.evaluate("log")).toEqual([]);
     await page.mouse.click(50, 50);
-    expect(await page.evaluate("log")).toEqual(["PointerDown", "PointerUp", 1]);
+    expect(await page.evaluate("log")).toEqual(["PointerDown 1", "PointerUp 1", "Click 1"]);
   });
 
   test("Safari's gesture events, which a script stands in for, are a pinch in canvas coordinates", async () => {

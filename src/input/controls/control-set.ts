@@ -76,7 +76,7 @@ export class ControlSet implements DeviceListener {
     const isForGame = pressed !== undefined && !this.player.isCovered && this.map.usersOf(pressed).length > 0;
     let consumed = false;
     for (const [name, control] of this.#controls) {
-      const active = this.#waiting() ? [] : this.#devices.active;
+      const active = this.#waiting() ? [] : this.#devices.active.map((input) => this.map.closest(input));
       if (control.update(controlValue(this.map.bindingsOf(name), active))) consumed = true;
     }
     return this.preventDefault && (consumed || isForGame);

@@ -34,7 +34,8 @@ export class Player {
 interface Use {
   readonly audience: Audience;
   readonly nodes: Ancestry;
-  wasCovered: boolean;
+  /** The layers that events reached when it was last looked at. A change of layers makes a new list. */
+  reached: readonly BusId[] | undefined;
 }
 
 /** Sends the events of one control. */
@@ -50,9 +51,7 @@ export class Control {
 
   /** As the game sees it: at rest if a layer above has kept the control from it. */
   get value(): Vector {
-    const { player } = this;
-    const isSeen = !player.channel.outlet.stack || this.#use?.audience.witnesses.includes(player.layer as BusId);
-    return isSeen && !player.isCovered ? this.#value : REST;
+    return this.#hasGameSeenIt() && !this.player.isCovered ? this.#value : REST;
   }
 
   /** Brings it to `value`, and up to date with the layers. Returns whether that was consumed. */
@@ -62,23 +61,32 @@ export class Control {
     if (value.x === 0 && value.y === 0) return this.#end();
 
     this.#value = value;
-    let consumed = false;
-    if (!this.#use) {
-      const { player } = this;
-      this.#use = { audience: new Audience(player.channel), nodes: player.nodes(), wasCovered: player.isCovered };
-      consumed = this.#use.audience.begin(new ControlDown(this.#fields(value)), this.#use.nodes);
-    }
-    const { audience, nodes } = this.#use;
-    return (this.isDirected && audience.carryOn(new ControlMove(this.#fields(value)), nodes)) || consumed;
+    const consumed = !this.#use && this.#begin();
+    // An action of the ControlDown may have ended it already.
+    if (!this.isDirected || !this.#use) return consumed;
+    return this.#use.audience.carryOn(new ControlMove(this.#fields(this.#value)), this.#use.nodes) || consumed;
+  }
+
+  #begin(): boolean {
+    const { channel } = this.player;
+    const nodes = this.player.nodes();
+    this.#use = { audience: new Audience(channel), nodes, reached: channel.outlet.stack?.reached() };
+    return this.#use.audience.begin(new ControlDown(this.#fields(this.#value)), nodes);
+  }
+
+  #hasGameSeenIt(): boolean {
+    const { channel, layer } = this.player;
+    return !channel.outlet.stack || !!this.#use?.audience.witnesses.includes(layer as BusId);
   }
 
   #followLayers(): void {
     const use = this.#use;
-    if (!use) return;
+    const reached = this.player.channel.outlet.stack?.reached();
+    if (!use || use.reached === reached) return;
+    use.reached = reached;
     use.audience.dismissCovered(this.#ends());
-    if (this.player.isCovered) use.wasCovered = true;
     // A direction that is held as a menu closes begins anew. A button does not: it may be what closed the menu.
-    else if (use.wasCovered && this.isDirected) this.#end();
+    if (this.#use === use && this.isDirected && !this.player.isCovered && !this.#hasGameSeenIt()) this.#end();
   }
 
   #end(): boolean {

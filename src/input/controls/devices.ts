@@ -4,7 +4,7 @@ import { keyFields } from "../keys/fields.js";
 import { HeldKeys } from "../keys/held-keys.js";
 import { consumedNatives, Listeners, windowOf } from "../listeners.js";
 import type { Steps } from "../steps.js";
-import { type Active, MOUSE_BUTTONS, nameOfKey } from "./inputs.js";
+import { type Active, isFirm, isStick, MOUSE_BUTTONS, nameOfKey } from "./inputs.js";
 
 /** What the devices tell. */
 export interface DeviceListener {
@@ -22,6 +22,8 @@ const WIDGETS = "a[href], button, input, label, select, summary, textarea, [cont
 const isOnWidget = (event: Event): boolean =>
   event.composedPath().some((node) => (node as Partial<Element>).matches?.(WIDGETS));
 
+const namesOf = (inputs: readonly Active[]): Set<string> => new Set(inputs.map(({ name }) => name));
+
 const keyInput = (stroke: KeyInput): Active => ({ name: nameOfKey(stroke) ?? "", stroke, x: 1, y: 0 });
 
 /** Follows the keys, the mouse buttons and the pads of one player. */
@@ -35,6 +37,8 @@ export class Devices {
   /** The inputs of a pad that are left out until they have been let go. */
   #stale = new Set<string>();
   #hasFocus = true;
+  /** The last press, if it was intercepted. Its repeats and its click are kept from the page as well. */
+  #intercepted: string | undefined;
   /** The mouse's `buttons` at its last event, and the one that this event pressed. */
   #mouse: { buttons: number; pressed?: Active } = { buttons: 0 };
 
@@ -61,6 +65,7 @@ export class Devices {
     for (const type of ["mousedown", "mouseup", "auxclick", "contextmenu"]) {
       listeners.add(view, type, (native: MouseEvent) => this.#preventIfTaken(native), early);
     }
+    listeners.add(view, "click", (native: MouseEvent) => this.#clicked(native), early);
     listeners.add(view, "gamepaddisconnected", () => this.poll());
     listeners.add(view, "blur", () => this.#setFocus(false));
     listeners.add(view, "focus", () => this.#setFocus(true));
@@ -72,9 +77,10 @@ export class Devices {
 
   poll(): void {
     const all = this.#hasFocus ? this.readPads() : [];
-    const isLeftOut = (input: Active): boolean => this.#stale.has(input.name) || !this.listener.accepts(input);
+    const isLeftOut = (input: Active): boolean =>
+      (this.#stale.has(input.name) && isFirm(input)) || !this.listener.accepts(input);
     const leftOut = all.filter(isLeftOut);
-    this.#stale = new Set(leftOut.map(({ name }) => name));
+    this.#stale = namesOf(leftOut);
     this.#onPads = all.filter(({ name }) => !this.#stale.has(name));
     this.steps.queue(() => this.listener.changed());
   }
@@ -83,7 +89,7 @@ export class Devices {
   forgetHeld(): void {
     this.#pressed.clear();
     this.#onPads = [];
-    this.#stale = new Set(this.readPads().map(({ name }) => name));
+    this.#stale = namesOf(this.readPads());
   }
 
   close(): void {
@@ -120,10 +126,16 @@ export class Devices {
   }
 
   #offer(input: Active, native: Event, isRepeat: boolean): boolean {
-    if (!this.listener.intercepts(input, isRepeat)) return false;
-    native.preventDefault();
-    native.stopImmediatePropagation();
-    return true;
+    const isIntercepted = this.listener.intercepts(input, isRepeat) || (isRepeat && input.name === this.#intercepted);
+    if (!isRepeat) this.#intercepted = isIntercepted ? input.name : undefined;
+    if (isIntercepted) swallow(native);
+    return isIntercepted;
+  }
+
+  #clicked(native: MouseEvent): void {
+    if (native.detail === 0 || MOUSE_BUTTONS[native.button] !== this.#intercepted) return;
+    this.#intercepted = undefined;
+    swallow(native);
   }
 
   #press(place: string, input: Active, isFree: boolean): void {
@@ -139,9 +151,16 @@ export class Devices {
 
   #setFocus(hasFocus: boolean): void {
     this.#hasFocus = hasFocus;
-    if (!hasFocus) this.#pressed.clear();
+    // A button that is still held must not be pressed a second time. A stick may just go on.
+    if (hasFocus) this.#stale = namesOf(this.readPads().filter(({ name }) => !isStick(name)));
+    else this.#pressed.clear();
     this.poll();
   }
+}
+
+function swallow(native: Event): void {
+  native.preventDefault();
+  native.stopImmediatePropagation();
 }
 
 /** The mouse button that an event presses, unless that is on a widget of the page. */

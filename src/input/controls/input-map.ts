@@ -1,5 +1,6 @@
 import { describe } from "../../core/describe.js";
 import { MistakeError, mistake } from "../../core/errors.js";
+import { EXACT } from "../keys/layout.js";
 import { type Binding, type Direction, hasDirections, inputsOf, readBindings } from "./bindings.js";
 import { type Active, isInput, isOnPad, isStick } from "./inputs.js";
 import { type Changes, readSaved, writeSaved } from "./saved.js";
@@ -59,6 +60,13 @@ export class InputMap {
   /** The controls that an input is bound to. */
   usersOf(input: Pick<Active, "name" | "stroke">): string[] {
     return this.names.filter((name) => uses(this.bindingsOf(name), input));
+  }
+
+  /** The input as it counts. A key that is bound by what it types is not read by its place too. */
+  closest(input: Active): Active {
+    if (!input.stroke) return input;
+    const exact = { ...input, stroke: { ...input.stroke, leeway: EXACT } };
+    return this.usersOf(exact).length > 0 ? exact : input;
   }
 
   /** Puts `input` in the place of the control's first binding of the same kind, or adds it if there is none. */

@@ -61,4 +61,6 @@ export function isInput(active: Pick<Active, "name" | "stroke">, name: string): 
 }
 
 export const isStick = (name: string): boolean => STICKS.includes(name);
+/** Whether it is a button, or a stick that is pushed further than one could drift. */
+export const isFirm = ({ name, x, y }: Active): boolean => !isStick(name) || Math.hypot(x, y) >= 0.5;
 export const isOnPad = (name: string): boolean => name.startsWith("Pad:");

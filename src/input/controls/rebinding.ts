@@ -4,7 +4,7 @@ import { onAbort } from "../../core/lifetime.js";
 import { checkOptions } from "../../core/warnings.js";
 import { DIRECTIONS, type Direction } from "./bindings.js";
 import type { InputMap, OnClash, Rebound } from "./input-map.js";
-import { type Active, isStick } from "./inputs.js";
+import { type Active, isFirm, isStick } from "./inputs.js";
 
 export interface RebindOptions {
   /** Which direction of a control to rebind. Without it, a control with directions waits for a stick. */
@@ -16,8 +16,6 @@ export interface RebindOptions {
 }
 
 const ON_CLASH: readonly OnClash[] = ["refuse", "swap", "share"];
-/** How far a stick must be pushed to be chosen, so that one which drifts is not. */
-const FIRM = 0.5;
 
 /** One wait for the input that a control is to have. */
 export class Rebinding {
@@ -60,7 +58,7 @@ export class Rebinding {
     const { direction, onClash = "refuse" } = this.options;
     const wantsStick = this.map.isDirected(this.name) && !direction;
     if (input.stroke?.key === "Escape") this.callOff();
-    else if (input.name && isStick(input.name) === wantsStick && Math.hypot(input.x, input.y) >= FIRM)
+    else if (input.name && isStick(input.name) === wantsStick && isFirm(input))
       this.#settle(this.map.rebind(this.name, direction, input, onClash));
   }
 

@@ -4,8 +4,7 @@ import { Input, setDefaults, takeGiven } from "./input.js";
 /** A key press of a sequence. `pause` is the milliseconds from it to the next. */
 export type EarlierKey = Partial<Stroke> & { readonly pause?: number };
 
-const KEY_DEFAULTS = { leeway: SHIFTED_PLACE } as const;
-const DOWN_DEFAULTS = { earlier: Object.freeze([]) } as const;
+const KEY_DEFAULTS = { leeway: SHIFTED_PLACE, earlier: Object.freeze([]) } as const;
 
 /** Any event of `routeKeyboard`. Register for this class to get them all. */
 export abstract class KeyInput extends Input {
@@ -23,6 +22,8 @@ export abstract class KeyInput extends Input {
   readonly apple: boolean;
   /** How loosely `shortcut` may read this key, from 0 to 5. `routeKeyboard` sets it so that one shortcut passes. */
   declare readonly leeway: number;
+  /** Of a `KeyDown` that continues a sequence, the steps before it: `[{ key: "g" }]` at the end of "g i". */
+  declare readonly earlier: readonly EarlierKey[];
 
   constructor(init: Partial<KeyInput> = {}) {
     super(init);
@@ -41,16 +42,7 @@ export abstract class KeyInput extends Input {
 setDefaults(KeyInput, KEY_DEFAULTS);
 
 /** A key went down, or repeats. */
-export class KeyDown extends KeyInput {
-  /** The steps before this one, if it continues a sequence: `[{ key: "g" }]` at the end of "g i". */
-  declare readonly earlier: readonly EarlierKey[];
-
-  constructor(init: Partial<KeyDown> = {}) {
-    super(init);
-    takeGiven(this, init, DOWN_DEFAULTS);
-  }
-}
-setDefaults(KeyDown, DOWN_DEFAULTS);
+export class KeyDown extends KeyInput {}
 
 /** A key went up, or the window lost focus while it was held. */
 export class KeyUp extends KeyInput {}

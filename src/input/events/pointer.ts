@@ -1,7 +1,6 @@
 import { Input, setDefaults, takeGiven } from "./input.js";
 
-const POINTER_DEFAULTS = { buttons: 0, pressure: 0, tiltX: 0, tiltY: 0, movementX: 0, movementY: 0 } as const;
-const CLICK_DEFAULTS = { count: 1 } as const;
+const POINTER_DEFAULTS = { buttons: 0, pressure: 0, tiltX: 0, tiltY: 0, movementX: 0, movementY: 0, count: 1 } as const;
 
 /** Any event of `routePointer`. Register for this class to get them all. */
 export abstract class PointerInput extends Input {
@@ -27,6 +26,8 @@ export abstract class PointerInput extends Input {
   declare readonly movementX: number;
   /** How far the device moved, as in the DOM, under pointer lock too. Only `PointerMove` and `DragMove` have any. */
   declare readonly movementY: number;
+  /** Of a `Click`: 1 for a lone one, then 2, 3 and so on for quick clicks in one place. Other events have 1. */
+  declare readonly count: number;
 
   constructor(init: Partial<PointerInput> = {}) {
     super(init);
@@ -64,16 +65,7 @@ export class PointerEnter extends PointerInput {}
 export class PointerLeave extends PointerInput {}
 
 /** The main button or a finger went down and up without a drag. */
-export class Click extends PointerInput {
-  /** 1 for a lone click, then 2, 3 and so on for quick clicks in one place. */
-  declare readonly count: number;
-
-  constructor(init: Partial<Click> = {}) {
-    super(init);
-    takeGiven(this, init, CLICK_DEFAULTS);
-  }
-}
-setDefaults(Click, CLICK_DEFAULTS);
+export class Click extends PointerInput {}
 
 /** The wheel turned over a node. */
 export class Wheel extends PointerInput {

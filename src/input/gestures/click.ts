@@ -42,8 +42,8 @@ function follows({ sample, takers }: Counted, start: Sample, takersNow: Counted[
   );
 }
 
-const areOnOneNode = (a: Press, b: Press): boolean => a.target.nodes[0] === b.target.nodes[0];
-const landedTogether = (a: Press, b: Press): boolean => Math.abs(a.start.time - b.start.time) <= TOGETHER;
+export const areOnOneNode = (a: Press, b: Press): boolean => a.target.nodes[0] === b.target.nodes[0];
+export const landedTogether = (a: Press, b: Press): boolean => Math.abs(a.start.time - b.start.time) <= TOGETHER;
 
 /** Two fingers on one node are no tap. The exception is one that taps beside another which has long been there. */
 export function fingerLanded(finger: Press, others: readonly Press[]): void {

@@ -1,4 +1,5 @@
 import type { Ancestry } from "../../routing/inside.js";
+import { areOnOneNode, landedTogether } from "./click.js";
 import type { Drag } from "./drag.js";
 import { Pinch } from "./pinch.js";
 import { distance, type Sample, type Scene, sharedNodes, Target } from "./scene.js";
@@ -46,10 +47,12 @@ export class FingerPinch {
 
   move(sample: Sample): boolean {
     const finger = this.#fingers.get(sample.pointerId);
+    if (!this.pinch && this.#pair?.fingers.some(({ drag }) => drag?.isClaimed)) this.#pair = this.#findPair();
     const pair = this.#pair;
     if (finger) finger.last = sample;
     if (!finger || !pair?.fingers.includes(finger)) return false;
-    if (distance(finger.landed, sample) > this.scene.thresholdOf(sample)) this.pinch ??= this.#begin(pair);
+    const hasMoved = distance(finger.landed, sample) > this.scene.thresholdOf(sample);
+    if (hasMoved && (areOneGesture(pair) || finger.drag?.hasBegun)) this.pinch ??= this.#begin(pair);
     const { pinch } = this;
     if (!pinch) return false;
 
@@ -86,6 +89,12 @@ export class FingerPinch {
     for (const { landed } of fingers) this.cancelPress(landed.pointerId);
     return new Pinch(new Target(this.scene, nodes), grip.middle);
   }
+}
+
+/** Fingers that came to two nodes at two times may have two jobs, so a drag is offered first, and can claim its finger. */
+function areOneGesture({ fingers }: Pair): boolean {
+  const [a, b] = fingers.map(({ drag }) => drag?.press);
+  return !a || !b || areOnOneNode(a, b) || landedTogether(a, b);
 }
 
 function nodesOf({ drag }: Finger): Ancestry {

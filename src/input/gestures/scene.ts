@@ -7,7 +7,7 @@ import type { PointerInput } from "../events/pointer.js";
 import type { Steps } from "../steps.js";
 
 /** A pointer at one moment. */
-export interface Sample extends Omit<PointerInput, "button"> {
+export interface Sample extends Omit<PointerInput, "button" | "count"> {
   /** Whether it is over the canvas's picture. */
   readonly inside: boolean;
   /** In CSS pixels, where distances are measured, so that a gesture feels the same at any scale. */

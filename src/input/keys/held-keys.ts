@@ -19,6 +19,13 @@ const placeOf = ({ code, key }: KeyInput): string => code || key;
 /** A Mac reports CapsLock as down for as long as its light is on. */
 const isSwitch = ({ apple, key }: KeyInput): boolean => apple && key === "CapsLock";
 
+/** X11 calls the Alt key "Meta" under Shift, so the flag of its place counts too. */
+function isUpBy(flags: Flags, { key, code }: KeyInput): boolean {
+  const own = FLAGS.get(key);
+  const ofPlace = FLAGS.get(code.replace(/Left|Right/, ""));
+  return own !== undefined && flags[own] === false && !flags[ofPlace ?? own];
+}
+
 /** Makes of a source's key events a `down` and one `up` for each press, whatever the system leaves out. */
 export class HeldKeys {
   readonly #held = new Map<string, KeyInput>();
@@ -86,12 +93,15 @@ export class HeldKeys {
     if (lacksDown && native.composedPath().includes(this.source)) this.#down(key, native);
     if (this.#held.delete(place)) this.listener.up(place, key, native);
     if (key.apple && key.key === "Meta") this.#releaseOthers(key);
-    this.#releaseModifiers(native);
+    this.#releaseModifiers(native, key.key);
   }
 
-  /** Lets go of the modifiers that are up by an event's flags, though the system swallowed their keyups. */
-  #releaseModifiers(flags: Flags, except?: string): void {
-    const isUp = ({ key }: KeyInput): boolean => key !== except && flags[FLAGS.get(key) as keyof Flags] === false;
+  /**
+   * Lets go of the modifiers that are up by an event's flags, though the system swallowed their keyups. A modifier's own
+   * events are no evidence: on X11, letting go of one Shift clears the flag while the other is down.
+   */
+  #releaseModifiers(flags: Flags, ownKey?: string): void {
+    const isUp = (held: KeyInput): boolean => held.key !== ownKey && isUpBy(flags, held);
     const wasCommand = this.keys.some((held) => held.apple && held.key === "Meta" && isUp(held));
     this.#release(isUp, flags);
     if (wasCommand) this.#releaseOthers(flags);

@@ -88,6 +88,9 @@ export function shiftedByPlace(stroke: Stroke): string | undefined {
 
 /** The leeway of a press when the shortcuts are not known. A common sign means itself, wherever a layout has put it. */
 export function usualLeeway(stroke: Stroke): number {
-  const isMovedSign = COMMON_SIGN.test(stroke.key) && US.has(stroke.code) && !typesAsUs(stroke) && !stroke.altKey;
-  return isMovedSign ? SHIFT_IMPLIED : SHIFTED_PLACE;
+  const { key, code, altKey, ctrlKey, metaKey, shiftKey } = stroke;
+  const isMovedSign = COMMON_SIGN.test(key) && US.has(code) && !typesAsUs(stroke) && !altKey;
+  // A French keyboard has these two on its 4 and 6, and a row of digits must not lose them.
+  const isFrenchDigit = code.startsWith("Digit") && (key === "'" || key === "-") && !ctrlKey && !metaKey && !shiftKey;
+  return isMovedSign && !isFrenchDigit ? SHIFT_IMPLIED : SHIFTED_PLACE;
 }

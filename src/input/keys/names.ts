@@ -1,4 +1,4 @@
-import { characterByPlace, type Stroke } from "./layout.js";
+import { BY_PLACE, characterByPlace, type Stroke } from "./layout.js";
 
 /** One key, by what it means or by where it is. `name` is in lower case. */
 export interface Key {
@@ -63,9 +63,9 @@ export function isExactly(stroke: Stroke, { by, name }: Key): boolean {
   return stroke.key.toLowerCase() === name;
 }
 
-/** Whether a press is of `key` in that way, or by its place. */
+/** Whether a press is of `key` in that way, or by its place if its leeway allows. */
 export const isKey = (stroke: Stroke, key: Key): boolean =>
-  isExactly(stroke, key) || characterByPlace(stroke) === key.name;
+  isExactly(stroke, key) || (stroke.leeway >= BY_PLACE && characterByPlace(stroke) === key.name);
 
 /** The modifier keys, each with its flag. */
 export const FLAGS: ReadonlyMap<string, "altKey" | "ctrlKey" | "metaKey" | "shiftKey"> = new Map([

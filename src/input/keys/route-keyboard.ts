@@ -39,7 +39,7 @@ export function routeKeyboard<Id extends BusId>(
     if (typeof name !== "string") mistake("key", 'a name such as "KeyW"', name);
     const key = keyNamed(name);
     if (!key) throw new EventfallError("ERR_SHORTCUT", `There is no key ${JSON.stringify(name)}. ${KEY_ADVICE}`);
-    return held.keys.some((down) => !down.typing && isKey(down, key));
+    return held.keys.some((down) => !down.typing && (isKey(down, key) || down.code === `Digit${key.name}`));
   };
   return { isHeld, close, [DISPOSE]: close } as Keyboard;
 }

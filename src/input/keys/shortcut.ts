@@ -1,6 +1,6 @@
 import { checkOptions } from "../../core/warnings.js";
 import { checkMilliseconds } from "../../support/time.js";
-import { KeyDown, KeyInput } from "../events/key.js";
+import { KeyInput } from "../events/key.js";
 import { type Chord, chordsOf, isCommand, NO_MATCH, readingOf, refuse } from "./chord.js";
 import { keyFields } from "./fields.js";
 import { awaitNextStep, beginsWith, type Sequence } from "./sequences.js";
@@ -28,14 +28,16 @@ export function shortcut(event: KeyInput | KeyboardEvent, keys: string, options?
   if (input !== event && sequence.chords.length > 1)
     refuse(keys, "is a sequence, which a native event cannot end. Register it for the KeyDown of routeKeyboard.");
   if (readingAsStep(input, sequence, options) > input.leeway) return false;
-  if (stepOf(input) === sequence.chords.length - 1) return true;
+  if (input.earlier.length === sequence.chords.length - 1) return true;
   awaitNextStep(input, sequence);
   return false;
 }
 
-/** The leeway that a key event needs to be the next step of a shortcut. */
+/** The leeway that a key event needs to be the next step of a shortcut. A code is no reading, and competes with none. */
 export function leewayNeeded(input: KeyInput, keys: string, options: ShortcutOptions | undefined): number {
-  return readingAsStep(input, sequenceOf(keys, options), options);
+  const sequence = sequenceOf(keys, options);
+  const isCode = sequence.chords[input.earlier.length]?.key.by === "code";
+  return isCode ? NO_MATCH : readingAsStep(input, sequence, options);
 }
 
 function sequenceOf(keys: string, options: ShortcutOptions | undefined): Sequence {
@@ -44,12 +46,10 @@ function sequenceOf(keys: string, options: ShortcutOptions | undefined): Sequenc
   return { chords: chordsOf(keys), timeout };
 }
 
-const stepOf = (input: KeyInput): number => (input instanceof KeyDown ? input.earlier.length : 0);
-
 function readingAsStep(input: KeyInput, sequence: Sequence, options: ShortcutOptions | undefined): number {
-  const chord = sequence.chords[stepOf(input)];
+  const chord = sequence.chords[input.earlier.length];
   if (!chord || input.isComposing || (input.repeat && options?.repeat === false)) return NO_MATCH;
   if (input.typing && !(options?.whileTyping ?? isCommand(sequence.chords[0] as Chord))) return NO_MATCH;
-  if (input instanceof KeyDown && !beginsWith(sequence, input.earlier, input.apple)) return NO_MATCH;
+  if (!beginsWith(sequence, input.earlier, input.apple)) return NO_MATCH;
   return readingOf(input, chord);
 }

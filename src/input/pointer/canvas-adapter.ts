@@ -3,7 +3,7 @@ import { Pointers } from "../gestures/pointers.js";
 import type { Scene } from "../gestures/scene.js";
 import type { Progress } from "../gestures/trackpad-pinch.js";
 import { consumedNatives, Listeners } from "../listeners.js";
-import { focusAsPressed, focusedIn } from "./focus.js";
+import { PressFocus } from "./focus.js";
 import { stopGhostClick } from "./ghost-click.js";
 import type { Sampler } from "./samples.js";
 
@@ -14,6 +14,7 @@ const LINE_HEIGHT = 16;
 export class CanvasAdapter {
   readonly #pointers: Pointers;
   readonly #listeners = new Listeners();
+  readonly #focus: PressFocus;
   readonly #restoreTouchAction: () => void;
   /** The latest press was consumed, and is of a kind that opens the context menu. */
   #isMenuTaken = false;
@@ -32,6 +33,7 @@ export class CanvasAdapter {
       this.#isMenuTaken = this.#isPressTaken = true;
     });
     this.#pointers = pointers;
+    this.#focus = new PressFocus(canvas.ownerDocument);
     this.#on(canvas, "pointerenter", (event) => pointers.enter(sampler.sample(event)));
     this.#on(canvas, "pointerdown", (event) => this.#down(event));
     this.#on(canvas, "pointermove", (event) => this.#move(event));
@@ -84,16 +86,13 @@ export class CanvasAdapter {
       // A script's own event has no pointer to capture, and neither has a locked one. Both work without.
     }
     const sample = this.sampler.sample(event);
-    const focused = focusedIn(canvas.ownerDocument);
-    const consumed = this.#pointers.down(sample, event.button);
+    const deliver = (): boolean => this.#pointers.down(sample, event.button);
+    const consumed = this.preventDefault && event.isTrusted ? this.#focus.around(event, deliver) : deliver();
     this.#isPressTaken = consumed;
     // A Mac opens the menu for Ctrl and the main button, and a touch screen for a finger that stays.
     this.#isMenuTaken = consumed && (event.button === 2 || event.ctrlKey || sample.pointerType !== "mouse");
-    if (!consumed) return false;
-    consumedNatives.add(event);
-    const hasActionFocused = focusedIn(canvas.ownerDocument) !== focused;
-    if (this.preventDefault && event.isTrusted && !hasActionFocused) focusAsPressed(event, canvas.ownerDocument);
-    return true;
+    if (consumed) consumedNatives.add(event);
+    return consumed;
   }
 
   /** While one button is down, the browser reports the press or release of another as a move. */
