@@ -4,6 +4,11 @@ import { defineConfig } from "vitest/config";
 const suites: string[] = ["browser", "nats", "package"];
 const filesOf = (suite: string): string => `test/**/*.${suite}.test.ts`;
 
+/** A test or a hook of the package suite may have to install its tools first. */
+const settings: Record<string, object> = {
+  package: { globalSetup: "test/support/tools.ts", testTimeout: 400_000, hookTimeout: 400_000 },
+};
+
 export default defineConfig({
   test: {
     execArgv: ["--expose-gc"],
@@ -15,7 +20,7 @@ export default defineConfig({
       { extends: true, test: { name: "node", include: ["test/**/*.test.ts"], exclude: suites.map(filesOf) } },
       ...suites.map((name) => ({
         extends: true as const,
-        test: { name, include: [filesOf(name)], fileParallelism: false },
+        test: { name, include: [filesOf(name)], fileParallelism: false, ...settings[name] },
       })),
     ],
   },

@@ -55,7 +55,7 @@ test("these are the entry points", () => {
 
 test.each(Object.entries(pinned))("%s exports exactly its pinned names", async (entry, { values, types }) => {
   expect(Object.keys(await import(entry)).sort()).toEqual(names(values).sort());
-  expect([...new Set(declared(paths[entry.replace("eventfall", ".")]))].sort()).toEqual(
+  expect([...new Set(declared(paths[entry.replace("eventfall", ".")].default))].sort()).toEqual(
     names(`${values} ${types}`).sort(),
   );
 });

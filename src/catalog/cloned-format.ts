@@ -2,6 +2,8 @@
 // object is a node: an array that starts with a tag. An object that occurs twice is one node that occurs twice, which
 // a structured clone preserves, so shared references and cycles need no notation.
 
+import { kindOf } from "./realms.js";
+
 /** `[name, key, value, …]`, whose tag is a string, is an instance of the catalog's class of that name. */
 export type Node = unknown[];
 
@@ -29,8 +31,7 @@ export const HREF = 9;
 /** How deep objects may be nested. Some way past this, the platform's own clone runs out of stack. */
 export const MAX_DEPTH = 1000;
 
-export const isShared = (value: unknown): value is SharedArrayBuffer =>
-  typeof SharedArrayBuffer === "function" && value instanceof SharedArrayBuffer;
+export const isShared = (value: unknown): value is SharedArrayBuffer => kindOf(value) === "SharedArrayBuffer";
 
 /** Node's `Buffer`, where there is one. */
 export const nodeBuffer = (): { prototype: object; from(...place: unknown[]): object } | undefined =>

@@ -7,7 +7,6 @@ import {
   CODEC,
   ERROR,
   HREF,
-  isShared,
   MAP,
   MAX_DEPTH,
   type Node,
@@ -18,6 +17,7 @@ import {
 } from "./cloned-format.js";
 import { type CatalogEntry, decodeBy } from "./codec.js";
 import { badData, tooDeep } from "./faults.js";
+import { adopt } from "./realms.js";
 import { blankError, defineField, setErrorField } from "./thrown.js";
 
 /**
@@ -42,13 +42,13 @@ class Reader {
   /** Most events are flat, so the first node is remembered without a Map. */
   #first: Node | undefined;
   #firstValue: object | undefined;
-  #values: Map<Node, object> | undefined;
+  #values: Map<object, object> | undefined;
 
   constructor(readonly catalog: Catalog) {}
 
   read(data: unknown): unknown {
     if (typeof data !== "object" || data === null) return data;
-    if (!Array.isArray(data)) return isLeaf(data) ? data : malformed(describe(data));
+    if (!Array.isArray(data)) return this.#leaf(data);
     const known = data === this.#first ? this.#firstValue : this.#values?.get(data);
     if (known === UNFINISHED) malformed("a cycle through a class with a decode function");
     if (known) return known;
@@ -60,6 +60,12 @@ class Reader {
 
   place(): string {
     return PLACE;
+  }
+
+  #leaf(data: object): object {
+    const leaf = this.#values?.get(data) ?? adopt(data) ?? malformed(describe(data));
+    if (leaf !== data) this.#values = (this.#values ?? new Map()).set(data, leaf);
+    return leaf;
   }
 
   #node(node: Node): object {
@@ -157,13 +163,6 @@ class Reader {
     return typeof name === "string" ? this.catalog.expect(name, hasCodec, this) : malformed("a class with no name");
   }
 }
-
-const isLeaf = (data: object): boolean =>
-  ArrayBuffer.isView(data) ||
-  data instanceof Date ||
-  data instanceof RegExp ||
-  data instanceof ArrayBuffer ||
-  isShared(data);
 
 const isBelow = (value: unknown, limit: number): value is number =>
   Number.isInteger(value) && (value as number) >= 0 && (value as number) < limit;

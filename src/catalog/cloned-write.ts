@@ -17,6 +17,7 @@ import {
 } from "./cloned-format.js";
 import { type CatalogEntry, encodeBy } from "./codec.js";
 import { codecCycle, placeOf, tooDeep, unencodable } from "./faults.js";
+import { kindOf, lengthOf, type ViewClass, viewClassOf } from "./realms.js";
 import { builtInName, errorKeys } from "./thrown.js";
 
 /**
@@ -58,7 +59,9 @@ const standsForItself = (value: unknown): boolean =>
 const isObjectPrototype = (prototype: object): boolean =>
   prototype === Object.prototype || (!Object.getPrototypeOf(prototype) && prototype.constructor?.name === "Object");
 
-type ViewClass = new (buffer: ArrayBufferLike, byteOffset: number, length: number) => ArrayBufferView;
+/** Under Jest, the buffer of a `new Float64Array()` is not of the global `ArrayBuffer`. */
+const isBufferPrototype = (prototype: object): boolean =>
+  kindOf(prototype) === "ArrayBuffer" && Object.hasOwn(prototype, Symbol.toStringTag);
 
 class Writer {
   /** The keys that lead to what is being written. */
@@ -147,11 +150,10 @@ class Writer {
     if (prototype === RegExp.prototype) return new RegExp(value as RegExp);
     if (prototype === globalThis.URL?.prototype) return [HREF, (value as URL).href];
     if (isShared(value)) return value;
-    if (prototype === ArrayBuffer.prototype) return this.#buffer(value as ArrayBuffer);
+    if (isBufferPrototype(prototype)) return this.#buffer(value as ArrayBuffer);
     if (ArrayBuffer.isView(value)) {
       if (prototype === nodeBuffer()?.prototype) return [BUFFER, this.#view(value, Uint8Array)];
-      const name = (value as Uint8Array)[Symbol.toStringTag];
-      const type = (globalThis as unknown as Record<string, ViewClass>)[name] as ViewClass;
+      const type = viewClassOf(value);
       if (prototype === type.prototype) return this.#view(value, type);
     }
     throw this.catalog.refusal(value, this.place());
@@ -166,7 +168,7 @@ class Writer {
   /** A view on part of a buffer takes only that part along: the rest may be large, or somebody else's. */
   #view(view: ArrayBufferView, type: ViewClass): ArrayBufferView {
     const { buffer, byteOffset, byteLength } = view;
-    const length = (view as Uint8Array).length ?? byteLength;
+    const length = lengthOf(view);
     if (byteLength === buffer.byteLength || isShared(buffer))
       return new type(this.write(buffer, "buffer") as ArrayBufferLike, byteOffset, length);
     return new type(this.#bytes(buffer, byteOffset, byteOffset + byteLength), 0, length);

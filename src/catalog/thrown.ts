@@ -3,6 +3,7 @@
 import { describe } from "../core/describe.js";
 import type { Catalog } from "./catalog.js";
 import type { CatalogEntry } from "./codec.js";
+import { isError } from "./realms.js";
 
 /** A thrown value as JSON. What JSON has no form for is an object with a `kind`, and so is every other object. */
 export type Thrown =
@@ -90,8 +91,7 @@ export function toThrown(thrown: unknown, catalog?: Catalog): Thrown {
     if (ArrayBuffer.isView(value)) return `[${describe(value)}]`;
     if (Array.isArray(value)) return Array.from(value.slice(0, MAX_ITEMS), write);
     if (value instanceof Map || value instanceof Set) return [...value].slice(0, MAX_ITEMS).map(write);
-    if (!(value instanceof Error) && Object.prototype.toString.call(value) !== "[object Error]")
-      return { kind: "object", fields: writeFields(value, Object.keys(value)) };
+    if (!isError(value)) return { kind: "object", fields: writeFields(value, Object.keys(value)) };
     const error = value as Error;
     const type = catalog?.find(error)?.name;
     const fields = writeFields(error, errorKeys(error));

@@ -1,5 +1,5 @@
 import type { Dispatcher } from "./dispatcher.js";
-import { mistake } from "./errors.js";
+import { MistakeError, mistake } from "./errors.js";
 
 /** The key of a bus's dispatcher. */
 export const DISPATCHER: unique symbol = Symbol("dispatcher");
@@ -11,5 +11,17 @@ export interface AnyBus {
 
 /** The dispatcher of `bus`. This is also the check that an argument is a bus. */
 export function dispatcherOf(bus: AnyBus): Dispatcher {
-  return bus?.[DISPATCHER] ?? mistake("bus", "a Bus", bus);
+  if (bus?.[DISPATCHER] !== undefined) return bus[DISPATCHER];
+  checkSameCopy(bus, "bus");
+  return mistake("bus", "a Bus", bus);
+}
+
+/** Refuses a `value` whose key only has the name of ours, since another copy of the package made that. */
+export function checkSameCopy(value: unknown, argument: string, key: symbol = DISPATCHER): void {
+  const isTwin = (own: symbol): boolean => own !== key && own.description === key.description;
+  if (!Object.getOwnPropertySymbols(Object(value)).some(isTwin)) return;
+  throw new MistakeError(
+    `${argument} was made by another copy of eventfall, and two copies cannot work together. ` +
+      "Look for a second version with npm ls eventfall, for a bundle that has its own copy, or for a reset of Jest's modules.",
+  );
 }

@@ -15,6 +15,8 @@ export type { AnyBus };
 
 export const isBus = (value: object): value is AnyBus => DISPATCHER in value;
 
+export { checkSameCopy } from "./inside.js";
+
 export function checkBus(bus: AnyBus): void {
   dispatcherOf(bus);
 }

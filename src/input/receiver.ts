@@ -2,7 +2,7 @@ import type { Bus } from "../core/bus.js";
 import { checkPublishId, checkSignal } from "../core/checks.js";
 import { mistake } from "../core/errors.js";
 import { type BusId, type PublishId, ROOT } from "../core/keys.js";
-import { isBus } from "../core/seam.js";
+import { checkSameCopy, isBus } from "../core/seam.js";
 import { checkOptions } from "../core/warnings.js";
 import { OUTLET, type Outlet } from "../routing/inside.js";
 import type { Layers } from "../routing/layers.js";
@@ -39,6 +39,8 @@ export function outletOf<Id extends BusId>(receiver: Receiver<Id>): Outlet {
         deliver: (event, nodes) => receiver.publish(event, nodes[0] as Id),
       };
   }
+  checkSameCopy(receiver, "receiver");
+  checkSameCopy(receiver, "receiver", OUTLET);
   return mistake("receiver", "a Bus, a Tree or Layers", receiver);
 }
 

@@ -45,8 +45,12 @@ export function inbox(bus: Bus, type: EventClass, options: Match & InboxOptions 
   return new BusInbox(bus, type, options);
 }
 
+/** Marks an inbox, so that another copy of the package can tell what it was given. */
+export const INBOX: unique symbol = Symbol("inbox");
+
 /** An inbox, with the parts that `select` needs. It never has both events and takers. */
 export class BusInbox implements Inbox {
+  readonly [INBOX] = true;
   readonly events = new Fifo<object>();
   readonly takers = new Takers<object>();
   dropped = 0;

@@ -1,6 +1,7 @@
 import { checkObject } from "../core/checks.js";
 import { mistake } from "../core/errors.js";
-import { BusInbox, type Inbox, whyClosed } from "./inbox.js";
+import { checkSameCopy } from "../core/seam.js";
+import { BusInbox, INBOX, type Inbox, whyClosed } from "./inbox.js";
 import { checkWaitOptions, type WaitOptions, wait } from "./wait.js";
 
 /** An event and the key of its inbox. Testing `key` narrows `event`. */
@@ -57,8 +58,11 @@ function keysOf(inboxes: unknown): string[] {
   return keys;
 }
 
-const toInbox = (value: unknown, key: string): BusInbox =>
-  value instanceof BusInbox ? value : mistake(`inboxes.${key}`, "what inbox() returned", value);
+function toInbox(value: unknown, key: string): BusInbox {
+  if (value instanceof BusInbox) return value;
+  checkSameCopy(value, `inboxes.${key}`, INBOX);
+  return mistake(`inboxes.${key}`, "what inbox() returned", value);
+}
 
 /** Of the inboxes that hold an event, the one that has gone longest without being selected. */
 function firstInTurn(inboxes: readonly BusInbox[]): BusInbox | undefined {

@@ -1,13 +1,10 @@
 import { execFileSync } from "node:child_process";
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import { Project } from "../support/installed.js";
+import { entries, Project } from "../support/installed.js";
 
-const entries = Object.keys(JSON.parse(readFileSync("package.json", "utf8")).exports)
-  .filter((path) => !path.endsWith(".json"))
-  .map((path) => `eventfall${path.slice(1)}`);
-const withoutPeers = entries.filter((entry) => !/parallel|nats/.test(entry));
+const withoutPeers = entries.filter((entry) => !/parallel|nats|react/.test(entry));
 const tool = (name: string) => resolve("node_modules/.bin", name);
 
 const use = `
@@ -80,7 +77,7 @@ describe("the tarball", () => {
     expect(project.run(tool("publint"), "run", "--strict", tarball)).toContain("All good");
   });
 
-  test("passes attw", () => {
-    expect(project.run(tool("attw"), "--profile", "esm-only", tarball)).toContain("eventfall/compile");
+  test("passes attw, for every way of resolving", () => {
+    expect(project.run(tool("attw"), tarball)).toContain("No problems found");
   });
 });

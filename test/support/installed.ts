@@ -3,7 +3,13 @@ import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "nod
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 
-const { devDependencies } = JSON.parse(readFileSync("package.json", "utf8"));
+export const manifest = JSON.parse(readFileSync("package.json", "utf8"));
+const { devDependencies } = manifest;
+
+/** The names that users import. */
+export const entries: string[] = Object.keys(manifest.exports)
+  .filter((path) => !path.endsWith(".json"))
+  .map((path) => `eventfall${path.slice(1)}`);
 
 // What `npm run` and vitest put in the environment would point a child back at this checkout.
 const env = Object.fromEntries(
@@ -12,9 +18,7 @@ const env = Object.fromEntries(
 
 /** A user's project in a temporary folder, outside the checkout. */
 export class Project {
-  readonly folder = mkdtempSync(join(tmpdir(), "eventfall-"));
-
-  constructor() {
+  constructor(readonly folder = mkdtempSync(join(tmpdir(), "eventfall-"))) {
     this.write("package.json", JSON.stringify({ name: "user-project", private: true, type: "module" }));
   }
 
@@ -27,9 +31,9 @@ export class Project {
     return join(this.folder, output.trim().split("\n").at(-1) as string);
   }
 
-  /** Installs eventfall from `source`, and `others` at the versions that this project develops with. */
+  /** Installs eventfall from `source`, and `others`. One that has no version gets the one that this project develops with. */
   install(others: string[] = [], source = this.pack()): this {
-    const specs = others.map((name) => `${name}@${devDependencies[name]}`);
+    const specs = others.map((name) => (name in devDependencies ? `${name}@${devDependencies[name]}` : name));
     this.run("npm", "install", "--prefer-offline", "--no-audit", "--no-fund", source, ...specs);
     return this;
   }

@@ -1,7 +1,7 @@
-const encoder = /* @__PURE__ */ new TextEncoder();
-
 /** ASCII lines, kept as bytes outside the heap. Strings would be there twice while they are joined. */
 export class Spool {
+  /** Not made as the module loads, since jsdom has no TextEncoder. */
+  readonly #encoder = new TextEncoder();
   #bytes = new Uint8Array(4096);
   #length = 0;
   #text: string | undefined;
@@ -13,7 +13,7 @@ export class Spool {
       larger.set(this.#bytes);
       this.#bytes = larger;
     }
-    encoder.encodeInto(`${line}\n`, this.#bytes.subarray(this.#length));
+    this.#encoder.encodeInto(`${line}\n`, this.#bytes.subarray(this.#length));
     this.#length = end;
   }
 

@@ -9,6 +9,7 @@ import {
   type Worker,
 } from "node:worker_threads";
 import type { Piscina } from "piscina";
+import { isError } from "../../catalog/realms.js";
 import { EventfallError } from "../../core/errors.js";
 import { Fifo } from "../../support/fifo.js";
 import type { Thread, ThreadListener } from "../crew.js";
@@ -161,7 +162,7 @@ export class PiscinaThread implements Thread {
     // The progress of a task that was ended is of no use, and there may be a great deal of it.
     if (!this.#wasEnded) while (this.#receiveToProgress());
     const error = this.#error ?? new Error(`worker exited with code: ${exitCode}`);
-    this.#listener.died(this, error instanceof Error ? error : new Error("it threw no Error", { cause: error }));
+    this.#listener.died(this, isError(error) ? error : new Error("it threw no Error", { cause: error }));
     this.#port.close();
     if (!this.#wasEnded) this.#listener.error(crashed(exitCode, this.#error));
   }
