@@ -37,6 +37,11 @@ export class Bus<Id extends BusId = BusId> {
     this[DISPATCHER].compiler = compile?.(this as never) as Compiler | undefined;
   }
 
+  /** @internal Vue makes no proxy of an object that has a tag. A proxy would lack the private members. */
+  get [Symbol.toStringTag](): string {
+    return "Bus";
+  }
+
   /** The ID that is being visited, or undefined outside a delivery. */
   get currentId(): Id | typeof ROOT | undefined {
     return this[DISPATCHER].currentId as Id | undefined;

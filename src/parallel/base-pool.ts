@@ -67,6 +67,11 @@ export abstract class BasePool implements AsyncDisposable {
     else if (signal) this.#leaveSignal = onAbort(signal, () => this.#close(true, signal.reason));
   }
 
+  /** @internal Vue makes no proxy of an object that has a tag. A proxy would lack the private members. */
+  get [Symbol.toStringTag](): string {
+    return "Pool";
+  }
+
   /** How many tasks wait, are on a thread, have succeeded and have failed. Each call of an action is one of these. */
   get counts(): { queued: number; running: number; done: number; failed: number } {
     const { queued, running, settler } = this.#scheduler;

@@ -54,6 +54,11 @@ export class FrameQueue<Id extends BusId = BusId> {
     this.#capacity = capacity;
   }
 
+  /** @internal Vue makes no proxy of an object that has a tag. A proxy would lack the private members. */
+  get [Symbol.toStringTag](): string {
+    return "FrameQueue";
+  }
+
   /** How many events are waiting. */
   get size(): number {
     return this.#size;

@@ -37,6 +37,11 @@ export class Layers<Id extends BusId = BusId> {
     };
   }
 
+  /** @internal Vue makes no proxy of an object that has a tag. A proxy would lack the private members. */
+  get [Symbol.toStringTag](): string {
+    return "Layers";
+  }
+
   /** Puts `id` on top of the stack. The result takes that layer out again, wherever it is by then. */
   push(
     id: PublishId<Id>,

@@ -44,6 +44,11 @@ export class Tree<Node extends Id, Id extends BusId = any> {
     };
   }
 
+  /** @internal Vue makes no proxy of an object that has a tag. A proxy would lack the private members. */
+  get [Symbol.toStringTag](): string {
+    return "Tree";
+  }
+
   /** The node that the dispatch in progress is aimed at, or undefined outside one. */
   get target(): Node | undefined {
     return this.#walk()?.ids[0] as Node | undefined;

@@ -86,6 +86,11 @@ class BusEmitter extends EventEmitter {
     }, signal);
   }
 
+  /** @internal Vue makes no proxy of an object that has a tag. A proxy would lack the private members. */
+  get [Symbol.toStringTag](): string {
+    return "EventEmitter";
+  }
+
   override emit(name: string | symbol, ...args: unknown[]): boolean {
     return this[ECHO_GUARD].emitting(false, () => super.emit(name, ...args));
   }

@@ -84,6 +84,11 @@ export class BusInbox implements Inbox {
     }, signal);
   }
 
+  /** @internal Vue makes no proxy of an object that has a tag. A proxy would lack the private members. */
+  get [Symbol.toStringTag](): string {
+    return "Inbox";
+  }
+
   get size(): number {
     return this.events.size;
   }

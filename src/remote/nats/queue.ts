@@ -171,6 +171,11 @@ class Queue implements NatsQueue {
     this.#leaveSignal = signal && onAbort(signal, () => this.end(true, signal.reason));
   }
 
+  /** @internal Vue makes no proxy of an object that has a tag. A proxy would lack the private members. */
+  get [Symbol.toStringTag](): string {
+    return "NatsQueue";
+  }
+
   get counts(): NatsQueue["counts"] {
     const { queued, done, failed } = this.#publisher;
     return { queued, done, failed };

@@ -53,6 +53,11 @@ export class Link {
     this.done = this.#run(readable ? (stream as Readable) : undefined, settings);
   }
 
+  /** @internal Vue makes no proxy of an object that has a tag. A proxy would lack the private members. */
+  get [Symbol.toStringTag](): string {
+    return "StreamLink";
+  }
+
   write(data: string | Uint8Array): Promise<void> {
     return this.#writing().write(data);
   }
