@@ -6,8 +6,9 @@ import { expect, test } from "vitest";
 const pinned: Record<string, { values: string; types: string }> = {
   eventfall: {
     values:
-      "ANY Bus FrameQueue Layers LoopError ROOT Tree fromEmitter inbox next publishAfter publishEvery select toEmitter",
-    types: "ActionOptions BusId BusOptions ErrorContext EventAction EventClass Events Inbox StoredAction Unsubscribe",
+      "ANY Bus FrameQueue Layers LoopError ROOT Tree fromEmitter inbox latest next publishAfter publishEvery select toEmitter",
+    types:
+      "ActionOptions BusId BusOptions ErrorContext EventAction EventClass Events Inbox Latest StoredAction Unsubscribe",
   },
   "eventfall/compile": { values: "compile", types: "" },
   "eventfall/input": {

@@ -1,4 +1,4 @@
-/** A `take` or a `select` that is waiting at one inbox. */
+/** A `take` or a `select` that is waiting at one inbox, or a `get` at a latest. */
 export interface Taker<E> {
   /** Hands it an event. It leaves every inbox that it waits at before this returns. */
   give(event: E): void;

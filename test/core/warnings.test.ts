@@ -54,6 +54,8 @@ const slips: [taker: string, wrong: string, right: string, call: (bus: any, opti
   ["post()", "coalese", "coalesce", (bus, options) => new FrameQueue(bus).post(new Ping(), "a", options)],
   ["next()", "timeOut", "timeout", (bus, options) => taken(bus, () => next(bus, Ping, options))],
   ["inbox()", "overFlow", "overflow", (bus, options) => inbox(bus, Ping, options)],
+  ["latest()", "ID", "id", (bus, options) => main.latest(bus, Ping, options)],
+  ["get()", "timeOut", "timeout", (bus, options) => taken(bus, () => main.latest(bus, Ping).get(options))],
   ["take()", "singal", "signal", (bus, options) => taken(bus, () => inbox(bus, Ping).take(options))],
   ["select()", "time", "timeout", (bus, options) => taken(bus, () => select({ a: inbox(bus, Ping) }, options))],
   ["publishAfter()", "ID", "id", (bus, options) => publishAfter(bus, new Ping(), 9, options)()],

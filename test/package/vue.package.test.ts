@@ -25,6 +25,7 @@ test("what eventfall hands out works from Vue's reactive and ref, and from a Pin
         tree: new ef.Tree(bus, { parentOf: () => undefined }),
         queue: new ef.FrameQueue(bus),
         inbox: ef.inbox(bus, Hit, { id: "orc" }),
+        latest: ef.latest(bus, Hit, { id: "orc" }),
         emitter: ef.toEmitter(bus, { hit: Hit }, { id: "orc" }),
         keyboard: routeKeyboard(bus, new EventTarget()),
         tracer: trace(bus),
@@ -45,10 +46,10 @@ test("what eventfall hands out works from Vue's reactive and ref, and from a Pin
       await ef.select({ hit: parts.inbox });
       parts.recorder.stop();
       await parts.stream.write("a");
-      console.log([heard, parts.inbox.size, parts.keyboard.isHeld("a"), parts.tracer.rows().length > 0].join(" "));
+      console.log([heard, parts.inbox.size, parts.latest.value instanceof Hit, parts.keyboard.isHeld("a"), parts.tracer.rows().length > 0].join(" "));
       for (const name of ["inbox", "emitter", "keyboard", "link", "stream", "pool"]) await parts[name].close();
       port1.close();
     }`,
   );
-  expect(project.run(process.execPath, "main.js")).toBe("7 2 false true\n".repeat(3));
+  expect(project.run(process.execPath, "main.js")).toBe("7 2 true false true\n".repeat(3));
 });

@@ -1,5 +1,5 @@
 // Compiled by types.test.ts, and never run.
-import { Bus, type Inbox, inbox, next, select } from "eventfall";
+import { Bus, type Inbox, inbox, latest, next, select } from "eventfall";
 import { expectTypeOf } from "vitest";
 
 class Hit {
@@ -37,3 +37,11 @@ expectTypeOf((await select({ 1: hit })).key).toEqualTypeOf<"1">();
 expectTypeOf((await select({ hit } as Record<string, Inbox<Hit>>)).event).toEqualTypeOf<Hit>();
 // @ts-expect-error: a promise is no inbox
 select({ hit, quit: next(bus, Quit) });
+
+using lastHit = latest(bus, Hit, { id: "boss", condition: atLeast, conditionArgs: [5] });
+expectTypeOf(lastHit.value).toEqualTypeOf<Hit | undefined>();
+expectTypeOf(await lastHit.get()).toEqualTypeOf<Hit>();
+// @ts-expect-error: a mistyped ID
+latest(bus, Hit, { id: "bos" });
+// @ts-expect-error: there may be no event yet
+lastHit.subscribe((last: Hit) => last.damage);
