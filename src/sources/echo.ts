@@ -6,6 +6,8 @@ export const ECHO_GUARD: unique symbol = Symbol("echo guard");
  * the very emit and the very event, so whatever a listener or an action sends in reply still gets across.
  */
 export class EchoGuard {
+  /** The listeners by which `fromEmitter` feeds the bus. The emitter hides them from its users. */
+  readonly wires = new WeakSet<object>();
   /** Whether the innermost emit in progress is one that the bus made. */
   #emitIsFromBus = false;
   /** The event that the innermost emit is being published as, and the name of that emit. */
@@ -22,11 +24,11 @@ export class EchoGuard {
     return this.#incoming?.event === event && this.#incoming.name === name;
   }
 
-  emitting(fromBus: boolean, emit: () => boolean): boolean {
+  emitting(fromBus: boolean, emit: () => void): void {
     const outer = this.#emitIsFromBus;
     this.#emitIsFromBus = fromBus;
     try {
-      return emit();
+      emit();
     } finally {
       this.#emitIsFromBus = outer;
     }

@@ -71,6 +71,9 @@ function toWire([name, value]: [string | symbol, unknown]): Wire {
   return { name, type, args };
 }
 
+type Listener = (...args: unknown[]) => void;
+
+/** The listeners that lead back to its own bus take their turn among the others, but cannot be seen or swept away. */
 class BusEmitter extends EventEmitter {
   readonly [ECHO_GUARD]: EchoGuard;
   readonly close: () => void;
@@ -92,7 +95,37 @@ class BusEmitter extends EventEmitter {
   }
 
   override emit(name: string | symbol, ...args: unknown[]): boolean {
-    return this[ECHO_GUARD].emitting(false, () => super.emit(name, ...args));
+    const isHeard = this.listenerCount(name) > 0;
+    this[ECHO_GUARD].emitting(false, () => super.emit(name, ...args));
+    return isHeard;
+  }
+
+  override listeners(name: string | symbol): Listener[] {
+    return super.listeners(name).filter((listener) => !this[ECHO_GUARD].wires.has(listener));
+  }
+
+  override listenerCount(name: string | symbol): number {
+    return this.listeners(name).length;
+  }
+
+  override eventNames(): (string | symbol)[] {
+    return super.eventNames().filter((name) => this.listenerCount(name) > 0);
+  }
+
+  override removeAllListeners(name?: string | symbol): this {
+    for (const each of name ? [name] : this.eventNames()) this.removeListener(each);
+    return this;
+  }
+
+  /** With no `listener`, it removes all of that name. */
+  override removeListener(name: string | symbol, listener?: Listener, context?: unknown, once?: boolean): this {
+    if (listener) return super.removeListener(name, listener, context, once);
+    for (const each of this.listeners(name)) super.removeListener(name, each);
+    return this;
+  }
+
+  override off(name: string | symbol, listener?: Listener, context?: unknown, once?: boolean): this {
+    return this.removeListener(name, listener, context, once);
   }
 
   [DISPOSE](): void {
@@ -104,6 +137,7 @@ class BusEmitter extends EventEmitter {
     if (guard.cameFromEmit(name, event)) return;
     const list = args(event);
     if (!Array.isArray(list)) mistake(`The result of events.${String(name)}.args`, "an array", list);
-    guard.emitting(true, () => super.emit(name, ...list));
+    // Not `super.emit`, which TypeScript turns into invalid code here when it compiles for a target before ES2022.
+    guard.emitting(true, () => EventEmitter.prototype.emit.call(this, name, ...list));
   }
 }

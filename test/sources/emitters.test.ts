@@ -195,6 +195,34 @@ describe("both ways at once", () => {
     expect([heard, events()]).toEqual([[new Hit(5)], [new Hit(5)]]);
   });
 
+  test("the way back to the bus is no listener that can be seen", () => {
+    const { emitter, events } = setUp();
+    expect([emitter.eventNames(), emitter.listeners("hit").length]).toEqual([["hit"], 1]);
+    expect([emitter.listeners("died"), emitter.listenerCount("died"), emitter.emit("died")]).toEqual([[], 0, false]);
+    emitter.once("died", () => {});
+    expect([emitter.emit("died"), events()]).toEqual([true, [new Died(), new Died()]]);
+  });
+
+  test.each([["removeAllListeners"], ["removeAllListeners", "hit"], ["removeListener", "hit"], ["off", "hit"]])(
+    "%s(%s) removes the listeners, and leaves the way back",
+    (method, ...args) => {
+      const { emitter, events, heard } = setUp();
+      expect(emitter[method](...args).emit("hit", 1)).toBe(false);
+      expect([heard, events()]).toEqual([[], [new Hit(1)]]);
+    },
+  );
+
+  test("the way back keeps its turn among the listeners, and ends with its source", () => {
+    const [bus, order] = [new Bus(), []];
+    const emitter = toEmitter(bus, { hit: Hit }).on("hit", () => order.push("before"));
+    const end = fromEmitter(bus, emitter, { hit: Hit });
+    bus.on(Hit, () => order.push("bus"));
+    emitter.on("hit", () => order.push("after")).emit("hit", 1);
+    end();
+    emitter.emit("hit", 1);
+    expect(order).toEqual(["before", "bus", "after", "before", "after"]);
+  });
+
   test("a hop makes no echo", () => {
     const bus = new Bus();
     const emitter = toEmitter(bus, { hit: Hit }, { id: "out" });
@@ -240,4 +268,8 @@ test.each([
   const [bus, emitter] = [new Bus(), new EventEmitter()];
   expect(() => call(bus, emitter)).toThrow(new RegExp(`^${argument} must be`));
   expect([bus.count(), emitter.eventNames()]).toEqual([0, []]);
+});
+
+test("the refusal of an EventTarget points to feed", () => {
+  expect(() => fromEmitter(new Bus(), new EventTarget() as any, { hit: Hit })).toThrow("use feed()");
 });
