@@ -1,7 +1,8 @@
 import type { Bus } from "../../core/bus.js";
-import { routeKind } from "../../core/seam.js";
+import { registeredOn, routeKind } from "../../core/seam.js";
 import { distinct, FOLD, fold, groupBy, type Some } from "../grouping.js";
 import { actionName, conditionName, countText, idName, likeness, plural, typeName } from "../names.js";
+import { likelyCause } from "./causes.js";
 import type { TracedDelivery, TraceOutcome, Turn, Visit } from "./steps.js";
 import { unreached } from "./unreached.js";
 import { eventAt, turnText, whoAndWhere } from "./words.js";
@@ -22,15 +23,32 @@ interface Shaped extends Sentence {
 /** How many hops deep an explanation goes. A loop would otherwise be told `maxDepth` times. */
 const MAX_HOPS = 16;
 
+/** The search for a likely cause reads the whole bus for each visit. */
+const MAX_SEARCHED_VISITS = 32;
+
 /** Tells the story of `delivery` from its `turns`, of which the earliest may be missing. */
 export function explain(bus: Bus, delivery: TracedDelivery, turns: readonly Turn[]): Sentence {
   const children: Sentence[] = [];
   const missing = delivery.turns - turns.length;
   if (missing) children.push({ text: `(The start is no longer kept: ${plural(missing, "row")}.)`, children: [] });
   children.push(...new Story(bus, turns).tell());
-  const rest = missing || delivery.duration === undefined ? [] : unreached(bus, delivery, turns);
-  if (rest.length) children.push({ text: "Not reached:", children: rest.map((text) => ({ text, children: [] })) });
+  if (!missing && delivery.duration !== undefined) {
+    const cause = firstCause(bus, turns);
+    if (cause) children.push(remark(cause));
+    const rest = unreached(bus, delivery, turns).map((text) => remark(text));
+    if (rest.length) children.push({ text: "Not reached:", children: rest });
+  }
   return { text: headline(bus, delivery, turns), children };
+}
+
+function firstCause(bus: Bus, turns: readonly Turn[]): string | undefined {
+  const registered = registeredOn(bus);
+  const nothingMatched = turns.every(({ stored }) => !stored);
+  for (const [visit, [{ stored }]] of [...groupBy(turns, ({ visit }) => visit)].slice(0, MAX_SEARCHED_VISITS)) {
+    const cause = likelyCause(bus, registered, visit, visit.walk ? nothingMatched : !stored);
+    if (cause) return cause;
+  }
+  return undefined;
 }
 
 export function sentenceText({ text, children }: Sentence, indent = ""): string {

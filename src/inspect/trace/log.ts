@@ -5,6 +5,7 @@ import { ANY, type BusId, type EventClass, type RegisterId } from "../../core/ke
 import { checkOptions } from "../../core/warnings.js";
 import type { Aside } from "../aside.js";
 import { inherits } from "../names.js";
+import { CauseFinder } from "./cause-finder.js";
 import { type TraceRow, toRow } from "./rows.js";
 import type { Turn } from "./steps.js";
 import { eventAt, turnText } from "./words.js";
@@ -40,8 +41,9 @@ interface Outlet {
 /** Within one long delivery, this many rows wait at most before the finished ones are sent. */
 const MAX_WAITING = 10_000;
 
-function levelOf({ outcome, visit }: Turn): Level {
+function levelOf({ outcome, visit }: Turn, cause: string | undefined): Level {
   if (outcome === "threw" || outcome === "looped") return "error";
+  if (cause) return "warn";
   if (outcome === "ran" || outcome === "consumed") return "info";
   // A dispatch passes many IDs that are not meant to have anything.
   return outcome === "unmatched" && !visit.walk ? "warn" : "debug";
@@ -79,12 +81,14 @@ export class Log {
   readonly #bus: Bus;
   readonly #aside: Aside;
   readonly #outlets: Outlet[];
+  readonly #causes: CauseFinder;
   #waiting: Turn[] = [];
   #room = MAX_WAITING;
 
   constructor(bus: Bus, aside: Aside, option: unknown) {
     this.#bus = bus;
     this.#aside = aside;
+    this.#causes = new CauseFinder(bus);
     this.#outlets = Array.isArray(option)
       ? option.map((each, index) => toOutlet(each, `log[${index}]`))
       : [toOutlet(option, "log")];
@@ -106,15 +110,16 @@ export class Log {
   }
 
   #send(turn: Turn): void {
-    const level = levelOf(turn);
+    const cause = this.#aside.run("the search for a likely cause", () => this.#causes.find(turn));
+    const level = levelOf(turn, cause);
     for (const { name, to, wants } of this.#outlets) {
-      if (wants(turn, level)) this.#aside.run(name, () => this.#write(to, turn, level));
+      if (wants(turn, level)) this.#aside.run(name, () => this.#write(to, turn, level, cause));
     }
   }
 
-  #write(to: LogTarget, turn: Turn, level: Level): void {
+  #write(to: LogTarget, turn: Turn, level: Level, cause: string | undefined): void {
     const row = toRow(this.#bus, turn);
-    const message = `#${row.delivery} ${eventAt(turn.visit)}: ${turnText(this.#bus, turn)}`;
+    const message = `#${row.delivery} ${eventAt(turn.visit)}: ${turnText(this.#bus, turn)}${cause ? `. ${cause}` : ""}`;
     if (typeof to === "function") to(row, level, message);
     else if ("table" in to) (to as Console)[level](message);
     // Under a key of its own, since a logger has a `time` too. `err` is where pino looks for an error.

@@ -1,0 +1,67 @@
+// Two IDs that differ for the bus, and that a person would take for one. Each result follows "… is registered".
+
+import { ANY, type BusId, ROOT } from "../../core/keys.js";
+import { idName } from "../names.js";
+
+const isObject = (value: unknown): value is object => typeof value === "object" && value !== null;
+
+/** An ID may be a proxy of the user's, which may throw. */
+function attempt<T>(read: () => T): T | undefined {
+  try {
+    return read();
+  } catch {
+    return undefined;
+  }
+}
+
+/** What Vue's `toRaw` gives. A readonly proxy may be around a reactive one. */
+function behindVueProxy(id: object): object {
+  const inner = attempt(() => (id as { __v_raw?: unknown }).__v_raw);
+  return isObject(inner) && inner !== id ? (attempt(() => behindVueProxy(inner)) ?? inner) : id;
+}
+
+/** For two IDs that were surely meant to be one. */
+export function howMistaken(registered: BusId, published: BusId): string | undefined {
+  if (isObject(registered) && isObject(published)) {
+    if (behindVueProxy(registered) !== behindVueProxy(published)) return undefined;
+    return `at ${idName(registered)} too, but on one side that ID is Vue's proxy of the object. Use toRaw() on both sides, or an ID such as entity.id`;
+  }
+  if (isObject(registered) || isObject(published)) return undefined;
+  if (isForeignKey(registered) || (isForeignKey(published) && String(registered) === String(published))) {
+    return `at ${idName(registered)}, but one side has the ROOT or ANY of another copy of eventfall. Keep one copy`;
+  }
+  if (typeof registered === typeof published || String(registered) !== String(published)) return undefined;
+  return `at the ${typeof registered} ${idName(registered)}, but this ID is the ${typeof published} ${idName(published)}. Use one type on both sides`;
+}
+
+const isForeignKey = (id: BusId): boolean =>
+  typeof id === "symbol" && [ROOT, ANY].some((key) => key !== id && key.description === id.description);
+
+/** For two IDs that may have been meant to be one. */
+export function howAlike(registered: BusId, published: BusId): string | undefined {
+  if (isObject(registered) && isObject(published)) {
+    if (!attempt(() => looksTheSame(registered, published))) return undefined;
+    return `at ${idName(registered)}, another object that looks like this ID. If one is a copy or a proxy, as Svelte's $state makes, use the same object on both sides, or an ID such as entity.id`;
+  }
+  if (typeof registered === "symbol" && typeof published === "symbol") {
+    if (registered.description !== published.description) return undefined;
+    return `at ${idName(registered)}, another symbol of the same name. Make the symbol once, and use it on both sides`;
+  }
+  if (attempt(() => fieldOf(registered, "id") === published || fieldOf(published, "id") === registered)) {
+    return `at ${idName(registered)}, but one side has an object and the other has its id. Use the same on both sides`;
+  }
+  return undefined;
+}
+
+/** Reads a field without running a getter. */
+const fieldOf = (value: unknown, key: string): unknown => Object.getOwnPropertyDescriptor(value, key)?.value;
+
+/** Whether they are of one class, and agree in their `id`, or else their `name`, or else all their simple fields. */
+function looksTheSame(a: object, b: object): boolean {
+  if (Object.getPrototypeOf(a) !== Object.getPrototypeOf(b)) return false;
+  const keys = Object.keys(a);
+  const label = ["id", "name"].find((key) => keys.includes(key));
+  if (label) return Object.is(fieldOf(a, label), fieldOf(b, label));
+  const agree = (key: string): boolean => isObject(fieldOf(a, key)) || Object.is(fieldOf(a, key), fieldOf(b, key));
+  return keys.length === Object.keys(b).length && keys.every(agree);
+}

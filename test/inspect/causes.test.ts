@@ -1,0 +1,91 @@
+// "Nothing happened." The proxies of Vue and Svelte, and Vite's reload, are tried in test/package.
+import { ANY, Bus, ROOT, Tree } from "eventfall";
+import { trace } from "eventfall/inspect";
+import { expect, test } from "vitest";
+import { named } from "./wiring.js";
+
+const loadClass = () => class Click {};
+const Click = loadClass();
+
+function traced() {
+  const [bus, warnings] = [new Bus(), [] as string[]];
+  const tracer = trace(bus, { log: { to: (_row, _level, message) => warnings.push(message), level: "warn" } });
+  return { bus, warnings, tracer };
+}
+
+const slips: [slip: string, registered: any, published: any, cause: string, event?: object][] = [
+  ["an ID on on() only", "a", ROOT, 'save is registered at "a", but the event was published with no ID'],
+  ["an ID on publish() only", ROOT, "a", "save is registered with no ID, but the event was published with one"],
+  ['1 for "1"', 1, "1", 'at the number 1, but this ID is the string "1"'],
+  ["1n for 1", 1n, 1, "at the bigint 1n, but this ID is the number 1"],
+  ["a copy of the entity", { hp: 3, bag: [] }, { hp: 3, bag: [] }, "another object that looks like this ID"],
+  ["a copy that has changed since", { id: 7, hp: 3 }, { id: 7, hp: 1 }, "another object that looks like this ID"],
+  ["{ id } for the ID", "a", { id: "a" }, "one side has an object and the other has its id"],
+  ["the entity for its id", { id: 7 }, 7, "one side has an object and the other has its id"],
+  ["a symbol that was made twice", Symbol("a"), Symbol("a"), "another symbol of the same name"],
+  ["the ANY of another copy", Symbol("ANY"), "a", "another copy of eventfall"],
+  ["the ROOT of another copy", ROOT, Symbol("ROOT"), "another copy of eventfall"],
+  ["a plain object", "a", "a", "the event is a plain object", { type: "click" }],
+  ["a reloaded class", "a", "a", "another class that is also named Click", new (loadClass())()],
+  ["a reloaded superclass", ANY, "a", "also named Click", new (class Tap extends loadClass() {})()],
+];
+
+test.each(slips)("the log and explain name %s", (_, registered, published, cause, event = new Click()) => {
+  const { bus, warnings, tracer } = traced();
+  bus.on(Click, registered, named("save"));
+  bus.publish(event, published);
+  expect(warnings).toEqual([expect.stringContaining("no EventAction matches. Likely cause: ")]);
+  for (const text of [warnings[0], tracer.explain(event)]) expect(text).toContain(cause);
+});
+
+const revoked = Proxy.revocable({}, {});
+revoked.revoke();
+
+test.each([
+  ["two names", "a", "b"],
+  ["two entities of one name", { id: 1, name: "orc" }, { id: 2, name: "orc" }],
+  ["two objects that differ", { hp: 1 }, { hp: 2 }],
+  ["an ID that throws when it is read", { hp: 1 }, revoked.proxy],
+])("no cause is made up for %s", (_, registered, published) => {
+  const { bus, warnings, tracer } = traced();
+  bus.on(Click, registered, named("save"));
+  bus.publish(new Click(), published);
+  expect(warnings).toEqual([expect.stringMatching(/no EventAction matches$/)]);
+  expect(tracer.explain(1)).not.toContain("Likely");
+});
+
+test("an event that was heard gets no guess", () => {
+  const { bus, warnings, tracer } = traced();
+  for (const id of [ROOT, "a"]) bus.on(Click, id, named("save"));
+  bus.publish(new Click(), "a");
+  expect([warnings, tracer.explain(1)]).toEqual([[], expect.not.stringContaining("Likely")]);
+});
+
+test("an older listener that has gone deaf is warned of once, though a newer one hears", () => {
+  const { bus, warnings, tracer } = traced();
+  const Reloaded = loadClass();
+  bus.on(Click, named("older"));
+  bus.on(Reloaded, named("newer"));
+  for (const _ of [1, 2]) bus.publish(new Reloaded());
+  const cause = "Likely cause: older is registered for another class that is also named Click";
+  expect([warnings, tracer.explain(2)]).toEqual([[expect.stringContaining(cause)], expect.stringContaining(cause)]);
+});
+
+test("in a dispatch, a node with nothing is warned of only for a sure sign, and explain also guesses", () => {
+  const { bus, warnings, tracer } = traced();
+  const tree = new Tree(bus, { parentOf: () => undefined });
+  for (const id of [1, { hp: 3 }, ROOT]) bus.on(Click, id, named("save"));
+  for (const node of ["1", { hp: 3 }, "2"]) tree.dispatch(new Click(), node);
+  expect(warnings).toEqual([expect.stringContaining("the number 1")]);
+  expect(tracer.explain(2)).toContain("looks like this ID");
+  expect(tracer.explain(3)).not.toContain("Likely");
+});
+
+test("a flood of lost events on a large bus is not searched for one by one", () => {
+  const { bus, warnings } = traced();
+  for (let id = 0; id < 10_000; id++) bus.on(Click, id, named("save"));
+  for (let count = 0; count < 2000; count++) bus.publish(new Click(), "9999");
+  const hasCause = (line: string) => line.includes("the number 9999");
+  expect([warnings.length, hasCause(warnings[0]), warnings.slice(1000).some(hasCause)]).toEqual([2000, true, true]);
+  expect(warnings.filter(hasCause).length).toBeLessThan(50);
+});
