@@ -1,6 +1,7 @@
 // Compiles every `ts` and `tsx` block of the README and the docs as a module of its own, and runs it.
 // After the language, `norun` marks a block that needs a browser or a server, and `file=name.ts` one that the other
-// blocks of its page import, which is not run by itself.
+// blocks of its page import, which is not run by itself. The recipes need other libraries, so the package suite compiles
+// and runs those.
 import { execFile, spawnSync } from "node:child_process";
 import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
@@ -11,7 +12,7 @@ const scratch = ".scratch/docs";
 const pages = [
   "README.md",
   ...readdirSync("docs")
-    .filter((name) => name.endsWith(".md"))
+    .filter((name) => name.endsWith(".md") && name !== "recipes.md")
     .map((name) => `docs/${name}`),
 ];
 

@@ -34,6 +34,7 @@ const pinned: Record<string, { values: string; types: string }> = {
     values: "natsBridge natsQueue",
     types: "NatsBridgeOptions NatsLink NatsQueue NatsQueueOptions ServeOptions",
   },
+  "eventfall/react": { values: "Layer useAction useLatest", types: "" },
 };
 
 const { "./package.json": _, ...paths } = JSON.parse(readFileSync("package.json", "utf8")).exports;

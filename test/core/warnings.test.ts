@@ -9,7 +9,10 @@ import { flowGraph, record, replay, trace, watchdog } from "eventfall/inspect";
 import { connectStream, fromSignals } from "eventfall/node";
 import { Pool } from "eventfall/parallel";
 import { WebPool } from "eventfall/parallel/web";
+import { Layer, useAction } from "eventfall/react";
 import { serve } from "eventfall/worker";
+import { createElement } from "react";
+import { renderToString } from "react-dom/server";
 import { afterEach, beforeEach, expect, test, vi } from "vitest";
 import { Ping } from "../support/events.js";
 
@@ -37,6 +40,7 @@ const onPort = (bus: any, options: any) => {
   bridge(bus, port1, { events, ...options }).close();
   port1.close();
 };
+const render = (component: any, props?: object) => renderToString(createElement(component, props));
 const taken = (bus: any, take: () => Promise<unknown>) => [take(), bus.publish(new Ping())][0];
 
 const slips: [taker: string, wrong: string, right: string, call: (bus: any, options: any) => unknown][] = [
@@ -58,6 +62,8 @@ const slips: [taker: string, wrong: string, right: string, call: (bus: any, opti
   ["get()", "timeOut", "timeout", (bus, options) => taken(bus, () => main.latest(bus, Ping).get(options))],
   ["take()", "singal", "signal", (bus, options) => taken(bus, () => inbox(bus, Ping).take(options))],
   ["select()", "time", "timeout", (bus, options) => taken(bus, () => select({ a: inbox(bus, Ping) }, options))],
+  ["useAction()", "onse", "once", (bus, options) => render(() => useAction(bus, Ping, action, options))],
+  ["<Layer>", "model", "modal", (bus, options) => render(Layer, { layers: new Layers(bus), id: "a", ...options })],
   ["publishAfter()", "ID", "id", (bus, options) => publishAfter(bus, new Ping(), 9, options)()],
   ["publishEvery()", "ID", "id", (bus, options) => publishEvery(bus, Ping, 9, options)()],
   ["fromEmitter()", "ID", "id", (bus, options) => fromEmitter(bus, new EventEmitter(), { a: Ping }, options)],

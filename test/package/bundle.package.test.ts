@@ -30,6 +30,7 @@ test.each([
   "eventfall/compile",
   "eventfall/parallel/web",
   "eventfall/worker",
+  "eventfall/react",
 ])(
   "%s bundles for a browser, with nothing of Node, piscina or NATS, and only compile generates code",
   async (entry) => {

@@ -48,9 +48,9 @@ describe.each(["npm pack", "a git URL"])("installed from %s", (source) => {
     expect(project.run(process.execPath, "main.cjs")).toBe("true\n");
   });
 
-  test("it brings neither piscina nor a NATS client", () => {
+  test("it brings neither piscina, a NATS client nor React", () => {
     const has = (name: string) => existsSync(join(project.folder, "node_modules", name));
-    expect(["eventemitter3", "piscina", "@nats-io"].map(has)).toEqual([true, false, false]);
+    expect(["eventemitter3", "piscina", "@nats-io", "react"].map(has)).toEqual([true, false, false, false]);
   });
 
   test("the declarations for browsers compile without Node's types", () => {

@@ -1,0 +1,22 @@
+import { ANY, Bus, Layers } from "eventfall";
+import { Layer, useAction, useLatest } from "eventfall/react";
+import { createElement } from "react";
+import { renderToString } from "react-dom/server";
+import { expect, test } from "vitest";
+import { Ping } from "../support/events.js";
+
+const bus: any = new Bus();
+const action = () => {};
+
+test.each([
+  ["bus", () => useAction({} as any, Ping, action)],
+  ["action", () => useAction(bus, Ping, "a" as any)],
+  ["options", () => useAction(bus, Ping, action, "a" as any)],
+  ["condition", () => useAction(bus, Ping, action, { condition: true as any })],
+  ["conditionArgs", () => useAction(bus, Ping, action, { condition: action, conditionArgs: "a" as any })],
+  ["latest", () => useLatest(bus)],
+  ["layers", () => createElement(Layer, { layers: bus, id: "a" })],
+  ["id", () => createElement(Layer, { layers: new Layers(bus), id: ANY })],
+])("a wrong %s throws as the component renders", (argument, Component) => {
+  expect(() => renderToString(createElement(Component as any))).toThrow(new RegExp(`^${argument} must be`));
+});
