@@ -43,6 +43,7 @@ revoked.revoke();
 
 test.each([
   ["two names", "a", "b"],
+  ["a symbol of the user's that is named ROOT", Symbol("ROOT"), "b"],
   ["two entities of one name", { id: 1, name: "orc" }, { id: 2, name: "orc" }],
   ["two objects that differ", { hp: 1 }, { hp: 2 }],
   ["an ID that throws when it is read", { hp: 1 }, revoked.proxy],
@@ -59,6 +60,13 @@ test("an event that was heard gets no guess", () => {
   for (const id of [ROOT, "a"]) bus.on(Click, id, named("save"));
   bus.publish(new Click(), "a");
   expect([warnings, tracer.explain(1)]).toEqual([[], expect.not.stringContaining("Likely")]);
+});
+
+test("a plain object that a route has taken is not blamed for the route's end", () => {
+  const { bus, warnings } = traced();
+  bus.register({ type: Object, action: bus.republish, actionArgs: ["nowhere"] });
+  bus.publish({});
+  expect(warnings).toEqual([expect.stringMatching(/no EventAction matches$/)]);
 });
 
 test("an older listener that has gone deaf is warned of once, though a newer one hears", () => {

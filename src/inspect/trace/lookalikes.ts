@@ -20,22 +20,20 @@ function behindVueProxy(id: object): object {
   return isObject(inner) && inner !== id ? (attempt(() => behindVueProxy(inner)) ?? inner) : id;
 }
 
-/** For two IDs that were surely meant to be one. */
+/** For two IDs that were surely meant to be one. `registered` is not this copy's `ANY`, which would have matched. */
 export function howMistaken(registered: BusId, published: BusId): string | undefined {
   if (isObject(registered) && isObject(published)) {
     if (behindVueProxy(registered) !== behindVueProxy(published)) return undefined;
     return `at ${idName(registered)} too, but on one side that ID is Vue's proxy of the object. Use toRaw() on both sides, or an ID such as entity.id`;
   }
   if (isObject(registered) || isObject(published)) return undefined;
-  if (isForeignKey(registered) || (isForeignKey(published) && String(registered) === String(published))) {
+  const areBothRoot = String(registered) === String(ROOT) && String(published) === String(ROOT);
+  if (areBothRoot || String(registered) === String(ANY)) {
     return `at ${idName(registered)}, but one side has the ROOT or ANY of another copy of eventfall. Keep one copy`;
   }
   if (typeof registered === typeof published || String(registered) !== String(published)) return undefined;
   return `at the ${typeof registered} ${idName(registered)}, but this ID is the ${typeof published} ${idName(published)}. Use one type on both sides`;
 }
-
-const isForeignKey = (id: BusId): boolean =>
-  typeof id === "symbol" && [ROOT, ANY].some((key) => key !== id && key.description === id.description);
 
 /** For two IDs that may have been meant to be one. */
 export function howAlike(registered: BusId, published: BusId): string | undefined {
