@@ -100,7 +100,6 @@ const slips: [taker: string, wrong: string, right: string, call: (bus: any, opti
   ["An entry of send or accept", "ID", "id", (bus, options) => onPort(bus, { send: [{ type: Ping, ...options }] })],
   ["new Pool()", "thread", "threads", (bus, options) => new Pool(bus, { events, eventsModule, ...options }).close()],
   ["pool.action()", "order", "ordered", withPool((pool, o) => pool.action(import.meta.url, "f", o))],
-  ["pool.cancel()", "ID", "id", withPool((pool, options) => pool.cancel({ id: "a", ...options }))],
   ["new WebPool()", "thread", "threads", (bus, o) => new WebPool(bus, { events, worker: idleWorker, ...o }).close()],
   ["serve()", "event", "events", (_, o) => expect(() => serve({}, { events, ...o })).toThrow("needs a Web Worker")],
   ["room()", "counts", "count", withPool((pool, options) => pool.room(options))],

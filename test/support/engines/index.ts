@@ -36,8 +36,6 @@ export function useEngine(engine: Engine, launch: () => Launch = () => ({ width:
 /** WebKit's driver makes no touches. */
 export const TOUCH_ENGINES = ENGINES.filter((engine) => engine !== "WebKit");
 
-export type EnginePage = ReturnType<typeof withHelpers>;
-
 function withHelpers(driver: Driver) {
   const { mouse, keys } = driver;
   const evaluate = (script: string | ((given: any) => unknown), given?: unknown) =>
