@@ -7,10 +7,13 @@ import { named } from "./wiring.js";
 const loadClass = () => class Click {};
 const Click = loadClass();
 
-function traced() {
-  const [bus, warnings] = [new Bus(), [] as string[]];
-  const tracer = trace(bus, { log: { to: (_row, _level, message) => warnings.push(message), level: "warn" } });
-  return { bus, warnings, tracer };
+function traced(level: "debug" | "info" | "warn" = "warn") {
+  const [bus, messages, levels] = [new Bus(), [] as string[], [] as string[]];
+  const to = (_row: unknown, sentAt: string, message: string) => {
+    messages.push(message);
+    levels.push(sentAt);
+  };
+  return { bus, messages, levels, tracer: trace(bus, { log: { to, level } }) };
 }
 
 const slips: [slip: string, registered: any, published: any, cause: string, event?: object][] = [
@@ -31,11 +34,11 @@ const slips: [slip: string, registered: any, published: any, cause: string, even
 ];
 
 test.each(slips)("the log and explain name %s", (_, registered, published, cause, event = new Click()) => {
-  const { bus, warnings, tracer } = traced();
+  const { bus, messages, tracer } = traced();
   bus.on(Click, registered, named("save"));
   bus.publish(event, published);
-  expect(warnings).toEqual([expect.stringContaining("no EventAction matches. Likely cause: ")]);
-  for (const text of [warnings[0], tracer.explain(event)]) expect(text).toContain(cause);
+  expect(messages).toEqual([expect.stringContaining("no EventAction matches. Likely cause: ")]);
+  for (const text of [messages[0], tracer.explain(event)]) expect(text).toContain(cause);
 });
 
 const revoked = Proxy.revocable({}, {});
@@ -48,52 +51,67 @@ test.each([
   ["two objects that differ", { hp: 1 }, { hp: 2 }],
   ["an ID that throws when it is read", { hp: 1 }, revoked.proxy],
 ])("no cause is made up for %s", (_, registered, published) => {
-  const { bus, warnings, tracer } = traced();
+  const { bus, messages, tracer } = traced();
   bus.on(Click, registered, named("save"));
   bus.publish(new Click(), published);
-  expect(warnings).toEqual([expect.stringMatching(/no EventAction matches$/)]);
+  expect(messages).toEqual([expect.stringMatching(/no EventAction matches$/)]);
   expect(tracer.explain(1)).not.toContain("Likely");
 });
 
 test("an event that was heard gets no guess", () => {
-  const { bus, warnings, tracer } = traced();
+  const { bus, messages, tracer } = traced();
   for (const id of [ROOT, "a"]) bus.on(Click, id, named("save"));
   bus.publish(new Click(), "a");
-  expect([warnings, tracer.explain(1)]).toEqual([[], expect.not.stringContaining("Likely")]);
+  expect([messages, tracer.explain(1)]).toEqual([[], expect.not.stringContaining("Likely")]);
 });
 
 test("a plain object that a route has taken is not blamed for the route's end", () => {
-  const { bus, warnings } = traced();
+  const { bus, messages } = traced();
   bus.register({ type: Object, action: bus.republish, actionArgs: ["nowhere"] });
   bus.publish({});
-  expect(warnings).toEqual([expect.stringMatching(/no EventAction matches$/)]);
+  expect(messages).toEqual([expect.stringMatching(/no EventAction matches$/)]);
 });
 
-test("an older listener that has gone deaf is warned of once, though a newer one hears", () => {
-  const { bus, warnings, tracer } = traced();
+test("an older listener that has gone deaf is named once, in a row that is sent, at that row's own level", () => {
+  const { bus, messages, levels, tracer } = traced("info");
   const Reloaded = loadClass();
   bus.on(Click, named("older"));
+  bus.on(Reloaded, named("shy"), { condition: () => false });
   bus.on(Reloaded, named("newer"));
   for (const _ of [1, 2]) bus.publish(new Reloaded());
   const cause = "Likely cause: older is registered for another class that is also named Click";
-  expect([warnings, tracer.explain(2)]).toEqual([[expect.stringContaining(cause)], expect.stringContaining(cause)]);
+  expect(messages).toEqual([expect.stringContaining(cause), expect.stringMatching(/newer ran$/)]);
+  expect(levels).toEqual(["info", "info"]);
+  expect(tracer.explain(2)).toContain(cause);
 });
 
-test("in a dispatch, a node with nothing is warned of only for a sure sign, and explain also guesses", () => {
-  const { bus, warnings, tracer } = traced();
+test("in a dispatch, a node with nothing stays at debug and gets only a sure sign, and explain also guesses", () => {
+  const { bus, messages, levels, tracer } = traced("debug");
   const tree = new Tree(bus, { parentOf: () => undefined });
   for (const id of [1, { hp: 3 }, ROOT]) bus.on(Click, id, named("save"));
   for (const node of ["1", { hp: 3 }, "2"]) tree.dispatch(new Click(), node);
-  expect(warnings).toEqual([expect.stringContaining("the number 1")]);
+  expect(messages.filter((line) => line.includes("Likely"))).toEqual([expect.stringContaining("the number 1")]);
+  expect(levels).toEqual(["debug", "debug", "debug"]);
   expect(tracer.explain(2)).toContain("looks like this ID");
   expect(tracer.explain(3)).not.toContain("Likely");
 });
 
+test("no search is spent on a row that no target wants", () => {
+  const { bus, messages } = traced();
+  const tree = new Tree(bus, { parentOf: () => undefined });
+  let reads = 0;
+  const entity = new Proxy({}, { get: () => void reads++ });
+  bus.on(Click, entity, named("save"));
+  reads = 0;
+  tree.dispatch(new Click(), {});
+  expect([messages, reads]).toEqual([[], 0]);
+});
+
 test("a flood of lost events on a large bus is not searched for one by one", () => {
-  const { bus, warnings } = traced();
+  const { bus, messages } = traced();
   for (let id = 0; id < 10_000; id++) bus.on(Click, id, named("save"));
   for (let count = 0; count < 2000; count++) bus.publish(new Click(), "9999");
   const hasCause = (line: string) => line.includes("the number 9999");
-  expect([warnings.length, hasCause(warnings[0]), warnings.slice(1000).some(hasCause)]).toEqual([2000, true, true]);
-  expect(warnings.filter(hasCause).length).toBeLessThan(50);
+  expect([messages.length, hasCause(messages[0]), messages.slice(1000).some(hasCause)]).toEqual([2000, true, true]);
+  expect(messages.filter(hasCause).length).toBeLessThan(50);
 });

@@ -41,9 +41,8 @@ interface Outlet {
 /** Within one long delivery, this many rows wait at most before the finished ones are sent. */
 const MAX_WAITING = 10_000;
 
-function levelOf({ outcome, visit }: Turn, cause: string | undefined): Level {
+function levelOf({ outcome, visit }: Turn): Level {
   if (outcome === "threw" || outcome === "looped") return "error";
-  if (cause) return "warn";
   if (outcome === "ran" || outcome === "consumed") return "info";
   // A dispatch passes many IDs that are not meant to have anything.
   return outcome === "unmatched" && !visit.walk ? "warn" : "debug";
@@ -110,11 +109,11 @@ export class Log {
   }
 
   #send(turn: Turn): void {
+    const level = levelOf(turn);
+    const outlets = this.#outlets.filter(({ wants }) => wants(turn, level));
+    if (outlets.length === 0) return;
     const cause = this.#aside.run("the search for a likely cause", () => this.#causes.find(turn));
-    const level = levelOf(turn, cause);
-    for (const { name, to, wants } of this.#outlets) {
-      if (wants(turn, level)) this.#aside.run(name, () => this.#write(to, turn, level, cause));
-    }
+    for (const { name, to } of outlets) this.#aside.run(name, () => this.#write(to, turn, level, cause));
   }
 
   #write(to: LogTarget, turn: Turn, level: Level, cause: string | undefined): void {
