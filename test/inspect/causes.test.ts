@@ -44,11 +44,29 @@ test.each(slips)("the log and explain name %s", (_, registered, published, cause
 const revoked = Proxy.revocable({}, {});
 revoked.revoke();
 
+class Sealed {
+  readonly #hp: number;
+  constructor(hp: number) {
+    this.#hp = hp;
+  }
+  get hp() {
+    return this.#hp;
+  }
+}
+
+/** As an Object3D of three.js, whose `id` is not enumerable. */
+const mesh = (id: number) => Object.defineProperty({ name: "", visible: true }, "id", { value: id });
+
 test.each([
   ["two names", "a", "b"],
   ["a symbol of the user's that is named ROOT", Symbol("ROOT"), "b"],
   ["two entities of one name", { id: 1, name: "orc" }, { id: 2, name: "orc" }],
   ["two objects that differ", { hp: 1 }, { hp: 2 }],
+  ["two objects that show no field", new Sealed(1), new Sealed(2)],
+  ["two objects whose fields are all objects", { at: { x: 1 } }, { at: { x: 2 } }],
+  ["two meshes", mesh(1), mesh(2)],
+  ["two entities that have no name yet", { name: "", hp: 1 }, { name: "", hp: 2 }],
+  ["two entities that have no id yet", { id: null, hp: 1 }, { id: null, hp: 2 }],
   ["an ID that throws when it is read", { hp: 1 }, revoked.proxy],
 ])("no cause is made up for %s", (_, registered, published) => {
   const { bus, messages, tracer } = traced();

@@ -54,12 +54,20 @@ export function howAlike(registered: BusId, published: BusId): string | undefine
 /** Reads a field without running a getter. */
 const fieldOf = (value: unknown, key: string): unknown => Object.getOwnPropertyDescriptor(value, key)?.value;
 
-/** Whether they are of one class, and agree in their `id`, or else their `name`, or else all their simple fields. */
+/** Whether a field's value can tell one object from another. */
+const isTelling = (value: unknown): boolean =>
+  value !== undefined && value !== "" && typeof value !== "object" && typeof value !== "function";
+
+/**
+ * Whether they are of one class, and agree in their `id`, or else their `name`, or else all their simple fields.
+ * Objects that show no such field, as DOM elements do, are not alike.
+ */
 function looksTheSame(a: object, b: object): boolean {
   if (Object.getPrototypeOf(a) !== Object.getPrototypeOf(b)) return false;
-  const keys = Object.keys(a);
-  const label = ["id", "name"].find((key) => keys.includes(key));
-  if (label) return Object.is(fieldOf(a, label), fieldOf(b, label));
-  const agree = (key: string): boolean => isObject(fieldOf(a, key)) || Object.is(fieldOf(a, key), fieldOf(b, key));
-  return keys.length === Object.keys(b).length && keys.every(agree);
+  const tells = (key: string): boolean => isTelling(fieldOf(a, key)) || isTelling(fieldOf(b, key));
+  const agrees = (key: string): boolean => Object.is(fieldOf(a, key), fieldOf(b, key));
+  const label = ["id", "name"].find(tells);
+  if (label) return agrees(label);
+  const keys = [...Object.keys(a), ...Object.keys(b)].filter(tells);
+  return keys.length > 0 && keys.every(agrees);
 }
