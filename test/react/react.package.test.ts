@@ -102,18 +102,51 @@ describe.each([
     expect(log).toEqual(["two", "later", "later", "later", "three", 1]);
   });
 
-  test("useAction gives the bus a condition with arguments as it is, and its action's result", async () => {
+  test("useAction asks a condition with its newest arguments, stays spent after once, and gives its action's result", async () => {
     const log = await logOf(`
-      const isOn = (_, on) => on;
       function Listener({ on }) {
-        useAction(bus, Ping, async function answer() { return 42; }, { condition: isOn, conditionArgs: [on], once: true });
+        const isOn = (_, settings) => settings.on;
+        useAction(bus, Ping, async function answer() { return 42; }, { condition: isOn, conditionArgs: [{ on }], once: true });
       }
       for (const on of [false, true, true]) {
         show(<Listener on={on} />);
-        log.push(bus.actions().map(({ name, condition }) => [name, condition === isOn]));
-        log.push((await bus.publishAsync(new Ping())).results);
+        log.push(bus.actions().length, (await bus.publishAsync(new Ping())).results);
       }`);
-    expect(log).toEqual([[["answer", true]], [], [["answer", true]], [42], [], []]);
+    expect(log).toEqual([1, [], 1, [42], 0, []]);
+  });
+
+  test("useAction gives the bus a shortcut as it is, which keeps its turn until its keys or settings differ", async () => {
+    const log = await logOf(`
+      import { KeyDown, shortcut } from "eventfall/input";
+      function Listener({ keys, repeat }) {
+        useAction(bus, KeyDown, () => {}, { condition: shortcut, conditionArgs: [keys, { repeat }] });
+      }
+      let endLater;
+      for (const [keys, repeat] of [["P", false], ["P", false], ["P", true], ["Q", true]]) {
+        show(<Listener keys={keys} repeat={repeat} />);
+        log.push(bus.actions().map((each) => (each.condition === shortcut ? each.conditionArgs : "later")));
+        endLater?.();
+        endLater = bus.on(KeyDown, () => {});
+      }`);
+    expect(log).toEqual([
+      [["P", { repeat: false }]],
+      [["P", { repeat: false }], "later"],
+      ["later", ["P", { repeat: true }]],
+      ["later", ["Q", { repeat: true }]],
+    ]);
+  });
+
+  test("useAction shows a condition by its own name, and warns of an async one", async () => {
+    const log = await logOf(`
+      const isReady = () => true;
+      console.warn = (message) => log.push(message);
+      function Listener() {
+        useAction(bus, Ping, () => {}, { condition: isReady });
+        useAction(bus, Ping, () => {}, { condition: async () => true });
+      }
+      show(<Listener />);
+      log.push(...bus.actions().map(({ condition }) => condition.name));`);
+    expect(log).toEqual([expect.stringContaining("async"), "isReady", "(anonymous)"]);
   });
 
   test("useAction does not call the closure of a render that is never shown", async () => {
