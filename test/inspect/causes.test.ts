@@ -90,6 +90,13 @@ test("a plain object that a route has taken is not blamed for the route's end", 
   expect(messages).toEqual([expect.stringMatching(/no EventAction matches$/)]);
 });
 
+test("a plain object that an EventAction takes is not blamed for a mistaken ID", () => {
+  const { bus, messages } = traced();
+  bus.on(Object, 1, named("save"));
+  bus.publish({}, "1");
+  expect(messages).toEqual([expect.stringContaining("save is registered at the number 1")]);
+});
+
 test("an older listener that has gone deaf is named once, in a row that is sent, at that row's own level", () => {
   const { bus, messages, levels, tracer } = traced("info");
   const Reloaded = loadClass();

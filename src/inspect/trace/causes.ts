@@ -18,10 +18,6 @@ export function likelyCause(
   { prototype, id, by, walk }: Visit,
   wasLost: boolean,
 ): string | undefined {
-  if (wasLost && !by && typeName(prototype) === "Object") {
-    return "Likely cause: the event is a plain object, as a spread or JSON.parse makes. Publish an instance of its class.";
-  }
-
   function firstOf(
     candidates: readonly StoredAction[],
     why: (stored: StoredAction) => string | undefined,
@@ -41,6 +37,9 @@ export function likelyCause(
     firstOf(atThisId, ({ type }) => howReloaded(prototype, type.prototype)) ??
     firstOf(elsewhere, (stored) => howMistaken(stored.id, id));
   if (sure || !wasLost) return sure;
+  if (!by && typeName(prototype) === "Object") {
+    return "Likely cause: the event is a plain object, as a spread or JSON.parse makes. Publish an instance of its class.";
+  }
   const alike = firstOf(elsewhere, (stored) => howAlike(stored.id, id));
   // The publisher did not choose the ID of a hop, or of a step of a dispatch.
   return alike || by || walk ? alike : firstOf(elsewhere, (stored) => howOneSided(stored.id, id));
