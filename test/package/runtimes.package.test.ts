@@ -54,12 +54,22 @@ describe("the bus, generated code and a Pool run, and import and require give on
   const nodes = new Project();
   afterAll(() => nodes.remove());
 
-  test.each<string>(manifest.engines.node.match(/\d+\.\d+\.\d+/g))("on Node %s, where engines begins", (version) => {
+  function smokeOn(version: string): string {
     const runtime = process.platform === "darwin" && process.arch === "arm64" ? "node-bin" : "node";
     const name = `${runtime}-${process.platform}-${process.arch}`;
     nodes.install([], `${name}@${version}`);
     const node = join(nodes.folder, "node_modules", name, "bin/node");
-    expect(project.run(node, "--version") + project.run(node, "smoke.js")).toBe(`v${version}\n${SMOKE}`);
+    expect(project.run(node, "--version")).toBe(`v${version}\n`);
+    return project.run(node, "smoke.js");
+  }
+
+  test.each(["20.19.0", "22.12.0"])("on Node %s, the first of its line that can require an ES module", (version) => {
+    expect(smokeOn(version)).toBe(SMOKE);
+  });
+
+  test("but for the one copy, on Node 20.0.0, where engines begins", () => {
+    expect(manifest.engines.node).toBe(">=20");
+    expect(smokeOn("20.0.0")).toBe(SMOKE.replace("one copy", "two copies"));
   });
 });
 
