@@ -121,3 +121,15 @@ test.each([
   ["timeout", () => setUp().score.get({ timeout: -1 })],
   ["subscriber", () => setUp().score.subscribe({} as any)],
 ])("a wrong %s throws at the call", (argument, call) => expect(call).toThrow(new RegExp(`^${argument} must be`)));
+
+test("of an event and the one that an action publishes in reply, it keeps the last to reach it", () => {
+  class Volume {
+    constructor(readonly level: number) {}
+  }
+  const bus = new Bus();
+  const before = latest(bus, Volume);
+  bus.on(Volume, ({ level }) => level > 10 && bus.publish(new Volume(10)));
+  const after = latest(bus, Volume);
+  bus.publish(new Volume(11));
+  expect([before.value?.level, after.value?.level]).toEqual([10, 11]);
+});
