@@ -1,4 +1,5 @@
 import { throwAll } from "../core/errors.js";
+import { startTimer } from "../support/time.js";
 
 /**
  * Runs the work of one router. A step, such as a native event, can lead to several deliveries, and is finished whatever
@@ -49,7 +50,6 @@ export class Steps {
 
   /** Runs a step later. The result calls it off. */
   after(milliseconds: number, step: () => void): () => void {
-    const timer = setTimeout(() => this.run(step), milliseconds);
-    return () => clearTimeout(timer);
+    return startTimer(milliseconds, () => this.run(step));
   }
 }

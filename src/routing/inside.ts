@@ -25,7 +25,7 @@ export interface Outlet {
 }
 
 /** The IDs of the layers, from the top down. */
-export interface Stack {
+interface Stack {
   all(): readonly BusId[];
   /** Down to the first modal layer. */
   reached(): readonly BusId[];

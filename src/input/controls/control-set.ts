@@ -66,6 +66,10 @@ export class ControlSet implements DeviceListener {
     return !rebinding.isOver && isStick(input.name);
   }
 
+  closest(input: Active): Active {
+    return this.map.closest(input);
+  }
+
   intercepts(input: Active, isRepeat: boolean): boolean {
     const rebinding = this.#waiting();
     if (rebinding && !isRepeat) rebinding.offer(input);
@@ -76,7 +80,7 @@ export class ControlSet implements DeviceListener {
     const isForGame = pressed !== undefined && !this.player.isCovered && this.map.usersOf(pressed).length > 0;
     let consumed = false;
     for (const [name, control] of this.#controls) {
-      const active = this.#waiting() ? [] : this.#devices.active.map((input) => this.map.closest(input));
+      const active = this.#waiting() ? [] : this.#devices.active;
       if (control.update(controlValue(this.map.bindingsOf(name), active))) consumed = true;
     }
     return this.preventDefault && (consumed || isForGame);

@@ -1,4 +1,5 @@
 import { hasButton, mayHideButtons } from "../buttons.js";
+import { findOnPath, swallow } from "../dom.js";
 import type { KeyInput } from "../events/key.js";
 import { keyFields } from "../keys/fields.js";
 import { HeldKeys } from "../keys/held-keys.js";
@@ -10,6 +11,8 @@ import { type Active, isFirm, isStick, MOUSE_BUTTONS, nameOfKey } from "./inputs
 export interface DeviceListener {
   /** Whether an input counts. One that does not is left out until it has been let go. */
   accepts(input: Active): boolean;
+  /** The reading of a press that counts, for as long as it is held. */
+  closest(input: Active): Active;
   /** The active inputs have changed. Returns whether the browser must not act on `pressed`. */
   changed(pressed?: Active): boolean;
   /** Sees each key and mouse button before the page does. True keeps it from the page. */
@@ -19,8 +22,7 @@ export interface DeviceListener {
 /** A press on one of these is the page's. */
 const WIDGETS = "a[href], button, input, label, select, summary, textarea, [contenteditable]";
 
-const isOnWidget = (event: Event): boolean =>
-  event.composedPath().some((node) => (node as Partial<Element>).matches?.(WIDGETS));
+const isOnWidget = (event: Event): boolean => findOnPath(event, WIDGETS) !== undefined;
 
 const namesOf = (inputs: readonly Active[]): Set<string> => new Set(inputs.map(({ name }) => name));
 
@@ -141,7 +143,7 @@ export class Devices {
   #press(place: string, input: Active, isFree: boolean): void {
     this.#taken.delete(place);
     if (!isFree || !this.listener.accepts(input)) return;
-    this.#pressed.set(place, input);
+    this.#pressed.set(place, this.listener.closest(input));
     if (this.listener.changed(input)) this.#taken.add(place);
   }
 
@@ -156,11 +158,6 @@ export class Devices {
     else this.#pressed.clear();
     this.poll();
   }
-}
-
-function swallow(native: Event): void {
-  native.preventDefault();
-  native.stopImmediatePropagation();
 }
 
 /** The mouse button that an event presses, unless that is on a widget of the page. */

@@ -1,3 +1,4 @@
+import { focusedWithin } from "../dom.js";
 import { KeyInput } from "../events/key.js";
 
 /** The kinds of `<input>` that take no text. */
@@ -14,9 +15,8 @@ export const isComposing = (event: KeyboardEvent): boolean => !!event.isComposin
 
 function innermostTarget(event: Event): Partial<HTMLInputElement> | null {
   // The path is empty once the native dispatch is over, as for an event that waited in a FrameQueue.
-  let target = (event.composedPath?.()[0] ?? event.target) as Element | null;
-  while (target?.shadowRoot?.activeElement) target = target.shadowRoot.activeElement;
-  return target as Partial<HTMLInputElement> | null;
+  const target = (event.composedPath?.()[0] ?? event.target) as Element | null;
+  return focusedWithin(target) as Partial<HTMLInputElement> | null;
 }
 
 function takesText(element: (Partial<HTMLInputElement> & { editContext?: unknown }) | null): boolean {

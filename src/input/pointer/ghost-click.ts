@@ -1,3 +1,4 @@
+import { swallow } from "../dom.js";
 import { Listeners, windowOf } from "../listeners.js";
 
 /** How many milliseconds a browser may take to follow a tap with a click. */
@@ -19,9 +20,7 @@ export function stopGhostClick(canvas: HTMLCanvasElement): void {
     // The user's keys and a script's `click()` make clicks too.
     if (!event.isTrusted || event.detail === 0) return;
     if (event.type === "click") end();
-    if (event.composedPath().includes(canvas)) return;
-    event.preventDefault();
-    event.stopImmediatePropagation();
+    if (!event.composedPath().includes(canvas)) swallow(event);
   };
   for (const type of ["mousedown", "mouseup", "click"]) listeners.add(view, type, stop, { capture: true });
   listeners.add(view, "pointerdown", end, { capture: true });
