@@ -172,3 +172,12 @@ test("a node that hides and asks for a refresh when it is entered does not hang 
   mouse.moveTo(60);
   expect(seen(/Enter|Leave/)).toEqual(["PointerEnter game", "PointerLeave game"]);
 });
+
+test("a locked pointer stays where it was, wherever the browser says that it is", () => {
+  const { canvas, mouse, events } = setUp();
+  mouse.moveTo(50, 50).down();
+  events(/./);
+  canvas.ownerDocument.pointerLockElement = canvas;
+  mouse.moveTo(300, 200);
+  expect(events(/Move|Drag/)).toMatchObject([{ as: "PointerMove", x: 50, y: 50 }]);
+});

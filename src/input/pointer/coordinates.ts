@@ -16,7 +16,7 @@ export interface Place {
  * `offsetY` have already undone scrolling and every CSS transform, which leaves `zoom`, padding, CSS size and
  * `object-fit`.
  */
-export function placeOf(event: MouseEvent, canvas: HTMLCanvasElement, size: Size): Place {
+export function placeOf(event: Pick<MouseEvent, "offsetX" | "offsetY">, canvas: HTMLCanvasElement, size: Size): Place {
   const style = getComputedStyle(canvas);
   const box = contentBox(style);
   const zoom = canvas.currentCSSZoom ?? zoomOf(canvas);

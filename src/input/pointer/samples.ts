@@ -1,8 +1,13 @@
 import type { Movement, Sample } from "../gestures/scene.js";
 import { placeOf, type Size, withStandIn } from "./coordinates.js";
 
+type Position = Pick<MouseEvent, "clientX" | "clientY" | "offsetX" | "offsetY">;
+
 /** Reads a canvas's native events. */
 export class Sampler {
+  /** Where the mouse last was while it was not locked. Chromium may report a locked one in the middle of the window. */
+  #unlocked: Position | undefined;
+
   constructor(
     readonly canvas: HTMLCanvasElement,
     readonly size: Size,
@@ -13,11 +18,13 @@ export class Sampler {
   }
 
   sample(event: MouseEvent & Partial<PointerEvent>): Sample {
-    const { pointerId = 1, clientX, clientY, altKey, ctrlKey, metaKey, shiftKey } = event;
+    const { pointerId = 1, altKey, ctrlKey, metaKey, shiftKey } = event;
     const { buttons, pressure = 0, tiltX = 0, tiltY = 0, timeStamp: time } = event;
     const pointerType = event.pointerType || "mouse";
     const isLocked = pointerType === "mouse" && this.isLocked;
-    const place = placeOf(event, this.canvas, this.size);
+    const { clientX, clientY, offsetX, offsetY } = isLocked ? (this.#unlocked ?? event) : event;
+    if (pointerType === "mouse" && !isLocked) this.#unlocked = { clientX, clientY, offsetX, offsetY };
+    const place = placeOf({ offsetX, offsetY }, this.canvas, this.size);
     // A pointer that was locked from a button elsewhere stays there, and would hit nothing.
     const { x, y, inside } = isLocked && !place.inside ? middleOf(this.size) : place;
     return {
