@@ -25,7 +25,7 @@ const pinned: Record<string, { values: string; types: string }> = {
     types: `Difference FlowGraph FlowGraphOptions IdNames InspectorOptions RecordOptions Recorder ReplayOptions
       ReplayResult TraceOptions TraceRow Tracer WatchdogOptions WatchdogWarning`,
   },
-  "eventfall/bridge": { values: "bridge", types: "Link LinkOptions" },
+  "eventfall/bridge": { values: "bridge socketBridge", types: "Link LinkOptions SocketLink SocketLinkOptions" },
   "eventfall/node": {
     values: "ProcessSignal StreamData StreamEnd StreamError StreamLine connectStream fromSignals writeRegressionTest",
     types: "StreamLink",

@@ -16,6 +16,15 @@ export interface CatalogEntry {
   readonly codec: Codec | undefined;
 }
 
+/** A typed-binary schema, by which a class travels over a socket. */
+export interface Layout {
+  read(input: never): unknown;
+  write(output: never, value: never): void;
+}
+
+export const isLayout = (value: unknown): value is Layout =>
+  typeof (value as Layout | null)?.read === "function" && typeof (value as Layout).write === "function";
+
 /** Why an instance with this prototype cannot be rebuilt from its fields, if it cannot. */
 export function whyCodec(prototype: object | null): string | undefined {
   if (isNative(prototype)) return "is native";
@@ -46,7 +55,7 @@ function hasPrivateMembers(type: unknown): boolean {
   return names(USED_MEMBER).some((name) => !statics.includes(name)) || hasPrivateMembers(Object.getPrototypeOf(type));
 }
 
-const reasonOf = (thrown: unknown): string => (thrown instanceof Error ? thrown.message : describe(thrown));
+export const reasonOf = (thrown: unknown): string => (thrown instanceof Error ? thrown.message : describe(thrown));
 
 /** What the codec of `entry` makes of `instance`. */
 export function encodeBy({ name, codec }: CatalogEntry, instance: object, cursor: Cursor): unknown {

@@ -1,7 +1,7 @@
 import { type CatalogEntry, decodeBy } from "./codec.js";
 import { badData, placeOf, quote, tooDeep } from "./faults.js";
 import { ERROR_PARTS, escapeKey, isForbidden, MAX_DEPTH, type Rules } from "./text-rules.js";
-import { blankError, defineField, ERRORS } from "./thrown.js";
+import { blankError, blankInstance, defineField, ERRORS } from "./thrown.js";
 
 type Fields = Record<string, unknown>;
 
@@ -67,12 +67,7 @@ export class Reviver {
     if (typeof $class !== "string") throw this.#bad("the name of its class is not a string");
     const entry = this.rules.catalog.expect($class, Object.hasOwn(flat, "$data"), this);
     if (entry.codec) return this.#decode(entry, flat);
-    const { prototype } = entry.type;
-    return this.#fill(
-      prototype instanceof Error ? blankError("Error", entry) : Object.create(prototype),
-      flat,
-      "$class",
-    );
+    return this.#fill(blankInstance(entry), flat, "$class");
   }
 
   #decode(entry: CatalogEntry, flat: Fields): object {

@@ -49,6 +49,12 @@ export function blankError(builtIn: unknown, entry: CatalogEntry | undefined): E
   return Object.setPrototypeOf(error, type.prototype);
 }
 
+/** An instance of `entry`'s class with no fields. No constructor runs. */
+export function blankInstance(entry: CatalogEntry): object {
+  const { prototype } = entry.type;
+  return prototype instanceof Error ? blankError("Error", entry) : Object.create(prototype);
+}
+
 /** Gives `target` an own field without running a setter, that of `__proto__` included. */
 export function defineField(target: object, key: string, value: unknown, enumerable = true): void {
   if (enumerable && !(key in target)) (target as Record<string, unknown>)[key] = value;

@@ -1,3 +1,4 @@
+import type { TextCodec } from "../catalog/text.js";
 import { describe, describeId } from "../core/describe.js";
 import { EventfallError } from "../core/errors.js";
 import { type BusId, ROOT } from "../core/keys.js";
@@ -23,3 +24,13 @@ export function fromWireId(id: unknown): BusId {
   if (isRemoteId(id)) return id;
   throw badMessage(`its ID is ${describe(id)}`);
 }
+
+/** An ID that JSON has a form for stands for itself, and any other is in the text encoding. */
+export function idToJson(id: RemoteId | null, codec: TextCodec): string {
+  const isJson = typeof id === "string" || id === null || Number.isFinite(id);
+  return isJson ? JSON.stringify(id) : codec.stringify(id, "id");
+}
+
+/** Decoded, but not yet known to be an ID. */
+export const idFromJson = (json: unknown, codec: TextCodec): unknown =>
+  typeof json === "object" && json !== null ? codec.decode(json, "id") : json;

@@ -2,14 +2,14 @@
 
 import { Catalog, type Events } from "../catalog/catalog.js";
 import type { Bus } from "../core/bus.js";
-import { checkSignal } from "../core/checks.js";
+import { checkPublishId, checkSignal } from "../core/checks.js";
 import { describe } from "../core/describe.js";
 import { ANY, type BusId } from "../core/keys.js";
 import type { Unsubscribe } from "../core/lifetime.js";
 import { checkBus, currentDelivery, type Delivery, publishAs } from "../core/seam.js";
 import { checkOptions } from "../core/warnings.js";
-import { type Choice, Choices, type Chosen } from "./choices.js";
-import { fromWireId, type RemoteId, toWireId } from "./ids.js";
+import { type Choice, Choices, type Chosen, readChoices, strictAccept } from "./choices.js";
+import { fromWireId, isRemoteId, type RemoteId, toWireId } from "./ids.js";
 import { badMessage, randomName, type Via } from "./wire.js";
 
 export interface LinkOptions<Id extends BusId = BusId> {
@@ -23,8 +23,18 @@ export interface LinkOptions<Id extends BusId = BusId> {
   signal?: AbortSignal;
 }
 
+/** What a link goes over. */
+interface Carrier {
+  /** The function that makes such links. */
+  readonly taker: string;
+  /** Its options beyond those of every link. */
+  readonly options: readonly string[];
+  /** If it is not, `accept` is required and strict, and `as` may stand for the other side. */
+  readonly isTrusted: boolean;
+}
+
 /** Takes an event on its way out. It must copy the event before it returns, or throw. */
-export type Carrier = (event: object, id: RemoteId | null, via: Via) => void;
+type Carry = (event: object, id: RemoteId | null, via: Via) => void;
 
 /** An event from another bus, while it is being delivered. */
 interface Arrival {
@@ -55,18 +65,22 @@ export class LinkEnd {
   readonly #station: Station;
   readonly #send: Choices;
   readonly #accept: Choices | undefined;
+  /** The ID on this bus that stands for the other side. */
+  readonly #as: BusId | undefined;
   readonly #sentOnAny = new WeakMap<Delivery, Set<object>>();
   #registrations: Unsubscribe[] = [];
 
-  /** `others` are the further options that `taker` has. */
-  constructor(bus: Bus, options: LinkOptions, taker: string, ...others: string[]) {
+  constructor(bus: Bus, options: LinkOptions & { as?: BusId }, carrier: Carrier) {
     checkBus(bus);
     this.#bus = bus;
-    checkOptions(options, taker, ["events", "send", "accept", "signal", ...others]);
+    checkOptions(options, carrier.taker, ["events", "send", "accept", "signal", ...carrier.options]);
     const { events, send = [], accept, signal } = options;
     this.catalog = new Catalog(events);
-    this.#send = new Choices(send, "send");
-    this.#accept = accept === undefined ? undefined : new Choices(accept, "accept");
+    this.#as = carrier.isTrusted ? undefined : options.as;
+    if (this.#as !== undefined) checkPublishId(this.#as, "as");
+    this.#send = new Choices(readChoices(send, "send", this.#as));
+    if (!carrier.isTrusted) this.#accept = strictAccept(accept, this.catalog, this.#as);
+    else if (accept !== undefined) this.#accept = new Choices(readChoices(accept, "accept"));
     checkSignal(signal);
     this.#station = stationOf(this.#bus);
   }
@@ -77,7 +91,7 @@ export class LinkEnd {
   }
 
   /** Registers an EventAction called `name` for each entry of `send`. */
-  startSending(name: string, carry: Carrier): void {
+  startSending(name: string, carry: Carry): void {
     this.#registrations = this.#send.all.map((chosen) =>
       this.#bus.register({ ...chosen, name, action: (event) => this.#offer(event, chosen, carry) }),
     );
@@ -94,7 +108,7 @@ export class LinkEnd {
 
   /** Publishes an event that has arrived. Throws if it is refused, and what `publish` would throw. */
   receive(event: unknown, wireId: unknown, via: Via): void {
-    const id = fromWireId(wireId);
+    const id = this.#as ?? fromWireId(wireId);
     checkArrived(event, this.catalog);
     this.#accept?.admit(event, id);
     const station = this.#station;
@@ -108,14 +122,14 @@ export class LinkEnd {
     }
   }
 
-  #offer(event: object, chosen: Chosen, carry: Carrier): void {
+  #offer(event: object, chosen: Chosen, carry: Carry): void {
     const id = this.#bus.currentId as BusId;
     if (this.#send.find(event, id) !== chosen) return;
     const { arrival } = this.#station;
     const hasArrived = arrival?.event === event && arrival.delivery === currentDelivery(this.#bus);
     if (hasArrived && arrival.end === this) return;
     if (chosen.id === ANY && !this.#isFirstInDelivery(event)) return;
-    const wireId = toWireId(id);
+    const wireId = id === this.#as && !isRemoteId(id) ? null : toWireId(id);
     if (!this.catalog.find(event)) throw this.catalog.refusal(event, "the event");
     const { name } = this.#station;
     carry(event, wireId, hasArrived ? `${arrival.via} ${name}` : name);

@@ -3,7 +3,7 @@ import { spawnSync } from "node:child_process";
 import { EventEmitter } from "node:events";
 import { PassThrough } from "node:stream";
 import * as main from "eventfall";
-import { bridge } from "eventfall/bridge";
+import { bridge, socketBridge } from "eventfall/bridge";
 import { feed, routeControls, routeKeyboard, shortcut } from "eventfall/input";
 import { flowGraph, record, replay, trace, watchdog } from "eventfall/inspect";
 import { connectStream, fromSignals } from "eventfall/node";
@@ -35,6 +35,7 @@ const withPool = (use: (pool: any, options: any) => unknown) => (bus: any, optio
   return Promise.resolve(use(pool, options)).then(() => pool.close());
 };
 const idleWorker = (): any => Object.assign(new EventTarget(), { terminate() {} });
+const idleSocket = (): any => Object.assign(new EventTarget(), { readyState: 0, send() {} });
 const onPort = (bus: any, options: any) => {
   const { port1 } = new MessageChannel();
   bridge(bus, port1, { events, ...options }).close();
@@ -97,6 +98,7 @@ const slips: [taker: string, wrong: string, right: string, call: (bus: any, opti
   ["record()", "id", "ids", (bus, options) => record(bus, { events, ...options }).stop()],
   ["replay()", "timeOut", "timeout", (bus, o) => replay(bus, record(bus, { events }).stop(), { events, ...o })],
   ["bridge()", "accepts", "accept", onPort],
+  ["socketBridge()", "maxrate", "maxRate", (bus, o) => socketBridge(bus, idleSocket(), { events, accept: [], ...o })],
   ["An entry of send or accept", "ID", "id", (bus, options) => onPort(bus, { send: [{ type: Ping, ...options }] })],
   ["new Pool()", "thread", "threads", (bus, options) => new Pool(bus, { events, eventsModule, ...options }).close()],
   ["pool.action()", "order", "ordered", withPool((pool, o) => pool.action(import.meta.url, "f", o))],

@@ -39,7 +39,11 @@ export async function natsBridge<Id extends BusId>(
   connection: NatsConnection,
   options: NatsBridgeOptions<NoInfer<Id>>,
 ): Promise<NatsLink<Id>> {
-  const end = new LinkEnd(bus as unknown as Bus, options, "natsBridge()", "subject");
+  const end = new LinkEnd(bus as unknown as Bus, options, {
+    taker: "natsBridge()",
+    options: ["subject"],
+    isTrusted: true,
+  });
   const { subject, signal } = options;
   checkConnection(connection);
   checkSubject(subject);

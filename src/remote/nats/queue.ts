@@ -16,7 +16,7 @@ import { type BacklogStatus, DEFAULT_MAX_QUEUE, type RoomOptions } from "../../s
 import type { FarAction, FarFunction, UntypedFunction } from "../../support/far-actions.js";
 import { Reporter } from "../../support/reporter.js";
 import { checkMilliseconds, startTimer } from "../../support/time.js";
-import { type Choice, Choices } from "../choices.js";
+import { type Choice, Choices, readChoices } from "../choices.js";
 import { ConnectionWatch, checkConnection, disconnected, type NatsStatus } from "./connection.js";
 import { JobFormat } from "./job-format.js";
 import { checkName, streamName } from "./names.js";
@@ -207,7 +207,7 @@ class Queue implements NatsQueue {
     checkCount(lease, "lease", LEAST_LEASE);
     if (lease > LONGEST_LEASE) mistake("lease", `at most a day (${LONGEST_LEASE})`, lease);
     checkCount(tries, "tries", 2);
-    const accepted = accept === undefined ? undefined : new Choices(accept, "accept");
+    const accepted = accept === undefined ? undefined : new Choices(readChoices(accept, "accept"));
     this.#checkOpen();
 
     const store = this.#store;

@@ -1,7 +1,7 @@
 // The messages on a port. Each is one array, which clones faster than an object.
 
-import type { RemoteId } from "./ids.js";
-import { badMessage, checkEventCount, checkVersion, checkVia, VERSION, type Via } from "./wire.js";
+import type { RemoteId } from "../ids.js";
+import { badMessage, checkEventCount, checkVersion, checkVia, VERSION, type Via } from "../wire.js";
 
 const MARK = "eventfall";
 export const HEAD_LENGTH = 3;

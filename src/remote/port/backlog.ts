@@ -1,8 +1,8 @@
-import { EventfallError } from "../core/errors.js";
-import type { Reporter, Status } from "../support/reporter.js";
-import { Room } from "../support/room.js";
-import type { Tally } from "./port-format.js";
-import { randomName } from "./wire.js";
+import { EventfallError } from "../../core/errors.js";
+import type { Reporter, Status } from "../../support/reporter.js";
+import { Room } from "../../support/room.js";
+import { randomName } from "../wire.js";
+import type { Tally } from "./format.js";
 
 /** What the `status` of a link on a port emits. */
 export interface LinkStatus extends Status {

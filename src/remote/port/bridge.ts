@@ -1,18 +1,18 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 
 import type { EventEmitter } from "eventemitter3";
-import { fromCloned, toCloned } from "../catalog/cloned.js";
-import type { Bus } from "../core/bus.js";
-import { checkCount, checkSignal } from "../core/checks.js";
-import { EventfallError, mistake } from "../core/errors.js";
-import type { BusId } from "../core/keys.js";
-import { DISPOSE, lifetime } from "../core/lifetime.js";
-import { checkOptions } from "../core/warnings.js";
-import { Reporter } from "../support/reporter.js";
-import type { RemoteId } from "./ids.js";
-import { type LinkOptions as CommonOptions, LinkEnd } from "./link.js";
-import { checkPort, listen, type Port } from "./port.js";
-import { type LinkStatus, PortBacklog } from "./port-backlog.js";
+import { fromCloned, toCloned } from "../../catalog/cloned.js";
+import type { Bus } from "../../core/bus.js";
+import { checkCount, checkSignal } from "../../core/checks.js";
+import { EventfallError, mistake } from "../../core/errors.js";
+import type { BusId } from "../../core/keys.js";
+import { DISPOSE, lifetime } from "../../core/lifetime.js";
+import { checkOptions } from "../../core/warnings.js";
+import { Reporter } from "../../support/reporter.js";
+import type { RemoteId } from "../ids.js";
+import { type LinkOptions as CommonOptions, LinkEnd } from "../link.js";
+import type { Via } from "../wire.js";
+import { type LinkStatus, PortBacklog } from "./backlog.js";
 import {
   checkMessage,
   eventMessage,
@@ -21,8 +21,8 @@ import {
   readTally,
   type Tally,
   tallyMessage,
-} from "./port-format.js";
-import type { Via } from "./wire.js";
+} from "./format.js";
+import { checkPort, listenToPort, type Port } from "./port.js";
 
 /** The options of `bridge`. */
 export interface LinkOptions<Id extends BusId = BusId> extends CommonOptions<Id> {
@@ -50,7 +50,7 @@ export function bridge<Id extends BusId>(
 /** Joins `bus` to the buses at the other side of `port`. The events in `send` cross in order, as instances. */
 export function bridge<Id extends BusId>(bus: Bus<Id>, port: Port, options: LinkOptions<NoInfer<Id>>): Link;
 export function bridge(bus: Bus, port: Port, options: LinkOptions): Link & { room(): Promise<void> } {
-  const end = new LinkEnd(bus, options, "bridge()", "highWaterMark");
+  const end = new LinkEnd(bus, options, { taker: "bridge()", options: ["highWaterMark"], isTrusted: true });
   checkPort(port);
   const { highWaterMark } = options;
   if (highWaterMark !== undefined) checkCount(highWaterMark, "highWaterMark");
@@ -118,7 +118,7 @@ export function bridge(bus: Bus, port: Port, options: LinkOptions): Link & { roo
     reporter.emit("close");
   }, options.signal);
   if (isOpen) {
-    stopListening = listen(port, { message: receive, error: reporter.error, closed: close });
+    stopListening = listenToPort(port, { message: receive, error: reporter.error, closed: close });
     end.startSending("bridge", send);
     // A receiver that gets stuck on the very first event has then shown that it gives receipts.
     backlog?.ask();

@@ -1,0 +1,116 @@
+// An event whose catalog entry has a layout, as typed fields over bytes.
+
+import { type CatalogEntry, decodeBy, encodeBy, reasonOf } from "../../catalog/codec.js";
+import { placeOf, tooDeep, unencodable } from "../../catalog/faults.js";
+import { isRecord, MAX_DEPTH } from "../../catalog/text-rules.js";
+import { blankInstance, defineField } from "../../catalog/thrown.js";
+import { EventfallError } from "../../core/errors.js";
+import { ByteReader } from "./byte-reader.js";
+import { ByteWriter } from "./byte-writer.js";
+import { type Shape, shapeOf } from "./shape.js";
+import type { AnySchema } from "./typed-binary.js";
+
+type Fields = Record<string, unknown>;
+
+const AT_EVENT = { place: (): string => "event" };
+
+export class Packet {
+  readonly shape: Shape;
+
+  constructor(
+    readonly entry: CatalogEntry,
+    readonly schema: AnySchema,
+  ) {
+    this.shape = shapeOf(schema, `The layout of ${entry.name}`);
+  }
+
+  write(event: object, output: ByteWriter): void {
+    const data = this.entry.codec ? encodeBy(this.entry, event, AT_EVENT) : event;
+    const start = output.currentByteOffset;
+    try {
+      this.schema.write(output, data);
+    } catch (cause) {
+      if (this.#filledStack(cause)) throw tooDeep("event", MAX_DEPTH);
+      throw this.#misfit(placeOfMisfit(this.schema, data), reasonOf(cause));
+    }
+    // A schema writes data of any depth, and a typed array of any type and length.
+    if (this.shape.isRecursive || this.shape.hasTypedArrays) this.#checkReadBack(data, output.bytesFrom(start));
+  }
+
+  read(input: ByteReader): object {
+    const data = this.#readData(input);
+    if (this.entry.codec) return decodeBy(this.entry, data, AT_EVENT);
+    if (!isRecord(data)) throw new Error(`the layout of ${this.entry.name} gives no fields`);
+    const event = blankInstance(this.entry);
+    for (const key of Object.keys(data)) defineField(event, key, data[key]);
+    return event;
+  }
+
+  #readData(input: ByteReader): unknown {
+    let data: unknown;
+    try {
+      data = this.schema.read(input);
+    } catch (cause) {
+      throw this.#filledStack(cause) ? tooDeep("event", MAX_DEPTH) : cause;
+    }
+    if (this.shape.isRecursive && isDeeperThan(MAX_DEPTH, data)) throw tooDeep("event", MAX_DEPTH);
+    return data;
+  }
+
+  #checkReadBack(data: unknown, bytes: Uint8Array): void {
+    try {
+      if (hasSameArrays(data, this.#readData(new ByteReader(bytes)))) return;
+    } catch (error) {
+      if (error instanceof EventfallError) throw error;
+    }
+    throw this.#misfit("event", "a typed array in it has another type or length");
+  }
+
+  /** Firefox calls a full stack an InternalError. */
+  #filledStack(cause: unknown): boolean {
+    return this.shape.isRecursive && (cause instanceof RangeError || (cause as Error).name === "InternalError");
+  }
+
+  #misfit(place: string, why: string): Error {
+    const what = `does not fit the layout of ${this.entry.name} (${why})`;
+    return unencodable(place, what, "Change the value or the layout");
+  }
+}
+
+const isContainer = (value: unknown): value is Fields =>
+  typeof value === "object" && value !== null && !ArrayBuffer.isView(value);
+
+function isDeeperThan(limit: number, value: unknown): boolean {
+  if (!isContainer(value)) return false;
+  return limit === 0 || Object.values(value).some((part) => isDeeperThan(limit - 1, part));
+}
+
+function hasSameArrays(sent: unknown, read: unknown): boolean {
+  if (isContainer(read)) return Object.keys(read).every((key) => hasSameArrays((sent as Fields)[key], read[key]));
+  if (!ArrayBuffer.isView(read)) return true;
+  const [given, expected] = [sent, read] as [Uint8Array, Uint8Array];
+  return given[Symbol.toStringTag] === expected[Symbol.toStringTag] && given.length === expected.length;
+}
+
+/** A schema does not say at which field it failed. So it writes `data` again, and its last look is noted. */
+function placeOfMisfit(schema: AnySchema, data: unknown): string {
+  let lastKeys: (string | number)[] = [];
+
+  function watched(value: unknown, keys: (string | number)[]): unknown {
+    lastKeys = keys;
+    if (!isContainer(value)) return value;
+    const get = (_: object, key: string | symbol): unknown => {
+      const part = value[key as string];
+      if (typeof key === "symbol" || (key === "length" && Array.isArray(value))) return part;
+      return watched(part, [...keys, Array.isArray(value) ? Number(key) : key]);
+    };
+    return new Proxy({}, { get });
+  }
+
+  try {
+    schema.write(new ByteWriter(), watched(data, []));
+  } catch {
+    // This is the failure that is being placed.
+  }
+  return placeOf("event", lastKeys);
+}

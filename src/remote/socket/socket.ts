@@ -1,0 +1,33 @@
+import { mistake } from "../../core/errors.js";
+import { isMessageSource, type MessageSource } from "../listen.js";
+import { badMessage } from "../wire.js";
+
+/** A WebSocket: that of a browser, of Node or of the `ws` package. */
+export type Socket = MessageSource & {
+  readonly readyState: number;
+  readonly bufferedAmount: number;
+  binaryType: string;
+  // biome-ignore lint/suspicious/noExplicitAny: before TypeScript 5.7 there is no type for bytes that all three take
+  send(data: any): void;
+};
+
+/** Values of `readyState`. */
+export const OPEN = 1;
+export const CLOSED = 3;
+
+export function checkSocket(socket: unknown): asserts socket is Socket {
+  const given = socket as Partial<Socket> | null | undefined;
+  if (typeof given?.send !== "function" || typeof given.readyState !== "number" || !isMessageSource(given))
+    mistake("socket", "a WebSocket", socket);
+}
+
+/** A browser's default is a Blob, which can be read only later. */
+export function askForBytes(socket: Socket): void {
+  if (socket.binaryType !== "nodebuffer") socket.binaryType = "arraybuffer";
+}
+
+export function toBytes(data: unknown): Uint8Array {
+  if (ArrayBuffer.isView(data)) return data as Uint8Array;
+  if (typeof data === "string") throw badMessage("it is not from eventfall");
+  return new Uint8Array(data as ArrayBuffer);
+}
