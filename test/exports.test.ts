@@ -8,7 +8,7 @@ const pinned: Record<string, { values: string; types: string }> = {
     values:
       "ANY Bus FrameQueue Layers LoopError ROOT Tree fromEmitter inbox latest next publishAfter publishEvery select toEmitter",
     types:
-      "ActionOptions BusId BusOptions ErrorContext EventAction EventClass Events Inbox Latest StoredAction Unsubscribe",
+      "ActionOptions BusId BusOptions ErrorContext EventAction EventClass Events Inbox Latest StoredAction Unsubscribe WritableInbox",
   },
   "eventfall/compile": { values: "compile", types: "" },
   "eventfall/input": {

@@ -1,23 +1,26 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 
 import type { Bus } from "../core/bus.js";
-import { checkCount, checkSignal } from "../core/checks.js";
+import { checkCount, checkEvent, checkSignal } from "../core/checks.js";
 import { EventfallError, mistake } from "../core/errors.js";
 import type { BusId, EventClass } from "../core/keys.js";
 import { DISPOSE, lifetime } from "../core/lifetime.js";
 import { checkBus } from "../core/seam.js";
 import { checkOptions } from "../core/warnings.js";
 import { Fifo } from "../support/fifo.js";
+import { Line, type Waiter } from "./line.js";
 import { describeMatch, listen, type Match, type MatchOptions } from "./match.js";
-import { Takers } from "./takers.js";
+import { Turn } from "./turn.js";
 import { checkWaitOptions, type WaitOptions, wait } from "./wait.js";
 
 const OVERFLOWS = ["error", "drop-oldest", "drop-newest"] as const;
 
+export const CURE_FOR_NO_ROOM: string = "Take its events sooner, or raise capacity or timeout.";
+
 export interface InboxOptions {
   /** How many events it holds. The default is 10,000. */
   capacity?: number;
-  /** What one event too many does. The default, "error", refuses it with an error to the publisher. */
+  /** What one published event too many does. The default, "error", refuses it with an error to the publisher. */
   overflow?: (typeof OVERFLOWS)[number];
   /** Closes the inbox on abort. */
   signal?: AbortSignal;
@@ -35,32 +38,71 @@ export interface Inbox<E extends object = object> extends AsyncIterable<E>, Disp
   close(): void;
 }
 
+/** An inbox that can be put to as well. This is what `inbox` returns. */
+export interface WritableInbox<E extends object = object> extends Inbox<E> {
+  /**
+   * Adds `event` to this inbox alone, past the bus and the condition. Waits for room, whatever `overflow` is. If it
+   * rejects, as it does when the inbox is closed, the event was not put.
+   */
+  put(event: E, options?: WaitOptions): Promise<void>;
+  /** A put as a case for `select`. Nothing happens unless a `select` picks it. */
+  putting(event: E): Putting<E>;
+}
+
+// An alias, which the compiler can spell out in a user's declarations, where an interface would need a public name.
+/** A put that a `select` may pick. */
+export type Putting<E extends object> = { readonly event: E; readonly [Symbol.toStringTag]: "Putting" };
+
 /** Keeps every event of `type` that passes the condition, from now until it is closed. */
 export function inbox<E extends object, Id extends BusId, C extends unknown[] = []>(
   bus: Bus<Id>,
   type: EventClass<E>,
   options?: MatchOptions<E, Id, C> & InboxOptions,
-): Inbox<E>;
-export function inbox(bus: Bus, type: EventClass, options: Match & InboxOptions = {}): Inbox {
+): WritableInbox<E>;
+export function inbox(bus: Bus, type: EventClass, options: Match & InboxOptions = {}): WritableInbox {
   return new BusInbox(bus, type, options);
 }
 
-/** Marks an inbox, so that another copy of the package can tell what it was given. */
+/** Marks an inbox or a put, so that another copy of the package can tell what it was given. */
 export const INBOX: unique symbol = Symbol("inbox");
 
-/** An inbox, with the parts that `select` needs. It never has both events and takers. */
-export class BusInbox implements Inbox {
+export class InboxPutting implements Putting<object> {
   readonly [INBOX] = true;
-  readonly events = new Fifo<object>();
-  readonly takers = new Takers<object>();
+
+  constructor(
+    readonly inbox: BusInbox,
+    readonly event: object,
+  ) {}
+
+  get [Symbol.toStringTag](): "Putting" {
+    return "Putting";
+  }
+}
+
+/** A `put` or a `select` that is waiting for room. */
+interface Putter {
+  readonly event: object;
+  readonly waiter: Waiter;
+}
+
+/**
+ * An inbox, with the parts that `select` needs. While it is open, takers wait only if it is empty, and putters only if
+ * it is full. So it never has both, and a take or a put ends at most one wait, which sets off no other.
+ */
+export class BusInbox implements WritableInbox {
+  readonly [INBOX] = true;
+  readonly takers = new Line<Waiter>();
+  readonly putters = new Line<Putter>();
+  readonly takeTurn = new Turn();
+  readonly putTurn = new Turn();
   dropped = 0;
   closed = false;
   /** The signal that closed it, if one did. */
   closedBy: AbortSignal | undefined;
-  /** Higher than that of the other inboxes of the `select` that last took from it. */
-  turn = 0;
   readonly describe: () => string;
   readonly close: () => void;
+  readonly #events = new Fifo<object>();
+  readonly #type: EventClass;
   readonly #capacity: number;
   readonly #overflow: InboxOptions["overflow"];
 
@@ -71,6 +113,7 @@ export class BusInbox implements Inbox {
     checkCount(capacity, "capacity");
     if (!OVERFLOWS.includes(overflow)) mistake("overflow", `one of "${OVERFLOWS.join('", "')}"`, overflow);
     checkSignal(signal);
+    this.#type = type;
     this.#capacity = capacity;
     this.#overflow = overflow;
     this.describe = () => describeMatch(type, id);
@@ -81,6 +124,7 @@ export class BusInbox implements Inbox {
       this.closed = true;
       if (signal?.aborted) this.closedBy = signal;
       for (const taker of this.takers.toArray()) taker.closed();
+      for (const { waiter } of this.putters.toArray()) waiter.closed();
     }, signal);
   }
 
@@ -90,18 +134,71 @@ export class BusInbox implements Inbox {
   }
 
   get size(): number {
-    return this.events.size;
+    return this.#events.size;
+  }
+
+  get hasRoom(): boolean {
+    return this.size < this.#capacity;
   }
 
   take(options: WaitOptions = {}): Promise<object> {
     checkWaitOptions(options, "take()");
     const { signal } = options;
     if (signal?.aborted) return Promise.reject(signal.reason);
-    if (this.size > 0) return Promise.resolve(this.events.shift() as object);
-    if (this.closed) return Promise.reject(whyClosed([this], signal));
+    if (this.size > 0) return Promise.resolve(this.takeNow());
+    if (this.closed) return Promise.reject(whyClosed([this], signal, "take"));
     return wait(options, this.describe, (give, reject) =>
-      this.takers.join({ give, closed: () => reject(whyClosed([this], signal)) }),
+      this.takers.join({ give, closed: () => reject(whyClosed([this], signal, "take")) }),
     );
+  }
+
+  put(event: object, options: WaitOptions = {}): Promise<void> {
+    this.#checkClass(event);
+    checkWaitOptions(options, "put()");
+    const { signal } = options;
+    if (signal?.aborted) return Promise.reject(signal.reason);
+    if (this.closed) return Promise.reject(whyClosed([this], signal, "put"));
+    if (this.hasRoom) {
+      this.putNow(event);
+      return Promise.resolve();
+    }
+    return wait<void>(
+      options,
+      () => this.describeRoom(),
+      (resolve, reject) => {
+        const closed = (): void => reject(whyClosed([this], signal, "put"));
+        return this.putters.join({ event, waiter: { give: () => resolve(), closed } });
+      },
+      CURE_FOR_NO_ROOM,
+    );
+  }
+
+  putting(event: object): Putting<object> {
+    this.#checkClass(event);
+    return new InboxPutting(this, event);
+  }
+
+  /** Takes from an inbox that is not empty. The first putter gets the room in this step, so nothing can jump the line. */
+  takeNow(): object {
+    const event = this.#events.shift() as object;
+    const putter = this.putters.first;
+    // A select stays in the line of a closed inbox while it waits for its other cases.
+    if (putter && !this.closed) {
+      this.#events.push(putter.event);
+      putter.waiter.give(putter.event);
+    }
+    return event;
+  }
+
+  /** Puts to an inbox that has room. */
+  putNow(event: object): void {
+    const taker = this.takers.first;
+    if (taker) taker.give(event);
+    else this.#events.push(event);
+  }
+
+  describeRoom(): string {
+    return `room in the inbox of ${this.describe()}`;
   }
 
   // Not a generator, whose `return` would queue behind a `next` that is still waiting.
@@ -127,10 +224,16 @@ export class BusInbox implements Inbox {
     this.close();
   }
 
+  /** Matches as the bus does: by prototype, and with every object counted as an `Object`. */
+  #checkClass(event: object): void {
+    checkEvent(event);
+    const type = this.#type;
+    if (type === Object || Object.prototype.isPrototypeOf.call(type.prototype, event)) return;
+    mistake("event", `an instance of ${type.name || "the inbox's class"}`, event);
+  }
+
   #receive(event: object): void {
-    const taker = this.takers.first;
-    if (taker) taker.give(event);
-    else if (this.size < this.#capacity) this.events.push(event);
+    if (this.hasRoom) this.putNow(event);
     else this.#overflowWith(event);
   }
 
@@ -144,20 +247,25 @@ export class BusInbox implements Inbox {
     }
     this.dropped++;
     if (this.#overflow === "drop-oldest") {
-      this.events.shift();
-      this.events.push(event);
+      this.#events.shift();
+      this.#events.push(event);
     }
   }
 }
 
 /**
- * What a wait rejects with when all its inboxes are closed and empty. An abort is told as an abort, whether it reached
- * the wait or the inbox first.
+ * What a wait rejects with when all its inboxes are closed. An abort is told as an abort, whether it reached the wait
+ * or the inbox first.
  */
-export function whyClosed(inboxes: readonly BusInbox[], signal: AbortSignal | undefined): unknown {
+export function whyClosed(
+  inboxes: readonly BusInbox[],
+  signal: AbortSignal | undefined,
+  call: "take" | "put",
+): unknown {
   const aborted = signal?.aborted ? signal : inboxes.find((each) => each.closedBy)?.closedBy;
   if (aborted) return aborted.reason;
   const names = inboxes.map((each) => each.describe()).join(", ");
   const subject = inboxes.length > 1 ? `The inboxes of ${names} are` : `The inbox of ${names} is`;
-  return new EventfallError("ERR_CLOSED", `${subject} closed and empty. Stop taking, or make a new inbox.`);
+  const rest = call === "take" ? "closed and empty. Stop taking" : "closed, so nothing was put. Stop putting";
+  return new EventfallError("ERR_CLOSED", `${subject} ${rest}, or make a new inbox.`);
 }

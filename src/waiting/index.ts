@@ -1,4 +1,4 @@
-export { type Inbox, inbox } from "./inbox.js";
+export { type Inbox, inbox, type WritableInbox } from "./inbox.js";
 export { type Latest, latest } from "./latest.js";
 export { next } from "./next.js";
 export { select } from "./select.js";

@@ -7,8 +7,8 @@ import type { BusId, EventClass } from "../core/keys.js";
 import { DISPOSE, lifetime, type Unsubscribe } from "../core/lifetime.js";
 import { checkBus } from "../core/seam.js";
 import { checkOptions } from "../core/warnings.js";
+import { Line, type Waiter } from "./line.js";
 import { describeMatch, listen, type Match, type MatchOptions } from "./match.js";
-import { Takers } from "./takers.js";
 import { checkWaitOptions, type WaitOptions, wait } from "./wait.js";
 
 /** The last event of its kind, kept for those who come late. It is a Svelte store. Its functions need no `this`. */
@@ -51,7 +51,7 @@ class BusLatest implements Latest {
   readonly #describe: () => string;
   readonly #subscriptions = new Set<Subscription>();
   /** The calls of `get` that wait for the first event. */
-  readonly #takers = new Takers<object>();
+  readonly #takers = new Line<Waiter>();
   #value: object | undefined;
   #received = 0;
   #isClosed = false;

@@ -19,6 +19,9 @@ export function checkWaitOptions(options: WaitOptions, taker: string, ...others:
   checkSignal(options.signal);
 }
 
+export const CURE_FOR_NO_EVENT: string =
+  "Check the ID, the condition and whether an action consumes it first, or raise timeout.";
+
 /**
  * A promise that an event, the timeout or the signal settles. `begin` starts listening and returns how to stop. Whichever
  * comes first stops the other two in the same step, so no event is ever handed to a wait that is over.
@@ -27,6 +30,7 @@ export function wait<T>(
   { timeout, signal }: WaitOptions,
   describeWanted: () => string,
   begin: (resolve: (value: T) => void, reject: (reason: unknown) => void) => () => void,
+  cure: string = CURE_FOR_NO_EVENT,
 ): Promise<T> {
   let resolve: (value: T) => void;
   let reject: (reason: unknown) => void;
@@ -58,7 +62,6 @@ export function wait<T>(
   if (signal) leaveSignal = onAbort(signal, () => fail(signal.reason));
   if (timeout !== undefined) {
     cancelTimer = startTimer(timeout, () => {
-      const cure = "Check the ID, the condition and whether an action consumes it first, or raise timeout.";
       fail(new TimeoutError(`No ${describeWanted()} came within ${timeout} ms. ${cure}`));
     });
   }

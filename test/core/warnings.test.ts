@@ -62,6 +62,7 @@ const slips: [taker: string, wrong: string, right: string, call: (bus: any, opti
   ["latest()", "ID", "id", (bus, options) => main.latest(bus, Ping, options)],
   ["get()", "timeOut", "timeout", (bus, options) => taken(bus, () => main.latest(bus, Ping).get(options))],
   ["take()", "singal", "signal", (bus, options) => taken(bus, () => inbox(bus, Ping).take(options))],
+  ["put()", "timeOut", "timeout", (bus, options) => inbox(bus, Ping).put(new Ping(), options)],
   ["select()", "time", "timeout", (bus, options) => taken(bus, () => select({ a: inbox(bus, Ping) }, options))],
   ["useAction()", "onse", "once", (bus, options) => render(() => useAction(bus, Ping, action, options))],
   ["<Layer>", "model", "modal", (bus, options) => render(Layer, { layers: new Layers(bus), id: "a", ...options })],

@@ -110,8 +110,10 @@ test("one abort that closes the inboxes and ends the select is told as that abor
 test("a wrong argument throws at the call, and takes nothing", () => {
   const { bus, a } = setUp();
   bus.publish(new Hit(), "a");
-  for (const wrong of [undefined, {}, [a], a]) expect(() => select(wrong)).toThrow(/^inboxes must be/);
-  expect(() => select({ a, b: Promise.resolve() })).toThrow(/^inboxes.b must be what inbox\(\) returned/);
+  for (const wrong of [undefined, {}, [a], a, a.putting(new Hit()), Promise.resolve()])
+    expect(() => select(wrong)).toThrow(/^inboxes must be/);
+  for (const b of [undefined, null, 7, {}, () => {}, { event: new Hit() }])
+    expect(() => select({ a, b })).toThrow(/^inboxes.b must be what inbox\(\) returned/);
   expect(() => select({ a }, { timeout: Number.NaN })).toThrow(/^timeout must be/);
   expect(a.size).toBe(1);
 });
