@@ -1,7 +1,7 @@
 import { type BusInbox, CURE_FOR_NO_ROOM } from "./inbox.js";
 import type { Turn } from "./turn.js";
 import { CURE_FOR_NO_EVENT } from "./wait.js";
-import { Watch } from "./watch.js";
+import { type Watch, watchOf } from "./watch.js";
 
 /** How a case ends the wait of its `select`. Both `give` and `fail` take it out of every line before they return. */
 export interface Selector {
@@ -13,6 +13,7 @@ export interface Selector {
 
 /** One of the things that a `select` may do. */
 export interface Case {
+  readonly key: string;
   readonly turn: Turn;
   /** What a timeout's message says to do. */
   readonly cure: string;
@@ -32,7 +33,10 @@ export class TakeCase implements Case {
   readonly cure: string = CURE_FOR_NO_EVENT;
   readonly turn: Turn;
 
-  constructor(readonly inbox: BusInbox) {
+  constructor(
+    readonly key: string,
+    readonly inbox: BusInbox,
+  ) {
     this.turn = inbox.takeTurn;
   }
 
@@ -62,6 +66,7 @@ export class PutCase implements Case {
   readonly turn: Turn;
 
   constructor(
+    readonly key: string,
     readonly inbox: BusInbox,
     readonly event: object,
   ) {
@@ -90,8 +95,6 @@ export class PutCase implements Case {
   }
 }
 
-const watches = new WeakMap<PromiseLike<unknown>, Watch>();
-
 export class PromiseCase implements Case {
   readonly cure: string = "Check what settles the promise, or raise timeout.";
   readonly turn: Turn;
@@ -100,14 +103,12 @@ export class PromiseCase implements Case {
   readonly isNew: boolean;
 
   constructor(
-    promise: PromiseLike<unknown>,
     readonly key: string,
+    promise: PromiseLike<unknown>,
   ) {
-    const known = watches.get(promise);
-    this.isNew = !known;
-    this.watch = known ?? new Watch(promise);
+    this.watch = watchOf(promise);
+    this.isNew = this.watch.state === "unwatched";
     this.turn = this.watch.turn;
-    if (!known) watches.set(promise, this.watch);
   }
 
   isReady(): boolean {

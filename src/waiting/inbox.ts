@@ -49,9 +49,9 @@ export interface WritableInbox<E extends object = object> extends Inbox<E> {
   putting(event: E): Putting<E>;
 }
 
-// An alias, which the compiler can spell out in a user's declarations, where an interface would need a public name.
+// An alias that is not exported, so that the compiler spells it out in a user's declarations and needs no name for it.
 /** A put that a `select` may pick. */
-export type Putting<E extends object> = { readonly event: E; readonly [Symbol.toStringTag]: "Putting" };
+type Putting<E extends object> = { readonly event: E; readonly [Symbol.toStringTag]: "Putting" };
 
 /** Keeps every event of `type` that passes the condition, from now until it is closed. */
 export function inbox<E extends object, Id extends BusId, C extends unknown[] = []>(

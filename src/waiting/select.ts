@@ -2,14 +2,16 @@ import { checkObject } from "../core/checks.js";
 import { mistake } from "../core/errors.js";
 import { checkSameCopy } from "../core/seam.js";
 import { type Case, PromiseCase, PutCase, TakeCase } from "./cases.js";
-import { BusInbox, INBOX, type Inbox, InboxPutting, type Putting, whyClosed } from "./inbox.js";
+import { BusInbox, INBOX, type Inbox, InboxPutting, type WritableInbox, whyClosed } from "./inbox.js";
 import { checkWaitOptions, type WaitOptions, wait } from "./wait.js";
 import { statesKnown } from "./watch.js";
 
 /** An event and the key of its inbox. Testing `key` narrows `event`. */
-export type Selected<Inboxes> = {
+type Selected<Inboxes> = {
   [Key in keyof Inboxes]: Inboxes[Key] extends Inbox<infer E> ? { key: `${Key & (string | number)}`; event: E } : never;
 }[keyof Inboxes];
+
+type Putting<E extends object> = ReturnType<WritableInbox<E>["putting"]>;
 
 type Selectable = Inbox | Putting<object> | PromiseLike<unknown>;
 
@@ -43,27 +45,25 @@ export function select<Cases extends Record<keyof Cases, Selectable>>(
 ): Promise<Selected<Cases> | SelectedOther<Cases>>;
 export function select(given: Record<string, Selectable>, options: WaitOptions = {}): Promise<Outcome> {
   const keys = keysOf(given);
-  const values = keys.map((key) => checked(given[key], key));
+  const cases = keys.map((key) => toCase(given[key], key));
   checkWaitOptions(options, "select()");
-  // After the checks, since this subscribes to promises. Before the signal, whose abort may well have rejected them.
-  const cases = values.map((value, index) => toCase(value, keys[index] as string));
+  const hasPromises = cases.some(isPromise);
+  // After the checks, so that a mistake changes nothing. Before the signal, whose abort may well have rejected them.
+  if (hasPromises) watchPromises(cases);
   const { signal } = options;
   if (signal?.aborted) return Promise.reject(signal.reason);
 
-  if (cases.some(isNewPromise)) placeNewPromises(cases);
   const ready = firstInTurn(cases);
-  if (!ready) return waitForOne(keys, cases, options);
-  if (cases.some((each) => mayGoBefore(each, ready, cases))) return pickOnceKnown(keys, cases, options);
+  if (!ready) return waitForOne(cases, options);
+  if (hasPromises && promiseMayGoBefore(ready, cases)) return pickOnceKnown(cases, options);
   try {
-    return Promise.resolve(perform(ready, keys, cases));
+    return Promise.resolve(perform(ready, cases));
   } catch (reason) {
     return Promise.reject(reason);
   }
 }
 
 // Reading the argument
-
-type Checked = BusInbox | InboxPutting | PromiseLike<unknown>;
 
 function keysOf(given: unknown): string[] {
   checkObject(given, "inboxes");
@@ -74,26 +74,24 @@ function keysOf(given: unknown): string[] {
   return keys;
 }
 
-function checked(value: unknown, key: string): Checked {
-  if (value instanceof BusInbox || value instanceof InboxPutting) return value;
-  if (typeof (value as PromiseLike<unknown> | undefined)?.then === "function") return value as PromiseLike<unknown>;
+function toCase(value: unknown, key: string): Case {
+  if (value instanceof BusInbox) return new TakeCase(key, value);
+  if (value instanceof InboxPutting) return new PutCase(key, value.inbox, value.event);
+  if (hasThen(value)) return new PromiseCase(key, value);
   checkSameCopy(value, `inboxes.${key}`, INBOX);
   return mistake(`inboxes.${key}`, "what inbox() returned, what putting() returned, or a promise", value);
 }
 
-function toCase(value: Checked, key: string): Case {
-  if (value instanceof BusInbox) return new TakeCase(value);
-  if (value instanceof InboxPutting) return new PutCase(value.inbox, value.event);
-  return new PromiseCase(value, key);
-}
+const hasThen = (value: unknown): value is PromiseLike<unknown> =>
+  typeof (value as PromiseLike<unknown> | undefined)?.then === "function";
 
 // Taking turns
 
-const isNewPromise = (each: Case): boolean => each instanceof PromiseCase && each.isNew;
+const isPromise = (each: Case): each is PromiseCase => each instanceof PromiseCase;
 
-function placeNewPromises(cases: readonly Case[]): void {
+function watchPromises(cases: readonly Case[]): void {
   const place = cases.reduce((last, { turn }) => Math.max(last, turn.placeOfNewPromise), 0);
-  for (const each of cases) if (isNewPromise(each)) each.turn.place = place;
+  for (const each of cases) if (isPromise(each)) each.watch.start(place);
 }
 
 /** Of the cases that are ready, the one that has gone longest without being selected. */
@@ -103,37 +101,36 @@ function firstInTurn(cases: readonly Case[]): Case | undefined {
   return first;
 }
 
-/** Whether `each` is a promise that goes before `ready`, should it prove to be settled already. */
-function mayGoBefore(each: Case, ready: Case, cases: readonly Case[]): boolean {
-  if (!(each instanceof PromiseCase) || each.watch.state !== "unknown") return false;
-  if (each.turn.place !== ready.turn.place) return each.turn.place < ready.turn.place;
-  return cases.indexOf(each) < cases.indexOf(ready);
+/** Whether a promise whose state is unknown would go before `ready`, should it prove to be settled already. */
+function promiseMayGoBefore(ready: Case, cases: readonly Case[]): boolean {
+  const rivals = cases.filter((each) => each === ready || (isPromise(each) && each.watch.state === "unknown"));
+  return rivals.reduce((first, each) => (each.turn.place < first.turn.place ? each : first)) !== ready;
 }
 
 function sendToBack(chosen: Case, cases: readonly Case[]): void {
   const place = cases.reduce((last, { turn }) => Math.max(last, turn.place), 0) + 1;
   chosen.turn.place = place;
-  if (isNewPromise(chosen)) for (const { turn } of cases) turn.placeOfNewPromise = place;
+  if (isPromise(chosen) && chosen.isNew) for (const { turn } of cases) turn.placeOfNewPromise = place;
 }
 
 // Doing one case
 
-function perform(ready: Case, keys: readonly string[], cases: readonly Case[]): Outcome {
+function perform(ready: Case, cases: readonly Case[]): Outcome {
   sendToBack(ready, cases);
-  return { key: keys[cases.indexOf(ready)] as string, event: ready.perform() };
+  return { key: ready.key, event: ready.perform() };
 }
 
 /** Picks when it is known which promises are settled. No promise tells that at once. */
-async function pickOnceKnown(keys: readonly string[], cases: readonly Case[], options: WaitOptions): Promise<Outcome> {
+async function pickOnceKnown(cases: readonly Case[], options: WaitOptions): Promise<Outcome> {
   const { timeout, signal } = options;
   await statesKnown();
   if (signal?.aborted) throw signal.reason;
   const ready = firstInTurn(cases);
-  return ready ? perform(ready, keys, cases) : waitForOne(keys, cases, { timeout, signal });
+  return ready ? perform(ready, cases) : waitForOne(cases, { timeout, signal });
 }
 
 /** Waits for the first of `cases`, of which none is ready. */
-function waitForOne(keys: readonly string[], cases: readonly Case[], options: WaitOptions): Promise<Outcome> {
+function waitForOne(cases: readonly Case[], options: WaitOptions): Promise<Outcome> {
   const { signal } = options;
   let open = cases.filter((each) => !each.isClosed()).length;
   if (open === 0) return Promise.reject(whyAllClosed(cases, signal));
@@ -145,11 +142,11 @@ function waitForOne(keys: readonly string[], cases: readonly Case[], options: Wa
       const closed = (): void => {
         if (--open === 0) reject(whyAllClosed(cases, signal));
       };
-      const leaves = cases.map((each, index) =>
+      const leaves = cases.map((each) =>
         each.join({
           give: (event) => {
             sendToBack(each, cases);
-            resolve({ key: keys[index] as string, event });
+            resolve({ key: each.key, event });
           },
           fail: (reason) => {
             sendToBack(each, cases);

@@ -3,16 +3,22 @@ import { Turn } from "./turn.js";
 
 /** What `select` knows of a promise. Nothing can take a callback off a promise, so all selects share this one. */
 export class Watch {
-  /** It is "unknown" until a promise that was settled from the start has had time to say so. */
-  state: "unknown" | "pending" | "fulfilled" | "rejected" = "unknown";
+  /** From `start` on it is "unknown", until a promise that was settled already has had time to say so. */
+  state: "unwatched" | "unknown" | "pending" | "fulfilled" | "rejected" = "unwatched";
   /** The value, or the reason. */
   result: unknown;
   /** Those to call when it settles. Each leaves the line when it is called. */
   readonly waiters = new Line<() => void>();
   readonly turn = new Turn();
 
-  constructor(thenable: PromiseLike<unknown>) {
-    toPromise(thenable).then(
+  constructor(readonly thenable: PromiseLike<unknown>) {}
+
+  /** Subscribes to the promise, and gives it its first place in the turns. A second call does nothing. */
+  start(place: number): void {
+    if (this.state !== "unwatched") return;
+    this.state = "unknown";
+    this.turn.place = place;
+    toPromise(this.thenable).then(
       (value) => this.#settle("fulfilled", value),
       (reason) => this.#settle("rejected", reason),
     );
@@ -26,6 +32,14 @@ export class Watch {
     this.result = result;
     for (let waiter = this.waiters.first; waiter; waiter = this.waiters.first) waiter();
   }
+}
+
+const watches = new WeakMap<PromiseLike<unknown>, Watch>();
+
+export function watchOf(thenable: PromiseLike<unknown>): Watch {
+  const watch = watches.get(thenable) ?? new Watch(thenable);
+  watches.set(thenable, watch);
+  return watch;
 }
 
 /** Waiting for this takes two microtasks. A settled promise answers in one, and a thenable that wraps one in two. */
