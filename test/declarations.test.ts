@@ -14,7 +14,7 @@ test("a package that emits declarations can export what it gets from eventfall w
   writeFileSync(
     join(cwd, "user.mts"),
     `import { Bus, inbox, toEmitter } from "eventfall";
-    import { bridge, type Link } from "eventfall/bridge";
+    import { bridge, type Link, socketBridge } from "eventfall/bridge";
     import { type Click, type KeyDown, KeyUp, PointerDown, routeControls, routePointer } from "eventfall/input";
     export class Hit { damage = 1; }
     export const bus = new Bus<"orc">();
@@ -24,6 +24,11 @@ test("a package that emits declarations can export what it gets from eventfall w
     export const off = bus.on(Hit, () => {});
     export const hits = inbox(bus, Hit);
     export const link = bridge(bus, new MessageChannel().port1, { events: { Hit }, highWaterMark: 1 });
+    export const online = socketBridge(bus, new WebSocket(""), { events: { Hit }, accept: [{ type: Hit }], as: "orc" });
+    // @ts-expect-error: accept is required.
+    socketBridge(bus, new WebSocket(""), { events: { Hit } });
+    // @ts-expect-error: there is no such ID.
+    socketBridge(bus, new WebSocket(""), { events: { Hit }, accept: [], as: "elf" });
     export const room = link.room();
     export const ownLink: Link = { status: link.status, close() {}, [Symbol.dispose]() {} };
     export const pointer = routePointer(bus, document.createElement("canvas"));

@@ -34,8 +34,10 @@ export function shapeOf(schema: AnySchema, argument: string): Shape {
     return text;
   }
 
-  const spellFields = (fields: object): string =>
-    `{${Object.entries(fields).map(([name, value]) => `${JSON.stringify(name)}:${spell(value)}`)}}`;
+  function spellFields(fields: object): string {
+    if (Array.isArray(fields)) return `[${fields.map(spell)}]`;
+    return `{${Object.entries(fields).map(([name, value]) => `${JSON.stringify(name)}:${spell(value)}`)}}`;
+  }
 
   function spellSchema(part: AnySchema): string {
     const read = firstRead(part);

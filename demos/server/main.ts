@@ -1,0 +1,65 @@
+// A small authoritative server. It serves its page, runs the arena, and has a console on this terminal.
+// PORT sets its port.
+import { once } from "node:events";
+import { createServer } from "node:http";
+import type { AddressInfo } from "node:net";
+import { fileURLToPath } from "node:url";
+import { serveConsole } from "eventfall/node";
+import { createServer as createVite } from "vite";
+import { WebSocketServer } from "ws";
+import { Arena, Player } from "./arena.js";
+import { events, Notice } from "./events.js";
+
+/** In milliseconds. */
+const TICK = 50;
+
+const root = fileURLToPath(new URL("..", import.meta.url));
+const vite = await createVite({ root, logLevel: "error", server: { middlewareMode: true, ws: false, watch: null } });
+const http = createServer(vite.middlewares).listen(Number(process.env.PORT ?? 5180), "127.0.0.1");
+await once(http, "listening");
+const { port } = http.address() as AddressInfo;
+const origins = [`http://127.0.0.1:${port}`, `http://localhost:${port}`];
+
+const arena = new Arena();
+setInterval(() => arena.step(TICK / 1000), TICK);
+
+const sockets = new WebSocketServer({
+  server: http,
+  path: "/play",
+  maxPayload: 1024,
+  // Any site that a visitor has open could connect too. A real server checks a login here.
+  verifyClient: ({ origin }: { origin: string }) => origins.includes(origin),
+});
+sockets.on("connection", (socket) => arena.join(socket));
+
+console.log(`Open ${origins[0]}/server/ in two windows, and move with the arrow keys. Type help here.`);
+
+await serveConsole(arena.bus, {
+  input: process.stdin,
+  output: process.stdout,
+  events,
+  ids: {
+    encode: (id: unknown) => (id instanceof Player ? id.name : undefined),
+    decode: (name: string) => arena.players.get(Number(name)),
+  },
+  commands: {
+    "players/list": {
+      help: "Shows where each player is",
+      run: () => Array.from(arena.players.values(), ({ name, x, y }) => `${name} at ${x | 0}, ${y | 0}`).join("\n"),
+    },
+    "players/kick": {
+      help: "Ends a player's connection",
+      args: { number: "integer" },
+      run({ number }) {
+        const player = arena.players.get(number);
+        player?.leave();
+        return player ? `Player ${number} has left.` : `There is no player ${number}.`;
+      },
+    },
+    say: {
+      help: "Shows a notice on every page",
+      args: { text: "text" },
+      run: ({ text }) => void arena.bus.publish(new Notice(text)),
+    },
+  },
+});

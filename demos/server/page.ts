@@ -1,0 +1,59 @@
+// A player's page. It sends the way that the keys point, and draws what the server says.
+import { Bus, latest } from "eventfall";
+import { socketBridge } from "eventfall/bridge";
+import { ControlMove, routeControls } from "eventfall/input";
+import { mountInspector } from "eventfall/inspect";
+import { find, fitted, font } from "../shared/canvas.js";
+import { events, Notice, type Place, RADIUS, SIZE, Snapshot, Steer, Welcome } from "./events.js";
+
+const canvas = find<HTMLCanvasElement>("canvas");
+const status = find("#status");
+const bus = new Bus();
+const welcome = latest(bus, Welcome);
+
+const link = socketBridge(bus, new WebSocket(`ws://${location.host}/play`), {
+  events,
+  accept: [{ type: Welcome }, { type: Snapshot }, { type: Notice }],
+  send: [{ type: Steer }],
+});
+link.status.on("close", () => {
+  status.textContent = "The connection has ended. Reload to join again.";
+});
+
+const controls = routeControls(bus, window, {
+  bindings: {
+    move: [
+      { up: "ArrowUp", down: "ArrowDown", left: "ArrowLeft", right: "ArrowRight" },
+      { up: "KeyW", down: "KeyS", left: "KeyA", right: "KeyD" },
+    ],
+  },
+});
+
+bus.on(ControlMove, function sendSteer() {
+  const { x, y } = controls.value("move");
+  bus.publish(new Steer(x, y));
+});
+
+bus.on(Notice, function showNotice({ text }) {
+  status.textContent = text;
+});
+
+const nameOf = ({ number }: Place): string => (number === welcome.value?.number ? "You" : `Player ${number}`);
+
+bus.on(Snapshot, function draw({ players }) {
+  const context = fitted(canvas, SIZE);
+  context.fillStyle = "#161b24";
+  context.fillRect(0, 0, SIZE.width, SIZE.height);
+  Object.assign(context, { font: font(13, 600), textAlign: "center" });
+  for (const player of players) {
+    context.fillStyle = `hsl(${player.number * 137} 75% 68%)`;
+    context.beginPath();
+    context.arc(player.x, player.y, RADIUS, 0, 2 * Math.PI);
+    context.fill();
+    context.fillText(nameOf(player), player.x, player.y + RADIUS + 16);
+  }
+  const places = players.map((player) => `${nameOf(player)} at ${Math.round(player.x)}, ${Math.round(player.y)}`);
+  find("#places").textContent = places.join(" · ");
+});
+
+mountInspector(bus, find("#inspector"));

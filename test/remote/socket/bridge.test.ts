@@ -1,0 +1,197 @@
+import { once } from "node:events";
+import { ANY, Bus, ROOT } from "eventfall";
+import { socketBridge } from "eventfall/bridge";
+import { describe, expect, test } from "vitest";
+import { WebSocket } from "ws";
+import { coded, everything, ODD_IDS, range, until, watchedBus } from "../support.js";
+import { Ban, Chat, events, Move, Teleport } from "./events.js";
+import { bytesOf, FakeSocket, greeted, join, listen, pair, utf8 } from "./support.js";
+
+describe("a link", () => {
+  test("carries packets and text in one order, as instances, and nothing echoes", async () => {
+    const { server, client } = await pair({ send: everything });
+    const sent = range(2000).map((n) => (n % 3 ? new Move(n, n % 256) : new Chat(new Map([[n, new Date(n)]]))));
+    for (const event of sent) client.bus.publish(event);
+    await until(() => server.seen.length === 2000);
+    expect(server.seen).toStrictEqual(sent.map((event) => [event, ROOT]));
+    server.bus.publish(new Chat("last"));
+    await until(() => client.values().at(-1) === "last");
+    expect(client.seen).toHaveLength(2001);
+  });
+
+  test("keeps every ID that can travel", async () => {
+    const { server, client } = await pair();
+    const ids = [...ODD_IDS, 0, 2 ** 32 - 1, 2 ** 32, -1, "a\0b"];
+    for (const id of ids) client.bus.publish(new Move(1, 2), id);
+    await until(() => server.seen.length === ids.length);
+    expect(server.seen.map(([, id]) => id)).toEqual(ids);
+  });
+
+  test("holds what is published while the socket connects, and while the server checks a login", async () => {
+    const { url, server } = await listen();
+    const socket = new WebSocket(url);
+    socket.once("open", () => socket.send("my token"));
+    const client = join(socket, { send: everything });
+    client.bus.publish(new Chat("early"));
+    const [served] = await once(server, "connection");
+    const unheard: unknown[] = [];
+    served.on("message", (data) => unheard.push(data));
+    await until(() => unheard.length === 2);
+    client.bus.publish(new Chat("later"));
+    const late = join(served, { send: [{ type: Move }] });
+    late.bus.publish(new Move(1, 2));
+    await until(() => late.seen.length === 3 && client.seen.length === 3);
+    expect(String(unheard[0])).toBe("my token");
+    expect(late.values()).toEqual([undefined, "early", "later"]);
+    expect([late.errors, client.errors]).toEqual([[], []]);
+  });
+
+  test("has sent an event by the time that publish returns, so closing the socket loses none", async () => {
+    const { server, client } = await pair();
+    client.bus.publish(new Chat(0));
+    await until(() => server.seen.length === 1);
+    for (let n = 1; n < 500; n++) client.bus.publish(new Chat(n));
+    client.socket.close();
+    await Promise.all([server.ended(), client.ended()]);
+    expect([server.values(), server.errors, client.errors]).toEqual([range(500), [], []]);
+  });
+
+  test.each(["a call", "using", "a signal"])("ends at both sides by %s, and leaves the socket open", async (way) => {
+    const controller = new AbortController();
+    const { server, client } = await pair({}, { signal: controller.signal });
+    client.bus.publish(new Chat("bye"));
+    if (way === "a call") client.link.close();
+    else if (way === "using") client.link[Symbol.dispose]();
+    else controller.abort();
+    client.bus.publish(new Chat("unsent"));
+    await server.ended();
+    client.link.close();
+    expect([server.values(), server.errors, client.errors, client.closes()]).toEqual([["bye"], [], [], 1]);
+    expect([client.socket.readyState, server.socket.readyState]).toEqual([WebSocket.OPEN, WebSocket.OPEN]);
+    expect([client.socket.eventNames(), [...client.bus.actions()].length]).toEqual([[], 1]);
+  });
+
+  test("with an aborted signal does nothing", () => {
+    const socket = new FakeSocket();
+    const { bus } = join(socket, { send: everything, signal: AbortSignal.abort() });
+    expect([socket.sent, [...bus.actions()].length]).toEqual([[], 1]);
+  });
+
+  test("on a socket that has closed already says so to a listener that is added next", async () => {
+    const { client, served } = await (await listen()).connect();
+    client.terminate();
+    await once(served, "close");
+    const server = join(served);
+    await server.ended();
+    expect(server.errors).toEqual([]);
+  });
+
+  test("reports a failed connection, and the events that it held", async () => {
+    const { url } = await listen({ verifyClient: () => false });
+    const client = join(new WebSocket(url), { send: everything });
+    client.bus.publish(new Chat(1));
+    await client.ended();
+    expect(client.codes()).toEqual(["ERR_DISCONNECTED", "ERR_NOT_SENT"]);
+    expect(client.errors[0].message).toContain("401");
+  });
+
+  test("reports an action's error, even one with a code of its own, and goes on", async () => {
+    const { server, client } = await pair();
+    const error = Object.assign(new Error("no"), { code: "ERR_TOO_LARGE" });
+    server.bus.on(Move, () => {
+      throw error;
+    });
+    client.bus.publish(new Move(1, 2));
+    client.bus.publish(new Chat("next"));
+    await until(() => server.seen.length === 2);
+    expect([server.errors, server.closes()]).toEqual([[error], 0]);
+  });
+
+  test("sends no stack, since that has the paths of the sender's files", () => {
+    const text = new TextDecoder().decode(bytesOf(new Chat(new Error("no such room"))));
+    expect(text).toContain("no such room");
+    expect(text).not.toContain("bridge.test");
+  });
+
+  test.each([
+    [{ accept: undefined }, /^accept must be an array/],
+    [{ as: ANY }, /^as must be a single ID/],
+    [{ as: null }, /^as must be/],
+    [{ as: "a", accept: [{ type: Move, id: "b" }] }, /^accept\[0\].id must be left out/],
+    [{ as: {}, send: [{ type: Move, id: {} }] }, /^send\[0\].id must be/],
+    [{ maxBytes: 0 }, /^maxBytes must be/],
+    [{ maxRate: "9" }, /^maxRate must be/],
+  ])("refuses %j at the call, and changes nothing", (options: any, message) => {
+    const [bus, socket] = [new Bus(), new FakeSocket()];
+    expect(() => socketBridge(bus, socket, { events, accept: [], send: everything, ...options })).toThrow(message);
+    expect([[...bus.actions()], socket.sent, socket.binaryType]).toEqual([[], [], "blob"]);
+  });
+
+  test.each([undefined, "ws://127.0.0.1", { postMessage() {}, on() {} }])("refuses %j as a socket", (socket: any) => {
+    expect(() => socketBridge(new Bus(), socket, { events, accept: [] })).toThrow(/^socket must be a WebSocket/);
+  });
+});
+
+describe("a client", () => {
+  test("is published under as, whatever ID it gives", async () => {
+    const player = { name: "ann" };
+    const { server, client } = await pair({ accept: [{ type: Move }], as: player });
+    for (const id of [ROOT, "admin", 7]) client.bus.publish(new Move(1, 2), id);
+    await until(() => server.seen.length === 3);
+    expect(server.seen.map(([, id]) => id === player)).toEqual([true, true, true]);
+  });
+
+  test("gets no other class published, not even a subclass, and none under another ID", async () => {
+    const { server, client } = await pair({ accept: [{ type: Move, id: "a" }] });
+    client.bus.publish(new Ban(), "a");
+    client.bus.publish(new Teleport(1, 2), "a");
+    client.bus.publish(new Move(1, 2), "b");
+    client.bus.publish(new Move(3, 4), "a");
+    await until(() => server.seen.length);
+    expect(server.seen).toStrictEqual([[new Move(3, 4), "a"]]);
+    expect([server.codes(), server.closes()]).toEqual([Array(3).fill("ERR_NOT_ACCEPTED"), 0]);
+  });
+
+  test("may send the subclasses of an accepted class that is not in the catalog", async () => {
+    const { server, client } = await pair({ events: { Teleport }, accept: [{ type: Move }] }, { events: { Teleport } });
+    client.bus.publish(new Teleport(1, 2));
+    await until(() => server.seen.length);
+    expect(server.seen).toStrictEqual([[new Teleport(1, 2), ROOT]]);
+  });
+
+  test("cannot pass off a class that has a layout as text, with fields of any type", () => {
+    const { socket, seen, codes } = greeted();
+    const head = bytesOf(new Chat(1)).subarray(0, 3);
+    socket.receive(Uint8Array.of(...head, ...utf8('{"json":{"$class":"Move","x":"far"}}'), 0));
+    expect([seen, codes()]).toEqual([[], ["ERR_BAD_DATA"]]);
+  });
+
+  test("reaches another only by what the server sends on, and is sent what is published under its entity", async () => {
+    const { connect } = await listen();
+    const server = watchedBus();
+    const [ann, bob] = [{ name: "ann" }, { name: "bob" }];
+    const clients: any[] = [];
+    for (const as of [ann, bob]) {
+      const { client, served } = await connect();
+      join(served, { accept: [{ type: Chat }], as, send: [{ type: Chat }, { type: Chat, id: as }] }, server);
+      clients.push(join(client, { send: everything, as: "server" }));
+    }
+    server.bus.on(Chat, ann, (chat) => chat.value === "polite" && server.bus.republish(chat, ROOT));
+    for (const text of ["rude", "polite"]) clients[0].bus.publish(new Chat(text));
+    await until(() => server.seen.length === 3);
+    server.bus.publish(new Chat("for bob"), bob);
+    server.bus.publish(new Chat("for all"));
+    await until(() => clients.every(({ values }) => values().at(-1) === "for all"));
+    expect(clients[0].values()).toEqual(["rude", "polite", "for all"]);
+    expect(clients[1].values()).toEqual(["polite", "for bob", "for all"]);
+  });
+});
+
+test("an event under an entity arrives under ROOT if that is as, and is an error under any other", async () => {
+  const player = {};
+  const { server, client } = await pair({ as: player, send: everything });
+  expect(() => server.bus.publish(new Chat(1), {})).toThrow(coded("ERR_LOCAL_ID") as any);
+  server.bus.publish(new Chat(2), player);
+  await until(() => client.seen.length);
+  expect(client.seen).toStrictEqual([[new Chat(2), ROOT]]);
+});

@@ -1,0 +1,24 @@
+// A client on the platform's own WebSocket. It is bundled and minified, so no class of a layout keeps its name.
+import { Bus, next } from "eventfall";
+import { socketBridge } from "eventfall/bridge";
+import { Branch, Chat, events, Map2D, Move } from "./events.js";
+
+/** Sends three events, waits for the server's answer, and then for the server to end the link. */
+globalThis.talk = async (url) => {
+  const bus = new Bus();
+  const socket = new WebSocket(url);
+  const link = socketBridge(bus, socket, {
+    events,
+    accept: [{ type: Map2D }, { type: Branch }],
+    send: [{ type: Move }, { type: Chat }],
+  });
+  const failure = new Promise((resolve) => link.status.once("error", resolve));
+  bus.publish(new Move(0.5, 1));
+  bus.publish(new Chat(new Set(["é😀"])));
+  bus.publish(new Move(1.5, 2));
+  const map = await next(bus, Map2D);
+  bus.publish(new Chat("too much"));
+  const { code } = await failure;
+  socket.close();
+  return JSON.stringify({ isMap: map instanceof Map2D, map, code });
+};
