@@ -27,8 +27,9 @@ const pinned: Record<string, { values: string; types: string }> = {
   },
   "eventfall/bridge": { values: "bridge socketBridge", types: "Link LinkOptions SocketLink SocketLinkOptions" },
   "eventfall/node": {
-    values: "ProcessSignal StreamData StreamEnd StreamError StreamLine connectStream fromSignals writeRegressionTest",
-    types: "StreamLink",
+    values: `ProcessSignal StreamData StreamEnd StreamError StreamLine connectStream fromSignals serveConsole
+      writeRegressionTest`,
+    types: "ConsoleCommand ConsoleServer StreamLink",
   },
   "eventfall/nats": {
     values: "natsBridge natsQueue",

@@ -59,6 +59,9 @@ export class Catalog {
       if (this.#byPrototype.has(prototype)) continue;
       throw new MistakeError(`The class of events.${name} ${whyCodec(prototype)}. Add encode and decode to its entry.`);
     }
+
+  names(): string[] {
+    return [...this.#byName.keys()];
   }
 
   /** The entry of that name, if there is one. Any text is safe to ask for. */

@@ -14,12 +14,15 @@ const UNPRINTABLE = /[\p{Cc}\p{Cs}\u2028\u2029\u202a-\u202e\u2066-\u2069\ufffe\u
 /** One UTF-16 unit as JavaScript and JSON escape it. */
 export const escapeChar = (char: string): string => `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`;
 
+/** `text` with its control characters as escapes. */
+export const printable = (text: string): string => text.replace(UNPRINTABLE, escapeChar);
+
 /** `read`'s text, made fit to show. It may run a getter or a proxy of the user's, which may throw. */
-function shown(read: () => unknown, most = MAX_NAME): string {
+export function shown(read: () => unknown, most = MAX_NAME): string {
   try {
     const text = String(read());
     const clipped = text.length > most ? `${text.slice(0, most - 1).replace(/\p{Cs}$/u, "")}…` : text;
-    return clipped.replace(UNPRINTABLE, escapeChar);
+    return printable(clipped);
   } catch {
     return "(unreadable)";
   }
@@ -87,13 +90,19 @@ function preview(value: unknown, depth = 0): string {
   if (value instanceof RegExp) return String(value);
   if (Array.isArray(value)) return depth > 1 ? "[…]" : `[${listed(value, (item) => preview(item, depth + 1))}]`;
   if (prototypeOf(value) !== Object.prototype) return describeId(value);
-  if (depth > 0) return "{…}";
+  return depth > 0 ? "{…}" : previewFields(value, depth);
+}
+
+function previewFields(value: object, depth: number): string {
   const field = (key: string): string => {
     const property = Object.getOwnPropertyDescriptor(value, key);
     return `${key}: ${property?.get ? "(getter)" : preview(property?.value, depth + 1)}`;
   };
   return `{${listed(Object.keys(value), field)}}`;
 }
+
+/** The first few fields of an event. */
+export const fieldsText = (event: object): string => shown(() => previewFields(event, 0), 2 * MAX_NAME);
 
 /** A count with its thousands set apart, the same in every locale. */
 export const countText = (count: number): string => String(count).replace(/\B(?=(\d{3})+$)/g, ",");

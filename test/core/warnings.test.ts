@@ -6,7 +6,7 @@ import * as main from "eventfall";
 import { bridge, socketBridge } from "eventfall/bridge";
 import { feed, routeControls, routeKeyboard, shortcut } from "eventfall/input";
 import { flowGraph, record, replay, trace, watchdog } from "eventfall/inspect";
-import { connectStream, fromSignals } from "eventfall/node";
+import { connectStream, fromSignals, serveConsole } from "eventfall/node";
 import { Pool } from "eventfall/parallel";
 import { WebPool } from "eventfall/parallel/web";
 import { Layer, useAction } from "eventfall/react";
@@ -41,6 +41,8 @@ const onPort = (bus: any, options: any) => {
   bridge(bus, port1, { events, ...options }).close();
   port1.close();
 };
+const onConsole = async (bus: any, options: any) =>
+  (await serveConsole(bus, { input: new PassThrough(), output: new PassThrough(), ...options })).close();
 const render = (component: any, props?: object) => renderToString(createElement(component, props));
 const taken = (bus: any, take: () => Promise<unknown>) => [take(), bus.publish(new Ping())][0];
 
@@ -98,6 +100,8 @@ const slips: [taker: string, wrong: string, right: string, call: (bus: any, opti
   ["flowGraph()", "tracer", "trace", (bus, options) => flowGraph(bus, options)],
   ["record()", "id", "ids", (bus, options) => record(bus, { events, ...options }).stop()],
   ["replay()", "timeOut", "timeout", (bus, o) => replay(bus, record(bus, { events }).stop(), { events, ...o })],
+  ["serveConsole()", "command", "commands", onConsole],
+  ["A command", "arg", "args", (bus, o) => onConsole(bus, { commands: { a: { help: "", run: action, ...o } } })],
   ["bridge()", "accepts", "accept", onPort],
   ["socketBridge()", "maxrate", "maxRate", (bus, o) => socketBridge(bus, idleSocket(), { events, accept: [], ...o })],
   ["An entry of send or accept", "ID", "id", (bus, options) => onPort(bus, { send: [{ type: Ping, ...options }] })],

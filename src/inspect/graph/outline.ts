@@ -68,8 +68,16 @@ export function* outlining(bus: Bus, hops: Hops, least: number): Generator<void,
   return { classes, problems: findProblems(places, rounds, least) };
 }
 
-export function outline(bus: Bus, hops: Hops, least: number): Outline {
-  const work = outlining(bus, hops, least);
+export const outline = (bus: Bus, hops: Hops, least: number): Outline => finish(outlining(bus, hops, least));
+
+/** The tree of one of `sections`, or only the part of it that begins at `start`. */
+export function outlineOf(sections: Section[], section: Section, least: number, start?: Place): ClassTree {
+  const { links } = findLoops(sections.flatMap(({ places }) => [...places.values()]));
+  return new Folder(least, links).tree(start ? { ...section, places: new Map([[start.id, start]]) } : section);
+}
+
+/** Does all the stages of some work at once. */
+export function finish<T>(work: Generator<void, T>): T {
   for (;;) {
     const stage = work.next();
     if (stage.done) return stage.value;

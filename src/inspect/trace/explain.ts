@@ -55,7 +55,7 @@ export function sentenceText({ text, children }: Sentence, indent = ""): string 
   return [indent + text, ...children.map((child) => sentenceText(child, `${indent}  `))].join("\n");
 }
 
-function headline(bus: Bus, delivery: TracedDelivery, turns: readonly Turn[]): string {
+export function headline(bus: Bus, delivery: TracedDelivery, turns: readonly Turn[]): string {
   const { number, cause, by, stoppedBy, duration } = delivery;
   const publisher = by ? `published by ${whoAndWhere(bus, by)} in` : "caused by";
   const origin = cause === undefined ? "" : `, ${publisher} delivery ${cause}`;

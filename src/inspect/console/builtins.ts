@@ -1,0 +1,143 @@
+import { quote } from "../../catalog/faults.js";
+import { idName, plural, typeName } from "../names.js";
+import { sentenceText } from "../trace/explain.js";
+import type { Command, Context } from "./commands.js";
+import { type Folder, TOP } from "./folders.js";
+import { commandPath, offerFolders } from "./lookup.js";
+import { publish } from "./publish.js";
+import { Misuse, unquoted, type Word } from "./words.js";
+
+/** A usage that is longer than this does not push the other lines of `help` to the right. */
+const MAX_USAGE_WIDTH = 40;
+
+const isStop = (word: Word | undefined): boolean => word?.typed === "stop" || word?.typed === "off";
+
+/** The folder of a path, or else the current one. A path that leads nowhere from there is tried from the top. */
+function folderOf(path: Word | undefined, { client, folders }: Context, anyId = false): Folder {
+  if (!path) return client.folder;
+  const tries = [() => folders.resolve(client.folder, path.typed), () => folders.resolve(TOP, path.typed, anyId)];
+  for (const attempt of tries) {
+    try {
+      return attempt();
+    } catch (error) {
+      if (!(error instanceof Misuse)) throw error;
+    }
+  }
+  return folders.resolve(client.folder, path.typed, anyId);
+}
+
+const offerPath: Command["offer"] = (_before, typed, context) => offerFolders(typed, context);
+
+const ls: Command = {
+  usage: "ls [path]",
+  help: "Lists the classes, the IDs of a class, or the routes and actions at an ID",
+  most: 1,
+  run: ([path], context) => context.folders.list(folderOf(path, context)),
+  offer: offerPath,
+};
+
+const cd: Command = {
+  usage: "cd [path]",
+  help: "Goes to a folder, such as /Class/id or .., or else to the top",
+  most: 1,
+  run([path], context) {
+    context.client.folder = path ? folderOf(path, context) : TOP;
+  },
+  offer: offerPath,
+};
+
+const tree: Command = {
+  usage: "tree [path]",
+  help: "Shows all the routes and actions from a folder on",
+  most: 1,
+  run: ([path], context) => context.folders.tree(folderOf(path, context)),
+  offer: offerPath,
+};
+
+const trace: Command = {
+  usage: "trace [path] [id] | trace stop",
+  help: "Follows the deliveries of a folder's class and ID, or all of them at /",
+  most: 2,
+  run([path, typedId], context) {
+    const { watch } = context.client;
+    if (isStop(path) && !typedId) return watch.stop() ? "The trace is stopped." : "There is no trace.";
+    const folder = folderOf(path, context, true);
+    const { prototype } = folder;
+    const id = typedId ? context.folders.idOf(typedId.typed) : folder.id;
+    watch.start({ prototype, id });
+    const what = `${prototype ? typeName(prototype) : "every class"}${id === undefined ? "" : ` at ${idName(id)}`}`;
+    return `Tracing ${what}. Type trace stop to end it.`;
+  },
+  offer(before, typed, context) {
+    return before === 0 ? [...offerFolders(typed, context), "stop"] : context.folders.allIds();
+  },
+};
+
+const explain: Command = {
+  usage: "explain [number]",
+  help: "Tells a delivery that you traced or published, by default the last",
+  most: 1,
+  run([word], { client }) {
+    if (word && !/^#?\d+$/.test(word.typed)) throw new Misuse(`${quote(word.typed)} is not the number of a delivery.`);
+    const number = word && Number(word.typed.replace("#", ""));
+    const story = client.watch.explain(number);
+    if (story) return sentenceText(story);
+    const fault = word ? `Delivery ${number} was not traced, or is no longer kept` : "No delivery has been seen";
+    throw new Misuse(`${fault}. Use trace or publish first.`);
+  },
+};
+
+const record: Command = {
+  usage: "record <file> | record stop",
+  help: "Records into a new file, until record stop or the end of the session",
+  most: 1,
+  run([word], { client }) {
+    const { recording, setup } = client;
+    if (!setup.events) throw new Misuse("This console has no catalog. Give serveConsole its events option.");
+    if (isStop(word)) return recording ? client.saveRecording() : "There is no recording.";
+    if (recording) {
+      const state = `The recording for ${recording.path} has ${plural(recording.size, "event")}.`;
+      if (word) throw new Misuse(`${state} Stop that one first.`);
+      return state;
+    }
+    if (!word) throw new Misuse("The file is missing.");
+    return `Recording for ${client.startRecording(unquoted(word.typed), setup.events).path}. Type record stop to save.`;
+  },
+  offer: () => ["stop"],
+};
+
+const help: Command = {
+  usage: "help [command]",
+  help: "Lists the commands, or those of a folder",
+  most: Infinity,
+  run(words, { client, commands }) {
+    const typed = words.map((word) => word.typed).join("/");
+    const path = typed && commandPath(typed, client.folder, commands);
+    if (path === undefined) throw new Misuse(`There is no command ${quote(typed)}.`);
+    const listed = [...commands].filter(([each]) => !path || `${each}/`.startsWith(`${path}/`));
+    const width = Math.max(0, ...listed.map(([, { usage }]) => usage.length).filter((each) => each <= MAX_USAGE_WIDTH));
+    return listed.map(([, command]) => `${command.usage.padEnd(width)}  ${command.help}`);
+  },
+  offer: (_before, _typed, { commands }) => [...commands.keys()],
+};
+
+const exit: Command = {
+  usage: "exit",
+  help: "Ends this session. The process goes on",
+  most: 0,
+  run(_words, { client }) {
+    client.hasLeft = true;
+  },
+};
+
+export const BUILTINS: Readonly<Record<string, Command>> = {
+  ls,
+  cd,
+  tree,
+  trace,
+  explain,
+  record,
+  publish,
+  help,
+  exit,
+};
