@@ -5,25 +5,19 @@ import type { Command, Context } from "./commands.js";
 import { type Folder, TOP } from "./folders.js";
 import { commandPath, offerFolders } from "./lookup.js";
 import { publish } from "./publish.js";
-import { Misuse, unquoted, type Word } from "./words.js";
+import { Misuse, partsOf, unquoted, type Word } from "./words.js";
 
 /** A usage that is longer than this does not push the other lines of `help` to the right. */
 const MAX_USAGE_WIDTH = 40;
 
 const isStop = (word: Word | undefined): boolean => word?.typed === "stop" || word?.typed === "off";
 
-/** The folder of a path, or else the current one. A path that leads nowhere from there is tried from the top. */
+/** The folder of a path, or else the current one. The name of a class serves from any folder. */
 function folderOf(path: Word | undefined, { client, folders }: Context, anyId = false): Folder {
   if (!path) return client.folder;
-  const tries = [() => folders.resolve(client.folder, path.typed), () => folders.resolve(TOP, path.typed, anyId)];
-  for (const attempt of tries) {
-    try {
-      return attempt();
-    } catch (error) {
-      if (!(error instanceof Misuse)) throw error;
-    }
-  }
-  return folders.resolve(client.folder, path.typed, anyId);
+  const first = partsOf(path.typed)[0] as string;
+  const isFromTop = folders.foldersIn(TOP).includes(first) && !folders.foldersIn(client.folder).includes(first);
+  return folders.resolve(isFromTop ? TOP : client.folder, path.typed, anyId);
 }
 
 const offerPath: Command["offer"] = (_before, typed, context) => offerFolders(typed, context);

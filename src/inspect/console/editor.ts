@@ -70,7 +70,7 @@ export class Editor {
       .on("SIGTSTP", () => {});
     emitKeypressEvents(this.#keyParser);
     this.#keyParser.on("keypress", (_text, key: Key) => this.#keys.push(key));
-    output.frame = (lines) => this.#frame(lines);
+    output.editor = this;
     input.onText = () => {
       if (this.#isEditing || !input.dropThrough(CTRL_C)) return;
       this.#keys.clear();
@@ -98,6 +98,21 @@ export class Editor {
     return line;
   }
 
+  /** Puts lines above the one that is being typed. */
+  show(lines: readonly string[]): void {
+    const text = `${lines.join("\r\n")}\r\n`;
+    if (!this.#isEditing) {
+      this.#output.write(text);
+      return;
+    }
+    const { rows } = this.#readline.getCursorPos();
+    // readline goes up by those rows again before it draws.
+    this.#output.write(`${rows ? `\x1b[${rows}A` : ""}${CLEAR_FROM_LINE}${text}${"\n".repeat(rows)}`);
+    this.#readline.prompt(true);
+    // By this setting of the server's, which says nothing of a client, readline draws the prompt alone.
+    if (process.env.TERM === "dumb") this.#output.write(this.#readline.line);
+  }
+
   close(): void {
     if (this.#isEditing) this.#output.write("\r\n");
     this.#isEditing = false;
@@ -107,7 +122,7 @@ export class Editor {
   async #readKeys(): Promise<void> {
     const text = await this.#input.some(SLICE);
     if (text) this.#keyParser.write(text);
-    else this.#readline.close();
+    else this.close();
   }
 
   /** Hands on one key, or a run of text. */
@@ -137,16 +152,5 @@ export class Editor {
   #clearLine(): void {
     this.#readline.write(null, { ctrl: true, name: "e" });
     this.#readline.write(null, { ctrl: true, name: "u" });
-  }
-
-  /** Puts lines above the one that is being typed. */
-  #frame(lines: readonly string[]): string {
-    const text = `${lines.join("\r\n")}\r\n`;
-    if (!this.#isEditing) return text;
-    const { rows } = this.#readline.getCursorPos();
-    this.#output.write(`${rows ? `\x1b[${rows}A` : ""}${CLEAR_FROM_LINE}${text}${"\n".repeat(rows)}`);
-    // readline goes up by those rows before it draws.
-    this.#readline.prompt(true);
-    return "";
   }
 }

@@ -116,11 +116,11 @@ export class Folders {
     throw new Misuse(`There is no folder ${isQuoted(typed) ? typed : quote(typed)} in ${parent.path || "/"}.`);
   }
 
-  /** Quotes speak for a string. Without them, a string is meant only if nothing else is spelled so. */
+  /** An exact spelling comes first. Failing that, `7` may mean "7", and a name in quotes an object. */
   #findId(typed: string, among: ReadonlySet<BusId>): BusId | undefined {
     const literal = literalId(typed);
     const text = unquoted(typed);
-    const isMeant = isQuoted(typed) || typeof literal !== "string";
+    const isMeant = isQuoted(typed) || literalSpelling(literal) === typed;
     if (isMeant && among.has(literal)) return literal;
     const thing = this.#knownIds().things.find(text, (each) => among.has(each));
     return thing ?? [text, this.#named(text)].find((id) => id !== undefined && among.has(id));

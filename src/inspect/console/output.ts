@@ -3,17 +3,19 @@ import { plural, printable } from "../names.js";
 
 /** While this much waits to be sent, no command runs and a trace drops its lines. */
 const MAX_UNSENT = 2 ** 20;
+/** What a write that waits takes besides its text. */
+const WRITE_COST = 64;
 /** The size of one answer. */
 const MAX_LINES = 1000;
 const MAX_CHARACTERS = 2 ** 18;
 
 /** Sends text to a client. It never throws, and never waits for the client unless it is asked to. */
 export class Output {
-  /** Makes what is sent of some lines. An editor puts its own here, to keep the line that is being typed. */
-  frame = (lines: readonly string[]): string => `${lines.join("\n")}\n`;
+  /** Once the client has an editor, that shows the lines, so as to keep the one that is being typed. */
+  editor: { show(lines: readonly string[]): void } | undefined;
   readonly #stream: Writable;
   readonly #onGone: () => void;
-  #waiters: (() => void)[] = [];
+  readonly #waiters: (() => void)[] = [];
   #unsent = 0;
   #isOpen = true;
 
@@ -33,8 +35,8 @@ export class Output {
   }
 
   /** Shows lines with their control characters escaped, and cuts them at the size of an answer. */
-  say(...said: (string | readonly string[])[]): void {
-    const lines = said.flat();
+  say(said: string | readonly string[]): void {
+    const lines = typeof said === "string" ? [said] : said;
     const kept: string[] = [];
     let left = MAX_CHARACTERS;
     for (const line of lines) {
@@ -44,13 +46,15 @@ export class Output {
       left -= text.length;
     }
     if (kept.length < lines.length) kept.push(`…and ${plural(lines.length - kept.length, "more line")}.`);
-    if (kept.length) this.write(this.frame(kept));
+    if (kept.length === 0) return;
+    if (this.editor) this.editor.show(kept);
+    else this.write(`${kept.join("\n")}\n`);
   }
 
   /** Sends text as it is, so it must hold none of a user's. */
   write(text: string): void {
     if (!this.#isOpen) return;
-    const { length } = text;
+    const length = text.length + WRITE_COST;
     const sent = (error?: unknown): void => {
       this.#unsent -= length;
       if (error) this.#lose();

@@ -18,7 +18,8 @@ function eventOf({ catalog, naming }: Setup, name: string, json: string | undefi
   try {
     return new TextCodec(catalog, { names: naming }).decode({ json: { ...fields, $class: name } }, "event") as object;
   } catch (error) {
-    throw new Misuse(messageOf(error));
+    // That advice is for the text of a recording.
+    throw new Misuse(messageOf(error).replace(" Give it as eventfall wrote it.", ""));
   }
 }
 

@@ -14,7 +14,7 @@ import { BUILTINS } from "./builtins.js";
 import type { Setup } from "./client.js";
 import { type ConsoleCommand, toCommands } from "./commands.js";
 import { Session, type Streams } from "./session.js";
-import { listen } from "./socket.js";
+import { listen, noticeDeparture } from "./socket.js";
 import { Serials } from "./spelling.js";
 
 const MAX_CLIENTS = 16;
@@ -90,8 +90,7 @@ export async function serveConsole<Id extends BusId, const Args>(
       return;
     }
     sockets.add(socket.on("close", () => sockets.delete(socket)));
-    // Only a write tells a client that has gone from one that has sent all its lines and waits for the answers.
-    socket.on("end", () => socket.writable && socket.write(""));
+    noticeDeparture(socket);
     begin({ input: socket, output: socket, isSocket: true }).then(() => socket.destroySoon());
   }
 

@@ -77,7 +77,6 @@ export class Session {
       await this.#output.room();
       // However long a file is, the rest of the process gets its turns.
       await nextTurn();
-      this.#client.watch.flush();
       if (this.#isGreeted && !this.#editor && !this.#client.hasLeft) this.#output.write(this.#prompt());
     }
   }
@@ -123,6 +122,7 @@ export class Session {
       if (text.includes("\ufffd")) throw new Misuse("A line is not UTF-8, and was not run. Save the file as UTF-8.");
       const [command, words] = findCommand(wordsOf(text), this.#client.folder, this.#commands);
       usage = command.usage;
+      this.#client.watch.flush();
       if (words.length > command.most)
         throw new Misuse("There are too many arguments. Put text with spaces in quotes.");
       this.#running = running;

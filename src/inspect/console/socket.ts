@@ -10,6 +10,9 @@ import { messageOf } from "../recording/errors.js";
 /** The most bytes in the address of a socket. Node would cut a longer one short without a word. */
 const MAX_PATH = process.platform === "linux" ? 107 : 103;
 
+/** How often, in milliseconds, a client is checked for being there. */
+const CHECK_EVERY = 500;
+
 const codeOf = (error: unknown): unknown => (error as { code?: unknown }).code;
 
 const statOf = (path: string): Stats | undefined => lstatSync(path, { throwIfNoEntry: false });
@@ -98,4 +101,13 @@ async function removeStale(path: string): Promise<void> {
 function removeIfSame(path: string, known: Stats): void {
   const now = statOf(path);
   if (now?.isSocket() && now.ino === known.ino && now.mtimeMs === known.mtimeMs) unlinkSync(path);
+}
+
+/** Closes `socket` once its client has gone. Only a write tells that from a client that waits for its answers. */
+export function noticeDeparture(socket: Socket): void {
+  const check = (): void => {
+    if (socket.writable && socket.writableLength === 0) socket.write("");
+  };
+  const timer = setInterval(check, CHECK_EVERY).unref();
+  socket.once("close", () => clearInterval(timer));
 }

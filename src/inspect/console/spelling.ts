@@ -3,7 +3,7 @@
 import { quote } from "../../catalog/faults.js";
 import { ANY, type BusId, ROOT } from "../../core/keys.js";
 import { groupBy } from "../grouping.js";
-import { idName, printable } from "../names.js";
+import { countText, idName, printable } from "../names.js";
 import { isQuoted, Misuse, unquoted } from "./words.js";
 
 type Thing = object | symbol;
@@ -51,16 +51,16 @@ export class Spellings<T extends Thing> {
 
   /** The one of `among` that has this spelling, or else the only one that has this name. */
   find(text: string, among: (thing: T) => boolean = () => true): T | undefined {
+    for (const [thing, spelling] of this.#spellings) if (spelling === text && among(thing)) return thing;
     const word = asWord(text);
-    for (const [thing, spelling] of this.#spellings) if (spelling === word && among(thing)) return thing;
     const named = this.#byName.get(word)?.filter(among) ?? [];
     if (named.length < 2) return named[0];
     const choices = named.slice(0, MAX_CHOICES_SHOWN).map((thing) => this.of(thing));
-    throw new Misuse(`${named.length} have the name ${word}. Choose one, such as ${choices.join(", ")}.`);
+    throw new Misuse(`${word} is the name of ${countText(named.length)}. Choose one, such as ${choices.join(", ")}.`);
   }
 }
 
-export const asWord = (name: string): string => name.replace(/[\s"/#]|^['{[.]/g, "_");
+const asWord = (name: string): string => name.replace(/[\s"/#]|^['{[.]/g, "_");
 
 export const isThing = (id: BusId): id is Thing =>
   typeof id === "object" || (typeof id === "symbol" && id !== ROOT && id !== ANY);

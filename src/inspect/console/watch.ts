@@ -42,7 +42,7 @@ export class Watch implements Sink {
   /** By number, oldest first. */
   readonly #kept = new Map<number, Noted>();
   #keptTurns = 0;
-  #waiting: Noted[] = [];
+  readonly #waiting: Noted[] = [];
   #waitingTurns = 0;
   #dropped = 0;
   #isFlushDue = false;
