@@ -106,7 +106,9 @@ function removeIfSame(path: string, known: Stats): void {
 /** Closes `socket` once its client has gone. Only a write tells that from a client that waits for its answers. */
 export function noticeDeparture(socket: Socket): void {
   const check = (): void => {
-    if (socket.writable && socket.writableLength === 0) socket.write("");
+    // While it is being read, a write that failed would lose the last lines.
+    const isUnread = socket.readableEnded || socket.isPaused();
+    if (isUnread && socket.writable && socket.writableLength === 0) socket.write("");
   };
   const timer = setInterval(check, CHECK_EVERY).unref();
   socket.once("close", () => clearInterval(timer));
