@@ -34,7 +34,7 @@ sockets.on("connection", (socket) => arena.join(socket));
 
 console.log(`Open ${origins[0]}/server/ in two windows, and move with the arrow keys. Type help here.`);
 
-await serveConsole(arena.bus, {
+const terminal = await serveConsole(arena.bus, {
   input: process.stdin,
   output: process.stdout,
   events,
@@ -63,3 +63,8 @@ await serveConsole(arena.bus, {
     },
   },
 });
+
+// Ending in this way lets the console save a recording in progress.
+for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => process.exit());
+await terminal.done;
+if (process.stdin.isTTY) process.exit();

@@ -59,6 +59,7 @@ export class Catalog {
       if (this.#byPrototype.has(prototype)) continue;
       throw new MistakeError(`The class of events.${name} ${whyCodec(prototype)}. Add encode and decode to its entry.`);
     }
+  }
 
   names(): string[] {
     return [...this.#byName.keys()];
