@@ -51,7 +51,7 @@ export class Arena {
       this.bus.clear({ id: player });
     });
     this.players.set(player.number, player);
-    this.bus.on(Steer, player, steer, { actionArgs: [player] });
+    this.bus.register({ type: Steer, id: player, action: steer, actionArgs: [player] });
     this.bus.publish(new Welcome(player.number), player);
   }
 

@@ -1,11 +1,8 @@
 // A small authoritative server. It serves its page, runs the arena, and has a console on this terminal.
 // PORT sets its port.
-import { once } from "node:events";
-import { createServer } from "node:http";
-import type { AddressInfo } from "node:net";
 import { fileURLToPath } from "node:url";
 import { serveConsole } from "eventfall/node";
-import { createServer as createVite } from "vite";
+import { createServer } from "vite";
 import { WebSocketServer } from "ws";
 import { Arena, Player } from "./arena.js";
 import { events, Notice } from "./events.js";
@@ -14,23 +11,28 @@ import { events, Notice } from "./events.js";
 const TICK = 50;
 
 const root = fileURLToPath(new URL("..", import.meta.url));
-const vite = await createVite({ root, logLevel: "error", server: { middlewareMode: true, ws: false, watch: null } });
-const http = createServer(vite.middlewares).listen(Number(process.env.PORT ?? 5180), "127.0.0.1");
-await once(http, "listening");
-const { port } = http.address() as AddressInfo;
+const vite = await createServer({
+  root,
+  logLevel: "error",
+  server: { host: "127.0.0.1", port: Number(process.env.PORT ?? 5180) },
+});
+await vite.listen();
+const { port } = new URL(vite.resolvedUrls?.local[0] as string);
 const origins = [`http://127.0.0.1:${port}`, `http://localhost:${port}`];
 
 const arena = new Arena();
 setInterval(() => arena.step(TICK / 1000), TICK);
 
 const sockets = new WebSocketServer({
-  server: http,
-  path: "/play",
+  noServer: true,
   maxPayload: 1024,
   // Any site that a visitor has open could connect too. A real server checks a login here.
   verifyClient: ({ origin }: { origin: string }) => origins.includes(origin),
 });
-sockets.on("connection", (socket) => arena.join(socket));
+vite.httpServer?.on("upgrade", (request, connection, head) => {
+  // Vite has a WebSocket of its own on this port.
+  if (request.url === "/play") sockets.handleUpgrade(request, connection, head, (socket) => arena.join(socket));
+});
 
 console.log(`Open ${origins[0]}/server/ in two windows, and move with the arrow keys. Type help here.`);
 
