@@ -43,8 +43,13 @@ export class Choices {
 
   /** Throws unless an event that has arrived is chosen. */
   admit(event: object, id: BusId): void {
-    if (this.find(event, id)) return;
-    throw new EventfallError(
+    const refusal = this.refusalOf(event, id);
+    if (refusal) throw refusal;
+  }
+
+  refusalOf(event: object, id: BusId): Error | undefined {
+    if (this.find(event, id)) return undefined;
+    return new EventfallError(
       "ERR_NOT_ACCEPTED",
       `${className(event)} under ${describeId(id).slice(0, 100)} arrived, and was refused. Add it to accept, or stop sending it.`,
     );

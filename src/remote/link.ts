@@ -77,7 +77,8 @@ export class LinkEnd {
     const { events, send = [], accept, signal } = options;
     this.catalog = new Catalog(events);
     this.#as = carrier.isTrusted ? undefined : options.as;
-    if (this.#as !== undefined) checkPublishId(this.#as, "as");
+    // A failed look-up must not let the other side choose its IDs.
+    if (!carrier.isTrusted && "as" in options) checkPublishId(this.#as, "as");
     this.#send = new Choices(readChoices(send, "send", this.#as));
     if (!carrier.isTrusted) this.#accept = strictAccept(accept, this.catalog, this.#as);
     else if (accept !== undefined) this.#accept = new Choices(readChoices(accept, "accept"));
@@ -104,6 +105,11 @@ export class LinkEnd {
   /** Whether events that came this way have been on this bus already. */
   hasSeen(via: Via): boolean {
     return via.includes(this.#station.name);
+  }
+
+  /** The error with which `accept` refuses an event like `sample`, if it does. */
+  refusalOf(sample: object, wireId: unknown): Error | undefined {
+    return this.#accept?.refusalOf(sample, this.#as ?? fromWireId(wireId));
   }
 
   /** Publishes an event that has arrived. Throws if it is refused, and what `publish` would throw. */

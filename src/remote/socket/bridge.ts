@@ -11,7 +11,7 @@ import type { RemoteId } from "../ids.js";
 import { LinkEnd, type LinkOptions } from "../link.js";
 import { listen } from "../listen.js";
 import { badMessage, randomName } from "../wire.js";
-import { isEvent, type Message, SocketFormat, wantsAnswer } from "./format.js";
+import { type EventMessage, isEvent, type Message, SocketFormat, wantsAnswer } from "./format.js";
 import { Outbox } from "./outbox.js";
 import { RateLimit } from "./rate.js";
 import { askForBytes, CLOSED, checkSocket, OPEN, type Socket, toBytes } from "./socket.js";
@@ -77,16 +77,14 @@ export function socketBridge(bus: Bus, socket: Socket, options: SocketLinkOption
   }
 
   function receive(data: unknown): void {
-    let message: Message;
     try {
-      message = read(toBytes(data));
+      const message = read(toBytes(data));
+      if (message.kind === "event") publish(message);
+      else if (message.kind === "hello") outbox.release();
+      else endedThere(message.code ? refusedThere(message.code) : undefined);
     } catch (error) {
       fail(error as EventfallError);
-      return;
     }
-    if (message.kind === "event") publish(message.event, message.id);
-    else if (message.kind === "hello") outbox.release();
-    else endedThere(message.code ? refusedThere(message.code) : undefined);
   }
 
   function read(bytes: Uint8Array): Message {
@@ -99,9 +97,16 @@ export function socketBridge(bus: Bus, socket: Socket, options: SocketLinkOption
     return message;
   }
 
-  function publish(event: unknown, id: unknown): void {
+  /** Throws only if the message cannot be read. */
+  function publish(message: EventMessage): void {
+    const refusal = end.refusalOf(message.wireClass.sample, message.id);
+    if (refusal) {
+      reporter.error(refusal);
+      return;
+    }
+    const event = format.readEvent(message);
     try {
-      end.receive(event, id, via);
+      end.receive(event, message.id, via);
     } catch (error) {
       reporter.error(error);
     }
@@ -118,17 +123,17 @@ export function socketBridge(bus: Bus, socket: Socket, options: SocketLinkOption
     close();
   }
 
+  // `ws` ends the process at an error that has no listener, and the other side can cause one after the link has ended.
+  listen(socket, { error: ignore });
   let stopListening: (() => void) | undefined;
   const close = lifetime(() => {
     isOpen = false;
     end.stopSending();
     if (!stopListening) return;
     stopListening();
-    // `ws` ends the process at an error that has no listener, and the other side can still cause one.
-    if (fault || isEndedThere) listen(socket, { error: ignore });
-    else outbox.release();
+    const loss = outbox.end(fault || isEndedThere ? undefined : format.writeHello(true));
     if (!isEndedThere) outbox.sendNow(format.writeGoodbye(fault?.code ?? ""));
-    for (const error of [fault, outbox.abandon()]) if (error) reporter.error(error);
+    for (const error of [fault, loss]) if (error) reporter.error(error);
     reporter.emit("close");
   }, options.signal);
   if (isOpen) {

@@ -21,6 +21,10 @@ export class ByteReader implements ISerialInput {
     return this.currentByteOffset === this.#bytes.length;
   }
 
+  expectEnd(): void {
+    if (!this.isAtEnd) throw new Error("it goes on after its end");
+  }
+
   readBool(): boolean {
     const byte = this.readUint8();
     if (byte > 1) throw new Error(`a boolean is ${byte}`);

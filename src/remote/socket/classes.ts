@@ -11,6 +11,8 @@ export interface WireClass {
   readonly entry: CatalogEntry;
   /** Undefined for a class that travels as text. */
   readonly packet: Packet | undefined;
+  /** An instance with no fields, to ask `accept` about before an event is decoded. */
+  readonly sample: object;
   /** A hash of its name, its layout and whether it has a codec. */
   readonly hash: number;
 }
@@ -24,7 +26,8 @@ export class WireClasses {
     this.all = catalog.classes().map((entry, number) => {
       const layout = catalog.layoutOf(entry);
       const packet = layout && new Packet(entry, layout as AnySchema);
-      return { number, entry, packet, hash: hashOf(JSON.stringify([entry.name, !!entry.codec, packet?.shape.text])) };
+      const hash = hashOf(JSON.stringify([entry.name, !!entry.codec, packet?.shape.text]));
+      return { number, entry, packet, sample: Object.create(entry.type.prototype), hash };
     });
     this.#byEntry = new Map(this.all.map((each) => [each.entry, each]));
   }

@@ -9,6 +9,7 @@ import { badMessage, checkVersion, VERSION } from "../wire.js";
 import { ByteReader } from "./byte-reader.js";
 import { ByteWriter } from "./byte-writer.js";
 import { type WireClass, WireClasses } from "./classes.js";
+import { parseUntrusted } from "./text.js";
 
 /** The first byte of a message. None begins a text in UTF-8, so a text message is never taken for one of these. */
 const HELLO = 0x80;
@@ -24,8 +25,15 @@ const MAX_HELLO_BYTES = 65_536;
 
 export type Bytes = Uint8Array<ArrayBuffer>;
 
-export type Message =
-  { kind: "event"; event: unknown; id: unknown } | { kind: "hello" } | { kind: "goodbye"; code: string };
+/** An event of which only the head has been read. */
+export interface EventMessage {
+  readonly kind: "event";
+  readonly id: unknown;
+  readonly wireClass: WireClass;
+  readonly body: ByteReader;
+}
+
+export type Message = EventMessage | { kind: "hello" } | { kind: "goodbye"; code: string };
 
 /** Whether a message is a hello that is not itself an answer to one. */
 export const wantsAnswer = (bytes: Uint8Array): boolean => bytes[0] === HELLO;
@@ -74,19 +82,26 @@ export class SocketFormat {
     });
   }
 
-  /** Trusts nothing in `bytes`. All that it throws is an `EventfallError`. */
+  /** This and `readEvent` trust nothing, and throw only an `EventfallError`. */
   read(bytes: Uint8Array): Message {
     if (bytes.length > (isEvent(bytes) ? this.maxBytes : Math.max(this.maxBytes, MAX_HELLO_BYTES))) {
       const text = `A message has ${bytes.length} bytes, and maxBytes is ${this.maxBytes}. Raise it if that is right.`;
       throw new EventfallError("ERR_TOO_LARGE", text);
     }
     try {
-      const input = new ByteReader(bytes);
-      const message = this.#readMessage(input);
-      if (!input.isAtEnd) throw new Error("it goes on after its end");
-      return message;
+      return this.#readMessage(new ByteReader(bytes));
     } catch (error) {
-      throw error instanceof EventfallError ? error : badMessage(reasonOf(error).slice(0, 200));
+      throw toOurs(error);
+    }
+  }
+
+  readEvent({ wireClass, body }: EventMessage): object {
+    try {
+      const event = wireClass.packet ? wireClass.packet.read(body) : this.#readText(wireClass, body);
+      body.expectEnd();
+      return event;
+    } catch (error) {
+      throw toOurs(error);
     }
   }
 
@@ -112,11 +127,11 @@ export class SocketFormat {
   #readMessage(input: ByteReader): Message {
     switch (input.readUint8()) {
       case EVENT_AT_ROOT:
-        return this.#readEvent(null, input);
+        return this.#readHead(null, input);
       case EVENT_AT_NUMBER:
-        return this.#readEvent(input.readUint32(), input);
+        return this.#readHead(input.readUint32(), input);
       case EVENT_AT_JSON:
-        return this.#readEvent(idFromJson(JSON.parse(input.readString()), this.#codec), input);
+        return this.#readHead(idFromJson(this.#readJson(input), this.#codec), input);
       case HELLO:
       case ANSWER:
         return this.#readHello(input);
@@ -127,15 +142,21 @@ export class SocketFormat {
     }
   }
 
-  #readEvent(id: unknown, input: ByteReader): Message {
+  #readHead(id: unknown, input: ByteReader): EventMessage {
     const wireClass = this.#classes.all[input.readUint16()];
     if (!wireClass) throw new Error("its class is not in the catalog");
-    if (wireClass.packet) return { kind: "event", event: wireClass.packet.read(input), id };
-    const event = this.#codec.parse(input.readString(), "event");
+    return { kind: "event", id, wireClass, body: input };
+  }
+
+  #readText(wireClass: WireClass, input: ByteReader): object {
+    const event = this.#codec.decode(this.#readJson(input), "event");
     // As text, a class that has a layout would escape its checks.
-    if (Object(event) !== event || this.#classes.find(event as object) !== wireClass)
-      throw new Error(`its event is no ${wireClass.entry.name}`);
-    return { kind: "event", event, id };
+    if (typeof event === "object" && event !== null && this.#classes.find(event) === wireClass) return event;
+    throw new Error(`its event is no ${wireClass.entry.name}`);
+  }
+
+  #readJson(input: ByteReader): unknown {
+    return parseUntrusted(input.readString(), this.#classes.catalog);
   }
 
   #readHello(input: ByteReader): Message {
@@ -150,6 +171,10 @@ export class SocketFormat {
 
 function readGoodbye(input: ByteReader): Message {
   const code = input.readString();
+  input.expectEnd();
   if (!/^(ERR_[A-Z_]{1,40})?$/.test(code)) throw new Error("its goodbye has no code");
   return { kind: "goodbye", code };
 }
+
+const toOurs = (error: unknown): EventfallError =>
+  error instanceof EventfallError ? error : badMessage(reasonOf(error).slice(0, 200));

@@ -45,12 +45,21 @@ export class Outbox {
     if (this.socket.readyState === OPEN) for (const message of this.#takeHeld()) this.sendNow(message);
   }
 
-  /** Drops what is still held, and gives the error that says so. */
-  abandon(): Error | undefined {
-    const { length } = this.#takeHeld();
-    if (length === 0) return undefined;
-    const text = `${length} event(s) were not sent, since the link ended before the other side had one.`;
-    return new EventfallError("ERR_NOT_SENT", `${text} Close a link before its socket, or publish them again.`);
+  /**
+   * Gives up waiting for the other side, and returns the error that tells of the held events. With a `hello` they are
+   * sent after that, since the other side's may only be on its way.
+   */
+  end(hello?: Bytes): Error | undefined {
+    const held = this.#takeHeld();
+    if (held.length === 0) return undefined;
+    const isSent = hello !== undefined && this.socket.readyState === OPEN;
+    if (isSent) for (const message of [hello, ...held]) this.sendNow(message);
+    const fate = isSent ? "arrive only if the other side has a link by now" : "were not sent";
+    const text = `The link ended before the other side had answered, so ${held.length} event(s) ${fate}.`;
+    return new EventfallError(
+      isSent ? "ERR_UNCONFIRMED" : "ERR_NOT_SENT",
+      `${text} Wait for a reply before you close.`,
+    );
   }
 
   #takeHeld(): Bytes[] {

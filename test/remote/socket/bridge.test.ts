@@ -1,7 +1,8 @@
 import { once } from "node:events";
 import { ANY, Bus, ROOT } from "eventfall";
 import { socketBridge } from "eventfall/bridge";
-import { describe, expect, test } from "vitest";
+import { Click, inputEvents, KeyDown } from "eventfall/input";
+import { describe, expect, test, vi } from "vitest";
 import { WebSocket } from "ws";
 import { coded, everything, ODD_IDS, range, until, watchedBus } from "../support.js";
 import { Ban, Chat, events, Move, Teleport } from "./events.js";
@@ -59,6 +60,8 @@ describe("a link", () => {
   test.each(["a call", "using", "a signal"])("ends at both sides by %s, and leaves the socket open", async (way) => {
     const controller = new AbortController();
     const { server, client } = await pair({}, { signal: controller.signal });
+    client.bus.publish(new Chat("hello"));
+    await until(() => server.seen.length);
     client.bus.publish(new Chat("bye"));
     if (way === "a call") client.link.close();
     else if (way === "using") client.link[Symbol.dispose]();
@@ -66,10 +69,24 @@ describe("a link", () => {
     client.bus.publish(new Chat("unsent"));
     await server.ended();
     client.link.close();
-    expect([server.values(), server.errors, client.errors, client.closes()]).toEqual([["bye"], [], [], 1]);
+    expect([server.values(), server.errors, client.errors, client.closes()]).toEqual([["hello", "bye"], [], [], 1]);
     expect([client.socket.readyState, server.socket.readyState]).toEqual([WebSocket.OPEN, WebSocket.OPEN]);
-    expect([client.socket.eventNames(), [...client.bus.actions()].length]).toEqual([[], 1]);
+    expect([client.socket.eventNames(), [...client.bus.actions()].length]).toEqual([["error"], 1]);
   });
+
+  test.each([true, false])(
+    "that closes before an answer sends what it held, and warns (heard: %s)",
+    async (isHeard) => {
+      const { client, served } = await (await listen()).connect();
+      const early = join(client, { send: everything });
+      if (!isHeard) await once(served, "message");
+      const late = join(served);
+      early.bus.publish(new Chat("full"));
+      early.link.close();
+      await late.ended();
+      expect([late.values(), late.errors, early.codes()]).toEqual([["full"], [], ["ERR_UNCONFIRMED"]]);
+    },
+  );
 
   test("with an aborted signal does nothing", () => {
     const socket = new FakeSocket();
@@ -116,6 +133,7 @@ describe("a link", () => {
   test.each([
     [{ accept: undefined }, /^accept must be an array/],
     [{ as: ANY }, /^as must be a single ID/],
+    [{ as: undefined }, /^as must be/],
     [{ as: null }, /^as must be/],
     [{ as: "a", accept: [{ type: Move, id: "b" }] }, /^accept\[0\].id must be left out/],
     [{ as: {}, send: [{ type: Move, id: {} }] }, /^send\[0\].id must be/],
@@ -164,6 +182,44 @@ describe("a client", () => {
     const head = bytesOf(new Chat(1)).subarray(0, 3);
     socket.receive(Uint8Array.of(...head, ...utf8('{"json":{"$class":"Move","x":"far"}}'), 0));
     expect([seen, codes()]).toEqual([[], ["ERR_BAD_DATA"]]);
+  });
+
+  test("cannot have a class decoded that is not accepted", () => {
+    const decode = vi.fn();
+    const options = { events: { Move, Chat: { type: Chat, encode: () => 1, decode } } };
+    const { socket, codes } = greeted({ ...options, accept: [{ type: Move }] });
+    socket.receive(bytesOf(new Chat(1), ROOT, options));
+    expect([decode.mock.calls, codes()]).toEqual([[], ["ERR_NOT_ACCEPTED"]]);
+  });
+
+  test.each([
+    ['"price":0', "hides a getter"],
+    ['"toString":0', "hides a getter or a method"],
+    ['"item":{"$class":"Buy","price":0}', "hides a getter"],
+    ['"item":[-0]', "a number that JSON does not write"],
+    ['"item":1e999', "a number that JSON does not write"],
+    [`"item":[${Array(1001).fill('{"$error":"Error"}')}]`, "more than 1000 errors"],
+  ])("cannot send a text that would fool the server, grow, or be slow to read (%#)", (field, why) => {
+    class Buy {
+      get price() {
+        return 100;
+      }
+    }
+    const { socket, seen, errors } = greeted({ events: { Buy } });
+    socket.receive(Uint8Array.of(0x83, 0, 0, ...utf8(`{"json":{"$class":"Buy",${field}}}`), 0));
+    expect([seen, errors]).toMatchObject([[], [{ code: "ERR_BAD_DATA", message: expect.stringContaining(why) }]]);
+  });
+
+  test("may send input events, whose fields stand before their defaults, and odd numbers with their notes", () => {
+    const options = { events: { ...inputEvents, Chat } };
+    const sent = [
+      new Click({ x: 1, count: 2 }),
+      new KeyDown({ key: "i", earlier: [{ key: "g" }] }),
+      new Chat([-0, NaN]),
+    ];
+    const { socket, seen } = greeted(options);
+    for (const event of sent) socket.receive(bytesOf(event, ROOT, options));
+    expect(seen.map(([event]) => event)).toStrictEqual(sent);
   });
 
   test("reaches another only by what the server sends on, and is sent what is published under its entity", async () => {

@@ -84,9 +84,9 @@ describe("a limit ends that link alone", () => {
   });
 });
 
-test("a frame that the socket refuses after the link has ended does not end the process", async () => {
+test.each(["here", "there"])("a bad frame after the link was closed %s does not end the process", async (side) => {
   const { bad } = await twoClients({}, { maxPayload: 1000 });
-  bad.there.link.close();
+  bad[side].link.close();
   await bad.here.ended();
   const closed = new Promise((resolve) => bad.here.socket.once("close", resolve));
   bad.there.socket.send(Buffer.alloc(2000));
