@@ -1,20 +1,21 @@
 // Compiles every `ts` and `tsx` block of the README and the docs as a module of its own, and runs it.
 // After the language, `norun` marks a block that needs a browser or a server, and `file=name.ts` one that the other
-// blocks of its page import, which is not run by itself. The recipes need other libraries, so the package suite compiles
-// and runs those.
+// blocks of its page import, which is not run by itself. The guide and the recipes need other packages, so the
+// package suite runs those.
 import { execFile, spawnSync } from "node:child_process";
-import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { basename, join } from "node:path";
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { basename, dirname, join } from "node:path";
 import { promisify } from "node:util";
 import { afterAll, beforeAll, expect, test } from "vitest";
 
 const scratch = ".scratch/docs";
-const pages = [
+const allPages = [
   "README.md",
   ...readdirSync("docs")
-    .filter((name) => name.endsWith(".md") && name !== "recipes.md")
+    .filter((name) => name.endsWith(".md"))
     .map((name) => `docs/${name}`),
 ];
+const pages = allPages.filter((page) => !["docs/guide.md", "docs/recipes.md"].includes(page));
 
 const blocks = pages.flatMap((page) => {
   const text = readFileSync(page, "utf8");
@@ -61,4 +62,34 @@ test.each(programs.filter(({ runs }) => runs))("the code block at $where runs an
     timeout: 50_000,
   });
   await expect(run).resolves.toHaveProperty("stdout");
+});
+
+test("every link leads to a file, and to a heading in it", () => {
+  const anchorsOf = (page: string) =>
+    [...readFileSync(page, "utf8").matchAll(/^#+ (.*)$/gm)].map(([, title]) =>
+      title
+        .toLowerCase()
+        .replace(/[^\w -]/g, "")
+        .replaceAll(" ", "-"),
+    );
+  const links = allPages.flatMap((page) =>
+    [...readFileSync(page, "utf8").matchAll(/\]\((?!https:)([^)#]*)#?([^)]*)\)(?!`)/g)].map(([, file, anchor]) => ({
+      page,
+      target: file ? join(dirname(page), file) : page,
+      anchor,
+    })),
+  );
+  const broken = links.filter(
+    ({ target, anchor }) => !existsSync(target) || (anchor && !anchorsOf(target).includes(anchor)),
+  );
+  expect(broken).toEqual([]);
+  expect(allPages.filter((page) => !links.some(({ target }) => target === page))).toEqual(["README.md"]);
+});
+
+test("the page of errors has each code that the source has, and no other", () => {
+  const codesIn = (text: string, pattern: RegExp) => [...new Set(text.match(pattern))].sort();
+  const files = readdirSync("src", { recursive: true, encoding: "utf8" }).filter((name) => name.endsWith(".ts"));
+  const source = files.map((name) => readFileSync(join("src", name), "utf8")).join("");
+  const ours = codesIn(source, /(?<=")ERR_[A-Z_]+[A-Z](?=")/g).filter((code) => code !== "ERR_STREAM_PREMATURE_CLOSE");
+  expect(codesIn(readFileSync("docs/errors.md", "utf8"), /ERR_[A-Z_]+/g)).toEqual(ours);
 });
