@@ -12,8 +12,8 @@ import {
   PointerLeave,
   shortcut,
 } from "eventfall/input";
-import { Board, COLOURS } from "./board.js";
 import { Announced, FieldWanted, TitleTyped } from "./events.js";
+import { Board, COLOURS } from "./kanban-board.js";
 import { type Card, Lane, type Shape } from "./shapes.js";
 
 type Layer = "page" | "card" | "dialog";

@@ -2,9 +2,9 @@
 import { PointerInput, routeKeyboard, routePointer } from "eventfall/input";
 import { mountInspector } from "eventfall/inspect";
 import { find } from "../shared/canvas.js";
-import { SIZE } from "./board.js";
 import { Editor } from "./editor.js";
 import { Announced, events, FieldWanted, TitleTyped } from "./events.js";
+import { SIZE } from "./kanban-board.js";
 import { Painter } from "./painter.js";
 import type { Shape } from "./shapes.js";
 

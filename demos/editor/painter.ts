@@ -1,5 +1,5 @@
 import { fitted, font } from "../shared/canvas.js";
-import { type Board, COLOURS, SIZE } from "./board.js";
+import { type Board, COLOURS, SIZE } from "./kanban-board.js";
 import { type Button, type Card, type Dialog, Lane, Panel, type Point, type Rect } from "./shapes.js";
 
 export const PALETTE = {

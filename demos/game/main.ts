@@ -5,7 +5,7 @@ import { find, fitted } from "../shared/canvas.js";
 import { mountRebinding, startControls } from "./controls.js";
 import { draw, MESSAGES } from "./draw.js";
 import { Game } from "./game.js";
-import { planOrders } from "./orders.js";
+import { planOrders } from "./planner-pool.js";
 import { SIZE } from "./terrain.js";
 import { CORE_HEALTH, SQUADS } from "./world.js";
 

@@ -6,8 +6,8 @@ import { NumberMap } from "../core/number-map.js";
 import type { Table } from "../core/table.js";
 import { Evaluator } from "./evaluator.js";
 import { planFor } from "./plan.js";
-import { publishSource } from "./publish.js";
-import { type Freshness, sourceOf } from "./source.js";
+import { publishSource } from "./publish-source.js";
+import { type Freshness, sourceOf } from "./visit-source.js";
 
 /** A key is reported warm each time that this many of its entries have had a turn. */
 const HEAT_STEP = 1024;

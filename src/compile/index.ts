@@ -1,5 +1,5 @@
 import type { Bus, Compile } from "../core/bus.js";
-import { dispatcherOf } from "../core/inside.js";
+import { dispatcherOf } from "../core/dispatcher-key.js";
 import { KeyCompiler } from "./compiler.js";
 
 /**

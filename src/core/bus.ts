@@ -1,10 +1,10 @@
+import { checkFilter, type GivenAction, ON_OPTIONS, REGISTER_OPTIONS, toEntry, toRoute } from "./arguments.js";
 import { checkFunction, checkSignal } from "./checks.js";
 import { Dispatcher } from "./dispatcher.js";
+import { type AnyBus, DISPATCHER } from "./dispatcher-key.js";
 import { copyOf, type Entry, inRunningOrder } from "./entry.js";
 import { MistakeError, mistake, throwAll } from "./errors.js";
-import { checkFilter, type GivenAction, ON_OPTIONS, REGISTER_OPTIONS, toEntry, toRoute } from "./given.js";
 import type { Compiler } from "./hooks.js";
-import { type AnyBus, DISPATCHER } from "./inside.js";
 import { type BusId, type EventClass, type Instance, type PublishId, type RegisterId, ROOT } from "./keys.js";
 import { lifetime, type Unsubscribe } from "./lifetime.js";
 import type { ActionOptions, ErrorHandler, EventAction, KeyFilter, StoredAction } from "./types.js";

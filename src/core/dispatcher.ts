@@ -5,6 +5,7 @@
 // and about ten of the second, and a whole publish is one or two hundred.
 
 import { checkEvent, checkPublishId } from "./checks.js";
+import { State } from "./dispatcher-state.js";
 import type { Entry, PackedArgs, Route } from "./entry.js";
 import { throwAll } from "./errors.js";
 import { checkStack, isThenable, noteLoop, reportError, watchPromise } from "./failures.js";
@@ -13,7 +14,6 @@ import { ANY_PLACE } from "./ids.js";
 import type { BusId } from "./keys.js";
 import { Loop } from "./loop.js";
 import { Merge } from "./merge.js";
-import { State } from "./state.js";
 import type { Table } from "./table.js";
 import type { Handler } from "./types.js";
 import { warnOfAsyncCondition } from "./warnings.js";

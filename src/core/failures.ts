@@ -1,11 +1,11 @@
 // What becomes of an error, of a promise that may reject, and of a loop.
 
+import type { State } from "./dispatcher-state.js";
 import { copyOf, type Entry } from "./entry.js";
 import { CancelledError } from "./errors.js";
 import type { BusId } from "./keys.js";
 import { Loop } from "./loop.js";
 import { isStackFull, mayBeOverflow } from "./stack.js";
-import type { State } from "./state.js";
 
 /** From this depth on, one in so many nested calls tries the stack. */
 const STACK_CHECK_DEPTH = 16;

@@ -1,7 +1,7 @@
 import type { Dispatcher } from "./dispatcher.js";
+import { type AnyBus, dispatcherOf } from "./dispatcher-key.js";
 import { copyOf, type Entry } from "./entry.js";
 import type { Delivery, EndTurn, Path, Watch } from "./hooks.js";
-import { type AnyBus, dispatcherOf } from "./inside.js";
 import type { BusId } from "./keys.js";
 import { matchesAt } from "./merge.js";
 import type { Table } from "./table.js";

@@ -1,8 +1,8 @@
 // All that a layer may do with a bus beyond its public methods. The linter keeps layers from the files behind this one.
 
+import { type AnyBus, DISPATCHER, dispatcherOf } from "./dispatcher-key.js";
 import { MistakeError } from "./errors.js";
 import type { Delivery, Path } from "./hooks.js";
-import { type AnyBus, DISPATCHER, dispatcherOf } from "./inside.js";
 import type { BusId } from "./keys.js";
 import { Merge } from "./merge.js";
 import { shownOf } from "./observers.js";
@@ -15,7 +15,7 @@ export type { AnyBus };
 
 export const isBus = (value: object): value is AnyBus => DISPATCHER in value;
 
-export { checkSameCopy } from "./inside.js";
+export { checkSameCopy } from "./dispatcher-key.js";
 
 export function checkBus(bus: AnyBus): void {
   dispatcherOf(bus);

@@ -1,10 +1,10 @@
 import { checkEvent } from "./checks.js";
 import type { Dispatcher } from "./dispatcher.js";
+import { type AnyBus, dispatcherOf } from "./dispatcher-key.js";
 import type { Entry } from "./entry.js";
 import { checkStack } from "./failures.js";
 import type { Path } from "./hooks.js";
 import { type Ids, NOWHERE } from "./ids.js";
-import { type AnyBus, dispatcherOf } from "./inside.js";
 import type { BusId } from "./keys.js";
 
 /** One delivery, or the rest of one, along a list of IDs. The caller has checked the IDs, and there is at least one. */

@@ -4,8 +4,8 @@ import { mistake } from "../core/errors.js";
 import { type BusId, type PublishId, ROOT } from "../core/keys.js";
 import { checkSameCopy, isBus } from "../core/seam.js";
 import { checkOptions } from "../core/warnings.js";
-import { OUTLET, type Outlet } from "../routing/inside.js";
 import type { Layers } from "../routing/layers.js";
+import { OUTLET, type Outlet } from "../routing/outlet.js";
 import type { Tree } from "../routing/tree.js";
 
 /** What input can be sent to. `Id` is a bus's IDs, or a tree's nodes. Layers choose their own IDs. */

@@ -11,18 +11,18 @@ import { onAbort } from "../core/lifetime.js";
 import { noteCause } from "../core/seam.js";
 import { checkOptions } from "../core/warnings.js";
 import { Backlog, type BacklogStatus, DEFAULT_MAX_QUEUE, type RoomOptions } from "../support/backlog.js";
-import type { FarAction, UntypedFunction } from "../support/far-actions.js";
+import type { OffloadedAction, UntypedFunction } from "../support/offloaded-actions.js";
 import { Reporter } from "../support/reporter.js";
 import { checkMilliseconds } from "../support/time.js";
-import type { StartThread } from "./crew.js";
 import { cancelledBySignal, closed, queueFull } from "./errors.js";
 import type { BasePoolOptions, PoolActionOptions } from "./options.js";
 import { toMoved } from "./protocol.js";
 import { Scheduler } from "./scheduler.js";
 import { quietly } from "./settler.js";
 import { type Job, Task } from "./task.js";
+import type { StartThread } from "./threads.js";
 
-type Action = FarAction<UntypedFunction>;
+type Action = OffloadedAction<UntypedFunction>;
 
 /** Where the engine has no `Symbol.asyncDispose`, this is the symbol that compiled `await using` blocks look for. */
 const ASYNC_DISPOSE: typeof Symbol.asyncDispose = Symbol.asyncDispose ?? (Symbol.for("Symbol.asyncDispose") as never);
@@ -57,9 +57,9 @@ export abstract class BasePool implements AsyncDisposable {
     this.#scheduler = new Scheduler(bus, this.#catalog, threads, startThread, onChange, this.#reporter.error);
     this.#backlog = new Backlog(this.#scheduler, maxQueue, (name) => this.#reporter.emit(name));
     try {
-      this.#scheduler.crew.fill();
+      this.#scheduler.threads.fill();
     } catch (error) {
-      this.#scheduler.crew.close();
+      this.#scheduler.threads.close();
       throw error;
     }
 
@@ -163,7 +163,7 @@ export abstract class BasePool implements AsyncDisposable {
       this.#endThreads = resolve;
     }).then(async () => {
       this.#leaveSignal?.();
-      await this.#scheduler.crew.close();
+      await this.#scheduler.threads.close();
       this.#reporter.emit("close");
     });
     this.#backlog.close(closed);

@@ -1,6 +1,5 @@
 import { startTimer } from "../support/time.js";
-import { CellReader } from "./cells.js";
-import type { Thread } from "./crew.js";
+import { CellReader } from "./cell-codec.js";
 import { loadTimedOut, timedOut } from "./errors.js";
 import {
   ENDED,
@@ -17,6 +16,7 @@ import {
 import { type Outcome, PROGRESS } from "./protocol.js";
 import type { Settler } from "./settler.js";
 import type { Job, Task } from "./task.js";
+import type { Thread } from "./threads.js";
 
 /** Importing a module does not count against a task's timeout, but where there is one it may not take for ever. */
 const LEAST_LOAD_TIMEOUT = 30_000;

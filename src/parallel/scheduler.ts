@@ -2,7 +2,6 @@ import type { Catalog } from "../catalog/catalog.js";
 import type { Bus } from "../core/bus.js";
 import type { BusId } from "../core/keys.js";
 import { Batch, limitOf } from "./batch.js";
-import { Crew, type StartThread, type Thread, type ThreadListener } from "./crew.js";
 import { cancelled, cancelledBySignal, cannotStart, cutShort, outcomeUnknown, transferLost } from "./errors.js";
 import { isLoading, RUNNING } from "./ledger.js";
 import { pack } from "./packing.js";
@@ -10,6 +9,7 @@ import { TaskQueue } from "./queue.js";
 import { Settler } from "./settler.js";
 import type { Job, Task } from "./task.js";
 import { TaskIndex } from "./task-index.js";
+import { type StartThread, type Thread, type ThreadListener, ThreadSet } from "./threads.js";
 
 /** How often a batch is looked at while a task in it could hold up others, or has a timeout that is yet to start. */
 const CHECK_MILLISECONDS = 2;
@@ -32,7 +32,7 @@ const SETTLED: Promise<void> = Promise.resolve();
 /** Hands the queue's tasks to threads, a batch to each, and sees to it that every task is settled once. */
 export class Scheduler implements ThreadListener {
   readonly settler: Settler;
-  readonly crew: Crew;
+  readonly threads: ThreadSet;
   readonly #queue = new TaskQueue();
   /** Those that are out. A Map that is emptied after each lone task would make a new table each time. */
   readonly #batches: Batch[] = [];
@@ -45,7 +45,7 @@ export class Scheduler implements ThreadListener {
   constructor(
     bus: Bus,
     catalog: Catalog,
-    threads: number,
+    threadCount: number,
     startThread: StartThread,
     /** Called soon after the counts have changed, with nothing of the scheduler's in progress. */
     readonly onChange: () => void,
@@ -59,7 +59,7 @@ export class Scheduler implements ThreadListener {
       },
       error,
     });
-    this.crew = new Crew(threads, () => startThread(this));
+    this.threads = new ThreadSet(threadCount, () => startThread(this));
   }
 
   get pending(): number {
@@ -141,18 +141,18 @@ export class Scheduler implements ThreadListener {
 
   readonly #distribute = (): void => {
     this.#awake = false;
-    const { free } = this.crew;
+    const { free } = this.threads;
     if (this.#queue.ready > free.length) this.#replaceThreads();
     while (free.length > 0 && this.#queue.ready > 0) this.#send();
     if (free.length > 0) this.#shareOut();
     else this.#makeWay();
-    if (this.pending === 0) this.crew.tryAgain();
+    if (this.pending === 0) this.threads.tryAgain();
     this.onChange();
   };
 
   #send(): void {
     const start = performance.now();
-    const { free } = this.crew;
+    const { free } = this.threads;
     const thread = free.at(-1) as Thread;
     const share = Math.ceil(this.#queue.ready / free.length);
     const [tasks, attached] = pack(this.#queue, share, thread.ledger, this.settler);
@@ -202,13 +202,13 @@ export class Scheduler implements ThreadListener {
     const left = limitOf(current.job, state) - elapsed;
     if (left <= 0 && batch.expire(state)) {
       this.#putBack(batch, batch.behind);
-      this.crew.prove(batch.thread);
+      this.threads.prove(batch.thread);
       batch.checkIn(STOP_MILLISECONDS, this.#check);
       batch.thread.end();
       return;
     }
     if (elapsed > SLOW_MILLISECONDS) this.#putBack(batch, batch.behind);
-    else if (this.crew.free.length > 0) this.#putBack(batch, Math.ceil(batch.behind / 2));
+    else if (this.threads.free.length > 0) this.#putBack(batch, Math.ceil(batch.behind / 2));
     if (batch.behind > 0) batch.checkIn(pauseFor(current.job), this.#check);
     else if (Number.isFinite(current.job.timeout))
       batch.checkIn(state === RUNNING && left > 0 ? left : CHECK_MILLISECONDS, this.#check);
@@ -217,7 +217,7 @@ export class Scheduler implements ThreadListener {
   // What threads tell
 
   ready(thread: Thread): void {
-    this.crew.free.unshift(thread);
+    this.threads.free.unshift(thread);
     this.#wake();
   }
 
@@ -235,19 +235,19 @@ export class Scheduler implements ThreadListener {
     batch.collect();
     this.#queue.putBack(batch.abandon());
     this.#release(batch);
-    this.crew.prove(thread);
-    this.crew.free.push(thread);
+    this.threads.prove(thread);
+    this.threads.free.push(thread);
   }
 
   died(thread: Thread, cause: Error): void {
     const batch = this.#batchOf(thread);
     if (batch) this.#salvage(batch, cause);
-    if (this.crew.remove(thread)) this.#replaceThreads();
+    if (this.threads.remove(thread)) this.#replaceThreads();
     this.#wake();
   }
 
   failedToLoad(thread: Thread, error: Error): void {
-    this.crew.remove(thread);
+    this.threads.remove(thread);
     this.#cannotReplace(error);
   }
 
@@ -265,7 +265,7 @@ export class Scheduler implements ThreadListener {
       task.job.falseStarts = 0;
       this.settler.reject(task, outcomeUnknown(task.job, cause));
     }
-    if (begun.length > 0) this.crew.prove(batch.thread);
+    if (begun.length > 0) this.threads.prove(batch.thread);
     else if (first && !first.isSettled) this.#falseStart(first, cause);
     this.#release(batch);
   }
@@ -289,7 +289,7 @@ export class Scheduler implements ThreadListener {
 
   #replaceThreads(): void {
     try {
-      this.crew.fill();
+      this.threads.fill();
     } catch (error) {
       this.#cannotReplace(error);
     }
@@ -297,8 +297,8 @@ export class Scheduler implements ThreadListener {
 
   /** A thread could not be started. Tasks wait for the other threads, and fail only if there is none. */
   #cannotReplace(error: unknown): void {
-    this.crew.giveUp();
-    if (this.crew.isEmpty) this.#rejectQueued(error);
+    this.threads.giveUp();
+    if (this.threads.isEmpty) this.#rejectQueued(error);
     this.error(error);
   }
 }

@@ -5,7 +5,7 @@ import type { Bus } from "../core/bus.js";
 import { throwAll } from "../core/errors.js";
 import { ROOT } from "../core/keys.js";
 import { causedBy } from "../core/seam.js";
-import { thrownBy } from "../support/far-actions.js";
+import { thrownBy } from "../support/offloaded-actions.js";
 import { type Outcome, OWN_ID, type Progress, type SentId, THREW } from "./protocol.js";
 import type { Task } from "./task.js";
 

@@ -5,7 +5,7 @@ import { EventfallError, MistakeError, throwAll } from "../core/errors.js";
 import { type BusId, type PublishId, ROOT } from "../core/keys.js";
 import { checkBus, isLooping } from "../core/seam.js";
 import { checkOptions } from "../core/warnings.js";
-import { Lanes } from "./lanes.js";
+import { Lanes } from "./coalescing.js";
 
 /** A waiting event. Cells form a ring, so that coalescing can take one out of the middle, and are used again. */
 class Cell {

@@ -4,7 +4,7 @@ import type { BusId, PublishId } from "../core/keys.js";
 import { lifetime, type Unsubscribe } from "../core/lifetime.js";
 import { checkBus, isConsumed, Walk } from "../core/seam.js";
 import { checkOptions } from "../core/warnings.js";
-import { OUTLET, type Outlet } from "./inside.js";
+import { OUTLET, type Outlet } from "./outlet.js";
 
 interface Layer {
   readonly id: BusId;

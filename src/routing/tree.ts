@@ -7,7 +7,7 @@ import { checkBus, currentWalk, Walk } from "../core/seam.js";
 import type { ActionOptions } from "../core/types.js";
 import { checkOptions } from "../core/warnings.js";
 import { ancestry, type ParentOf } from "./ancestry.js";
-import { OUTLET, type Outlet } from "./inside.js";
+import { OUTLET, type Outlet } from "./outlet.js";
 
 const CAPTURE_OPTIONS: readonly string[] = ["condition", "conditionArgs", "priority", "once", "signal", "name"];
 

@@ -2,7 +2,7 @@ import type { Bus } from "../core/bus.js";
 import { mistake } from "../core/errors.js";
 import type { BusId } from "../core/keys.js";
 import { lifetime, type Unsubscribe } from "../core/lifetime.js";
-import { guardBetween } from "./echo.js";
+import { guardBetween } from "./echo-guard.js";
 import { checkSource, entriesByName, type Maker, type SourceOptions, toFunction } from "./source.js";
 
 // biome-ignore lint/suspicious/noExplicitAny: the types of most emitters do not say what they emit, so the maker does.

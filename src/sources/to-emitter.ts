@@ -8,7 +8,7 @@ import { type BusId, type EventClass, type RegisterId, ROOT } from "../core/keys
 import { DISPOSE, lifetime } from "../core/lifetime.js";
 import { checkBus } from "../core/seam.js";
 import { checkOptions } from "../core/warnings.js";
-import { ECHO_GUARD, EchoGuard } from "./echo.js";
+import { ECHO_GUARD, EchoGuard } from "./echo-guard.js";
 import { entriesByName } from "./source.js";
 
 /** A class, whose events listeners get as they are, or a class and how to turn its events into their arguments. */

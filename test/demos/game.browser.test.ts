@@ -51,7 +51,7 @@ test("a squad's new order supersedes the one that it is waiting on", async () =>
   await page.goto("/");
   const outcome = await page.evaluate(`(async () => {
     const game = new (await import("/game/game.ts")).Game();
-    const pool = (await import("/game/orders.ts")).planOrders(game.bus);
+    const pool = (await import("/game/planner-pool.ts")).planOrders(game.bus);
     game.round.start();
     game.round.start();
     await pool.close();

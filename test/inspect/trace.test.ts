@@ -2,7 +2,7 @@ import { ANY, Bus, Layers, Tree } from "eventfall";
 import { trace } from "eventfall/inspect";
 import fc from "fast-check";
 import { describe, expect, test, vi } from "vitest";
-import { dispatcherOf } from "../../dist/core/inside.js";
+import { dispatcherOf } from "../../dist/core/dispatcher-key.js";
 import { causedBy, noteCause } from "../../dist/core/seam.js";
 import { eagerBus, generated } from "../support/buses.js";
 import { collect } from "../support/memory.js";

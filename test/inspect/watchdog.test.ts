@@ -3,7 +3,7 @@ import { buildSync } from "esbuild";
 import { Bus, inbox, Tree } from "eventfall";
 import { watchdog } from "eventfall/inspect";
 import { afterEach, beforeEach, describe, expect, test, vi } from "vitest";
-import { dispatcherOf } from "../../dist/core/inside.js";
+import { dispatcherOf } from "../../dist/core/dispatcher-key.js";
 import { collect } from "../support/memory.js";
 import { Click, named, route, Saved, Tick } from "./wiring.js";
 

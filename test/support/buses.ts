@@ -1,7 +1,7 @@
 import { Bus, type BusOptions } from "eventfall";
 import { afterAll, beforeAll, describe, expect } from "vitest";
 import { KeyCompiler } from "../../dist/compile/compiler.js";
-import { dispatcherOf } from "../../dist/core/inside.js";
+import { dispatcherOf } from "../../dist/core/dispatcher-key.js";
 
 export type NewBus = (options?: BusOptions) => Bus;
 

@@ -1,10 +1,11 @@
 import { FLAGS } from "../keys/names.js";
 import { controlValue } from "./bindings.js";
-import { Control, type Player } from "./control.js";
+import { Control } from "./control.js";
 import { type DeviceListener, Devices } from "./devices.js";
 import type { InputMap, Rebound } from "./input-map.js";
 import { type Active, isStick } from "./inputs.js";
-import { readPads } from "./pads.js";
+import { Pads } from "./pads.js";
+import type { Player } from "./player.js";
 import { Rebinding, type RebindOptions } from "./rebinding.js";
 
 /** Joins one player's devices to their controls. */
@@ -22,7 +23,7 @@ export class ControlSet implements DeviceListener {
     readonly preventDefault: boolean,
   ) {
     this.#controls = new Map(map.names.map((name) => [name, new Control(player, name, map.isDirected(name))]));
-    this.#devices = new Devices(source, player.channel.steps, () => readPads(player.pad, deadZone), this);
+    this.#devices = new Devices(source, player.channel.steps, new Pads(player.pad, deadZone), this);
     player.channel.outlet.stack?.onChange.add(this.#updateSoon);
   }
 

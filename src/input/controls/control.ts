@@ -1,38 +1,14 @@
 import type { BusId } from "../../core/keys.js";
-import type { Ancestry } from "../../routing/inside.js";
-import { Audience, type Channel } from "../audience.js";
+import type { Ancestry } from "../../routing/outlet.js";
+import { Act } from "../act.js";
 import { ControlDown, ControlMove, ControlUp } from "../events/control.js";
 import { REST } from "./bindings.js";
 import type { Vector } from "./inputs.js";
-
-/** Where one player's controls go. */
-export class Player {
-  /** With layers, `id` is the game's layer. */
-  constructor(
-    readonly channel: Channel,
-    readonly id: BusId | undefined,
-    readonly aim: () => BusId,
-    readonly pad: number | undefined,
-  ) {}
-
-  /** The layer whose view of the controls `isDown` and `value` give. */
-  get layer(): BusId | undefined {
-    return this.id ?? this.channel.outlet.stack?.all().at(-1);
-  }
-
-  /** Whether a modal layer lies over the game. */
-  get isCovered(): boolean {
-    return this.channel.outlet.stack?.reached().includes(this.layer as BusId) === false;
-  }
-
-  nodes(): Ancestry {
-    return this.channel.steps.attempt(() => this.channel.outlet.ancestry(this.aim())) ?? [];
-  }
-}
+import type { Player } from "./player.js";
 
 /** A control from its `ControlDown` to its `ControlUp`. */
 interface Use {
-  readonly audience: Audience;
+  readonly act: Act;
   readonly nodes: Ancestry;
   /** The layers that events reached when it was last looked at. A change of layers makes a new list. */
   reached: readonly BusId[] | undefined;
@@ -64,19 +40,19 @@ export class Control {
     const consumed = !this.#use && this.#begin();
     // An action of the ControlDown may have ended it already.
     if (!this.isDirected || !this.#use) return consumed;
-    return this.#use.audience.carryOn(new ControlMove(this.#fields(this.#value)), this.#use.nodes) || consumed;
+    return this.#use.act.carryOn(new ControlMove(this.#fields(this.#value)), this.#use.nodes) || consumed;
   }
 
   #begin(): boolean {
     const { channel } = this.player;
     const nodes = this.player.nodes();
-    this.#use = { audience: new Audience(channel), nodes, reached: channel.outlet.stack?.reached() };
-    return this.#use.audience.begin(new ControlDown(this.#fields(this.#value)), nodes);
+    this.#use = { act: new Act(channel), nodes, reached: channel.outlet.stack?.reached() };
+    return this.#use.act.begin(new ControlDown(this.#fields(this.#value)), nodes);
   }
 
   #hasGameSeenIt(): boolean {
     const { channel, layer } = this.player;
-    return !channel.outlet.stack || !!this.#use?.audience.witnesses.includes(layer as BusId);
+    return !channel.outlet.stack || !!this.#use?.act.witnesses.includes(layer as BusId);
   }
 
   #followLayers(): void {
@@ -84,16 +60,16 @@ export class Control {
     const reached = this.player.channel.outlet.stack?.reached();
     if (!use || use.reached === reached) return;
     use.reached = reached;
-    use.audience.dismissCovered(this.#ends());
+    use.act.dismissCovered(this.#ends());
     // A direction that is held as a menu closes begins anew. A button does not: it may be what closed the menu.
     if (this.#use === use && this.isDirected && !this.player.isCovered && !this.#hasGameSeenIt()) this.#end();
   }
 
   #end(): boolean {
-    const { audience, nodes } = this.#use as Use;
+    const { act, nodes } = this.#use as Use;
     this.#value = REST;
     this.#use = undefined;
-    const results = this.#ends().map((makeEnd) => audience.end(makeEnd, nodes));
+    const results = this.#ends().map((makeEnd) => act.end(makeEnd, nodes));
     return results.includes(true);
   }
 

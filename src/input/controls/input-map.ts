@@ -3,7 +3,7 @@ import { MistakeError, mistake } from "../../core/errors.js";
 import { EXACT } from "../keys/layout.js";
 import { type Binding, type Direction, hasDirections, inputsOf, readBindings } from "./bindings.js";
 import { type Active, isInput, isOnPad, isStick } from "./inputs.js";
-import { type Changes, readSaved, writeSaved } from "./saved.js";
+import { type Changes, readSaved, writeSaved } from "./saved-bindings.js";
 
 /** What to do with an input that is in use: change nothing, trade with its user, or let both have it. */
 export type OnClash = "refuse" | "swap" | "share";

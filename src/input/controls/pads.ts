@@ -1,11 +1,45 @@
-import { type Active, MAX_PAD_BUTTONS, padButton, STICKS } from "./inputs.js";
+import { type Active, isFirm, isStick, MAX_PAD_BUTTONS, padButton, STICKS } from "./inputs.js";
 
-/** What is pressed or pushed on the pad with that index, or on any pad. The furthest come first. */
-export function readPads(index: number | undefined, deadZone: number): Active[] {
-  return connectedPads()
-    .filter((pad) => index === undefined || pad.index === index)
-    .flatMap((pad) => [...buttonsOf(pad), ...sticksOf(pad, deadZone)])
-    .sort((a, b) => Math.hypot(b.x, b.y) - Math.hypot(a.x, a.y));
+const namesOf = (inputs: readonly Active[]): Set<string> => new Set(inputs.map(({ name }) => name));
+
+/** Follows the pad with that index, or else every pad. */
+export class Pads {
+  /** What counted at the last poll. The furthest come first. */
+  active: Active[] = [];
+  /** The inputs that are left out until they have been let go. */
+  #stale = new Set<string>();
+  #hasFocus = true;
+
+  constructor(
+    readonly index: number | undefined,
+    readonly deadZone: number,
+  ) {}
+
+  poll(accepts: (input: Active) => boolean): void {
+    const all = this.#hasFocus ? this.#read() : [];
+    const isLeftOut = (input: Active): boolean => (this.#stale.has(input.name) && isFirm(input)) || !accepts(input);
+    this.#stale = namesOf(all.filter(isLeftOut));
+    this.active = all.filter(({ name }) => !this.#stale.has(name));
+  }
+
+  forgetHeld(): void {
+    this.active = [];
+    this.#stale = namesOf(this.#read());
+  }
+
+  /** Without the focus, a poll finds nothing. */
+  setFocus(hasFocus: boolean): void {
+    this.#hasFocus = hasFocus;
+    // A button that is still held must not be pressed a second time. A stick may just go on.
+    if (hasFocus) this.#stale = namesOf(this.#read().filter(({ name }) => !isStick(name)));
+  }
+
+  #read(): Active[] {
+    return connectedPads()
+      .filter((pad) => this.index === undefined || pad.index === this.index)
+      .flatMap((pad) => [...buttonsOf(pad), ...sticksOf(pad, this.deadZone)])
+      .sort((a, b) => Math.hypot(b.x, b.y) - Math.hypot(a.x, a.y));
+  }
 }
 
 function connectedPads(): Gamepad[] {

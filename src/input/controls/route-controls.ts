@@ -4,11 +4,11 @@ import type { BusId, PublishId } from "../../core/keys.js";
 import { DISPOSE, lifetime } from "../../core/lifetime.js";
 import { checkEventTarget } from "../listeners.js";
 import { aimOf, checkInputOptions, type InputOptions, outletOf, type Receiver } from "../receiver.js";
-import { Steps } from "../steps.js";
+import { StepRunner } from "../step-runner.js";
 import { type Binding, REST } from "./bindings.js";
-import { Player } from "./control.js";
 import { ControlSet } from "./control-set.js";
 import { InputMap, type Rebound } from "./input-map.js";
+import { Player } from "./player.js";
 import type { RebindOptions } from "./rebinding.js";
 
 interface ControlsOptions<Id, Name extends string> extends InputOptions {
@@ -63,7 +63,7 @@ export function routeControls<Id extends BusId, Name extends string>(
     mistake("deadZone", "a number from 0 to under 1", deadZone);
   const map = new InputMap(options.bindings, options.saved);
 
-  const player = new Player({ outlet, steps: new Steps() }, id, aimOf(outlet, id) as () => BusId, pad);
+  const player = new Player({ outlet, steps: new StepRunner() }, id, aimOf(outlet, id) as () => BusId, pad);
   const set = new ControlSet(player, map, source, deadZone, preventDefault);
   const close = lifetime(() => set.close(), options.signal);
   return {

@@ -3,9 +3,9 @@ import { checkInit } from "./input.js";
 abstract class ControlInput {
   /** The control's name in `bindings`. */
   readonly name: string;
-  /** Its value by now, as `controls.value` gives it. */
+  /** How far it is pushed to the right, from -1 to 1. A pressed button gives 1. */
   readonly x: number;
-  /** Its value by now, as `controls.value` gives it. Down is positive. */
+  /** How far it is pushed down, from -1 to 1. */
   readonly y: number;
   /** The `pad` that `routeControls` was given, or -1. It tells players apart. */
   readonly pad: number;

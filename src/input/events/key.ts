@@ -20,7 +20,7 @@ export abstract class KeyInput extends Input {
   readonly isComposing: boolean;
   /** It came from an Apple device, where "Mod" means Meta and not Control. A replay elsewhere needs to know. */
   readonly apple: boolean;
-  /** How loosely `shortcut` may read this key, from 0 to 5. `routeKeyboard` sets it so that one shortcut passes. */
+  /** How loosely `shortcut` may read this key, from 0 to 5. `routeKeyboard` sets it, so that only the closest passes. */
   declare readonly leeway: number;
   /** Of a `KeyDown` that continues a sequence, the steps before it: `[{ key: "g" }]` at the end of "g i". */
   declare readonly earlier: readonly EarlierKey[];

@@ -99,9 +99,9 @@ export class DragStart extends Drag {}
 
 /** A drag went on, inside the canvas or not. It goes to the node that was pressed. */
 export class DragMove extends Drag {
-  /** The way since the last `DragMove`, or since the press, in canvas coordinates. */
+  /** How far it moved since the last `DragMove`, or since the press, in canvas coordinates. */
   readonly dx: number;
-  /** The way since the last `DragMove`, or since the press, in canvas coordinates. */
+  /** How far it moved since the last `DragMove`, or since the press, in canvas coordinates. */
   readonly dy: number;
 
   constructor(init: Partial<DragMove> = {}) {
@@ -134,9 +134,9 @@ export class PinchMove extends PointerInput {
   readonly scale: number;
   /** In radians, clockwise. */
   readonly rotation: number;
-  /** The way of the middle, in canvas coordinates. */
+  /** How far the middle moved, in canvas coordinates. */
   readonly dx: number;
-  /** The way of the middle, in canvas coordinates. */
+  /** How far the middle moved, in canvas coordinates. */
   readonly dy: number;
 
   constructor(init: Partial<PinchMove> = {}) {

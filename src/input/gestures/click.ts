@@ -1,5 +1,5 @@
 import type { BusId } from "../../core/keys.js";
-import type { Ancestry } from "../../routing/inside.js";
+import type { Ancestry } from "../../routing/outlet.js";
 import { Click } from "../events/pointer.js";
 import type { Press } from "./press.js";
 import { distance, type Sample, sharedNodes } from "./scene.js";
@@ -25,10 +25,10 @@ export class Clicks {
   /** A press has ended, with the pointer at `sample` and over `over`. */
   release(press: Press, sample: Sample, over: Ancestry): boolean {
     const nodes = press.isTap && press.target.remains() ? sharedNodes(press.target.nodes, over) : [];
-    const takers = [nodes[0], ...press.audience.witnesses];
+    const takers = [nodes[0], ...press.act.witnesses];
     const count = this.#last && follows(this.#last, press.start, takers) ? this.#last.count + 1 : 1;
     this.#last = nodes.length > 0 ? { sample, takers, count } : undefined;
-    return press.audience.tellWitnesses(new Click({ ...sample, count }), nodes);
+    return press.act.tellWitnesses(new Click({ ...sample, count }), nodes);
   }
 }
 

@@ -1,4 +1,4 @@
-import { Audience } from "../audience.js";
+import { Act } from "../act.js";
 import { DragEnd, DragMove, DragStart } from "../events/pointer.js";
 import type { Press } from "./press.js";
 import { distance, type Movement, type Sample } from "./scene.js";
@@ -7,7 +7,7 @@ import { distance, type Movement, type Sample } from "./scene.js";
 export class Drag {
   /** Its `DragStart` was consumed, so its finger joins no pinch. */
   isClaimed = false;
-  #audience: Audience | undefined;
+  #act: Act | undefined;
   /** Where the last `DragMove` was. */
   #at: Sample;
   /** What the device has moved under pointer lock since then. */
@@ -18,7 +18,7 @@ export class Drag {
   }
 
   get hasBegun(): boolean {
-    return this.#audience !== undefined;
+    return this.#act !== undefined;
   }
 
   /** Takes in a move. Returns whether the drag is now due to begin. */
@@ -36,25 +36,25 @@ export class Drag {
   begin(sample: Sample): boolean {
     const { press } = this;
     press.isTap = false;
-    this.#audience = new Audience(press.target.scene, press.audience);
-    this.isClaimed = this.#audience.begin(new DragStart(this.#fields(sample)), press.target.nodes);
+    this.#act = new Act(press.target.scene, press.act);
+    this.isClaimed = this.#act.begin(new DragStart(this.#fields(sample)), press.target.nodes);
     return this.isClaimed;
   }
 
   moveTo(sample: Sample, movement: Movement | undefined): boolean {
     const dx = sample.x - this.#at.x + this.#locked.dx;
     const dy = sample.y - this.#at.y + this.#locked.dy;
-    if (!this.#audience || (dx === 0 && dy === 0)) return false;
+    if (!this.#act || (dx === 0 && dy === 0)) return false;
     this.#at = sample;
     this.#locked = { dx: 0, dy: 0, pixels: 0 };
     const move = new DragMove({ ...this.#fields(sample), ...movement, dx, dy });
-    return this.#audience.carryOn(move, this.press.target.nodes);
+    return this.#act.carryOn(move, this.press.target.nodes);
   }
 
   end(sample: Sample, cancelled: boolean): boolean {
     const makeEnd = (isCutOff: boolean): DragEnd =>
       new DragEnd({ ...this.#fields(sample), cancelled: cancelled || isCutOff });
-    return this.#audience?.end(makeEnd, this.press.target.nodes) ?? false;
+    return this.#act?.end(makeEnd, this.press.target.nodes) ?? false;
   }
 
   #fields(sample: Sample): Partial<DragStart> {

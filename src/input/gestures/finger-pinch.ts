@@ -1,4 +1,4 @@
-import type { Ancestry } from "../../routing/inside.js";
+import type { Ancestry } from "../../routing/outlet.js";
 import { areOnOneNode, landedTogether } from "./click.js";
 import type { Drag } from "./drag.js";
 import { Pinch } from "./pinch.js";

@@ -1,6 +1,6 @@
 import type { BusId } from "../../core/keys.js";
-import type { Ancestry } from "../../routing/inside.js";
-import { Audience } from "../audience.js";
+import type { Ancestry } from "../../routing/outlet.js";
+import { Act } from "../act.js";
 import { PointerEnter, PointerLeave } from "../events/pointer.js";
 import { NO_BUTTON, type Sample, type Scene } from "./scene.js";
 
@@ -8,7 +8,7 @@ import { NO_BUTTON, type Sample, type Scene } from "./scene.js";
 export class Hover {
   /** The ancestry of the node under it. */
   over: Ancestry = [];
-  readonly #entered = new Map<BusId, Audience>();
+  readonly #entered = new Map<BusId, Act>();
 
   constructor(
     readonly scene: Scene,
@@ -27,15 +27,15 @@ export class Hover {
     const staying = new Set(after);
     for (const [depth, node] of before.entries()) {
       if (staying.has(node)) continue;
-      const audience = this.#entered.get(node);
+      const act = this.#entered.get(node);
       this.#entered.delete(node);
-      audience?.end(() => new PointerLeave(init), before.slice(depth), false);
+      act?.end(() => new PointerLeave(init), before.slice(depth), false);
     }
     for (const [depth, node] of [...after.entries()].reverse()) {
       if (this.#entered.has(node)) continue;
-      const audience = new Audience(this.scene);
-      this.#entered.set(node, audience);
-      audience.begin(new PointerEnter(init), after.slice(depth), false);
+      const act = new Act(this.scene);
+      this.#entered.set(node, act);
+      act.begin(new PointerEnter(init), after.slice(depth), false);
     }
   }
 }

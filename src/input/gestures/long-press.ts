@@ -6,10 +6,10 @@ const LONG = 500;
 
 /** Sends a `LongPress` if `press` is still a tap after a while. The result calls that off. */
 export function awaitLongPress(press: Press, hover: Hover, onConsumed: () => void): () => void {
-  const { target, audience } = press;
+  const { target, act } = press;
   return target.scene.steps.after(LONG, () => {
     if (!press.isTap || !target.remains()) return;
     press.isTap = false;
-    if (audience.tellWitnesses(new LongPress(hover.last), target.nodes)) onConsumed();
+    if (act.tellWitnesses(new LongPress(hover.last), target.nodes)) onConsumed();
   });
 }

@@ -1,4 +1,4 @@
-import { Audience } from "../audience.js";
+import { Act } from "../act.js";
 import { PinchEnd, PinchMove, PinchStart } from "../events/pointer.js";
 import { NO_BUTTON, type Sample, type Target } from "./scene.js";
 
@@ -6,7 +6,7 @@ import { NO_BUTTON, type Sample, type Target } from "./scene.js";
 export class Pinch {
   /** One of its events was consumed, so the browser gets none of the rest. */
   isConsumed: boolean;
-  readonly #audience: Audience;
+  readonly #act: Act;
   #isOver = false;
   #last: Sample;
 
@@ -16,8 +16,8 @@ export class Pinch {
     start: Sample,
   ) {
     this.#last = start;
-    this.#audience = new Audience(target.scene);
-    this.isConsumed = this.#audience.begin(new PinchStart({ ...start, button: NO_BUTTON }), target.nodes);
+    this.#act = new Act(target.scene);
+    this.isConsumed = this.#act.begin(new PinchStart({ ...start, button: NO_BUTTON }), target.nodes);
   }
 
   moveTo(sample: Sample, scale: number, rotation: number): void {
@@ -26,7 +26,7 @@ export class Pinch {
     if (this.#isOver || (scale === 1 && rotation === 0 && dx === 0 && dy === 0)) return;
     this.#last = sample;
     const move = new PinchMove({ ...sample, button: NO_BUTTON, scale, rotation, dx, dy });
-    if (this.#audience.carryOn(move, this.target.nodes)) this.isConsumed = true;
+    if (this.#act.carryOn(move, this.target.nodes)) this.isConsumed = true;
   }
 
   /** Cancels it if its node has left the scene. */
@@ -39,6 +39,6 @@ export class Pinch {
     this.#isOver = true;
     const makeEnd = (isCutOff: boolean): PinchEnd =>
       new PinchEnd({ ...this.#last, button: NO_BUTTON, cancelled: cancelled || isCutOff });
-    this.#audience.end(makeEnd, this.target.nodes);
+    this.#act.end(makeEnd, this.target.nodes);
   }
 }

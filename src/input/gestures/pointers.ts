@@ -1,5 +1,5 @@
 import type { BusId } from "../../core/keys.js";
-import { send } from "../audience.js";
+import { send } from "../channel.js";
 import { PointerMove, Wheel } from "../events/pointer.js";
 import { Clicks, fingerDragged, fingerLanded } from "./click.js";
 import { Drag } from "./drag.js";

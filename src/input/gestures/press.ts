@@ -1,10 +1,10 @@
-import { Audience } from "../audience.js";
+import { Act } from "../act.js";
 import { PointerDown, PointerUp } from "../events/pointer.js";
 import type { Sample, Target } from "./scene.js";
 
 /** One button or finger on a node, from its `PointerDown` to its `PointerUp`. */
 export class Press {
-  readonly audience: Audience;
+  readonly act: Act;
   /** Whether it can still become a click or a long press. */
   isTap: boolean;
 
@@ -13,17 +13,17 @@ export class Press {
     readonly start: Sample,
     readonly button: number,
   ) {
-    this.audience = new Audience(target.scene);
+    this.act = new Act(target.scene);
     this.isTap = button === 0;
   }
 
   begin(): boolean {
-    return this.audience.begin(new PointerDown({ ...this.start, button: this.button }), this.target.nodes);
+    return this.act.begin(new PointerDown({ ...this.start, button: this.button }), this.target.nodes);
   }
 
   end(sample: Sample, cancelled: boolean): boolean {
     const makeUp = (isCutOff: boolean): PointerUp =>
       new PointerUp({ ...sample, button: this.button, cancelled: cancelled || isCutOff });
-    return this.audience.end(makeUp, this.target.nodes);
+    return this.act.end(makeUp, this.target.nodes);
   }
 }

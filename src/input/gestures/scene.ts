@@ -1,10 +1,10 @@
 // The files of this folder turn what pointers do into events on nodes. They know nothing of the DOM.
 
 import type { BusId } from "../../core/keys.js";
-import type { Ancestry, Outlet } from "../../routing/inside.js";
-import type { Channel } from "../audience.js";
+import type { Ancestry, Outlet } from "../../routing/outlet.js";
+import type { Channel } from "../channel.js";
 import type { PointerInput } from "../events/pointer.js";
-import type { Steps } from "../steps.js";
+import type { StepRunner } from "../step-runner.js";
 
 /** A pointer at one moment. */
 export interface Sample extends Omit<PointerInput, "button" | "count"> {
@@ -42,7 +42,7 @@ export function sharedNodes(a: Ancestry, b: Ancestry): Ancestry {
 export class Scene implements Channel {
   constructor(
     readonly outlet: Outlet,
-    readonly steps: Steps,
+    readonly steps: StepRunner,
     readonly hitTest: (x: number, y: number) => BusId | null | undefined,
     readonly dragThreshold: number | undefined,
   ) {}

@@ -1,8 +1,8 @@
 import type { KeyInput } from "../events/key.js";
 import { type Listeners, windowOf } from "../listeners.js";
-import type { Steps } from "../steps.js";
-import { keyFields } from "./fields.js";
+import type { StepRunner } from "../step-runner.js";
 import { FLAGS } from "./names.js";
+import { keyFields } from "./native-key.js";
 
 /** What is told of each key. Its `place` is the same from its first `down` to its `up`. */
 export interface KeyListener {
@@ -33,35 +33,21 @@ export class HeldKeys {
   constructor(
     readonly source: EventTarget,
     listeners: Listeners,
-    steps: Steps,
+    steps: StepRunner,
     readonly listener: KeyListener,
   ) {
     const view = windowOf(source);
     // On the window, and before the page's own listeners: a key can come up after the focus has left `source`.
     const early = { capture: true };
-    const onKey = (handle: (native: KeyboardEvent) => void) => (native: KeyboardEvent) =>
-      steps.run(() => handle(native));
+    const onKey = (target: EventTarget, type: string, handle: (native: KeyboardEvent) => void, options = {}): void =>
+      listeners.add(target, type, (native: KeyboardEvent) => steps.run(() => handle(native)), options);
     const onMouse = (native: PointerEvent): void => {
       if (native.pointerType === "mouse" && this.#held.size > 0) steps.queue(() => this.#releaseModifiers(native));
     };
     const releaseAll = (): void => steps.queue(() => this.releaseAll());
-    listeners.add(
-      view,
-      "keydown",
-      onKey((native) => this.#releaseModifiers(native, native.key)),
-      early,
-    );
-    listeners.add(
-      source,
-      "keydown",
-      onKey((native) => this.#down(keyFields(native), native)),
-    );
-    listeners.add(
-      view,
-      "keyup",
-      onKey((native) => this.#up(keyFields(native), native)),
-      early,
-    );
+    onKey(view, "keydown", (native) => this.#releaseModifiers(native, native.key), early);
+    onKey(source, "keydown", (native) => this.#down(keyFields(native), native));
+    onKey(view, "keyup", (native) => this.#up(keyFields(native), native), early);
     for (const type of ["pointerdown", "pointermove"]) listeners.add(view, type, onMouse, early);
     listeners.add(view, "blur", releaseAll);
     listeners.add(view, "contextmenu", (menu) => menu.defaultPrevented || releaseAll());

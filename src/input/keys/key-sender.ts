@@ -1,12 +1,12 @@
 import type { BusId } from "../../core/keys.js";
-import type { Ancestry } from "../../routing/inside.js";
-import { Audience, type Channel } from "../audience.js";
+import type { Ancestry } from "../../routing/outlet.js";
+import { Act } from "../act.js";
+import type { Channel } from "../channel.js";
 import { type EarlierKey, KeyDown, type KeyInput, KeyUp } from "../events/key.js";
 import { consumedNatives } from "../listeners.js";
-import { hasAltGraph } from "./fields.js";
+import { chooseLeeway } from "./closest-shortcut.js";
 import type { KeyListener } from "./held-keys.js";
-import { SHIFT_IMPLIED } from "./layout.js";
-import { chooseLeeway } from "./leeway.js";
+import { altGraphLeeway } from "./native-key.js";
 import { awaitsNextStep, RecentKeys } from "./sequences.js";
 
 /** A key from its first `KeyDown`. */
@@ -14,7 +14,7 @@ interface Sent {
   readonly key: string;
   /** Where that went. The `KeyUp` goes there too, even if the focus has moved. */
   readonly nodes: Ancestry;
-  readonly audience: Audience;
+  readonly act: Act;
   readonly earlier: readonly EarlierKey[] | undefined;
 }
 
@@ -36,12 +36,12 @@ export class KeySender implements KeyListener {
     const earlier = first ? first.earlier : this.recent.stepsBefore(key, native.timeStamp);
     const down = this.#make(KeyDown, { ...key, earlier }, nodes, native);
     let consumed: boolean;
-    if (first) consumed = first.audience.tellWitnesses(down, nodes);
+    if (first) consumed = first.act.tellWitnesses(down, nodes);
     else {
-      const audience = new Audience(this.channel);
-      this.#sent.set(place, { key: key.key, nodes, audience, earlier });
+      const act = new Act(this.channel);
+      this.#sent.set(place, { key: key.key, nodes, act, earlier });
       this.recent.add(down, native.timeStamp);
-      consumed = audience.begin(down, nodes);
+      consumed = act.begin(down, nodes);
     }
     if (consumed) consumedNatives.add(native);
     // The browser must not act on the Mod+K of "Mod+K Mod+S", but a field must still get its letters.
@@ -50,9 +50,9 @@ export class KeySender implements KeyListener {
   }
 
   up(place: string, key: KeyInput, native?: KeyboardEvent): void {
-    const { nodes, audience } = this.#sent.get(place) as Sent;
+    const { nodes, act } = this.#sent.get(place) as Sent;
     this.#sent.delete(place);
-    const consumed = audience.end(() => this.#make(KeyUp, key, nodes, native), nodes);
+    const consumed = act.end(() => this.#make(KeyUp, key, nodes, native), nodes);
     if (consumed && this.preventDefault) native?.preventDefault();
   }
 
@@ -67,10 +67,8 @@ export class KeySender implements KeyListener {
     nodes: Ancestry,
     native: KeyboardEvent | undefined,
   ): E {
-    // WebKitGTK has no flag for AltGr, but does report its key.
-    const isAltGraph =
-      (native && hasAltGraph(native)) || [...this.#sent.values()].some(({ key }) => key === "AltGraph");
-    const leeway = isAltGraph ? SHIFT_IMPLIED : chooseLeeway(new type(fields), this.channel.outlet, nodes);
+    const leeway =
+      altGraphLeeway(native, [...this.#sent.values()]) ?? chooseLeeway(new type(fields), this.channel.outlet, nodes);
     return new type({ ...fields, leeway });
   }
 }

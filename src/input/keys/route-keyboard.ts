@@ -3,7 +3,7 @@ import type { BusId } from "../../core/keys.js";
 import { DISPOSE, lifetime } from "../../core/lifetime.js";
 import { checkEventTarget, Listeners, windowOf } from "../listeners.js";
 import { type AimedOptions, aimOf, checkInputOptions, outletOf, type Receiver } from "../receiver.js";
-import { Steps } from "../steps.js";
+import { StepRunner } from "../step-runner.js";
 import { HeldKeys } from "./held-keys.js";
 import { KeySender } from "./key-sender.js";
 import { isKey, KEY_ADVICE, keyNamed } from "./names.js";
@@ -25,7 +25,7 @@ export function routeKeyboard<Id extends BusId>(
   const outlet = outletOf(receiver);
   checkEventTarget(source);
   checkInputOptions(options, "routeKeyboard()", "id");
-  const steps = new Steps();
+  const steps = new StepRunner();
   const sender = new KeySender({ outlet, steps }, aimOf(outlet, options.id), options.preventDefault ?? true);
   const listeners = new Listeners();
   const held = new HeldKeys(source, listeners, steps, sender);

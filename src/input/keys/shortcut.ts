@@ -2,7 +2,7 @@ import { checkOptions } from "../../core/warnings.js";
 import { checkMilliseconds } from "../../support/time.js";
 import { KeyInput } from "../events/key.js";
 import { type Chord, chordsOf, isCommand, NO_MATCH, readingOf, refuse } from "./chord.js";
-import { keyFields } from "./fields.js";
+import { keyFields } from "./native-key.js";
 import { awaitNextStep, beginsWith, type Sequence } from "./sequences.js";
 
 export interface ShortcutOptions {

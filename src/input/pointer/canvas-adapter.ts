@@ -5,7 +5,7 @@ import type { Progress } from "../gestures/trackpad-pinch.js";
 import { consumedNatives, Listeners } from "../listeners.js";
 import { PressFocus } from "./focus.js";
 import { stopGhostClick } from "./ghost-click.js";
-import type { Sampler } from "./samples.js";
+import type { Sampler } from "./sampler.js";
 
 /** The CSS pixels of a line, for a wheel that counts in lines. */
 const LINE_HEIGHT = 16;

@@ -4,10 +4,10 @@ import { type BusId, type PublishId, ROOT } from "../../core/keys.js";
 import { lifetime, type Unsubscribe } from "../../core/lifetime.js";
 import { Scene } from "../gestures/scene.js";
 import { checkInputOptions, type InputOptions, isTree, outletOf, type Receiver } from "../receiver.js";
-import { Steps } from "../steps.js";
+import { StepRunner } from "../step-runner.js";
 import { CanvasAdapter } from "./canvas-adapter.js";
 import type { Size } from "./coordinates.js";
-import { Sampler } from "./samples.js";
+import { Sampler } from "./sampler.js";
 
 interface PointerOptions<Id> extends InputOptions {
   /** The node at a place in canvas coordinates, or null or undefined for none. A tree needs it; a bus gets `ROOT`. */
@@ -45,7 +45,7 @@ export function routePointer<Id extends BusId>(
   if (dragThreshold !== undefined && !(typeof dragThreshold === "number" && dragThreshold >= 0))
     mistake("dragThreshold", "a number from 0", dragThreshold);
 
-  const scene = new Scene(outlet, new Steps(), hitTest as Scene["hitTest"], dragThreshold);
+  const scene = new Scene(outlet, new StepRunner(), hitTest as Scene["hitTest"], dragThreshold);
   const adapter = new CanvasAdapter(
     scene,
     new Sampler(canvas, size),

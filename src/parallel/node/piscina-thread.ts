@@ -12,9 +12,9 @@ import type { Piscina } from "piscina";
 import { isError } from "../../catalog/realms.js";
 import { EventfallError } from "../../core/errors.js";
 import { Fifo } from "../../support/fifo.js";
-import type { Thread, ThreadListener } from "../crew.js";
 import { LEDGER_BYTES, Ledger } from "../ledger.js";
 import { type Note, PROGRESS } from "../protocol.js";
+import type { Thread, ThreadListener } from "../threads.js";
 import type { Setup } from "./setup.js";
 import { underTsx } from "./tsx-flags.js";
 

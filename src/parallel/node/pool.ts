@@ -3,7 +3,7 @@ import type { Bus } from "../../core/bus.js";
 import { mistake } from "../../core/errors.js";
 import { checkBus } from "../../core/seam.js";
 import { checkOptions } from "../../core/warnings.js";
-import type { FarAction, FarFunction, UntypedFunction } from "../../support/far-actions.js";
+import type { OffloadedAction, OffloadedFunction, UntypedFunction } from "../../support/offloaded-actions.js";
 import { ACTION, BasePool } from "../base-pool.js";
 import type { PoolActionOptions } from "../options.js";
 import { checkResourceLimits, type PoolOptions, toModuleUrl } from "./options.js";
@@ -30,13 +30,13 @@ export class Pool extends BasePool {
    * An action that calls an export of `module` on a thread, as `(event, ...actionArgs)`, and gives a promise of its
    * result. The same arguments give the same function. To type it, write `pool.action<typeof theExport>(…)`.
    */
-  action<F extends FarFunction = UntypedFunction>(
+  action<F extends OffloadedFunction = UntypedFunction>(
     module: URL | string,
     exportName: string,
     options: PoolActionOptions = {},
-  ): FarAction<F> {
+  ): OffloadedAction<F> {
     const url = toModuleUrl(module, "module");
     if (typeof exportName !== "string") mistake("exportName", "a string", exportName);
-    return this[ACTION](url, exportName, options) as FarAction<F>;
+    return this[ACTION](url, exportName, options) as OffloadedAction<F>;
   }
 }

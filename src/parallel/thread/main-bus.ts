@@ -1,6 +1,6 @@
 import { MistakeError } from "../../core/errors.js";
 import { type BusId, ROOT } from "../../core/keys.js";
-import { taskLinks } from "./current.js";
+import { taskLinks } from "./task-links.js";
 
 interface MainBus {
   /** Publishes a copy of `event` on the main bus when this task succeeds. `id` is `ROOT` when left out. */

@@ -4,7 +4,7 @@ import { checkEvent } from "../../core/checks.js";
 import { EventfallError, MistakeError, mistake } from "../../core/errors.js";
 import { type BusId, ROOT } from "../../core/keys.js";
 import { type Note, type Outcome, OWN_ID, PROGRESS, RETURNED, type SentId, type Target, toMoved } from "../protocol.js";
-import type { TaskLink } from "./current.js";
+import type { TaskLink } from "./task-links.js";
 
 const MAX_EVENTS = 1_000_000;
 

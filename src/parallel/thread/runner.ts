@@ -1,11 +1,11 @@
 import type { Catalog } from "../../catalog/catalog.js";
 import { fromCloned, toCloned } from "../../catalog/cloned.js";
 import { toThrown } from "../../catalog/thrown.js";
-import { CellReader, CellWriter } from "../cells.js";
+import { CellReader, CellWriter } from "../cell-codec.js";
 import { ENDED, type Ledger, LOADING, LOADING_IN_VAIN, RUNNING, SKIPPED, WAITING } from "../ledger.js";
 import { type Outcome, type SentId, type Target, THREW } from "../protocol.js";
-import { setTaskLinks, type TaskLinks } from "./current.js";
 import { Outbox, type Sender } from "./outbox.js";
+import { setTaskLinks, type TaskLinks } from "./task-links.js";
 
 /** What a task needs in order to run, or the `error` that it fails with. */
 export interface Loaded {

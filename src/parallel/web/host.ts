@@ -2,8 +2,8 @@ import type { Catalog } from "../../catalog/catalog.js";
 import { EventfallError } from "../../core/errors.js";
 import { Ledger, UNWATCHED_MILLISECONDS } from "../ledger.js";
 import { type Note, PROGRESS, type Target } from "../protocol.js";
-import type { TaskLink, TaskLinks } from "../thread/current.js";
 import { type Host, type Loaded, Runner } from "../thread/runner.js";
+import type { TaskLink, TaskLinks } from "../thread/task-links.js";
 import { postUpdate, readUpdate, STILL_RUNNING } from "./messages.js";
 
 /** A browser cannot follow a task past an `await`. Tasks run one at a time, so code is taken for the latest one's. */

@@ -3,7 +3,7 @@ import { checkFunction } from "../../core/checks.js";
 import { mistake } from "../../core/errors.js";
 import { checkBus } from "../../core/seam.js";
 import { checkOptions } from "../../core/warnings.js";
-import type { FarAction, FarFunction, UntypedFunction } from "../../support/far-actions.js";
+import type { OffloadedAction, OffloadedFunction, UntypedFunction } from "../../support/offloaded-actions.js";
 import { ACTION, BasePool } from "../base-pool.js";
 import type { BasePoolOptions, PoolActionOptions } from "../options.js";
 import { WorkerThread } from "./worker-thread.js";
@@ -33,8 +33,11 @@ export class WebPool extends BasePool {
    * An action that calls the function that a worker serves as `name`, with `(event, ...actionArgs)`, and gives a
    * promise of its result. The same arguments give the same function. To type it, write `pool.action<typeof f>(…)`.
    */
-  action<F extends FarFunction = UntypedFunction>(name: string, options: PoolActionOptions = {}): FarAction<F> {
+  action<F extends OffloadedFunction = UntypedFunction>(
+    name: string,
+    options: PoolActionOptions = {},
+  ): OffloadedAction<F> {
     if (typeof name !== "string") mistake("name", "a string", name);
-    return this[ACTION]("", name, options) as FarAction<F>;
+    return this[ACTION]("", name, options) as OffloadedAction<F>;
   }
 }

@@ -2,9 +2,9 @@ import { Catalog, type Events } from "../../catalog/catalog.js";
 import { checkFunction, checkObject } from "../../core/checks.js";
 import { MistakeError } from "../../core/errors.js";
 import { checkOptions } from "../../core/warnings.js";
-import type { FarFunction } from "../../support/far-actions.js";
-import { taskLinks } from "../thread/current.js";
+import type { OffloadedFunction } from "../../support/offloaded-actions.js";
 import type { Loaded } from "../thread/runner.js";
+import { taskLinks } from "../thread/task-links.js";
 import { LatestLink, WorkerHost } from "./host.js";
 import { readyMessage } from "./messages.js";
 
@@ -12,7 +12,7 @@ import { readyMessage } from "./messages.js";
  * Offers `functions` to the `WebPool` that started this worker, each under its key. `events` is the pool's catalog.
  * On a thread of a `Pool`, which imports what it runs, this does nothing, so one module can serve both.
  */
-export function serve(functions: Readonly<Record<string, FarFunction>>, options: { events: Events }): void {
+export function serve(functions: Readonly<Record<string, OffloadedFunction>>, options: { events: Events }): void {
   checkObject(functions, "functions");
   checkOptions(options, "serve()", ["events"]);
   const catalog = new Catalog(options.events, "Add it to the events of serve()");

@@ -2,9 +2,9 @@ import { describe } from "../../core/describe.js";
 import { EventfallError, MistakeError, mistake } from "../../core/errors.js";
 import { Fifo } from "../../support/fifo.js";
 import { startTimer } from "../../support/time.js";
-import type { Thread, ThreadListener } from "../crew.js";
 import { ENDED, Ledger, RUNNING, WAITING } from "../ledger.js";
 import type { Note } from "../protocol.js";
+import type { Thread, ThreadListener } from "../threads.js";
 import { isReady, postUpdate, readUpdate, STILL_RUNNING, type Update } from "./messages.js";
 
 /** How long a worker's script has to call `serve`. */

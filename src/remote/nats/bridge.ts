@@ -12,7 +12,7 @@ import { checkEventCount, checkVia } from "../wire.js";
 import { ConnectionWatch, checkConnection, disconnected, type NatsStatus } from "./connection.js";
 import { EventBatch } from "./event-batch.js";
 import { EventFormat } from "./event-format.js";
-import { checkHead, readBody, readHead } from "./lines.js";
+import { checkHead, readBody, readHead } from "./message-format.js";
 import { denied } from "./refusals.js";
 
 export interface NatsBridgeOptions<Id extends BusId = BusId> extends LinkOptions<Id> {

@@ -2,7 +2,7 @@ import { type Status as Change, createInbox, type NatsConnection } from "@nats-i
 import { EventfallError, mistake } from "../../core/errors.js";
 import type { Status } from "../../support/reporter.js";
 import { startTimer } from "../../support/time.js";
-import { MAX_BYTES } from "./lines.js";
+import { MAX_BYTES } from "./message-format.js";
 
 /** What the `status` of a link or a queue on NATS emits. */
 export interface NatsStatus extends Status {

@@ -3,7 +3,7 @@ import { EventfallError } from "../../core/errors.js";
 import type { BusId } from "../../core/keys.js";
 import { MAX_EVENTS, VERSION, type Via } from "../wire.js";
 import type { ConnectionWatch } from "./connection.js";
-import { tooManyBytes } from "./lines.js";
+import { tooManyBytes } from "./message-format.js";
 
 /** A message is sent at once when it has this many bytes. */
 const BATCH_BYTES = 32 * 1024;

@@ -4,7 +4,7 @@ import type { Catalog } from "../../catalog/catalog.js";
 import { TextCodec } from "../../catalog/text.js";
 import { idFromJson, idToJson, type RemoteId } from "../ids.js";
 import { badMessage } from "../wire.js";
-import { MAX_BYTES } from "./lines.js";
+import { MAX_BYTES } from "./message-format.js";
 
 export class EventFormat {
   readonly #codec: TextCodec;

@@ -18,7 +18,7 @@ import type { BusId } from "../../core/keys.js";
 import { fromWireId, toWireId } from "../ids.js";
 import { checkArrived } from "../link.js";
 import { badMessage, VERSION } from "../wire.js";
-import { checkHead, MAX_BYTES, readBody, readHead, tooManyBytes } from "./lines.js";
+import { checkHead, MAX_BYTES, readBody, readHead, tooManyBytes } from "./message-format.js";
 import { isName } from "./names.js";
 
 /** Who waits for a job's result, and the job's number there. */

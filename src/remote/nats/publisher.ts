@@ -4,8 +4,8 @@ import { Backlog } from "../../support/backlog.js";
 import { Fifo } from "../../support/fifo.js";
 import { startTimer } from "../../support/time.js";
 import { randomName } from "../wire.js";
-import { Audit, type Audited } from "./audit.js";
 import type { Call, JobFormat, Outcome } from "./job-format.js";
+import { LostJobFinder, type Watched } from "./lost-jobs.js";
 import { Puller } from "./puller.js";
 import { verdictOf } from "./refusals.js";
 import type { Source, Store } from "./store.js";
@@ -21,7 +21,7 @@ const MAX_PENDING_BYTES = 1024 * 1024 * 1024;
 /** For this many milliseconds after a full store has refused a job, the room that comes free is left to results. */
 const FULL_PAUSE = 250;
 
-interface Pending extends Audited {
+interface Pending extends Watched {
   readonly job: number;
   readonly data: Uint8Array;
   readonly resolve: (value: unknown) => void;
@@ -42,7 +42,7 @@ export class Publisher {
   readonly #withdrawals = new Set<Promise<void>>();
   readonly #unacknowledged: string[] = [];
   #puller: Puller | undefined;
-  #audit: Audit<Pending> | undefined;
+  #lostJobs: LostJobFinder<Pending> | undefined;
   #fullStore: { error: unknown; until: number } | undefined;
   #lastJob = 0;
   #bytes = 0;
@@ -131,7 +131,7 @@ export class Publisher {
   async stop(): Promise<void> {
     await Promise.all(this.#withdrawals);
     if (!this.#puller) return;
-    this.#audit?.stop();
+    this.#lostJobs?.stop();
     await this.#puller.stop();
     this.#acknowledge();
     await this.store.removeSource(this.#source);
@@ -148,7 +148,7 @@ export class Publisher {
         for (const pending of this.#pending.values()) this.#giveUp(pending, value);
       },
     });
-    this.#audit = new Audit(this.store, this.#source, this.#pending, (pending) => this.#lose(pending));
+    this.#lostJobs = new LostJobFinder(this.store, this.#source, this.#pending, (pending) => this.#lose(pending));
     void this.#puller.mend();
   }
 

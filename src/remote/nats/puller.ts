@@ -1,8 +1,8 @@
 import { type Msg, nanos, type Subscription } from "@nats-io/transport-node";
 import { streamName } from "./names.js";
 import { denied, judgeStatus, type Refusal, RefusedError, verdictOf } from "./refusals.js";
-import { orInfinity } from "./sizes.js";
 import type { Source, Store } from "./store.js";
+import { orInfinity } from "./stream-sizes.js";
 
 /** How long a round lasts, in milliseconds, unless the consumer allows no request to wait that long. */
 const ROUND = 2000;

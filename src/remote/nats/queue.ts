@@ -13,7 +13,7 @@ import { checkBus } from "../../core/seam.js";
 import type { Handler } from "../../core/types.js";
 import { checkOptions } from "../../core/warnings.js";
 import { type BacklogStatus, DEFAULT_MAX_QUEUE, type RoomOptions } from "../../support/backlog.js";
-import type { FarAction, FarFunction, UntypedFunction } from "../../support/far-actions.js";
+import type { OffloadedAction, OffloadedFunction, UntypedFunction } from "../../support/offloaded-actions.js";
 import { Reporter } from "../../support/reporter.js";
 import { checkMilliseconds, startTimer } from "../../support/time.js";
 import { type Choice, Choices, readChoices } from "../choices.js";
@@ -65,11 +65,14 @@ export interface NatsQueue<Id extends BusId = BusId> extends AsyncDisposable {
    * An action that has a worker call its function `name`, as `(event, ...actionArgs)`, and gives a promise of the
    * result. The same arguments give the same function. To type it, write `queue.action<typeof theFunction>(…)`.
    */
-  action<F extends FarFunction = UntypedFunction>(name: string, options?: { timeout?: number }): FarAction<F>;
+  action<F extends OffloadedFunction = UntypedFunction>(
+    name: string,
+    options?: { timeout?: number },
+  ): OffloadedAction<F>;
   /** Resolves when the queue has room for `count` more jobs from here, 1 by default. Publish straight after it. */
   room(options?: RoomOptions): Promise<void>;
   /** Runs the jobs for these functions, by their keys, until the queue is closed. */
-  serve(functions: Readonly<Record<string, FarFunction>>, options?: ServeOptions<Id>): Promise<void>;
+  serve(functions: Readonly<Record<string, OffloadedFunction>>, options?: ServeOptions<Id>): Promise<void>;
   /**
    * Takes no more jobs, and waits for the results of those that it published and for those that it is running. With
    * `force` it waits for neither: their promises reject, and other workers run them. The connection stays open.
@@ -150,7 +153,7 @@ class Queue implements NatsQueue {
   readonly #reporter: Reporter<QueueStatus>;
   readonly #publisher: Publisher;
   readonly #workers = new Set<Worker>();
-  readonly #actions = new Map<string, FarAction<UntypedFunction>>();
+  readonly #actions = new Map<string, OffloadedAction<UntypedFunction>>();
   readonly #leaveSignal: (() => void) | undefined;
   #closing: Promise<void> | undefined;
 
@@ -181,7 +184,10 @@ class Queue implements NatsQueue {
     return { queued, done, failed };
   }
 
-  action<F extends FarFunction = UntypedFunction>(name: string, options: { timeout?: number } = {}): FarAction<F> {
+  action<F extends OffloadedFunction = UntypedFunction>(
+    name: string,
+    options: { timeout?: number } = {},
+  ): OffloadedAction<F> {
     checkName(name, "name");
     checkOptions(options, "queue.action()", ["timeout"]);
     const { timeout = Infinity } = options;
@@ -192,14 +198,14 @@ class Queue implements NatsQueue {
       action = (event, ...args) => this.#call(name, event, args, timeout);
       this.#actions.set(key, Object.defineProperty(action, "name", { value: name }));
     }
-    return action as FarAction<F>;
+    return action as OffloadedAction<F>;
   }
 
   room(options?: RoomOptions): Promise<void> {
     return this.#publisher.backlog.room(options);
   }
 
-  async serve(functions: Readonly<Record<string, FarFunction>>, options: ServeOptions = {}): Promise<void> {
+  async serve(functions: Readonly<Record<string, OffloadedFunction>>, options: ServeOptions = {}): Promise<void> {
     const served = toServed(functions);
     checkOptions(options, "queue.serve()", ["concurrency", "accept", "lease", "tries"]);
     const { concurrency = availableParallelism(), accept, lease = 10_000, tries = 3 } = options;

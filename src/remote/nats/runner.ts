@@ -1,17 +1,17 @@
 import { EventfallError } from "../../core/errors.js";
 import { type AnyBus, withCurrentId } from "../../core/seam.js";
 import type { Handler } from "../../core/types.js";
-import { thrownBy } from "../../support/far-actions.js";
+import { thrownBy } from "../../support/offloaded-actions.js";
 import type { Choices } from "../choices.js";
+import { type End, EndWriter } from "./end-writer.js";
 import { type Call, type JobFormat, type Outcome, type Ticket, ticketOf } from "./job-format.js";
-import { readHead } from "./lines.js";
+import { readHead } from "./message-format.js";
 import { streamName } from "./names.js";
-import { type End, Overflow } from "./overflow.js";
 import type { Store } from "./store.js";
 
 /** Takes a job that a worker holds to its end: a stored result, or a place among the failed jobs. */
 export class Runner {
-  readonly overflow: Overflow;
+  readonly ends: EndWriter;
 
   constructor(
     readonly bus: AnyBus,
@@ -20,7 +20,7 @@ export class Runner {
     readonly functions: ReadonlyMap<string, Handler>,
     readonly accept: Choices | undefined,
   ) {
-    this.overflow = new Overflow(store);
+    this.ends = new EndWriter(store);
   }
 
   /**
@@ -85,7 +85,7 @@ export class Runner {
   #setAside(action: string, data: Uint8Array, error: unknown): Promise<boolean> {
     const code = error instanceof EventfallError ? error.code : "ERR_BAD_DATA";
     this.store.onError(error);
-    return this.overflow.put({ part: "failed", rest: `${action}.${code}`, data });
+    return this.ends.put({ part: "failed", rest: `${action}.${code}`, data });
   }
 
   /** If the server will not take the outcome, its refusal becomes the outcome. Throws if it takes neither. */
@@ -98,9 +98,9 @@ export class Runner {
     });
     const inItsPlace = (value: unknown): End => toEnd({ ok: false, value });
     try {
-      return await this.overflow.put({ ...toEnd(outcome), inItsPlace });
+      return await this.ends.put({ ...toEnd(outcome), inItsPlace });
     } catch (refusal) {
-      return this.overflow.put(inItsPlace(refusal));
+      return this.ends.put(inItsPlace(refusal));
     }
   }
 }

@@ -4,7 +4,7 @@ import { nanos } from "@nats-io/transport-node";
 import type { ConnectionWatch } from "./connection.js";
 import { type Part, streamName, subjectOf } from "./names.js";
 import { KEY_HEADER, type Request, Requests } from "./requests.js";
-import type { Sizing } from "./sizes.js";
+import type { Sizing } from "./stream-sizes.js";
 import { Streams } from "./streams.js";
 
 /** How long a clearing-up is tried, in milliseconds. What it leaves expires, or does no harm. */

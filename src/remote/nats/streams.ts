@@ -4,7 +4,7 @@ import { EventfallError } from "../../core/errors.js";
 import { type Part, streamName, subjectOf } from "./names.js";
 import { verdictOf } from "./refusals.js";
 import type { Requests } from "./requests.js";
-import { orInfinity, type Sizing, sizesFor } from "./sizes.js";
+import { orInfinity, type Sizing, sizesFor } from "./stream-sizes.js";
 
 const DAY = 24 * 60 * 60 * 1000;
 /** What the server counts for a message beside its data: the subject, headers and its own notes. */

@@ -89,7 +89,7 @@ export class Worker {
     this.#advance();
     await Promise.all(this.#pullers.map((puller) => puller.stop()));
     await this.#until(() => this.#held.size === 0);
-    await this.runner.overflow.emptied();
+    await this.runner.ends.emptied();
     // A job whose acknowledgement does not get through in time runs again, which is better than never closing.
     const stopTimer = startTimer(CLOSE_WAIT, () => this.abandon());
     await this.#until(() => this.#ended.size === 0);

@@ -1,3 +1,3 @@
+export { connectStream, type StreamLink } from "./connect-stream.js";
 export { fromSignals, ProcessSignal } from "./signals.js";
-export { connectStream, type StreamLink } from "./stream.js";
 export { StreamData, StreamEnd, StreamError, StreamLine } from "./stream-events.js";

@@ -7,7 +7,7 @@ import { stripVTControlCharacters } from "node:util";
 import { Bus } from "eventfall";
 import { serveConsole } from "eventfall/node";
 import { expect, onTestFinished, vi } from "vitest";
-import { dispatcherOf } from "../../../dist/core/inside.js";
+import { dispatcherOf } from "../../../dist/core/dispatcher-key.js";
 
 export class Click {
   constructor(public y: any = 0) {}

@@ -1,18 +1,7 @@
 import type { BusId } from "../core/keys.js";
 import { Walk } from "../core/seam.js";
-import type { Ancestry, Outlet } from "../routing/inside.js";
-import type { Steps } from "./steps.js";
-
-/** Where a router's events go. */
-export interface Channel {
-  readonly outlet: Outlet;
-  readonly steps: Steps;
-}
-
-/** Sends an event that is part of nothing longer. Returns whether it was consumed, as all that send do. */
-export function send({ outlet, steps }: Channel, event: object, nodes: Ancestry, bubbles = true): boolean {
-  return nodes.length > 0 && steps.attempt(() => outlet.deliver(event, nodes, bubbles)) === true;
-}
+import type { Ancestry } from "../routing/outlet.js";
+import { type Channel, send } from "./channel.js";
 
 /**
  * Sends the events of one act that has a beginning and an end: a hover, a press, a drag, a pinch, a key or a control.
@@ -22,7 +11,7 @@ export function send({ outlet, steps }: Channel, event: object, nodes: Ancestry,
  * - A layer that was kept from the beginning sees nothing of the act.
  * - A layer that is pushed meanwhile sees the rest, so that a press can push the layer that waits for its release.
  */
-export class Audience {
+export class Act {
   /** The layers that saw the beginning, from the top down. */
   #witnesses: readonly BusId[] = [];
   readonly #keptOut = new Set<BusId>();
@@ -30,7 +19,7 @@ export class Audience {
   /** `whole` is the act that this one is a part of, as a drag is of a press. A layer that is out of that is out of this. */
   constructor(
     readonly channel: Channel,
-    readonly whole?: Audience,
+    readonly whole?: Act,
   ) {}
 
   get witnesses(): readonly BusId[] {

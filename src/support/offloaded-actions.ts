@@ -1,13 +1,13 @@
 import { EventfallError } from "../core/errors.js";
 
 /** A function that runs on another thread or machine. */
-export type FarFunction = (event: never, ...args: never[]) => unknown;
+export type OffloadedFunction = (event: never, ...args: never[]) => unknown;
 
 /** Such a function, when the caller gives no type for it. */
 export type UntypedFunction = (event: object, ...args: unknown[]) => unknown;
 
 /** The action that calls `F`. */
-export type FarAction<F extends FarFunction> = (...args: Parameters<F>) => Promise<Awaited<ReturnType<F>>>;
+export type OffloadedAction<F extends OffloadedFunction> = (...args: Parameters<F>) => Promise<Awaited<ReturnType<F>>>;
 
 /** What the function `name` threw, or an error in place of `null` and `undefined`. */
 export const thrownBy = (name: string, thrown: unknown): unknown =>

@@ -4,7 +4,16 @@ import { isComposing, notTyping } from "./typing.js";
 
 const isApple = (): boolean => /^(Mac|iP)/.test(globalThis.navigator?.platform ?? "");
 
-export const hasAltGraph = (event: KeyboardEvent): boolean => !isApple() && !!event.getModifierState?.("AltGraph");
+const hasAltGraph = (event: KeyboardEvent): boolean => !isApple() && !!event.getModifierState?.("AltGraph");
+
+/**
+ * The leeway of a key while AltGr is down, and otherwise undefined: what AltGr types is never read by the key's place.
+ * WebKitGTK has no flag for AltGr, but does report its key, so a caller that knows the `held` keys gives them.
+ */
+export function altGraphLeeway(event: KeyboardEvent | undefined, held: { key: string }[] = []): number | undefined {
+  const isDown = (event && hasAltGraph(event)) || held.some(({ key }) => key === "AltGraph");
+  return isDown ? SHIFT_IMPLIED : undefined;
+}
 
 /** What a plain key event keeps of a native one, whether that went down or up. */
 export function keyFields(event: KeyboardEvent): KeyDown {
@@ -22,7 +31,6 @@ export function keyFields(event: KeyboardEvent): KeyDown {
     typing: !notTyping(event),
     isComposing: isComposing(event),
     apple: isApple(),
-    // What AltGr types is never the key's place.
-    leeway: altGraph ? SHIFT_IMPLIED : undefined,
+    leeway: altGraphLeeway(event),
   });
 }

@@ -1,6 +1,6 @@
 import { ANY, type BusId, type EventClass } from "../../core/keys.js";
 import { registeredOn, routeKind, targetOf } from "../../core/seam.js";
-import type { Ancestry, Outlet } from "../../routing/inside.js";
+import type { Ancestry, Outlet } from "../../routing/outlet.js";
 import { KeyInput } from "../events/key.js";
 import { NO_MATCH } from "./chord.js";
 import { leewayNeeded, type ShortcutOptions, shortcut } from "./shortcut.js";

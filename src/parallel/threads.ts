@@ -33,7 +33,7 @@ export interface ThreadListener {
 export type StartThread = (listener: ThreadListener) => Thread;
 
 /** A pool's threads: how many there are, and when one that has gone is replaced. */
-export class Crew {
+export class ThreadSet {
   /** The ready threads that have no batch. The last has worked most recently, and is taken first. */
   readonly free: Thread[] = [];
   readonly #members = new Set<Thread>();

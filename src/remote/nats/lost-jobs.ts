@@ -6,7 +6,7 @@ const EVERY = 5000;
 /** How long a result may take after its job has left the stream. A worker holds one back while the store is full. */
 const GRACE = 25_000;
 
-export interface Audited {
+export interface Watched {
   readonly action: string;
   /** Its number in the stream, once it is stored. */
   readonly sequence: number | undefined;
@@ -18,7 +18,7 @@ export interface Audited {
  * Finds the jobs whose promises nothing else would settle: they have left their stream, and no result is on its way.
  * An operator may have purged the job, or its result may have expired or died with a worker.
  */
-export class Audit<Job extends Audited> {
+export class LostJobFinder<Job extends Watched> {
   readonly #timer: NodeJS.Timeout;
   #isLooking = false;
   /** Those that were overdue at the last look, when all results had been sent. One lost on the way has come again since. */

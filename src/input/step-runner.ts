@@ -5,7 +5,7 @@ import { startTimer } from "../support/time.js";
  * Runs the work of one router. A step, such as a native event, can lead to several deliveries, and is finished whatever
  * their actions throw or ask for. Errors are thrown when the outermost step is over.
  */
-export class Steps {
+export class StepRunner {
   readonly #errors: unknown[] = [];
   readonly #waiting: (() => void)[] = [];
   #isRunning = false;

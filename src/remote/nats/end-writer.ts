@@ -26,7 +26,7 @@ export interface End {
  * Stores the ends of jobs. When the server's store is full, only a job's leaving makes room for its result. So the
  * result then waits here, in memory, and the job is let go first.
  */
-export class Overflow {
+export class EndWriter {
   readonly #waiting = new Fifo<{ end: End; deadline: number }>();
   #bytes = 0;
   #hopefulUntil = 0;
