@@ -3,7 +3,7 @@ import { STRIDE } from "./paths.js";
 import { type Circle, CORE, distance, type Point, SIZE } from "./terrain.js";
 
 export const SQUADS = 20;
-export const SQUAD_SIZE = 100;
+const SQUAD_SIZE = 100;
 export const MAX_CHARGES = 3;
 export const CORE_HEALTH = 300;
 const CHARGES_A_SECOND = 1.6;

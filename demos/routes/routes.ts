@@ -7,7 +7,7 @@
 //   └─────────┴───────────────────┘
 import { ANY, type Bus, type EventClass } from "eventfall";
 
-export type Widget = "save" | "search" | "canvas";
+type Widget = "save" | "search" | "canvas";
 export type Place = "window" | "toolbar" | "sidebar" | Widget;
 
 /** What the routes read of the browser's PointerEvent and KeyboardEvent. */
@@ -20,7 +20,7 @@ export interface Key {
   readonly ctrlKey: boolean;
 }
 
-export type Box = readonly [x: number, y: number, width: number, height: number];
+type Box = readonly [x: number, y: number, width: number, height: number];
 
 export const boxes = {
   toolbar: [0, 0, 640, 56],
@@ -30,7 +30,7 @@ export const boxes = {
   canvas: [140, 56, 500, 244],
 } as const satisfies Partial<Record<Place, Box>>;
 
-export interface App {
+interface App {
   focus: Widget;
   query: string;
   saves: number;

@@ -1,6 +1,6 @@
 // The errors that cloned data and text have in common.
 
-import { EventfallError } from "../core/errors.js";
+import { EventfallError, withCause } from "../core/errors.js";
 
 /** A text from outside, fit for a message. */
 export const quote = (text: string): string => JSON.stringify(text.length > 80 ? `${text.slice(0, 80)}…` : text);
@@ -29,8 +29,4 @@ export const tooDeep = (where: string, limit: number): EventfallError =>
   new EventfallError("ERR_TOO_DEEP", `In ${where}, objects are nested more than ${limit} deep. Make it flatter.`);
 
 export const badData = (place: string, why: string, cause?: unknown): EventfallError =>
-  new EventfallError(
-    "ERR_BAD_DATA",
-    `Cannot read ${place}: ${why}. Give it as eventfall wrote it.`,
-    cause === undefined ? undefined : { cause },
-  );
+  new EventfallError("ERR_BAD_DATA", `Cannot read ${place}: ${why}. Give it as eventfall wrote it.`, withCause(cause));

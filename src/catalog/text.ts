@@ -14,7 +14,7 @@ export interface Encoded {
   meta?: { values: unknown; v: 1 };
 }
 
-export interface TextOptions {
+interface TextOptions {
   /** The most characters that a text may have. The default is `MAX_LENGTH`. */
   maxLength?: number;
   /** Whether an Error keeps its `stack`. The default is true. */

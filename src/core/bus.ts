@@ -13,6 +13,7 @@ import { checkOptions } from "./warnings.js";
 /** The type of `compile`, from `eventfall/compile`. What it takes and gives is internal. */
 export type Compile = (bus: never) => object;
 
+/** The options of `new Bus`. */
 export interface BusOptions<Id extends BusId = BusId> {
   /** Takes each error of a condition or an action. Without it, `publish` throws them when the delivery is over. */
   onError?: ErrorHandler<Id>;

@@ -13,6 +13,9 @@ export class EventfallError extends Error {
   }
 }
 
+/** The options of an error whose cause may be unknown. It then has no `cause` field at all. */
+export const withCause = (cause: unknown): ErrorOptions | undefined => (cause === undefined ? undefined : { cause });
+
 /** A wrong use of the API. It is thrown at the call, with nothing changed. */
 export class MistakeError extends TypeError {
   readonly code = "ERR_MISTAKE";

@@ -55,10 +55,13 @@ export interface StoredAction<Id extends BusId = BusId> {
   readonly capture: boolean;
 }
 
-/** Where an error came from. */
+/** Where an error came from: the second argument of `onError`. */
 export interface ErrorContext<Id extends BusId = BusId> {
+  /** The event that was being delivered. */
   event: object;
+  /** The ID that was being visited. */
   id: Id | typeof ROOT;
+  /** The EventAction whose condition or action failed. */
   eventAction: StoredAction<Id>;
 }
 

@@ -1,6 +1,6 @@
 // The errors that both pools raise on the main thread.
 
-import { CancelledError, EventfallError, TimeoutError } from "../core/errors.js";
+import { CancelledError, EventfallError, TimeoutError, withCause } from "../core/errors.js";
 import type { Job } from "./task.js";
 
 export const queueFull = (maxQueue: number): Error =>
@@ -16,7 +16,7 @@ export const cutShort = (begun: boolean, cause: unknown): Error =>
   new EventfallError(
     "ERR_CLOSED",
     `The pool was closed by force ${begun ? "after" : "before"} this task began. To let it finish, use a plain close().`,
-    cause === undefined ? undefined : { cause },
+    withCause(cause),
   );
 
 export const timedOut = ({ name, timeout }: Job): Error =>
@@ -53,9 +53,6 @@ export const cannotStart = ({ module, name }: Job, tries: number, cause: Error):
 
 /** `how` ends the sentence "The task was cancelled …". */
 export const cancelled = (how: string, cause?: unknown): Error =>
-  new CancelledError(
-    `The task was cancelled ${how}. Where you await it, catch the AbortError.`,
-    cause === undefined ? undefined : { cause },
-  );
+  new CancelledError(`The task was cancelled ${how}. Where you await it, catch the AbortError.`, withCause(cause));
 
 export const cancelledBySignal = (reason: unknown): Error => cancelled("by its action's signal", reason);

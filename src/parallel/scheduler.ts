@@ -1,6 +1,7 @@
 import type { Catalog } from "../catalog/catalog.js";
 import type { Bus } from "../core/bus.js";
 import type { BusId } from "../core/keys.js";
+import { oncePerMicrotask } from "../support/microtask.js";
 import { Batch, limitOf } from "./batch.js";
 import { cancelled, cancelledBySignal, cannotStart, cutShort, outcomeUnknown, transferLost } from "./errors.js";
 import { isLoading, RUNNING } from "./ledger.js";
@@ -26,9 +27,6 @@ const pauseFor = ({ cost, timeout }: Job): number =>
     ? CHECK_MILLISECONDS
     : Math.min(Math.max(2 * cost, CHECK_MILLISECONDS), SLOW_MILLISECONDS / 2);
 
-/** Its `then` is a cheaper way to a microtask than `queueMicrotask`. */
-const SETTLED: Promise<void> = Promise.resolve();
-
 /** Hands the queue's tasks to threads, a batch to each, and sees to it that every task is settled once. */
 export class Scheduler implements ThreadListener {
   readonly settler: Settler;
@@ -40,7 +38,8 @@ export class Scheduler implements ThreadListener {
     () => this.#unsettled(),
     (tasks, reason) => this.#cancel(tasks, cancelledBySignal(reason)),
   );
-  #awake = false;
+  /** Sending waits for a microtask, so that a burst of publishes becomes a few batches. */
+  readonly #wake = oncePerMicrotask(() => this.#distribute());
 
   constructor(
     bus: Bus,
@@ -132,15 +131,7 @@ export class Scheduler implements ThreadListener {
 
   // Sending
 
-  /** Sending waits for a microtask, so that a burst of publishes becomes a few batches. */
-  #wake(): void {
-    if (this.#awake) return;
-    this.#awake = true;
-    SETTLED.then(this.#distribute);
-  }
-
-  readonly #distribute = (): void => {
-    this.#awake = false;
+  #distribute(): void {
     const { free } = this.threads;
     if (this.#queue.ready > free.length) this.#replaceThreads();
     while (free.length > 0 && this.#queue.ready > 0) this.#send();
@@ -148,7 +139,7 @@ export class Scheduler implements ThreadListener {
     else this.#makeWay();
     if (this.pending === 0) this.threads.tryAgain();
     this.onChange();
-  };
+  }
 
   #send(): void {
     const start = performance.now();

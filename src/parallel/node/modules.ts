@@ -1,5 +1,6 @@
 import { existsSync } from "node:fs";
 import { Catalog } from "../../catalog/catalog.js";
+import { reasonOf } from "../../catalog/codec.js";
 import { describe } from "../../core/describe.js";
 import { EventfallError } from "../../core/errors.js";
 import type { Target } from "../protocol.js";
@@ -59,11 +60,12 @@ export class Modules {
       // Node cannot always tell the names that a CommonJS module exports, and then has them under `default` alone.
       return typeof exports.default === "object" ? { ...exports.default, ...exports } : exports;
     } catch (cause) {
-      const reason = cause instanceof Error ? cause.message : describe(cause);
       let cure = "See cause";
       if (isMissing(url)) cure = BUNDLING_CURE;
       else if (isTypeScript(url) && !hasLoader) cure = "Install tsx, which threads load TypeScript with";
-      throw new EventfallError("ERR_NO_MODULE", `${role} ${url} failed to load (${reason}). ${cure}.`, { cause });
+      throw new EventfallError("ERR_NO_MODULE", `${role} ${url} failed to load (${reasonOf(cause)}). ${cure}.`, {
+        cause,
+      });
     }
   }
 }

@@ -10,7 +10,7 @@ import {
 } from "node:worker_threads";
 import type { Piscina } from "piscina";
 import { isError } from "../../catalog/realms.js";
-import { EventfallError } from "../../core/errors.js";
+import { EventfallError, withCause } from "../../core/errors.js";
 import { Fifo } from "../../support/fifo.js";
 import { LEDGER_BYTES, Ledger } from "../ledger.js";
 import { type Note, PROGRESS } from "../protocol.js";
@@ -46,7 +46,7 @@ const crashed = (exitCode: number, cause: unknown): Error =>
     "ERR_THREAD_CRASHED",
     `A thread of the pool exited with code ${exitCode}, and is being replaced. ` +
       (cause === undefined ? "Look for a call of process.exit in the action modules." : "See cause for the reason."),
-    cause === undefined ? undefined : { cause },
+    withCause(cause),
   );
 
 /**

@@ -16,7 +16,7 @@ export interface TaskLinks {
   getStore(): TaskLink | undefined;
 }
 
-// The links are kept where every copy finds them.
+// The links are kept where every copy of eventfall finds them.
 const shared = globalThis as { [key: symbol]: TaskLinks | undefined };
 const KEY = Symbol.for("eventfall.taskLinks");
 

@@ -1,5 +1,5 @@
-import { describe } from "../../core/describe.js";
-import { EventfallError, MistakeError, mistake } from "../../core/errors.js";
+import { reasonOf } from "../../catalog/codec.js";
+import { EventfallError, MistakeError, mistake, withCause } from "../../core/errors.js";
 import { Fifo } from "../../support/fifo.js";
 import { startTimer } from "../../support/time.js";
 import { ENDED, Ledger, RUNNING, WAITING } from "../ledger.js";
@@ -14,7 +14,7 @@ const LOAD_MILLISECONDS = 30_000;
 const taken = new WeakSet<Worker>();
 
 const notLoaded = (why: string, cause?: unknown): Error =>
-  new EventfallError("ERR_NO_MODULE", `A worker of the pool ${why}.`, cause === undefined ? undefined : { cause });
+  new EventfallError("ERR_NO_MODULE", `A worker of the pool ${why}.`, withCause(cause));
 
 const crashed = (why: string, cause: Error): Error =>
   new EventfallError("ERR_THREAD_CRASHED", `A worker of the pool ${why}. See cause for the reason.`, { cause });
@@ -27,8 +27,7 @@ function newWorker(make: () => Worker): Worker {
   try {
     worker = make();
   } catch (cause) {
-    const reason = cause instanceof Error ? cause.message : describe(cause);
-    throw notLoaded(`could not be made (${reason}). Check the option worker`, cause);
+    throw notLoaded(`could not be made (${reasonOf(cause)}). Check the option worker`, cause);
   }
   if (typeof worker?.terminate !== "function" || typeof worker.addEventListener !== "function")
     mistake("What worker returns", "a Web Worker", worker);

@@ -15,6 +15,7 @@ import { EventFormat } from "./event-format.js";
 import { checkHead, readBody, readHead } from "./message-format.js";
 import { denied } from "./refusals.js";
 
+/** The options of `natsBridge`. */
 export interface NatsBridgeOptions<Id extends BusId = BusId> extends LinkOptions<Id> {
   /** The subject that all the joined buses share, such as "game.events". */
   subject: string;

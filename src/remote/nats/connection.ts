@@ -12,7 +12,7 @@ export interface NatsStatus extends Status {
   reconnect: [];
 }
 
-export interface ConnectionHandlers {
+interface ConnectionHandlers {
   changed(change: "disconnect" | "reconnect"): void;
   /** The connection has ended for good. */
   closed(): void;

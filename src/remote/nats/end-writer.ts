@@ -1,7 +1,7 @@
 import { setTimeout } from "node:timers/promises";
 import { Fifo } from "../../support/fifo.js";
 import type { Part } from "./names.js";
-import { verdictOf } from "./refusals.js";
+import { isStoreFull } from "./refusals.js";
 import type { Store } from "./store.js";
 
 /** The most bytes that wait here. Past that, a worker keeps its jobs, and so takes no more. */
@@ -39,7 +39,7 @@ export class EndWriter {
     try {
       return (await this.store.put(end.part, end.rest, end.data)) !== undefined;
     } catch (error) {
-      if (verdictOf(error) !== "store full") throw error;
+      if (!isStoreFull(error)) throw error;
     }
     while (this.#bytes > MAX_BYTES) await this.#emptying;
     this.#add(end, performance.now() + LONGEST_WAIT);
@@ -65,7 +65,7 @@ export class EndWriter {
       try {
         await this.store.put(end.part, end.rest, end.data);
       } catch (error) {
-        if (verdictOf(error) === "store full" && performance.now() < Math.min(deadline, this.#hopefulUntil)) {
+        if (isStoreFull(error) && performance.now() < Math.min(deadline, this.#hopefulUntil)) {
           this.#add(end, deadline);
           await setTimeout(RETRY_PAUSE);
         } else {

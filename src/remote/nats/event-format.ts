@@ -4,7 +4,7 @@ import type { Catalog } from "../../catalog/catalog.js";
 import { TextCodec } from "../../catalog/text.js";
 import { idFromJson, idToJson, type RemoteId } from "../ids.js";
 import { badMessage } from "../wire.js";
-import { MAX_BYTES } from "./message-format.js";
+import { MAX_BYTES, parseLine } from "./message-format.js";
 
 export class EventFormat {
   readonly #codec: TextCodec;
@@ -19,12 +19,7 @@ export class EventFormat {
 
   /** Decoded, but not yet known to be an ID and an event. */
   read(line: string): { id: unknown; event: unknown } {
-    let pair: unknown;
-    try {
-      pair = JSON.parse(line);
-    } catch {
-      throw badMessage("a line is not JSON");
-    }
+    const pair = parseLine(line, "a line");
     if (!Array.isArray(pair) || pair.length !== 2) throw badMessage("a line is not [id, event]");
     return { id: idFromJson(pair[0], this.#codec), event: this.#codec.decode(pair[1], "event") };
   }

@@ -18,7 +18,7 @@ import type { BusId } from "../../core/keys.js";
 import { fromWireId, toWireId } from "../ids.js";
 import { checkArrived } from "../link.js";
 import { badMessage, VERSION } from "../wire.js";
-import { checkHead, MAX_BYTES, readBody, readHead, tooManyBytes } from "./message-format.js";
+import { checkHead, MAX_BYTES, parseLine, readBody, readHead, tooManyBytes } from "./message-format.js";
 import { isName } from "./names.js";
 
 /** Who waits for a job's result, and the job's number there. */
@@ -93,18 +93,12 @@ export class JobFormat {
       checkHead(head, "result");
       const line = onlyLine(data);
       const ok = head.ok === true;
-      const value = ok ? this.#codec.parse(line, "result") : this.#readThrown(line);
+      const value = ok
+        ? this.#codec.parse(line, "result")
+        : fromThrown(parseLine(line, "its second line"), this.catalog);
       return { job, outcome: { ok, value } };
     } catch (value) {
       return { job, outcome: { ok: false, value } };
-    }
-  }
-
-  #readThrown(line: string): unknown {
-    try {
-      return fromThrown(JSON.parse(line), this.catalog);
-    } catch {
-      throw badMessage("its second line is not JSON");
     }
   }
 }

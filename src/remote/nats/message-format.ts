@@ -29,6 +29,15 @@ export function readHead(data: Uint8Array): unknown {
   }
 }
 
+/** `which` is what an error calls the line, such as "a line". */
+export function parseLine(line: string, which: string): unknown {
+  try {
+    return JSON.parse(line);
+  } catch {
+    throw badMessage(`${which} is not JSON`);
+  }
+}
+
 /** Throws unless `head` begins a message of that kind, in our version. */
 export function checkHead(head: unknown, kind: string): asserts head is Record<string, unknown> {
   const fields = isRecord(head) ? head : {};

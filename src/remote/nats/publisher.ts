@@ -1,13 +1,14 @@
 import type { Msg } from "@nats-io/transport-node";
-import { EventfallError, TimeoutError } from "../../core/errors.js";
+import { EventfallError, TimeoutError, withCause } from "../../core/errors.js";
 import { Backlog } from "../../support/backlog.js";
 import { Fifo } from "../../support/fifo.js";
+import { oncePerMicrotask } from "../../support/microtask.js";
 import { startTimer } from "../../support/time.js";
 import { randomName } from "../wire.js";
 import type { Call, JobFormat, Outcome } from "./job-format.js";
 import { LostJobFinder, type Watched } from "./lost-jobs.js";
 import { Puller } from "./puller.js";
-import { verdictOf } from "./refusals.js";
+import { isStoreFull } from "./refusals.js";
 import type { Source, Store } from "./store.js";
 
 /** How many jobs may be waiting for the server to say that it has stored them. */
@@ -47,7 +48,6 @@ export class Publisher {
   #lastJob = 0;
   #bytes = 0;
   #storing = 0;
-  #isTelling = false;
   #onIdle: (() => void) | undefined;
 
   constructor(
@@ -121,10 +121,7 @@ export class Publisher {
     for (const pending of this.#pending.values()) {
       const fate = pending.sequence === undefined ? "It may not have been stored" : "It is stored, and will still run";
       const message = `The queue "${this.store.queue}" closed before a job of "${pending.action}" ended. ${fate}.`;
-      this.#settle(pending, {
-        ok: false,
-        value: new EventfallError("ERR_CLOSED", message, cause === undefined ? undefined : { cause }),
-      });
+      this.#settle(pending, { ok: false, value: new EventfallError("ERR_CLOSED", message, withCause(cause)) });
     }
   }
 
@@ -175,7 +172,7 @@ export class Publisher {
       pending.sequence = await this.store.put("jobs", action, data, options);
       if (pending.isGivenUp) this.#withdraw(pending);
     } catch (value) {
-      if (verdictOf(value) === "store full") this.#fullStore = { error: value, until: performance.now() + FULL_PAUSE };
+      if (isStoreFull(value)) this.#fullStore = { error: value, until: performance.now() + FULL_PAUSE };
       this.#settle(pending, { ok: false, value });
     }
     this.#storing--;
@@ -249,16 +246,14 @@ export class Publisher {
     if (ok) pending.resolve(value);
     else pending.reject(value);
     this[ok ? "done" : "failed"]++;
-    if (!this.#isTelling) void Promise.resolve().then(this.#tell);
-    this.#isTelling = true;
+    this.#tell();
   }
 
   /** Once for results that come together, and not from inside the client's parser. */
-  readonly #tell = (): void => {
-    this.#isTelling = false;
+  readonly #tell = oncePerMicrotask(() => {
     if (this.#pending.size === 0) this.#onIdle?.();
     this.backlog.progressed();
-  };
+  });
 
   #full(what: string, cure: string): EventfallError {
     const message = `The queue "${this.store.queue}" already has ${what} in flight from here. ${cure}.`;

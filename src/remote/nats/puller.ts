@@ -1,6 +1,7 @@
 import { type Msg, nanos, type Subscription } from "@nats-io/transport-node";
+import { oncePerMicrotask } from "../../support/microtask.js";
 import { streamName } from "./names.js";
-import { denied, judgeStatus, type Refusal, RefusedError, verdictOf } from "./refusals.js";
+import { denied, judgeStatus, needsOperator, type Refusal, RefusedError } from "./refusals.js";
 import type { Source, Store } from "./store.js";
 import { orInfinity } from "./stream-sizes.js";
 
@@ -26,6 +27,8 @@ export interface Reader {
  * end, and the next round counts from nothing.
  */
 export class Puller {
+  /** The reader may have more room. Calls that come together make one request. */
+  readonly pull = oncePerMicrotask(() => this.#request());
   readonly #requestSubject: string;
   readonly #subscription: Subscription;
   #timer: NodeJS.Timeout | undefined;
@@ -40,7 +43,6 @@ export class Puller {
   #asked = 0;
   /** How many rounds have ended on a request with no word from the server, which is how a missing consumer shows. */
   #silentRounds = 0;
-  #isScheduled = false;
   #isMending = false;
   #isStopped = false;
 
@@ -54,13 +56,6 @@ export class Puller {
       callback: (error, message) => (error ? this.#report(denied("subscribe", error)) : this.#receive(message)),
     });
     this.#beginRound();
-  }
-
-  /** The reader may have more room. Calls that come together make one request. */
-  pull(): void {
-    if (this.#isScheduled) return;
-    this.#isScheduled = true;
-    void Promise.resolve().then(this.#request);
   }
 
   reconnected(): void {
@@ -106,14 +101,13 @@ export class Puller {
     this.#subscription.unsubscribe();
   }
 
-  readonly #request = (): void => {
-    this.#isScheduled = false;
+  #request(): void {
     const batch = Math.min(this.reader.wants(this.#asked), this.#maxBatch);
     if (batch <= 0 || this.#isStopped) return;
     const wait = Math.min(Math.round(this.#roundEnd - performance.now()), this.#maxWait);
     const request = JSON.stringify({ batch, expires: nanos(Math.max(1, wait)) });
     if (this.store.watch.tell(this.#requestSubject, request, this.#subscription.getSubject())) this.#asked += batch;
-  };
+  }
 
   #receive(message: Msg): void {
     // A stored message comes with a subject to acknowledge it on. Anything else is the server's word on a request.
@@ -158,7 +152,6 @@ export class Puller {
 
   #report(error: unknown): void {
     this.store.onError(error);
-    const verdict = verdictOf(error);
-    if (verdict === "final" || verdict === "store full") this.reader.refused?.(error);
+    if (needsOperator(error)) this.reader.refused?.(error);
   }
 }

@@ -27,6 +27,7 @@ import { Runner } from "./runner.js";
 import { Store } from "./store.js";
 import { Worker } from "./worker.js";
 
+/** The options of `natsQueue`. */
 export interface NatsQueueOptions {
   /** The catalog, for events, `actionArgs`, results and errors. */
   events: Events;
@@ -42,6 +43,7 @@ export interface NatsQueueOptions {
   signal?: AbortSignal;
 }
 
+/** The options of `queue.serve`. */
 export interface ServeOptions<Id extends BusId = BusId> {
   /** How many jobs run at once. The default is the number of cores. */
   concurrency?: number;

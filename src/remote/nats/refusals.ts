@@ -1,4 +1,6 @@
-// The one place that says what each refusal of the server means.
+// The one place that says what each refusal of the server means, and which are worth asking again. `Requests` repeats a
+// request for as long as its refusal may pass. A pull is repeated by the next round of its `Puller`, and the end of a
+// job that a full store refuses waits in the `EndWriter`.
 
 import type { MsgHdrs } from "@nats-io/transport-node";
 import { EventfallError } from "../../core/errors.js";
@@ -89,3 +91,12 @@ export const denied = (what: string, cause: Error): RefusedError => new RefusedE
 
 export const verdictOf = (error: unknown): Verdict | undefined =>
   error instanceof RefusedError ? error.verdict : undefined;
+
+/** Whether the same request may go through later. A full stream counts only for a caller that waits for room. */
+export const mayPass = ({ verdict }: Refusal, waitsForRoom = false): boolean =>
+  verdict === "passing" || verdict === "nobody" || (verdict === "stream full" && waitsForRoom);
+
+export const isStoreFull = (error: unknown): boolean => verdictOf(error) === "store full";
+
+/** Whether a stream or a consumer that was refused with `error` cannot be had until somebody changes the server. */
+export const needsOperator = (error: unknown): boolean => verdictOf(error) === "final" || isStoreFull(error);

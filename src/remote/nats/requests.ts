@@ -1,6 +1,15 @@
 import { headers, type Msg, type Subscription } from "@nats-io/transport-node";
 import { type ConnectionWatch, disconnected } from "./connection.js";
-import { type ApiError, judgeError, judgeStatus, type Refusal, RefusedError, refusal } from "./refusals.js";
+import {
+  type ApiError,
+  judgeError,
+  judgeStatus,
+  mayPass,
+  type Refusal,
+  RefusedError,
+  refusal,
+  verdictOf,
+} from "./refusals.js";
 
 // Times are in milliseconds.
 const RETRY_PAUSE = 250;
@@ -87,16 +96,13 @@ export class Requests {
       if ("answer" in reply) return reply.answer as Answer;
       if (this.#isClosed) break;
       if (reply === SILENCE) sweeps = Math.min(2 * sweeps, MOST_SWEEPS);
-      const { verdict } = reply;
-      const mayPass =
-        verdict === "passing" || verdict === "nobody" || (verdict === "stream full" && request.waitsForRoom);
       const now = performance.now();
-      if (!mayPass || now - start >= patience) throw new RefusedError(what, reply);
+      if (!mayPass(reply, request.waitsForRoom) || now - start >= patience) throw new RefusedError(what, reply);
       // While there is no server, `disconnect` has said all.
       refusedSince = this.watch.isUp ? (refusedSince ?? now) : undefined;
-      if (refusedSince !== undefined && now - refusedSince >= QUIET) this.reportLasting(what, reply);
+      if (refusedSince !== undefined && now - refusedSince >= QUIET) this.#reportLasting(what, reply);
       const paused = pause();
-      if (verdict === "nobody" && request.onNobody) await Promise.race([request.onNobody(), paused]);
+      if (reply.verdict === "nobody" && request.onNobody) await Promise.race([request.onNobody(), paused]);
       await paused;
     }
     return undefined;
@@ -110,17 +116,9 @@ export class Requests {
       if (answer === undefined) throw disconnected();
       return answer;
     } catch (error) {
-      if (error instanceof RefusedError && error.verdict === "missing") return undefined;
+      if (verdictOf(error) === "missing") return undefined;
       throw error;
     }
-  }
-
-  /** Tells of a refusal that is still being waited out, and of each kind only now and then. */
-  reportLasting(what: string, lasting: Refusal): void {
-    const now = performance.now();
-    if (now - (this.#reportedAt.get(what) ?? -Infinity) < QUIET) return;
-    this.#reportedAt.set(what, now);
-    this.onError(new RefusedError(`${what} yet`, lasting));
   }
 
   /** No answer will come to what has been sent. */
@@ -151,6 +149,14 @@ export class Requests {
       return { verdict: "final", cause: cause as Error };
     }
     return new Promise((settle) => this.#unanswered.set(number, { subject, settle, sweepsLeft }));
+  }
+
+  /** Tells of a refusal that is still being waited out, and of each kind only now and then. */
+  #reportLasting(what: string, lasting: Refusal): void {
+    const now = performance.now();
+    if (now - (this.#reportedAt.get(what) ?? -Infinity) < QUIET) return;
+    this.#reportedAt.set(what, now);
+    this.onError(new RefusedError(`${what} yet`, lasting));
   }
 
   #receive(message: Msg): void {

@@ -3,6 +3,7 @@ import type { ConsumerConfig, ConsumerInfo, StreamInfo, StreamState } from "@nat
 import { nanos } from "@nats-io/transport-node";
 import type { ConnectionWatch } from "./connection.js";
 import { type Part, streamName, subjectOf } from "./names.js";
+import { needsOperator } from "./refusals.js";
 import { KEY_HEADER, type Request, Requests } from "./requests.js";
 import type { Sizing } from "./stream-sizes.js";
 import { Streams } from "./streams.js";
@@ -152,7 +153,7 @@ export class Store {
   /** A repair that has run out of patience is no reason to give up a message. */
   readonly #repair = (): Promise<void> =>
     this.streams.repair().catch((error) => {
-      if (error.verdict === "final" || error.verdict === "store full") throw error;
+      if (needsOperator(error)) throw error;
     });
 
   readonly #checkIdentity = (): boolean => this.streams.checkIdentity();

@@ -2,7 +2,7 @@ import type { AccountLimits, JetStreamAccountStats, StreamConfig, StreamInfo } f
 import { nanos } from "@nats-io/transport-node";
 import { EventfallError } from "../../core/errors.js";
 import { type Part, streamName, subjectOf } from "./names.js";
-import { verdictOf } from "./refusals.js";
+import { isStoreFull } from "./refusals.js";
 import type { Requests } from "./requests.js";
 import { orInfinity, type Sizing, sizesFor } from "./stream-sizes.js";
 
@@ -102,7 +102,7 @@ export class Streams {
       // Also after a failure, as another process may have made it just now.
       const made = await look();
       if (made) return made;
-      if (verdictOf(failure) !== "store full") break;
+      if (!isStoreFull(failure)) break;
     }
     throw failure ?? new EventfallError("ERR_NATS", `The stream ${name} was deleted as it was made. Try again.`);
   }

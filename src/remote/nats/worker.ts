@@ -3,11 +3,11 @@ import { Fifo } from "../../support/fifo.js";
 import { startTimer } from "../../support/time.js";
 import { CLOSE_WAIT } from "./connection.js";
 import { Puller } from "./puller.js";
-import { verdictOf } from "./refusals.js";
+import { isStoreFull } from "./refusals.js";
 import type { Runner } from "./runner.js";
 import type { Store } from "./store.js";
 
-export interface WorkerRules {
+interface WorkerRules {
   readonly concurrency: number;
   readonly lease: number;
   readonly tries: number;
@@ -27,6 +27,12 @@ interface Held {
   readonly storedAt: number;
 }
 
+interface Lease {
+  readonly reply: string;
+  /** Whether only its acknowledgement is left. */
+  readonly isEnded: boolean;
+}
+
 /** How many times in one lease a worker says that it still has a job. */
 const BEATS = 4;
 /** How many ended jobs are remembered whose acknowledgement the server has refused. */
@@ -40,10 +46,11 @@ const EMPTY = new Uint8Array();
  * their counts rise too. So a last try runs alone and leaves a mark as it begins, and only a marked job is given up.
  */
 export class Worker {
-  readonly #held = new Map<string, Held>();
+  /** By key, every job that this worker keeps alive: from when it is taken until it is acknowledged or handed back. */
+  readonly #leases = new Map<string, Lease>();
+  /** Those of them that have not begun, in order. */
   readonly #waiting = new Fifo<Held>();
-  /** The subject of each job that has ended and is being acknowledged. They are kept alive, and not run again. */
-  readonly #ended = new Map<string, string>();
+  /** The keys of ended jobs whose acknowledgement was refused. One that comes again is acknowledged, and not run. */
   readonly #unacknowledged = new Set<string>();
   readonly #pullers: Puller[];
   #beats: NodeJS.Timeout | undefined;
@@ -88,11 +95,11 @@ export class Worker {
     this.#isStopping = true;
     this.#advance();
     await Promise.all(this.#pullers.map((puller) => puller.stop()));
-    await this.#until(() => this.#held.size === 0);
+    await this.#until(() => [...this.#leases.values()].every(({ isEnded }) => isEnded));
     await this.runner.ends.emptied();
     // A job whose acknowledgement does not get through in time runs again, which is better than never closing.
     const stopTimer = startTimer(CLOSE_WAIT, () => this.abandon());
-    await this.#until(() => this.#ended.size === 0);
+    await this.#until(() => this.#leases.size === 0);
     stopTimer();
     clearInterval(this.#beats);
   }
@@ -101,8 +108,7 @@ export class Worker {
   abandon(): void {
     this.#isStopping = true;
     this.#advance();
-    this.#held.clear();
-    this.#ended.clear();
+    this.#leases.clear();
     this.#onChange?.();
   }
 
@@ -117,15 +123,15 @@ export class Worker {
   #take(action: string, { data, reply = "" }: Msg): void {
     const { key, deliveries, storedAt } = readReply(reply);
     // After a reconnect or an election, the server may hand out a job that is still here.
-    if (this.#held.has(key) || this.#ended.has(key)) return;
+    if (this.#leases.has(key)) return;
     const job: Held = { key, action, data, reply, deliveries, isLastTry: deliveries >= this.rules.tries, storedAt };
-    this.#held.set(key, job);
+    this.#leases.set(key, { reply, isEnded: false });
     if (this.#unacknowledged.delete(key)) this.#release(job, true);
     else if (deliveries > this.rules.tries && !this.#isStopping) void this.#judge(job);
-    else this.#line(job);
+    else this.#lineUp(job);
   }
 
-  #line(job: Held): void {
+  #lineUp(job: Held): void {
     this.#waiting.push(job);
     this.#advance();
   }
@@ -134,7 +140,7 @@ export class Worker {
   async #judge(job: Held): Promise<void> {
     let isEnded = false;
     try {
-      if (!(await this.store.has("results", markOf(job)))) return this.#line(job);
+      if (!(await this.store.has("results", markOf(job)))) return this.#lineUp(job);
       isEnded = await this.runner.giveUp(job.action, job.data, this.rules.tries);
     } catch (error) {
       this.store.onError(error);
@@ -151,7 +157,7 @@ export class Worker {
   #advance(): void {
     for (let job = this.#waiting.peek(); job; job = this.#waiting.peek()) {
       if (this.#isStopping) {
-        this.#held.delete(job.key);
+        this.#leases.delete(job.key);
         this.store.watch.tell(job.reply, "-NAK");
       } else if (job.isLastTry ? this.#begun > 0 : this.#room() <= 0) break;
       else {
@@ -189,8 +195,8 @@ export class Worker {
     try {
       mark = await this.store.put("results", markOf(job), EMPTY, { key: job.reply });
     } catch (error) {
-      if (verdictOf(error) !== "store full") this.store.onError(error);
-      // With no mark, only the server's count can end a job that kills. It is given some leeway.
+      if (!isStoreFull(error)) this.store.onError(error);
+      // With no mark, only the server's count can end a job that kills. It gets twice the tries.
       if (job.deliveries > 2 * this.rules.tries) return this.runner.giveUp(job.action, job.data, this.rules.tries);
       return this.runner.run(job.action, job.data);
     }
@@ -202,26 +208,25 @@ export class Worker {
   }
 
   #release(job: Held, isEnded: boolean): void {
-    this.#held.delete(job.key);
     if (isEnded) void this.#acknowledge(job);
+    else this.#leases.delete(job.key);
     this.#advance();
   }
 
   async #acknowledge({ key, reply, storedAt }: Held): Promise<void> {
-    this.#ended.set(key, reply);
+    this.#leases.set(key, { reply, isEnded: true });
     try {
       await this.store.acknowledge(reply, storedAt);
     } catch (error) {
       this.store.onError(error);
       if (this.#unacknowledged.size < MAX_UNACKNOWLEDGED) this.#unacknowledged.add(key);
     }
-    this.#ended.delete(key);
+    this.#leases.delete(key);
     this.#onChange?.();
   }
 
   #beat(): void {
-    for (const { reply } of this.#held.values()) this.store.watch.tell(reply, "+WPI");
-    for (const reply of this.#ended.values()) this.store.watch.tell(reply, "+WPI");
+    for (const { reply } of this.#leases.values()) this.store.watch.tell(reply, "+WPI");
   }
 }
 

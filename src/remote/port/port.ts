@@ -5,7 +5,7 @@ import { isMessageSource, listen, type MessageSource } from "../listen.js";
 /** A `MessagePort`, a `BroadcastChannel`, a Web Worker or its `self`, or a Node worker or its `parentPort`. */
 export type Port = { postMessage(message: unknown): void } & MessageSource;
 
-export interface PortHandlers {
+interface PortHandlers {
   message(data: unknown): void;
   error(error: unknown): void;
   /** Not every platform tells of this. */

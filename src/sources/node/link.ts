@@ -10,7 +10,7 @@ import { StreamEnd, StreamError } from "./stream-events.js";
 import { closedError, Writer } from "./writer.js";
 
 /** The options of `connectStream`, checked and filled in. */
-export interface LinkSettings {
+interface LinkSettings {
   id: BusId;
   signal: AbortSignal | undefined;
   lines: boolean;
