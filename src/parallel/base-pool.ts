@@ -48,7 +48,7 @@ export abstract class BasePool implements AsyncDisposable {
   protected constructor(bus: Bus, options: BasePoolOptions, cores: number, startThread: StartThread) {
     const { threads = cores, maxQueue = DEFAULT_MAX_QUEUE, signal } = options;
     this.#bus = bus;
-    this.#catalog = new Catalog(options.events);
+    this.#catalog = new Catalog(options.events, "Add it to events, in the options of the pool");
     checkCount(threads, "threads");
     checkCount(maxQueue, "maxQueue");
     checkSignal(signal);

@@ -10,7 +10,10 @@ import type { Size } from "./coordinates.js";
 import { Sampler } from "./sampler.js";
 
 interface PointerOptions<Id> extends InputOptions {
-  /** The node at a place in canvas coordinates, or null or undefined for none. A tree needs it; a bus gets `ROOT`. */
+  /**
+   * The node at a place in canvas coordinates, or null or undefined for none. A tree needs it, and without it a bus gets
+   * `ROOT`. Layers deliver to their own IDs, and never to this node.
+   */
   hitTest?: (x: number, y: number) => PublishId<Id> | null | undefined;
   /**
    * What the whole picture measures in canvas coordinates. It is read at each event, so it can change. The default is

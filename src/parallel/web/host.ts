@@ -56,7 +56,8 @@ export class WorkerHost implements Host {
   find([, name]: Target): Loaded {
     const loaded = this.served.get(name);
     if (loaded) return loaded;
-    const message = `The worker serves no function ${name}. Add it to serve({ ${[...this.served.keys()].join(", ")} }).`;
+    const served = [...this.served.keys()].join(", ") || "none";
+    const message = `The worker serves no function ${name}. It serves ${served}. Check the name, or add it to serve().`;
     return { catalog: this.catalog, error: new EventfallError("ERR_NO_EXPORT", message) };
   }
 
