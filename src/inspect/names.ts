@@ -18,7 +18,7 @@ export const escapeChar = (char: string): string => `\\u${char.charCodeAt(0).toS
 export const printable = (text: string): string => text.replace(UNPRINTABLE, escapeChar);
 
 /** `read`'s text, made fit to show. It may run a getter or a proxy of the user's, which may throw. */
-export function shown(read: () => unknown, most = MAX_NAME): string {
+export function safeText(read: () => unknown, most = MAX_NAME): string {
   try {
     const text = String(read());
     const clipped = text.length > most ? `${text.slice(0, most - 1).replace(/\p{Cs}$/u, "")}…` : text;
@@ -34,12 +34,12 @@ export function remembered<Key extends object>(text: (key: Key) => string): (key
   return (key) => known.get(key) ?? (known.set(key, text(key)).get(key) as string);
 }
 
-export const idName = (id: BusId): string => shown(() => describeId(id));
+export const idName = (id: BusId): string => safeText(() => describeId(id));
 
-export const idKind = (id: BusId): string => (typeof id === "object" ? shown(() => className(id)) : typeof id);
+export const idKind = (id: BusId): string => (typeof id === "object" ? safeText(() => className(id)) : typeof id);
 
 /** The name of the class that has this prototype. */
-export const typeName = remembered((prototype) => shown(() => prototype.constructor.name || "(anonymous class)"));
+export const typeName = remembered((prototype) => safeText(() => prototype.constructor.name || "(anonymous class)"));
 
 /** The prototype that stands for an event's class. */
 export const prototypeOf = (event: object): object => Object.getPrototypeOf(event) ?? Object.prototype;
@@ -49,25 +49,25 @@ export const inherits = (prototype: object, ancestor: object): boolean =>
   prototype === ancestor || ancestor === Object.prototype || Object.prototype.isPrototypeOf.call(ancestor, prototype);
 
 export const errorText = (error: unknown): string =>
-  shown(() => (error instanceof Error ? `${error.name}: ${error.message}` : preview(error)), 2 * MAX_NAME);
+  safeText(() => (error instanceof Error ? `${error.name}: ${error.message}` : preview(error)), 2 * MAX_NAME);
 
 /** A function that was written in place is named after its property, which tells nothing. Its source tells more. */
 function functionName(handler: Handler): string {
   const name = handler.name.replace(/^(bound )+/, "");
   if (name && name !== "action" && name !== "condition") return name;
   const source = Function.prototype.toString.call(handler).slice(0, 8 * MAX_SOURCE);
-  return source.includes("[native code]") ? "(anonymous)" : shown(() => source.replace(/\s+/g, " "), MAX_SOURCE);
+  return source.includes("[native code]") ? "(anonymous)" : safeText(() => source.replace(/\s+/g, " "), MAX_SOURCE);
 }
 
-export const actionName = remembered(({ name, action }: StoredAction) => shown(() => name ?? functionName(action)));
+export const actionName = remembered(({ name, action }: StoredAction) => safeText(() => name ?? functionName(action)));
 
 export const conditionName = remembered(({ condition }: StoredAction) =>
-  condition ? shown(() => functionName(condition)) : "",
+  condition ? safeText(() => functionName(condition)) : "",
 );
 
 /** An argument list as it would be written in a call, or nothing for an empty one. */
 export const argumentsText = (args: readonly unknown[]): string =>
-  args.length ? `(${shown(() => listed(args, (arg) => preview(arg)))})` : "";
+  args.length ? `(${safeText(() => listed(args, (arg) => preview(arg)))})` : "";
 
 export const conditionText = (stored: StoredAction): string =>
   stored.condition ? withArguments(conditionName(stored), argumentsText(stored.conditionArgs)) : "";
@@ -102,7 +102,7 @@ function previewFields(value: object, depth: number): string {
 }
 
 /** The first few fields of an event. */
-export const fieldsText = (event: object): string => shown(() => previewFields(event, 0), 2 * MAX_NAME);
+export const fieldsText = (event: object): string => safeText(() => previewFields(event, 0), 2 * MAX_NAME);
 
 /** A count with its thousands set apart, the same in every locale. */
 export const countText = (count: number): string => String(count).replace(/\B(?=(\d{3})+$)/g, ",");
@@ -117,4 +117,4 @@ export function idsText(ids: readonly BusId[]): string {
 }
 
 /** What is left of a name when its serial numbers are ignored, so that `move 7` is like `move 8`. */
-export const likeness = (name: string): string => name.replace(/\d+/g, "#");
+export const withoutSerials = (name: string): string => name.replace(/\d+/g, "#");

@@ -1,11 +1,11 @@
 import { quote } from "../../catalog/faults.js";
+import { sentenceText } from "../explain/explain.js";
 import { idName, plural, typeName } from "../names.js";
-import { sentenceText } from "../trace/explain.js";
+import { commandPath, offerFolders } from "./command-lookup.js";
 import type { Command, Context } from "./commands.js";
 import { type Folder, TOP } from "./folders.js";
-import { commandPath, offerFolders } from "./lookup.js";
 import { publish } from "./publish.js";
-import { Misuse, partsOf, unquoted, type Word } from "./words.js";
+import { partsOf, UsageError, unquoted, type Word } from "./syntax.js";
 
 /** A usage that is longer than this does not push the other lines of `help` to the right. */
 const MAX_USAGE_WIDTH = 40;
@@ -53,12 +53,12 @@ const trace: Command = {
   help: "Follows the deliveries of a folder's class and ID, or all of them at /",
   most: 2,
   run([path, typedId], context) {
-    const { watch } = context.client;
-    if (isStop(path) && !typedId) return watch.stop() ? "The trace is stopped." : "There is no trace.";
+    const { liveTrace } = context.client;
+    if (isStop(path) && !typedId) return liveTrace.stop() ? "The trace is stopped." : "There is no trace.";
     const folder = folderOf(path, context, true);
     const { prototype } = folder;
     const id = typedId ? context.folders.idOf(typedId.typed) : folder.id;
-    watch.start({ prototype, id });
+    liveTrace.start({ prototype, id });
     const what = `${prototype ? typeName(prototype) : "every class"}${id === undefined ? "" : ` at ${idName(id)}`}`;
     return `Tracing ${what}. Type trace stop to end it.`;
   },
@@ -72,12 +72,13 @@ const explain: Command = {
   help: "Tells a delivery that you traced or published, by default the last",
   most: 1,
   run([word], { client }) {
-    if (word && !/^#?\d+$/.test(word.typed)) throw new Misuse(`${quote(word.typed)} is not the number of a delivery.`);
+    if (word && !/^#?\d+$/.test(word.typed))
+      throw new UsageError(`${quote(word.typed)} is not the number of a delivery.`);
     const number = word && Number(word.typed.replace("#", ""));
-    const story = client.watch.explain(number);
+    const story = client.liveTrace.explain(number);
     if (story) return sentenceText(story);
     const fault = word ? `Delivery ${number} was not traced, or is no longer kept` : "No delivery has been seen";
-    throw new Misuse(`${fault}. Use trace or publish first.`);
+    throw new UsageError(`${fault}. Use trace or publish first.`);
   },
 };
 
@@ -87,14 +88,14 @@ const record: Command = {
   most: 1,
   run([word], { client }) {
     const { recording, setup } = client;
-    if (!setup.events) throw new Misuse("This console has no catalog. Give serveConsole its events option.");
+    if (!setup.events) throw new UsageError("This console has no catalog. Give serveConsole its events option.");
     if (isStop(word)) return recording ? client.saveRecording() : "There is no recording.";
     if (recording) {
       const state = `The recording for ${recording.path} has ${plural(recording.size, "event")}.`;
-      if (word) throw new Misuse(`${state} Stop that one first.`);
+      if (word) throw new UsageError(`${state} Stop that one first.`);
       return state;
     }
-    if (!word) throw new Misuse("The file is missing.");
+    if (!word) throw new UsageError("The file is missing.");
     return `Recording for ${client.startRecording(unquoted(word.typed), setup.events).path}. Type record stop to save.`;
   },
   offer: () => ["stop"],
@@ -107,7 +108,7 @@ const help: Command = {
   run(words, { client, commands }) {
     const typed = words.map((word) => word.typed).join("/");
     const path = typed && commandPath(typed, client.folder, commands);
-    if (path === undefined) throw new Misuse(`There is no command ${quote(typed)}.`);
+    if (path === undefined) throw new UsageError(`There is no command ${quote(typed)}.`);
     const listed = [...commands].filter(([each]) => !path || `${each}/`.startsWith(`${path}/`));
     const width = Math.max(0, ...listed.map(([, { usage }]) => usage.length).filter((each) => each <= MAX_USAGE_WIDTH));
     return listed.map(([, command]) => `${command.usage.padEnd(width)}  ${command.help}`);

@@ -1,10 +1,10 @@
 import type { Events } from "../../catalog/catalog.js";
 import { messageOf } from "../recording/errors.js";
 import type { IdNames } from "../recording/ids.js";
+import { FileRecording } from "./file-recording.js";
 import { type Folder, type Shared, TOP } from "./folders.js";
+import { LiveTrace } from "./live-trace.js";
 import type { Output } from "./output.js";
-import { FileRecording } from "./recording.js";
-import { Watch } from "./watch.js";
 
 /** The options that a recording needs, beside what the folders do. */
 export interface Setup extends Shared {
@@ -17,13 +17,13 @@ export class Client {
   folder: Folder = TOP;
   recording: FileRecording | undefined;
   hasLeft = false;
-  readonly watch: Watch;
+  readonly liveTrace: LiveTrace;
 
   constructor(
     readonly setup: Setup,
     readonly output: Output,
   ) {
-    this.watch = new Watch(setup.bus, output);
+    this.liveTrace = new LiveTrace(setup.bus, output);
   }
 
   /** A recording that meets something it cannot hold is saved as far as it got. */
@@ -48,7 +48,7 @@ export class Client {
   }
 
   close(): void {
-    this.watch.stop();
+    this.liveTrace.stop();
     this.saveRecording();
     if (this.recording) console.error(`eventfall: The console could not save its recording to ${this.recording.path}.`);
   }

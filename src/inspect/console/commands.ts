@@ -7,7 +7,7 @@ import type { BusId } from "../../core/keys.js";
 import { checkOptions } from "../../core/warnings.js";
 import type { Client } from "./client.js";
 import type { Folders } from "./folders.js";
-import { isQuoted, jsonOf, Misuse, unquoted, type Word } from "./words.js";
+import { isQuoted, jsonOf, UsageError, unquoted, type Word } from "./syntax.js";
 
 /** What `run` gets for each type of argument. */
 interface Types {
@@ -162,10 +162,10 @@ function usageOf({ name, type, isOptional }: Parameter): string {
 
 function read({ name, type, isOptional }: Parameter, word: Word | undefined, folders: Folders): unknown {
   if (!word && isOptional) return undefined;
-  if (!word) throw new Misuse(`${name} is missing.`);
+  if (!word) throw new UsageError(`${name} is missing.`);
   const value =
     typeof type === "string" ? READERS[type](word, folders) : type.find((each) => each === unquoted(word.typed));
   if (value !== undefined) return value;
   const wanted = typeof type === "string" ? `${type === "integer" ? "an" : "a"} ${type}` : `one of ${type.join(", ")}`;
-  throw new Misuse(`${name} must be ${wanted}, but it is ${quote(word.typed)}.`);
+  throw new UsageError(`${name} must be ${wanted}, but it is ${quote(word.typed)}.`);
 }

@@ -14,8 +14,8 @@ import { lineageOf } from "../graph/wiring.js";
 import { distinct, FOLD } from "../grouping.js";
 import { idName, typeName } from "../names.js";
 import type { Naming } from "../recording/ids.js";
-import { checkNotThing, isThing, literalId, literalSpelling, type Serials, Spellings } from "./spelling.js";
-import { isQuoted, Misuse, partsOf, unquoted } from "./words.js";
+import { isQuoted, partsOf, UsageError, unquoted } from "./syntax.js";
+import { checkNotThing, isThing, literalId, literalSpelling, type Serials, Spellings } from "./typed-names.js";
 
 /** What all the clients of a console share. */
 export interface Shared {
@@ -113,7 +113,7 @@ export class Folders {
       const prototype = parent.parent ? undefined : this.#classSpellings().find(name);
       if (prototype) return { ...inside(this.#classSpellings().of(prototype) as string), prototype };
     }
-    throw new Misuse(`There is no folder ${isQuoted(typed) ? typed : quote(typed)} in ${parent.path || "/"}.`);
+    throw new UsageError(`There is no folder ${isQuoted(typed) ? typed : quote(typed)} in ${parent.path || "/"}.`);
   }
 
   /** An exact spelling comes first. Failing that, `7` may mean "7", and a name in quotes an object. */

@@ -5,21 +5,21 @@ import { ANY, ROOT } from "../../core/keys.js";
 import { messageOf } from "../recording/errors.js";
 import type { Setup } from "./client.js";
 import type { Command } from "./commands.js";
-import { isJson, jsonOf, Misuse, partsOf, unquoted } from "./words.js";
+import { isJson, jsonOf, partsOf, UsageError, unquoted } from "./syntax.js";
 
 /** An instance of a catalog class, made as a recording's is: no constructor and no setter runs. */
 function eventOf({ catalog, naming }: Setup, name: string, json: string | undefined): object {
   const data = jsonOf(json ?? "{}");
   const hasCodec = catalog.named(name)?.codec !== undefined;
-  if (!hasCodec && !isRecord(data)) throw new Misuse('The fields must be a JSON object, such as {"x": 1}.');
+  if (!hasCodec && !isRecord(data)) throw new UsageError('The fields must be a JSON object, such as {"x": 1}.');
   const fields = hasCodec ? { $data: data } : (data as object);
   const mark = ["$class", "$error", "$name", "$ref"].find((each) => Object.hasOwn(fields, each));
-  if (mark) throw new Misuse(`The event cannot have ${mark}. For a field of that name, write $${mark}.`);
+  if (mark) throw new UsageError(`The event cannot have ${mark}. For a field of that name, write $${mark}.`);
   try {
     return new TextCodec(catalog, { names: naming }).decode({ json: { ...fields, $class: name } }, "event") as object;
   } catch (error) {
     // That advice is for the text of a recording.
-    throw new Misuse(messageOf(error).replace(" Give it as eventfall wrote it.", ""));
+    throw new UsageError(messageOf(error).replace(" Give it as eventfall wrote it.", ""));
   }
 }
 
@@ -28,26 +28,26 @@ export const publish: Command = {
   help: "Sends an event of the catalog, to the ID of this folder unless another is given",
   most: 3,
   async run(words, { client, folders }) {
-    const { setup, watch, output } = client;
+    const { setup, liveTrace, output } = client;
     const [first, ...others] = words.map(({ typed }) => typed);
-    if (!setup.events) throw new Misuse("This console has no catalog. Give serveConsole its events option.");
-    if (first === undefined) throw new Misuse("The class is missing.");
+    if (!setup.events) throw new UsageError("This console has no catalog. Give serveConsole its events option.");
+    if (first === undefined) throw new UsageError("The class is missing.");
     // The class and the ID may also be written as their folder is.
     const [typedName = "", ...way] = partsOf(first).filter(Boolean);
     const name = unquoted(typedName);
     const entry = setup.catalog.named(name);
     if (!entry)
-      throw new Misuse(`The catalog has no class ${quote(name)}. It has ${setup.catalog.names().join(", ")}.`);
+      throw new UsageError(`The catalog has no class ${quote(name)}. It has ${setup.catalog.names().join(", ")}.`);
     // What a codec takes may be any JSON.
     const jsonAt = entry.codec && !others.some(isJson) ? others.length - 1 : others.findIndex(isJson);
     const typedIds = [...way.slice(-1), ...others.filter((_, index) => index !== jsonAt)];
-    if (typedIds.length > 1) throw new Misuse('Give one ID, and the fields as a JSON object, such as {"x": 1}.');
+    if (typedIds.length > 1) throw new UsageError('Give one ID, and the fields as a JSON object, such as {"x": 1}.');
     const id = typedIds[0] === undefined ? (client.folder.id ?? ROOT) : folders.idOf(typedIds[0]);
-    if (id === ANY) throw new Misuse("Nothing can be published to ANY. Give a single ID.");
+    if (id === ANY) throw new UsageError("Nothing can be published to ANY. Give a single ID.");
     const event = eventOf(setup, name, others[jsonAt]);
     // The errors and rejections of a publishAsync go to its caller alone.
-    const settled = watch.follow(() => setup.bus.publishAsync(event, id));
-    output.say(watch.lastHeadline());
+    const settled = liveTrace.follow(() => setup.bus.publishAsync(event, id));
+    output.say(liveTrace.lastHeadline());
     await settled;
   },
   offer(before, _typed, { client, folders }) {

@@ -15,7 +15,7 @@ import type { Setup } from "./client.js";
 import { type ConsoleCommand, toCommands } from "./commands.js";
 import { Session, type Streams } from "./session.js";
 import { listen, noticeDeparture } from "./socket.js";
-import { Serials } from "./spelling.js";
+import { Serials } from "./typed-names.js";
 
 const MAX_CLIENTS = 16;
 

@@ -1,16 +1,16 @@
 import type { Readable, Writable } from "node:stream";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import type { ReadStream, WriteStream } from "node:tty";
-import { countText, shown } from "../names.js";
-import { errorLines, resultLines } from "./answers.js";
+import { countText, safeText } from "../names.js";
 import { Client, type Setup } from "./client.js";
+import { complete, findCommand } from "./command-lookup.js";
 import type { Command, Context } from "./commands.js";
 import { Editor } from "./editor.js";
 import { Folders } from "./folders.js";
 import { Input, type Line, MAX_LINE, TOO_LONG } from "./input.js";
-import { complete, findCommand } from "./lookup.js";
 import { Output } from "./output.js";
-import { Misuse, wordsOf } from "./words.js";
+import { errorLines, resultLines } from "./result-lines.js";
+import { UsageError, wordsOf } from "./syntax.js";
 
 /** A client of a socket that is silent for this many milliseconds is taken for a person, and gets a prompt. */
 const GREETING_PAUSE = 250;
@@ -102,7 +102,7 @@ export class Session {
   }
 
   #prompt(): string {
-    return `${shown(() => this.#client.folder.path || "/")}> `;
+    return `${safeText(() => this.#client.folder.path || "/")}> `;
   }
 
   #surroundings(): Omit<Context, "signal"> {
@@ -116,19 +116,20 @@ export class Session {
     this.#isLeaving = false;
     try {
       if (line === TOO_LONG)
-        throw new Misuse(`A line is longer than ${countText(MAX_LINE)} characters, and was not run.`);
+        throw new UsageError(`A line is longer than ${countText(MAX_LINE)} characters, and was not run.`);
       const text = line.trim();
       if (text === "" || text.startsWith("#")) return;
-      if (text.includes("\ufffd")) throw new Misuse("A line is not UTF-8, and was not run. Save the file as UTF-8.");
+      if (text.includes("\ufffd"))
+        throw new UsageError("A line is not UTF-8, and was not run. Save the file as UTF-8.");
       const [command, words] = findCommand(wordsOf(text), this.#client.folder, this.#commands);
       usage = command.usage;
-      this.#client.watch.flush();
+      this.#client.liveTrace.flush();
       if (words.length > command.most)
-        throw new Misuse("There are too many arguments. Put text with spaces in quotes.");
+        throw new UsageError("There are too many arguments. Put text with spaces in quotes.");
       this.#running = running;
       const aborted = new Promise<void>((resolve) => signal.addEventListener("abort", () => resolve()));
       const result = await Promise.race([command.run(words, { ...this.#surroundings(), signal }), aborted]);
-      this.#client.watch.flush();
+      this.#client.liveTrace.flush();
       this.#output.say(resultLines(result));
     } catch (error) {
       if (!signal.aborted) this.#output.say(errorLines(error, usage));
@@ -145,7 +146,7 @@ export class Session {
     if (this.#running) {
       this.#running.abort();
       this.#output.say("The console no longer waits for that command.");
-    } else if (this.#client.watch.stop()) this.#output.say("The trace is stopped.");
+    } else if (this.#client.liveTrace.stop()) this.#output.say("The trace is stopped.");
     else if (isEmpty && wasLeaving) {
       this.close();
       if (isOwnTerminal) process.kill(process.pid, "SIGINT");
@@ -157,7 +158,7 @@ export class Session {
 
   /** Nobody reads any more. The lines that have arrived still run, since a script may not wait for its answers. */
   #lose(): void {
-    this.#client.watch.stop();
+    this.#client.liveTrace.stop();
     this.#grace = setTimeout(() => this.close(), GRACE).unref();
   }
 }

@@ -1,7 +1,7 @@
 import type { BusId } from "../../core/keys.js";
 import type { StoredAction } from "../../core/types.js";
+import type { Visit } from "../follow/notes.js";
 import { remembered } from "../names.js";
-import type { Visit } from "../trace/steps.js";
 
 /** A way on that an action was seen to take. */
 export interface Hop {

@@ -1,6 +1,14 @@
 import type { StoredAction } from "../../core/types.js";
 import type { Some } from "../grouping.js";
-import { actionName, argumentsText, conditionName, countText, likeness, typeName, withArguments } from "../names.js";
+import {
+  actionName,
+  argumentsText,
+  conditionName,
+  countText,
+  typeName,
+  withArguments,
+  withoutSerials,
+} from "../names.js";
 
 /** The words for one EventAction, or for several like ones. What differs among them is left out. */
 export interface Label {
@@ -18,7 +26,7 @@ export function labelOf(actions: Some<StoredAction>, isRoute: boolean, prototype
     const value = text(first);
     return actions.every((stored) => stored === first || text(stored) === value) ? value : undefined;
   };
-  const name = (text: (stored: StoredAction) => string): string => shared(text) ?? likeness(text(first));
+  const name = (text: (stored: StoredAction) => string): string => shared(text) ?? withoutSerials(text(first));
   const call = (text: (stored: StoredAction) => string, args: "conditionArgs" | "actionArgs"): string =>
     withArguments(name(text), shared((stored) => argumentsText(stored[args])) ?? "(…)");
   const routeName = isRoute && first.name !== undefined ? name(actionName) : "";

@@ -5,9 +5,9 @@ import { ANY } from "../../core/keys.js";
 import type { StoredAction } from "../../core/types.js";
 import { distinct, fold, groupBy, type Some } from "../grouping.js";
 import { idsText, typeName } from "../names.js";
+import { FoldKeys } from "./fold-keys.js";
 import type { Hops } from "./hops.js";
 import { type Label, labelOf } from "./label.js";
-import { Likeness } from "./likeness.js";
 import { findLoops } from "./loops.js";
 import { findPlaces, type Link, linksOf, type Place, type Section, type Step } from "./places.js";
 import { type FlowProblem, findProblems } from "./problems.js";
@@ -59,11 +59,11 @@ export function* outlining(bus: Bus, hops: Hops, least: number): Generator<void,
   yield;
   const places = sections.flatMap((section) => [...section.places.values()]);
   const { links, rounds } = findLoops(places);
-  const folder = new Folder(least, links);
+  const builder = new TreeBuilder(least, links);
   const classes: ClassTree[] = [];
   for (const section of sections) {
     yield;
-    classes.push(folder.tree(section));
+    classes.push(builder.tree(section));
   }
   return { classes, problems: findProblems(places, rounds, least) };
 }
@@ -73,7 +73,7 @@ export const outline = (bus: Bus, hops: Hops, least: number): Outline => finish(
 /** The tree of one of `sections`, or only the part of it that begins at `start`. */
 export function outlineOf(sections: Section[], section: Section, least: number, start?: Place): ClassTree {
   const { links } = findLoops(sections.flatMap(({ places }) => [...places.values()]));
-  return new Folder(least, links).tree(start ? { ...section, places: new Map([[start.id, start]]) } : section);
+  return new TreeBuilder(least, links).tree(start ? { ...section, places: new Map([[start.id, start]]) } : section);
 }
 
 /** Does all the stages of some work at once. */
@@ -84,17 +84,17 @@ export function finish<T>(work: Generator<void, T>): T {
   }
 }
 
-class Folder {
+class TreeBuilder {
   readonly #least: number;
   readonly #loops: Set<Link>;
-  readonly #likeness: Likeness;
+  readonly #foldKeys: FoldKeys;
   readonly #shown = new Set<Place>();
   #roots: Node[] = [];
 
   constructor(least: number, loops: Set<Link>) {
     this.#least = least;
     this.#loops = loops;
-    this.#likeness = new Likeness(least, loops);
+    this.#foldKeys = new FoldKeys(least, loops);
   }
 
   tree({ prototype, places }: Section): ClassTree {
@@ -109,7 +109,7 @@ class Folder {
   }
 
   #plant(places: Place[]): void {
-    for (const group of fold(places, (place) => this.#likeness.ofPlace(place), this.#least)) {
+    for (const group of fold(places, (place) => this.#foldKeys.ofPlace(place), this.#least)) {
       const first = this.#roots.length;
       const root = this.#claim(group, false);
       if (root) this.#roots.push(root);
@@ -131,8 +131,8 @@ class Folder {
     const least = node.places.length > 1 ? 1 : this.#least;
     const steps = node.places.flatMap((place) =>
       place.steps.map((step) => {
-        const end = step.isRoute ? this.#likeness.ofLink(step.links[0] as Link) : "";
-        return { step, key: `${this.#likeness.ofStep(step, place)} ${end}` };
+        const end = step.isRoute ? this.#foldKeys.ofLink(step.links[0] as Link) : "";
+        return { step, key: `${this.#foldKeys.ofStep(step, place)} ${end}` };
       }),
     );
     node.lines = fold(steps, ({ key }) => key, least).map((group) =>
@@ -158,8 +158,8 @@ class Folder {
     const links = steps.flatMap((step) => step.links).filter(({ kind, to }) => to || kind !== "dispatch");
     const groups =
       steps.length > 1
-        ? [...groupBy(links, (link) => this.#likeness.ofLink(link)).values()]
-        : fold(links, (link) => this.#likeness.ofLink(link), this.#least);
+        ? [...groupBy(links, (link) => this.#foldKeys.ofLink(link)).values()]
+        : fold(links, (link) => this.#foldKeys.ofLink(link), this.#least);
     const arrows = groups.map((group) => this.#arrow(group, prototype));
     return { ...labelOf(actions, isRoute, prototype, places), actions, isRoute, arrows };
   }

@@ -3,9 +3,9 @@ import { basename, dirname, relative, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 import { EventfallError, mistake } from "../../core/errors.js";
 import { checkOptions } from "../../core/warnings.js";
-import { linesOf, type Source, textOf } from "../recording/lines.js";
+import { linesOf, type Source, textOf } from "../recording/file-text.js";
 import { readRecording } from "../recording/read.js";
-import { testSource } from "./source.js";
+import { testSource } from "./test-source.js";
 
 interface RegressionOptions {
   /** The module that wires the bus. Its `wire()` gives a fresh `{ bus, events, ids?, close? }`, and may be async. */
@@ -35,7 +35,7 @@ export async function writeRegressionTest(recording: Source, options: Regression
   // An import takes these for the start of a query, a fragment or an escape.
   if (/[?#%]/.test(specifier)) mistake("module", 'a path without "?", "#" or "%"', specifier);
 
-  if (readRecording(recording).cues.length === 0)
+  if (readRecording(recording).lines.length === 0)
     throw new EventfallError(
       "ERR_EMPTY_RECORDING",
       "The recording has no events, so its test could never fail. Record some.",

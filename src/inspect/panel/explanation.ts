@@ -1,4 +1,4 @@
-import type { Sentence } from "../trace/explain.js";
+import type { Sentence } from "../explain/explain.js";
 import { button, make, setData } from "./dom.js";
 
 /** The explanation of the chosen delivery. */

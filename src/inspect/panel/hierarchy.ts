@@ -1,12 +1,12 @@
 import type { StoredAction } from "../../core/types.js";
+import type { TurnOutcome } from "../follow/notes.js";
 import type { Outline } from "../graph/outline.js";
 import { type Twig, textOf, twigOfClass } from "../graph/text.js";
 import { addTo, type Some } from "../grouping.js";
 import { countText, inherits, typeName } from "../names.js";
-import type { TraceOutcome } from "../trace/steps.js";
 import { make, setData, setText } from "./dom.js";
-import type { Sample } from "./feed.js";
 import type { Query } from "./query.js";
+import type { Sample } from "./sampler.js";
 
 /** A line on the screen. */
 interface Row {
@@ -20,16 +20,7 @@ interface Row {
 }
 
 /** When a line stands for several turns, the one that comes last here gives it its colour. */
-const WEIGHT: readonly TraceOutcome[] = [
-  "removed",
-  "skipped",
-  "false",
-  "running",
-  "ran",
-  "consumed",
-  "looped",
-  "threw",
-];
+const WEIGHT: readonly TurnOutcome[] = ["removed", "skipped", "false", "running", "ran", "consumed", "looped", "threw"];
 const LIT_FOR = 500;
 const MAX_LINES_OF_CLASS = 300;
 const MAX_PROBLEMS = 5;
@@ -96,7 +87,7 @@ export class Hierarchy {
   }
 
   #light(samples: readonly Sample[], until: number): void {
-    const outcomes = new Map<Row, TraceOutcome>();
+    const outcomes = new Map<Row, TurnOutcome>();
     for (const { turns } of samples) {
       for (const { stored, visit, outcome, published } of turns) {
         const row = stored && this.#rowOf(stored, visit.prototype);

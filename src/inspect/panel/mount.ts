@@ -8,7 +8,7 @@ import { checkOptions } from "../../core/warnings.js";
 import { type RecordOptions, record } from "../recording/record.js";
 import { make } from "./dom.js";
 import { Panel } from "./panel.js";
-import { RecordingControl } from "./recording.js";
+import { RecordingControl } from "./recording-control.js";
 import { STYLE } from "./style.js";
 
 /** `events` and `ids` are those of `record`. Without `events`, the panel cannot record. */

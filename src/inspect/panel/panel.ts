@@ -1,13 +1,13 @@
 import type { Bus } from "../../core/bus.js";
+import { explain } from "../explain/explain.js";
 import { countText, plural } from "../names.js";
-import { explain } from "../trace/explain.js";
-import { Deliveries } from "./deliveries.js";
+import { DeliveryList } from "./delivery-list.js";
 import { button, make, setText } from "./dom.js";
 import { Explanation } from "./explanation.js";
-import { Feed, type Item } from "./feed.js";
 import { Hierarchy } from "./hierarchy.js";
-import { Outliner } from "./outliner.js";
+import { LiveOutline } from "./live-outline.js";
 import { toQuery } from "./query.js";
+import { type ListItem, Sampler } from "./sampler.js";
 
 /** The time between two redraws. No delivery touches the DOM. */
 const BEAT = 100;
@@ -23,27 +23,27 @@ function pane(className: string, title: string, figure: HTMLElement, content: HT
 export class Panel {
   readonly element: HTMLElement;
   readonly #bus: Bus;
-  readonly #feed: Feed;
-  readonly #outliner: Outliner;
+  readonly #sampler: Sampler;
+  readonly #liveOutline: LiveOutline;
   readonly #hierarchy = new Hierarchy();
-  readonly #deliveries: Deliveries;
+  readonly #deliveries: DeliveryList;
   readonly #explanation = new Explanation(() => this.#choose(undefined));
   readonly #pause = button("pause", "Pause", () => this.setRunning(!this.#stop));
   readonly #size = make("span");
   readonly #rate = make("span", "rate");
   #query = toQuery("");
-  #chosen: Item | undefined;
+  #chosen: ListItem | undefined;
   #counted = { time: 0, deliveries: 0 };
   /** Defined while it runs. */
   #stop: (() => void) | undefined;
 
   constructor(bus: Bus, recording: { button: HTMLElement; notice: HTMLElement }) {
     this.#bus = bus;
-    this.#feed = new Feed(bus);
-    this.#outliner = new Outliner(bus, this.#feed);
-    this.#deliveries = new Deliveries(bus, (item) => this.#choose(item === this.#chosen ? undefined : item));
+    this.#sampler = new Sampler(bus);
+    this.#liveOutline = new LiveOutline(bus, this.#sampler);
+    this.#deliveries = new DeliveryList(bus, (item) => this.#choose(item === this.#chosen ? undefined : item));
     const clear = button("", "Clear", () => {
-      this.#feed.clear();
+      this.#sampler.clear();
       this.#choose(undefined);
     });
     const list = pane("recent", "Deliveries", this.#rate, this.#deliveries.element);
@@ -66,14 +66,14 @@ export class Panel {
     this.#stop?.();
     this.#stop = undefined;
     if (running) {
-      const unwatch = this.#feed.watch();
+      const unwatch = this.#sampler.watch();
       const timer = setInterval(() => this.#beat(), BEAT);
       this.#stop = () => {
         unwatch();
         clearInterval(timer);
       };
     }
-    this.#counted = { time: performance.now(), deliveries: this.#feed.deliveries };
+    this.#counted = { time: performance.now(), deliveries: this.#sampler.deliveries };
     this.#beat();
     setText(this.#pause, running ? "Pause" : "Resume");
     setText(this.#rate, running ? "live" : "paused");
@@ -97,21 +97,21 @@ export class Panel {
 
   #beat(): void {
     const now = performance.now();
-    const samples = this.#feed.beat();
-    if (this.#outliner.update()) this.#drawTree();
+    const samples = this.#sampler.beat();
+    if (this.#liveOutline.update()) this.#drawTree();
     this.#hierarchy.flash(samples, now);
     this.#drawList();
     setText(this.#size, plural(this.#bus.count(), "EventAction"));
     const { time, deliveries } = this.#counted;
     if (now - time < RATE_WINDOW) return;
-    this.#counted = { time: now, deliveries: this.#feed.deliveries };
+    this.#counted = { time: now, deliveries: this.#sampler.deliveries };
     setText(
       this.#rate,
-      `${countText(Math.round(((this.#feed.deliveries - deliveries) * 1000) / (now - time)))} a second`,
+      `${countText(Math.round(((this.#sampler.deliveries - deliveries) * 1000) / (now - time)))} a second`,
     );
   }
 
-  #choose(item: Item | undefined): void {
+  #choose(item: ListItem | undefined): void {
     const sample = item?.sample;
     this.#chosen = item;
     this.#explanation.show(sample && explain(this.#bus, sample.delivery, sample.turns));
@@ -121,10 +121,10 @@ export class Panel {
   }
 
   #drawTree(): void {
-    if (this.#outliner.current) this.#hierarchy.draw(this.#outliner.current, this.#query);
+    if (this.#liveOutline.current) this.#hierarchy.draw(this.#liveOutline.current, this.#query);
   }
 
   #drawList(): void {
-    this.#deliveries.draw(this.#feed.items, this.#query, this.#chosen);
+    this.#deliveries.draw(this.#sampler.items, this.#query, this.#chosen);
   }
 }

@@ -1,7 +1,7 @@
 import { ERRORS } from "../../catalog/text-rules.js";
 import { align } from "./align.js";
-import type { Course, Start, Step, StoredError } from "./format.js";
-import { classWords, eventChanges, fullWords, startWords, stepWords } from "./words.js";
+import { eventChanges, startText, startWithFields, stepText, storedClassName } from "./difference-text.js";
+import type { Start, Step, StoredDelivery, StoredError } from "./format.js";
 
 /** One way in which a replay did not go as its recording did. */
 export interface Difference {
@@ -27,7 +27,7 @@ export function errorKey({ name = "", code, message }: StoredError): string {
 }
 
 const startKey = ({ event, id, path }: Start): unknown => [
-  classWords(event),
+  storedClassName(event),
   path ? [path.kind, path.ids, path.bubbles] : id,
 ];
 
@@ -39,15 +39,15 @@ function stepKey(step: Step): string {
   return JSON.stringify([
     step.kind,
     step.id,
-    step.kind === "hop" && [step.capture, step.event && classWords(step.event)],
+    step.kind === "hop" && [step.capture, step.event && storedClassName(step.event)],
   ]);
 }
 
-/** What a course has beside its start. */
-export type Outcome = Pick<Course, "consumed" | "steps">;
+/** What a delivery has beside its start. */
+export type Outcome = Pick<StoredDelivery, "consumed" | "steps">;
 
-/** How a course differs from the recorded one, apart from its start. There may be too many changes for a list. */
-export function* courseChanges(before: Outcome, after: Outcome): Generator<string> {
+/** How a delivery differs from the recorded one, apart from its start. There may be too many changes for a list. */
+export function* deliveryChanges(before: Outcome, after: Outcome): Generator<string> {
   yield* stepChanges(before.steps, after.steps);
   if (before.consumed !== after.consumed)
     yield before.consumed ? "it was consumed, and now is not" : "it was not consumed, and now is";
@@ -65,27 +65,30 @@ function* stepChanges(before: readonly Step[], after: readonly Step[]): Generato
   if (hasChanged) return;
   for (const [index, was] of before.entries()) {
     const { depth } = after[index] as Step;
-    if (was.depth !== depth) yield `${stepWords(was)} was ${was.depth} deep, and is now ${depth} deep`;
+    if (was.depth !== depth) yield `${stepText(was)} was ${was.depth} deep, and is now ${depth} deep`;
   }
 }
 
 function stepChange(was: Step | undefined, now: Step | undefined): string | undefined {
-  if (!was) return `${stepWords(now as Step)} is new`;
-  if (!now) return `${stepWords(was)} no longer happens`;
+  if (!was) return `${stepText(now as Step)} is new`;
+  if (!now) return `${stepText(was)} no longer happens`;
   const fields = "event" in was && was.event && "event" in now && now.event && eventChanges(was.event, now.event);
   if (!fields) return undefined;
-  return `in ${was.kind === "publish" ? `the publish of ${startWords(was)}` : stepWords(was)}, ${fields}`;
+  return `in ${was.kind === "publish" ? `the publish of ${startText(was)}` : stepText(was)}, ${fields}`;
 }
 
 /** How what a task sent back differs from what was recorded. Either may be missing. */
-export function* causedChanges(before: Course | undefined, after: Course | undefined): Generator<string> {
+export function* causedChanges(
+  before: StoredDelivery | undefined,
+  after: StoredDelivery | undefined,
+): Generator<string> {
   if (!before || !after || JSON.stringify(startKey(before)) !== JSON.stringify(startKey(after))) {
-    if (before) yield `a task no longer sends back ${fullWords(before)}`;
-    if (after) yield `a task now sends back ${fullWords(after)}`;
+    if (before) yield `a task no longer sends back ${startWithFields(before)}`;
+    if (after) yield `a task now sends back ${startWithFields(after)}`;
     return;
   }
-  const subject = `of the ${startWords(before)} that a task sent back`;
+  const subject = `of the ${startText(before)} that a task sent back`;
   const fields = eventChanges(before.event, after.event);
   if (fields) yield `${subject}, ${fields}`;
-  for (const change of courseChanges(before, after)) yield `${subject}, ${change}`;
+  for (const change of deliveryChanges(before, after)) yield `${subject}, ${change}`;
 }

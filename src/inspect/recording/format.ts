@@ -38,15 +38,15 @@ export type Step = { depth: number } & (
 );
 
 /** An outermost delivery and all that it led to at once. */
-export interface Course extends Start {
+export interface StoredDelivery extends Start {
   /** It was a `publishAsync`. */
   async?: true;
   consumed: boolean;
   steps: Step[];
 }
 
-/** A course as it is written. Objects would take many times the room. */
-export interface Written {
+/** A delivery as it is written. Objects would take many times the room. */
+export interface EncodedDelivery {
   /** The fields of its `Start`, without braces. */
   readonly start: string;
   /** `consumed` and `steps`, without braces. */
@@ -65,14 +65,14 @@ interface About {
   pending?: number;
 }
 
-export interface OutsideLine extends About, Course {
+export interface OutsideLine extends About, StoredDelivery {
   kind: "outside";
   /** No promise callback has had a turn since the outside event before. */
   burst?: true;
 }
 
 /** What a pool task sent back. */
-export interface CausedLine extends About, Course {
+export interface CausedLine extends About, StoredDelivery {
   kind: "caused";
   /** No action of the causing delivery had a promise pending, so there is none to tell when to stop waiting. */
   detached?: true;

@@ -12,57 +12,57 @@ import {
   publishAs,
   Walk,
 } from "../../core/seam.js";
-import { type Cue, courseOf } from "./cues.js";
+import { type Cause, DeliveryEncoder, type Listener, type Story } from "./delivery-encoder.js";
+import { startWithFields, storedClassName } from "./difference-text.js";
 import { messageOf } from "./errors.js";
-import { parseFields, type Start, type StoredError, type Written } from "./format.js";
+import type { EventCodec } from "./event-codec.js";
+import { type EncodedDelivery, parseFields, type Start, type StoredError } from "./format.js";
 import { lineMeter, MAX_OBJECTS } from "./limits.js";
-import type { Script } from "./script.js";
-import type { Storage } from "./storage.js";
-import type { Waiter } from "./waiter.js";
-import { type Cause, type Listener, type Origin, Watcher } from "./watcher.js";
-import { classWords, fullWords } from "./words.js";
+import { deliveryOf, type IndexedLine } from "./line-index.js";
+import type { ReplayProgress } from "./replay-progress.js";
+import type { ReplayWaits } from "./replay-waits.js";
 
 /** For at least this many fed events, what they threw or gathered is remembered. */
 const MAX_OUTCOMES = 25_000;
 
-/** The origin of a delivery in a replay. It has no index if the recording does not have it. */
-interface Story extends Origin {
+/** The story of a delivery in a replay. It has no index if the recording does not have it. */
+interface ReplayStory extends Story {
   readonly index: number | undefined;
 }
 
-/** A story whose count is kept by the script, so that the object need not be. */
-class RecordedStory implements Story {
+/** A story whose count is kept by the progress, so that the object need not be. */
+class RecordedStory implements ReplayStory {
   readonly isKept = true;
 
   constructor(
-    readonly script: Script,
+    readonly progress: ReplayProgress,
     readonly index: number,
   ) {}
 
   get pending(): number {
-    return this.script.pending[this.index] as number;
+    return this.progress.pending[this.index] as number;
   }
 
   set pending(count: number) {
-    this.script.pending[this.index] = count;
+    this.progress.pending[this.index] = count;
   }
 }
 
 /**
- * Goes through a script in the recorded order: feeds each outside event, and waits for each thing that came later.
+ * Goes through a progress in the recorded order: feeds each outside event, and waits for each thing that came later.
  * So an action that waited for a later event gets it, and what tasks send back reaches the bus in the order it had.
  */
-export class Player implements Listener<Story> {
+export class Player implements Listener<ReplayStory> {
   /** Errors are compared, so none is left unhandled. */
   readonly rethrows = false;
-  readonly #watcher: Watcher<Story>;
-  /** The index of the cue whose turn it is. */
+  readonly #encoder: DeliveryEncoder<ReplayStory>;
+  /** The index of the line whose turn it is. */
   #turn = 0;
-  /** The cue that the outermost delivery in progress is, if it is one. */
-  #playing: Cue | undefined;
-  /** By cue, what makes the delivery of an event that came before its turn. */
+  /** The line that the outermost delivery in progress is, if it is one. */
+  #playing: IndexedLine | undefined;
+  /** By line, what makes the delivery of an event that came before its turn. */
   readonly #held = new Map<number, () => void>();
-  /** By cue, what feeding it threw, or gathered as a `publishAsync`. An action that then publishes it gets the same. */
+  /** By line, what feeding it threw, or gathered as a `publishAsync`. An action that then publishes it gets the same. */
   #outcomes = new Map<number, Delivery>();
   #olderOutcomes = new Map<number, Delivery>();
   #reportsUnprompted: boolean;
@@ -71,101 +71,101 @@ export class Player implements Listener<Story> {
 
   constructor(
     readonly bus: AnyBus,
-    readonly storage: Storage,
-    readonly script: Script,
-    readonly waiter: Waiter,
+    readonly codec: EventCodec,
+    readonly progress: ReplayProgress,
+    readonly waits: ReplayWaits,
   ) {
     // A line that is in a recording is replayed, however many objects it has. Each takes two characters or more.
-    this.#watcher = new Watcher(bus, storage, this, Math.max(MAX_OBJECTS, Math.ceil(script.cues.longest / 2)));
-    this.#reportsUnprompted = script.isWhole;
+    this.#encoder = new DeliveryEncoder(bus, codec, this, Math.max(MAX_OBJECTS, Math.ceil(progress.lines.longest / 2)));
+    this.#reportsUnprompted = progress.isWhole;
   }
 
   async play(endsInBurst: boolean): Promise<void> {
     const open = holdBack(this.bus, (arrival) => this.#admit(arrival));
-    const detach = observe(this.bus, this.#watcher);
+    const detach = observe(this.bus, this.#encoder);
     try {
-      if (await this.#playCues(endsInBurst)) this.script.compareLater();
+      if (await this.#playLines(endsInBurst)) this.progress.compareLater();
     } finally {
       open();
       detach();
-      this.waiter.close();
+      this.waits.close();
       // After a timeout or an abort, what was held still reaches the bus.
       for (const index of [...this.#held.keys()].sort((a, b) => a - b)) this.#release(index);
     }
   }
 
   /** False if it gave up. It awaits only where it must, since an await in a burst would let other code in. */
-  async #playCues(endsInBurst: boolean): Promise<boolean> {
-    const { script, waiter } = this;
-    const pendingOf = (story: number): number => script.pending[story] as number;
-    for (const cue of script.cues) {
-      const { index, story } = cue;
-      const hasCome = (): boolean => script.isDone(cue) || this.#held.has(index);
+  async #playLines(endsInBurst: boolean): Promise<boolean> {
+    const { progress, waits } = this;
+    const pendingOf = (story: number): number => progress.pending[story] as number;
+    for (const line of progress.lines) {
+      const { index, story } = line;
+      const hasCome = (): boolean => progress.isDone(line) || this.#held.has(index);
       this.#turn = Math.max(this.#turn, index);
-      if (cue.kind === "outside" && script.internal.has(cue.type)) {
-        const isKnown = (): boolean => hasCome() || !!this.#unprompted.get(cue.type);
-        if (!isKnown() && !(await waiter.until(isKnown))) return this.#giveUp(cue, "the bus has not published it");
+      if (line.kind === "outside" && progress.internal.has(line.type)) {
+        const isKnown = (): boolean => hasCome() || !!this.#unprompted.get(line.type);
+        if (!isKnown() && !(await waits.until(isKnown))) return this.#giveUp(line, "the bus has not published it");
         this.#release(index);
-        if (!script.isDone(cue)) {
-          this.#countUnprompted(cue.type, -1);
-          script.findings.report(cue, [`the bus no longer publishes ${fullWords(courseOf(cue))}`]);
+        if (!progress.isDone(line)) {
+          this.#countUnprompted(line.type, -1);
+          progress.differences.report(line, [`the bus no longer publishes ${startWithFields(deliveryOf(line))}`]);
         }
-      } else if (cue.kind === "outside") {
-        if (!cue.burst && !script.isDone(cue)) await waiter.pause();
+      } else if (line.kind === "outside") {
+        if (!line.burst && !progress.isDone(line)) await waits.pause();
         this.#release(index);
-        if (!script.isDone(cue)) this.#feed(cue);
-      } else if (cue.kind === "caused") {
-        const isKnown = (): boolean => hasCome() || (cue.detached ? script.hasStray(story) : pendingOf(story) === 0);
-        if (!isKnown() && !(await waiter.until(isKnown))) return this.#giveUp(cue, "no task has sent back this event");
+        if (!progress.isDone(line)) this.#feed(line);
+      } else if (line.kind === "caused") {
+        const isKnown = (): boolean => hasCome() || (line.detached ? progress.hasStray(story) : pendingOf(story) === 0);
+        if (!isKnown() && !(await waits.until(isKnown))) return this.#giveUp(line, "no task has sent back this event");
         this.#release(index);
       }
-      if (pendingOf(story) > cue.pending && !(await waiter.until(() => pendingOf(story) <= cue.pending)))
-        return this.#giveUp(cue, "an async action has not ended");
+      if (pendingOf(story) > line.pending && !(await waits.until(() => pendingOf(story) <= line.pending)))
+        return this.#giveUp(line, "an async action has not ended");
     }
 
     if (endsInBurst) this.#reportsUnprompted = false;
-    await waiter.pause();
+    await waits.pause();
     // What was running when the recording was stopped may be waiting for an event that never comes: that is no fault.
-    for (const story of script.pending.keys())
-      if (pendingOf(story) > 0 && !(await waiter.until(() => pendingOf(story) === 0))) break;
+    for (const story of progress.pending.keys())
+      if (pendingOf(story) > 0 && !(await waits.until(() => pendingOf(story) === 0))) break;
     return true;
   }
 
-  #giveUp(cue: Cue, what: string): false {
-    const change = `${what} after ${this.waiter.timeout} ms, so the replay ended here. Raise timeout if it is only slow`;
-    this.script.findings.report(cue, [change]);
+  #giveUp(line: IndexedLine, what: string): false {
+    const change = `${what} after ${this.waits.timeout} ms, so the replay ended here. Raise timeout if it is only slow`;
+    this.progress.differences.report(line, [change]);
     return false;
   }
 
-  #feed(cue: Cue): void {
+  #feed(line: IndexedLine): void {
     const { bus } = this;
-    const restored = this.#restore(cue);
+    const restored = this.#restore(line);
     if (!restored) return;
     const { event, ids, path, isAsync } = restored;
     // As in `publishAsync`, which keeps errors from `onError`.
     const given = isAsync ? { errors: [], promises: [], awaited: true } : undefined;
-    const errors = this.#quietly(cue, () =>
+    const errors = this.#quietly(line, () =>
       path
         ? new Walk(bus, path.kind, ids, path.bubbles).dispatch(event)
         : publishAs(bus, event, ids[0] as BusId, given),
     );
     const outcome = given ?? (errors && { errors });
-    if (outcome) this.#remember(cue, outcome);
+    if (outcome) this.#remember(line, outcome);
   }
 
-  /** What it takes to feed a cue. The rest of its line is let go before the delivery. */
-  #restore(cue: Cue): { event: object; ids: BusId[]; path: Start["path"]; isAsync: boolean } | undefined {
-    const course = courseOf(cue);
+  /** What it takes to feed a line. The rest of its line is let go before the delivery. */
+  #restore(line: IndexedLine): { event: object; ids: BusId[]; path: Start["path"]; isAsync: boolean } | undefined {
+    const delivery = deliveryOf(line);
     try {
-      const { event, ids } = this.storage.restore(course);
-      return { event, ids, path: course.path, isAsync: !!course.async };
+      const { event, ids } = this.codec.restore(delivery);
+      return { event, ids, path: delivery.path, isAsync: !!delivery.async };
     } catch (error) {
-      this.script.findings.report(cue, [`it could not be fed. ${messageOf(error)}`]);
+      this.progress.differences.report(line, [`it could not be fed. ${messageOf(error)}`]);
       return undefined;
     }
   }
 
-  #remember({ index }: Cue, outcome: Delivery): void {
+  #remember({ index }: IndexedLine, outcome: Delivery): void {
     if (this.#outcomes.size === MAX_OUTCOMES) {
       this.#olderOutcomes = this.#outcomes;
       this.#outcomes = new Map();
@@ -176,47 +176,48 @@ export class Player implements Listener<Story> {
   #admit(arrival: Arrival): boolean {
     const { given, deliver } = arrival;
     if (this.#playing) return deliver();
-    const cause = this.#watcher.cause();
-    const cue = this.#recognize(arrival, cause);
-    const story = cause?.origin.index;
+    const cause = this.#encoder.cause();
+    const line = this.#recognize(arrival, cause);
+    const story = cause?.story.index;
     // The recorded task was cancelled before it could send this, so the bus must not get it now.
-    if (!cue && story !== undefined && this.script.wasCancelled(story)) return false;
-    if (!cue) return deliver();
-    const { index } = cue;
-    if (this.script.isDone(cue)) return answer(cue, this.#outcomes.get(index) ?? this.#olderOutcomes.get(index), given);
+    if (!line && story !== undefined && this.progress.wasCancelled(story)) return false;
+    if (!line) return deliver();
+    const { index } = line;
+    if (this.progress.isDone(line))
+      return answer(line, this.#outcomes.get(index) ?? this.#olderOutcomes.get(index), given);
     if (index === this.#turn) this.#turn++;
     else if (index > this.#turn) {
-      const { consumed, steps } = courseOf(cue);
+      const { consumed, steps } = deliveryOf(line);
       const throws = !hasErrorHandler(this.bus) && steps.some(({ kind }) => kind === "error" || kind === "loop");
       // An action that publishes goes on with the errors or results, which a held delivery does not have yet.
       if (cause || !(throws || given?.awaited)) {
-        this.#hold(cue, deliver);
+        this.#hold(line, deliver);
         return consumed;
       }
     }
-    return this.#deliverAs(cue, deliver);
+    return this.#deliverAs(line, deliver);
   }
 
-  #recognize({ event, id, path }: Arrival, cause: Cause<Story> | undefined): Cue | undefined {
-    const story = cause?.origin.index;
+  #recognize({ event, id, path }: Arrival, cause: Cause<ReplayStory> | undefined): IndexedLine | undefined {
+    const story = cause?.story.index;
     if (cause && story === undefined) return undefined;
     try {
-      return this.script.take(this.storage.start(event, id, path, lineMeter(this.#watcher.maxObjects)), story);
+      return this.progress.take(this.codec.start(event, id, path, lineMeter(this.#encoder.maxObjects)), story);
     } catch {
-      // The Watcher meets the same fault, and reports it.
+      // The DeliveryEncoder meets the same fault, and reports it.
       return undefined;
     }
   }
 
   /** Keeps a delivery that came early for its turn. */
-  #hold(cue: Cue, deliver: () => boolean): void {
+  #hold(line: IndexedLine, deliver: () => boolean): void {
     const delivery = currentCause(this.bus);
-    this.#held.set(cue.index, () => {
+    this.#held.set(line.index, () => {
       causedBy(this.bus, delivery, () => {
-        if (this.#quietly(cue, deliver) && delivery) this.script.markKeptError(cue.story);
+        if (this.#quietly(line, deliver) && delivery) this.progress.markKeptError(line.story);
       });
     });
-    this.waiter.wake();
+    this.waits.wake();
   }
 
   #release(index: number): void {
@@ -225,9 +226,9 @@ export class Player implements Listener<Story> {
     deliver?.();
   }
 
-  #deliverAs(cue: Cue, deliver: () => boolean): boolean {
-    this.script.markDone(cue);
-    this.#playing = cue;
+  #deliverAs(line: IndexedLine, deliver: () => boolean): boolean {
+    this.progress.markDone(line);
+    this.#playing = line;
     try {
       return deliver();
     } finally {
@@ -236,9 +237,9 @@ export class Player implements Listener<Story> {
   }
 
   /** Gives what the delivery threw, if it did. That is among its steps, so it is compared. */
-  #quietly(cue: Cue, deliver: () => boolean): [error: unknown] | undefined {
+  #quietly(line: IndexedLine, deliver: () => boolean): [error: unknown] | undefined {
     try {
-      this.#deliverAs(cue, deliver);
+      this.#deliverAs(line, deliver);
       return undefined;
     } catch (error) {
       return [error];
@@ -249,45 +250,45 @@ export class Player implements Listener<Story> {
     this.#unprompted.set(type, (this.#unprompted.get(type) ?? 0) + change);
   }
 
-  originOf(cause: Cause<Story> | undefined): Story {
-    if (this.#playing) return new RecordedStory(this.script, this.#playing.story);
-    return cause?.origin ?? { index: undefined, isKept: true, pending: 0 };
+  storyOf(cause: Cause<ReplayStory> | undefined): ReplayStory {
+    if (this.#playing) return new RecordedStory(this.progress, this.#playing.story);
+    return cause?.story ?? { index: undefined, isKept: true, pending: 0 };
   }
 
-  delivered({ index }: Story, course: Written, cause: Cause<Story> | undefined): void {
-    if (this.#playing) this.script.compare(this.#playing, course);
-    else if (index !== undefined) this.script.addStray(index, course);
-    else if (!cause) this.#noteUnprompted(parseFields(course.start));
-    this.waiter.wake();
+  delivered({ index }: ReplayStory, delivery: EncodedDelivery, cause: Cause<ReplayStory> | undefined): void {
+    if (this.#playing) this.progress.compare(this.#playing, delivery);
+    else if (index !== undefined) this.progress.addStray(index, delivery);
+    else if (!cause) this.#noteUnprompted(parseFields(delivery.start));
+    this.waits.wake();
   }
 
   /** A delivery that neither the replay nor a task made, and that is not in the recording. */
   #noteUnprompted(start: Start): void {
-    this.#countUnprompted(classWords(start.event), 1);
+    this.#countUnprompted(storedClassName(start.event), 1);
     if (!this.#reportsUnprompted) return;
     const how = "by itself, after an await or from a source. The recording has no such event.";
-    this.script.findings.reportUnprompted("The bus published", fullWords(start), how);
+    this.progress.differences.reportUnprompted("The bus published", startWithFields(start), how);
   }
 
-  failed({ index }: Story, error: unknown): void {
-    const { cues, findings } = this.script;
+  failed({ index }: ReplayStory, error: unknown): void {
+    const { lines, differences } = this.progress;
     if (index !== undefined)
-      findings.report(cues.at(index), [`it now leads to something that cannot be recorded. ${messageOf(error)}`]);
+      differences.report(lines.at(index), [`it now leads to something that cannot be recorded. ${messageOf(error)}`]);
     else if (this.#reportsUnprompted)
-      findings.reportUnprompted("The bus published something by itself that cannot be recorded.", messageOf(error));
-    this.waiter.wake();
+      differences.reportUnprompted("The bus published something by itself that cannot be recorded.", messageOf(error));
+    this.waits.wake();
   }
 
-  settled({ index }: Story, error: StoredError | undefined): void {
-    if (error && index !== undefined) this.script.addRejection(index, error);
-    this.waiter.wake();
+  settled({ index }: ReplayStory, error: StoredError | undefined): void {
+    if (error && index !== undefined) this.progress.addRejection(index, error);
+    this.waits.wake();
   }
 }
 
 /** An action publishes after an await what has been fed already. It is not delivered twice, and ends as it did then. */
-function answer(cue: Cue, outcome: Delivery | undefined, given: Delivery | undefined): boolean {
+function answer(line: IndexedLine, outcome: Delivery | undefined, given: Delivery | undefined): boolean {
   for (const promise of outcome?.promises ?? []) given?.promises?.push(promise);
   if (given?.awaited) for (const error of outcome?.errors ?? []) given.errors.push(error);
   else throwAll(outcome?.errors ?? []);
-  return courseOf(cue).consumed;
+  return deliveryOf(line).consumed;
 }

@@ -1,14 +1,14 @@
 import { isRecord, MAX_LENGTH } from "../../catalog/text-rules.js";
-import { Cues } from "./cues.js";
+import { storedClassName } from "./difference-text.js";
 import { codeOf, lineError, messageOf } from "./errors.js";
+import type { EventCodec } from "./event-codec.js";
+import { linesOf, type Source, textOf } from "./file-text.js";
 import { type EndLine, FORMAT, type Line, MAX_LINE_DEPTH, MAX_TOTAL, VERSION } from "./format.js";
-import { linesOf, type Source, textOf } from "./lines.js";
-import { isDeeper, wrongField } from "./shapes.js";
-import type { Storage } from "./storage.js";
-import { classWords } from "./words.js";
+import { isDeeper, wrongField } from "./line-checks.js";
+import { LineIndex } from "./line-index.js";
 
 export interface Recording {
-  readonly cues: Cues;
+  readonly lines: LineIndex;
   /** Outside events may be missing. */
   readonly isPartial: boolean;
   /** It was stopped before promise callbacks had a turn after its last outside event. */
@@ -20,11 +20,11 @@ const CURE = "Mend the line, or record again.";
 
 /**
  * Reads and checks a whole recording, and keeps the lines about the events that `picks` takes.
- * Without `storage`, the values in its events are not checked.
+ * Without `codec`, the values in its events are not checked.
  */
-export function readRecording(source: Source, storage?: Storage, picks = (_n: number) => true): Recording {
+export function readRecording(source: Source, codec?: EventCodec, picks = (_n: number) => true): Recording {
   const whole = textOf(source);
-  const cues = new Cues(whole);
+  const lines = new LineIndex(whole);
   /** By `n`, the index of each outside event. An array takes a fifth of the room of a Map. */
   const stories: number[] = [];
   let hasSkipped = false;
@@ -54,9 +54,9 @@ export function readRecording(source: Source, storage?: Storage, picks = (_n: nu
     const { kind, n, pending = 0 } = parsed;
     if (n in stories === (kind === "outside"))
       throw lineError(line, BAD, `Event ${n} ${kind === "outside" ? "is there twice" : "has no line before"}. ${CURE}`);
-    stories[n] ??= cues.length;
-    const type = parsed.kind === "settled" ? undefined : classWords(parsed.event);
-    if (storage) checkEvents(line, parsed, storage);
+    stories[n] ??= lines.length;
+    const type = parsed.kind === "settled" ? undefined : storedClassName(parsed.event);
+    if (codec) checkEvents(line, parsed, codec);
     // A pause before an event that is left out is a pause before the next one.
     if (kind === "outside" && !json.burst) hasPaused = true;
     if (!picks(n)) {
@@ -64,13 +64,13 @@ export function readRecording(source: Source, storage?: Storage, picks = (_n: nu
       continue;
     }
     const detached = json.detached === true;
-    cues.add({ line, text, kind, story: stories[n], pending, type, burst: !hasPaused, detached }, from);
+    lines.add({ number: line, text, kind, story: stories[n], pending, type, burst: !hasPaused, detached }, from);
     if (kind === "outside") hasPaused = false;
   }
 
   if (!header) throw lineError(1, BAD, "It is empty. Pass what recorder.stop() returned.");
   if (!end) throw lineError(last, BAD, 'It is the last, but not the "end": the file was cut short. Copy it again.');
-  return { cues, isPartial: header.partial === true || hasSkipped, endsInBurst: end.burst === true };
+  return { lines, isPartial: header.partial === true || hasSkipped, endsInBurst: end.burst === true };
 }
 
 function parseLine(line: number, text: string, isFirst: boolean): Record<string, unknown> {
@@ -100,12 +100,12 @@ function checkHeader(line: number, header: Record<string, unknown>): Record<stri
 }
 
 /** Uses up the events of `parsed`. */
-function checkEvents(line: number, parsed: Line, storage: Storage): void {
+function checkEvents(line: number, parsed: Line, codec: EventCodec): void {
   if (parsed.kind === "settled") return;
   try {
-    storage.check(parsed.kind === "outside" ? parsed : { event: parsed.event });
+    codec.check(parsed.kind === "outside" ? parsed : { event: parsed.event });
     for (const step of parsed.steps)
-      if ((step.kind === "hop" || step.kind === "publish") && step.event) storage.check({ event: step.event });
+      if ((step.kind === "hop" || step.kind === "publish") && step.event) codec.check({ event: step.event });
   } catch (cause) {
     const code = codeOf(cause, BAD);
     throw lineError(line, code.startsWith("ERR_BAD_") ? BAD : code, messageOf(cause), { cause });

@@ -7,11 +7,11 @@ import type { BusId } from "../../core/keys.js";
 import { DISPOSE, lifetime } from "../../core/lifetime.js";
 import { checkBus, observe } from "../../core/seam.js";
 import { checkOptions } from "../../core/warnings.js";
+import { DeliveryEncoder } from "./delivery-encoder.js";
+import { EventCodec } from "./event-codec.js";
 import type { IdNames } from "./ids.js";
 import type { Range } from "./range.js";
-import { Storage } from "./storage.js";
-import { Tape } from "./tape.js";
-import { Watcher } from "./watcher.js";
+import { RecordingWriter } from "./recording-writer.js";
 
 export interface RecordOptions {
   /** The catalog of every class that is published, or is inside an event. */
@@ -42,25 +42,25 @@ export function record<Id extends BusId>(bus: Bus<Id>, options: RecordOptions): 
   const { events, ids, range, onError, signal } = options;
   if (onError !== undefined) checkFunction(onError, "onError");
   checkSignal(signal);
-  const storage = new Storage(events, ids);
-  const tape = new Tape(range, (error) => {
+  const codec = new EventCodec(events, ids);
+  const writer = new RecordingWriter(range, (error) => {
     end();
     // Not in the delivery, where what it throws or publishes would change what the bus does.
     if (onError) queueMicrotask(() => onError(error));
   });
-  const detach = observe(bus, new Watcher(bus, storage, tape));
+  const detach = observe(bus, new DeliveryEncoder(bus, codec, writer));
   const end = lifetime(() => {
     detach();
-    tape.close();
+    writer.close();
   }, signal);
 
   return {
     get size() {
-      return tape.size;
+      return writer.size;
     },
     stop() {
       end();
-      return tape.text();
+      return writer.text();
     },
     [DISPOSE]: end,
   };

@@ -7,14 +7,14 @@ import { checkBus } from "../../core/seam.js";
 import { checkOptions } from "../../core/warnings.js";
 import { checkMilliseconds } from "../../support/time.js";
 import type { Difference } from "./compare.js";
+import { EventCodec } from "./event-codec.js";
+import type { Source } from "./file-text.js";
 import type { IdNames } from "./ids.js";
-import type { Source } from "./lines.js";
 import { Player } from "./player.js";
 import { picker, type Range } from "./range.js";
 import { readRecording } from "./read.js";
-import { Script } from "./script.js";
-import { Storage } from "./storage.js";
-import { Waiter } from "./waiter.js";
+import { ReplayProgress } from "./replay-progress.js";
+import { ReplayWaits } from "./replay-waits.js";
 
 export interface ReplayOptions {
   /** The catalog, with the names that the recording was made with. */
@@ -54,16 +54,16 @@ export async function replay<Id extends BusId>(
   checkMilliseconds(timeout, "timeout");
   checkSignal(signal);
   const picks = picker(range);
-  const storage = new Storage(events, ids);
-  const internalNames = namesOf(internal, storage.catalog);
-  const read = readRecording(recording, storage, picks);
-  const script = new Script(read, internalNames);
+  const codec = new EventCodec(events, ids);
+  const internalNames = namesOf(internal, codec.catalog);
+  const read = readRecording(recording, codec, picks);
+  const progress = new ReplayProgress(read, internalNames);
 
   // An action may have called this, and its delivery must end first.
   await undefined;
   signal?.throwIfAborted();
-  await new Player(bus, storage, script, new Waiter(timeout, signal)).play(read.endsInBurst);
-  return { differences: script.findings.differences(), replayed: script.replayed };
+  await new Player(bus, codec, progress, new ReplayWaits(timeout, signal)).play(read.endsInBurst);
+  return { differences: progress.differences.differences(), replayed: progress.replayed };
 }
 
 function namesOf(classes: readonly EventClass[], catalog: Catalog): Set<string> {

@@ -1,8 +1,8 @@
 import type { Bus } from "../../core/bus.js";
+import { eventAt, turnText } from "../explain/turn-text.js";
+import type { FollowedDelivery, Turn } from "../follow/notes.js";
 import { distinct } from "../grouping.js";
 import { toRow } from "./rows.js";
-import type { TracedDelivery, Turn } from "./steps.js";
-import { eventAt, turnText } from "./words.js";
 
 const THREAD = { pid: 1, tid: 1 } as const;
 
@@ -23,7 +23,7 @@ export function toChromeTrace(bus: Bus, turns: readonly Turn[]): string {
   const now = performance.now();
   const deliveries = new Map(distinct(turns.map(({ visit }) => visit.delivery)).map((each) => [each.number, each]));
 
-  function ofDelivery(delivery: TracedDelivery): object[] {
+  function ofDelivery(delivery: FollowedDelivery): object[] {
     const { number, cause = null, by, consumed, time, duration } = delivery;
     const slice = {
       name: eventAt(delivery),
@@ -48,7 +48,7 @@ export function toChromeTrace(bus: Bus, turns: readonly Turn[]): string {
   }
 
   const traceEvents: object[] = [{ name: "thread_name", ph: "M", ...THREAD, args: { name: "eventfall" } }];
-  const begun = new Set<TracedDelivery>();
+  const begun = new Set<FollowedDelivery>();
   for (const turn of turns) {
     const { delivery } = turn.visit;
     if (!begun.has(delivery)) traceEvents.push(...ofDelivery(delivery));

@@ -3,12 +3,12 @@ import { checkId, checkType } from "../../core/checks.js";
 import { mistake } from "../../core/errors.js";
 import { ANY, type BusId, type EventClass, type RegisterId } from "../../core/keys.js";
 import { checkOptions } from "../../core/warnings.js";
-import type { Aside } from "../aside.js";
+import { eventAt, turnText } from "../explain/turn-text.js";
+import type { UserCallbacks } from "../follow/callbacks.js";
+import type { Turn } from "../follow/notes.js";
 import { inherits } from "../names.js";
-import { CauseFinder } from "./cause-finder.js";
+import { LikelyCauseFinder } from "./likely-cause-finder.js";
 import { type TraceRow, toRow } from "./rows.js";
-import type { Turn } from "./steps.js";
-import { eventAt, turnText } from "./words.js";
 
 const LEVELS = ["debug", "info", "warn", "error"] as const;
 type Level = (typeof LEVELS)[number];
@@ -78,16 +78,16 @@ function toOutlet(given: unknown, argument: string): Outlet {
 /** Sends rows to their targets once the outermost delivery is over, when all have their outcome and their duration. */
 export class Log {
   readonly #bus: Bus;
-  readonly #aside: Aside;
+  readonly #callbacks: UserCallbacks;
   readonly #outlets: Outlet[];
-  readonly #causes: CauseFinder;
+  readonly #causes: LikelyCauseFinder;
   #waiting: Turn[] = [];
   #room = MAX_WAITING;
 
-  constructor(bus: Bus, aside: Aside, option: unknown) {
+  constructor(bus: Bus, callbacks: UserCallbacks, option: unknown) {
     this.#bus = bus;
-    this.#aside = aside;
-    this.#causes = new CauseFinder(bus);
+    this.#callbacks = callbacks;
+    this.#causes = new LikelyCauseFinder(bus);
     this.#outlets = Array.isArray(option)
       ? option.map((each, index) => toOutlet(each, `log[${index}]`))
       : [toOutlet(option, "log")];
@@ -112,8 +112,8 @@ export class Log {
     const level = levelOf(turn);
     const outlets = this.#outlets.filter(({ wants }) => wants(turn, level));
     if (outlets.length === 0) return;
-    const cause = this.#aside.run("the search for a likely cause", () => this.#causes.find(turn));
-    for (const { name, to } of outlets) this.#aside.run(name, () => this.#write(to, turn, level, cause));
+    const cause = this.#callbacks.run("the search for a likely cause", () => this.#causes.find(turn));
+    for (const { name, to } of outlets) this.#callbacks.run(name, () => this.#write(to, turn, level, cause));
   }
 
   #write(to: LogTarget, turn: Turn, level: Level, cause: string | undefined): void {

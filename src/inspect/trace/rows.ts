@@ -1,8 +1,8 @@
 import type { Bus } from "../../core/bus.js";
 import { routeKind, targetOf } from "../../core/seam.js";
 import type { StoredAction } from "../../core/types.js";
+import type { Turn, TurnOutcome } from "../follow/notes.js";
 import { actionName, idName, typeName } from "../names.js";
-import type { TraceOutcome, Turn } from "./steps.js";
 
 /** What became of one EventAction in one delivery. It holds only text and numbers. */
 export interface TraceRow {
@@ -17,14 +17,14 @@ export interface TraceRow {
   id: string | number;
   /** Its name, or `→ "toolbar"` for a route. Empty when the outcome is `unmatched`. */
   action: string;
-  outcome: TraceOutcome;
+  outcome: TurnOutcome;
   /** In milliseconds, with its condition and all that is nested in it. */
   duration: number;
 }
 
 const toMicroseconds = (milliseconds: number): number => Math.round(milliseconds * 1000) / 1000;
 
-export function rowAction(bus: Bus, stored: StoredAction): string {
+export function actionLabel(bus: Bus, stored: StoredAction): string {
   const kind = stored.name === undefined && routeKind(bus, stored);
   return kind ? `${kind === "route" ? "→" : "⇉"} ${idName(targetOf(stored))}` : actionName(stored);
 }
@@ -37,7 +37,7 @@ export function toRow(bus: Bus, { visit, stored, time, outcome, duration }: Turn
     cause: delivery.cause ?? null,
     class: typeName(prototype),
     id: typeof id === "string" || typeof id === "number" ? id : idName(id),
-    action: stored ? rowAction(bus, stored) : "",
+    action: stored ? actionLabel(bus, stored) : "",
     outcome,
     duration: toMicroseconds(duration),
   };

@@ -8,14 +8,14 @@ import { DISPOSE, lifetime } from "../../core/lifetime.js";
 import { type AnyBus, checkBus, observe } from "../../core/seam.js";
 import { checkOptions } from "../../core/warnings.js";
 import { Fifo } from "../../support/fifo.js";
-import { Aside } from "../aside.js";
+import { explain, sentenceText } from "../explain/explain.js";
+import { UserCallbacks } from "../follow/callbacks.js";
+import { Follower } from "../follow/follower.js";
+import type { Turn } from "../follow/notes.js";
 import { prototypeOf, typeName } from "../names.js";
 import { toChromeTrace } from "./chrome.js";
-import { explain, sentenceText } from "./explain.js";
-import { Follower } from "./follower.js";
 import { Log, type LogOption } from "./log.js";
 import { type TraceRow, toRow } from "./rows.js";
-import type { Turn } from "./steps.js";
 
 export interface TraceOptions<Id extends BusId = BusId> {
   /** How many rows are kept. Past that, the oldest go. The default is 10,000. */
@@ -63,8 +63,8 @@ export function trace<Id extends BusId>(bus: Bus<Id>, options: TraceOptions<NoIn
   if (filter !== undefined) checkFunction(filter, "filter");
   checkSignal(signal);
   const anyBus = bus as unknown as Bus;
-  const aside = new Aside(bus);
-  const log = options.log === undefined ? undefined : new Log(anyBus, aside, options.log);
+  const callbacks = new UserCallbacks(bus);
+  const log = options.log === undefined ? undefined : new Log(anyBus, callbacks, options.log);
   const ring = new Fifo<Turn>();
   /**
    * The number of an event's last delivery, in a list with those in which actions published it again. Anything but a
@@ -72,9 +72,9 @@ export function trace<Id extends BusId>(bus: Bus<Id>, options: TraceOptions<NoIn
    */
   const numbersOf = new WeakMap<object, number | number[]>();
 
-  const follower: Follower = new Follower(anyBus, aside, {
+  const follower: Follower = new Follower(anyBus, callbacks, {
     timed: true,
-    accept: (event, { id }) => !filter || !!aside.run("a trace's filter", () => filter(event, id as Id), true),
+    accept: (event, { id }) => !filter || !!callbacks.run("a trace's filter", () => filter(event, id as Id), true),
     visit(event, { delivery: { number } }) {
       const known = numbersOf.get(event);
       if (known === number) return;

@@ -1,9 +1,9 @@
 import type { Bus } from "../../core/bus.js";
 import type { BusId, EventClass, PublishId, RegisterId } from "../../core/keys.js";
 import type { StoredAction } from "../../core/types.js";
+import { actionPhrase, eventAt } from "../explain/turn-text.js";
 import { groupBy } from "../grouping.js";
-import { actionName, countText, likeness, plural } from "../names.js";
-import { eventAt, subject } from "../trace/words.js";
+import { actionName, countText, plural, withoutSerials } from "../names.js";
 
 /** What a watchdog found. Tell the two apart by `kind`. */
 export type WatchdogWarning<Id extends BusId = BusId> =
@@ -47,7 +47,7 @@ export interface SlowTurn {
 export function slowWarning(bus: Bus, turn: SlowTurn, slowMs: number, sites: Sites): WatchdogWarning {
   const { stored, id, duration } = turn;
   const message =
-    `Slow action: ${subject(bus, stored)} took ${duration.toFixed(1)} ms for ${eventAt(turn)}, more than slowMs ` +
+    `Slow action: ${actionPhrase(bus, stored)} took ${duration.toFixed(1)} ms for ${eventAt(turn)}, more than slowMs ` +
     `(${slowMs}). It was registered ${whereText(sites, stored)}. Split its work, or move it to a Pool.`;
   // A copy, since other tools are shown the same object.
   const eventAction = { ...stored, conditionArgs: [...stored.conditionArgs], actionArgs: [...stored.actionArgs] };
@@ -57,7 +57,7 @@ export function slowWarning(bus: Bus, turn: SlowTurn, slowMs: number, sites: Sit
 /** `actions` are all those of one class under one ID. */
 export function crowdedWarning(actions: StoredAction[], maxActions: number, sites: Sites): WatchdogWarning {
   const { type, id } = actions[0] as StoredAction;
-  const origin = (stored: StoredAction): string => `${likeness(actionName(stored))} ${whereText(sites, stored)}`;
+  const origin = (stored: StoredAction): string => `${withoutSerials(actionName(stored))} ${whereText(sites, stored)}`;
   const groups = [...groupBy(actions, origin).values()].sort((a, b) => b.length - a.length);
   const lines = groups
     .slice(0, MAX_SITES)

@@ -6,7 +6,7 @@ import { checkBus, type Observer, observe, registeredOn, routeKind } from "../..
 import type { StoredAction } from "../../core/types.js";
 import { checkOptions } from "../../core/warnings.js";
 import { checkMilliseconds } from "../../support/time.js";
-import { Aside } from "../aside.js";
+import { UserCallbacks } from "../follow/callbacks.js";
 import { prototypeOf } from "../names.js";
 import { byKey, Crowds } from "./crowds.js";
 import { registrationSite } from "./site.js";
@@ -45,7 +45,7 @@ export function watchdog<Id extends BusId>(bus: Bus<Id>, options: WatchdogOption
 class Watcher implements Observer {
   readonly #bus: Bus;
   readonly #settings: Settings;
-  readonly #aside: Aside;
+  readonly #callbacks: UserCallbacks;
   readonly #sites: Sites = new WeakMap();
   /** The duration at each EventAction's last warning. The next comes at twice that, so a lasting fault is no flood. */
   readonly #slowAt = new WeakMap<StoredAction, number>();
@@ -61,7 +61,7 @@ class Watcher implements Observer {
     this.#bus = bus;
     this.#settings = settings;
     this.#crowds = new Crowds(settings.maxActions);
-    this.#aside = new Aside(bus);
+    this.#callbacks = new UserCallbacks(bus);
   }
 
   added(stored: StoredAction, count: number): void {
@@ -92,7 +92,7 @@ class Watcher implements Observer {
 
   turn(stored: StoredAction, event: object): (() => void) | undefined {
     const { slowMs } = this.#settings;
-    if (slowMs === Infinity || this.#aside.active) return undefined;
+    if (slowMs === Infinity || this.#callbacks.active) return undefined;
     const nested = this.#nested;
     const blamed = this.#blamed;
     this.#nested = this.#blamed = 0;
@@ -114,11 +114,11 @@ class Watcher implements Observer {
   }
 
   #flush(): void {
-    if (this.#deliveries > 0 || this.#aside.active) return;
+    if (this.#deliveries > 0 || this.#callbacks.active) return;
     const { onWarning } = this.#settings;
     while (this.#waiting.length) {
       const warning = this.#waiting.shift() as WatchdogWarning;
-      this.#aside.run("a watchdog's onWarning", () => onWarning(warning));
+      this.#callbacks.run("a watchdog's onWarning", () => onWarning(warning));
     }
   }
 }

@@ -3,8 +3,8 @@ import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
 import { replay } from "eventfall/inspect";
 import { describe, expect, test } from "vitest";
+import { EventCodec } from "../../../dist/inspect/recording/event-codec.js";
 import { lineMeter, Tally } from "../../../dist/inspect/recording/limits.js";
-import { Storage } from "../../../dist/inspect/recording/storage.js";
 import { events, failure, messages, Ping, Pong, raise, recorded, wired } from "./support.js";
 
 const MAX_LINE = 2 ** 24;
@@ -59,7 +59,7 @@ test("a line with more objects than `record` takes is still replayed", async () 
 test("an instance and an entry of a Map count as an object, and a new field name as three", () => {
   const objectsIn = (make: (index: number) => unknown) => {
     const meter = lineMeter();
-    new Storage(events, undefined).event(
+    new EventCodec(events, undefined).event(
       Array.from({ length: 1099 }, (_, index) => make(index)),
       meter,
     );

@@ -1,0 +1,62 @@
+import type { Bus } from "../../core/bus.js";
+import { ANY, type BusId } from "../../core/keys.js";
+import { registeredOn, routeKind, targetOf } from "../../core/seam.js";
+import type { StoredAction } from "../../core/types.js";
+import type { FollowedDelivery, Turn } from "../follow/notes.js";
+import { distinct, FOLD, fold, groupBy } from "../grouping.js";
+import { actionName, countText, idName, idsText, inherits, typeName, withoutSerials } from "../names.js";
+import { actionPhrase } from "./turn-text.js";
+
+const MAX_LINES = 40;
+
+const OFF_THE_WALK = {
+  tree: "it is neither the target nor above it",
+  layers: "it is below a modal layer or is no layer",
+} as const;
+
+/** For each EventAction that the bus now has for the event's class, and that had no part in its delivery: why not. */
+export function unreached(bus: Bus, { prototype }: FollowedDelivery, turns: readonly Turn[]): string[] {
+  const name = typeName(prototype);
+  const met = new Set(turns.map(({ stored }) => stored));
+  const visits = distinct(turns.map(({ visit }) => visit)).filter((visit) => visit.prototype === prototype);
+  const visited = new Set<BusId>(visits.flatMap(({ id, capturing }) => (capturing ? [] : [id, ANY])));
+  const walks = distinct(visits.flatMap(({ walk }) => walk ?? []));
+  const onWalk = new Set(walks.flatMap(({ ids }) => [...ids, ANY]));
+  const onTree = new Set(walks.flatMap(({ kind, ids }) => (kind === "tree" ? [...ids, ANY] : [])));
+  const all = registeredOn(bus);
+  const matches = ({ type }: StoredAction): boolean => inherits(prototype, type.prototype);
+  const routesTo = groupBy(
+    all.filter((stored) => matches(stored) && routeKind(bus, stored)),
+    targetOf,
+  );
+
+  function reason(stored: StoredAction): string {
+    const { id, capture } = stored;
+    if (!matches(stored)) return `it is for another class that is also named ${name}`;
+    if (capture && !onTree.has(id)) return "it is of the capture phase, and no Tree's dispatch went along there";
+    if (visited.has(id)) return "it was registered after the event had come by";
+    if (onWalk.has(id)) return "the dispatch ended before it got there";
+    const routes = routesTo.get(id);
+    if (!routes && walks[0]) return `${OFF_THE_WALK[walks[0].kind]}, and no route leads there`;
+    if (!routes) return "no route leads there, and no action sent the event there";
+    const refused = routes.filter((route) => met.has(route));
+    const sources = idsText(distinct((refused.length ? refused : routes).map((route) => route.id)));
+    return refused.length
+      ? `the route from ${sources} was not taken`
+      : `the event never got to the route from ${sources}`;
+  }
+
+  const missed = all
+    .filter((stored) => !met.has(stored) && !routeKind(bus, stored))
+    .filter((stored) => matches(stored) || typeName(stored.type.prototype) === name)
+    .map((stored) => ({ stored, why: reason(stored) }));
+  const lines = fold(missed, ({ stored, why }) => withoutSerials(`${actionName(stored)}\n${why}`), FOLD).map(
+    ([{ stored, why }, ...others]) => {
+      const more = others.length ? `, and ${countText(others.length)} more like it` : "";
+      return `${actionPhrase(bus, stored)} at ${idName(stored.id)}${more}: ${why}.`;
+    },
+  );
+  return lines.length > MAX_LINES
+    ? [...lines.slice(0, MAX_LINES), `…and ${countText(lines.length - MAX_LINES)} more.`]
+    : lines;
+}

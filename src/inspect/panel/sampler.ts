@@ -1,0 +1,159 @@
+// What the panel keeps of a bus's deliveries. Its cost is bounded by class, so a flood of one hides no other.
+
+import type { Bus } from "../../core/bus.js";
+import { observe, routeKind } from "../../core/seam.js";
+import { UserCallbacks } from "../follow/callbacks.js";
+import { Follower, type Sink } from "../follow/follower.js";
+import type { FollowedDelivery, Turn, Visit } from "../follow/notes.js";
+import { Hops } from "../graph/hops.js";
+import { groupBy } from "../grouping.js";
+
+/** A delivery that was followed. */
+export interface Sample {
+  readonly delivery: FollowedDelivery;
+  readonly turns: Turn[];
+}
+
+/** A row of the list: one delivery, or the stream of a busy class, told by its latest sample. */
+export interface ListItem {
+  sample: Sample;
+  count: number;
+}
+
+/** How one class has been doing. */
+interface Traffic {
+  /** Since the last beat: how many deliveries began, and how much of the budget they took. */
+  count: number;
+  spent: number;
+  /** Goes up by one with each delivery, and fades at each beat. */
+  heat: number;
+  stream: ListItem | undefined;
+  /** When a failed delivery of the stream last got a row of its own. */
+  failedAt: number;
+}
+
+/** How many turns of one class are followed from one beat to the next. Its further deliveries are only counted. */
+const BUDGET = 500;
+/** What a delivery costs of that budget, besides its turns. */
+const DELIVERY_COST = 10;
+/** With ten beats a second, a class is busy from about 20 deliveries a second, and calm again below about 4. */
+const FADE = 0.85;
+const BUSY = 12;
+const CALM = 2;
+const MAX_ITEMS = 100;
+const MAX_TURNS = 100_000;
+const MAX_TURNS_OF_ONE = 10_000;
+
+const hasFailed = ({ turns }: Sample): boolean =>
+  turns.some(({ outcome }) => outcome === "threw" || outcome === "looped");
+
+export class Sampler implements Sink {
+  readonly timed = false;
+  readonly hops = new Hops();
+  /** Oldest first. */
+  items: ListItem[] = [];
+  /** Goes up whenever an EventAction is added. */
+  registrations = 0;
+  readonly #bus: Bus;
+  readonly #follower: Follower;
+  readonly #traffic = new Map<object, Traffic>();
+  readonly #fresh = new Map<FollowedDelivery, Sample>();
+
+  constructor(bus: Bus) {
+    this.#bus = bus;
+    this.#follower = new Follower(bus, new UserCallbacks(bus), this);
+  }
+
+  /** How many deliveries have begun while it watched. */
+  get deliveries(): number {
+    return this.#follower.deliveries;
+  }
+
+  /** Watches the bus until the result is called. */
+  watch(): () => void {
+    this.registrations++;
+    return observe(this.#bus, this.#follower);
+  }
+
+  registered(): void {
+    this.registrations++;
+  }
+
+  accept(_event: object, delivery: FollowedDelivery): boolean {
+    let traffic = this.#traffic.get(delivery.prototype);
+    if (!traffic) {
+      traffic = { count: 0, spent: 0, heat: 0, stream: undefined, failedAt: -Infinity };
+      this.#traffic.set(delivery.prototype, traffic);
+    }
+    traffic.count++;
+    if (traffic.spent >= BUDGET) return false;
+    traffic.spent += DELIVERY_COST;
+    this.#fresh.set(delivery, { delivery, turns: [] });
+    return true;
+  }
+
+  visit(_event: object, visit: Visit): void {
+    if (!visit.by?.stored || !routeKind(this.#bus, visit.by.stored)) this.hops.add(visit);
+  }
+
+  turn(turn: Turn): void {
+    const { delivery } = turn.visit;
+    const traffic = this.#traffic.get(delivery.prototype);
+    const turns = this.#fresh.get(delivery)?.turns;
+    if (traffic) traffic.spent++;
+    if (turns && turns.push(turn) > MAX_TURNS_OF_ONE) turns.splice(0, MAX_TURNS_OF_ONE / 2);
+  }
+
+  /** Lists what was followed since the last beat, and returns it. Each class gets a new budget. */
+  beat(): Sample[] {
+    const samples = [...this.#fresh.values()];
+    this.#fresh.clear();
+    for (const traffic of this.#traffic.values()) {
+      traffic.heat = traffic.heat * FADE + traffic.count;
+      if (traffic.heat < CALM) traffic.stream = undefined;
+    }
+    for (const sample of samples) this.#list(sample);
+    for (const [prototype, traffic] of this.#traffic) {
+      if (traffic.stream) traffic.stream.count += traffic.count;
+      traffic.count = 0;
+      // A stream of large deliveries pays off some of its debt, so one of them is followed at every third beat.
+      traffic.spent = traffic.stream ? Math.max(0, Math.min(traffic.spent - BUDGET, 2 * BUDGET)) : 0;
+      if (traffic.heat < 0.1) this.#traffic.delete(prototype);
+    }
+    if (samples.length) this.#trim();
+    return samples;
+  }
+
+  clear(): void {
+    this.items = [];
+    for (const traffic of this.#traffic.values()) traffic.stream = undefined;
+  }
+
+  #list(sample: Sample): void {
+    const { prototype, time } = sample.delivery;
+    const traffic = this.#traffic.get(prototype) as Traffic;
+    const standsOut = time - traffic.failedAt > 1000 && hasFailed(sample);
+    if (standsOut) traffic.failedAt = time;
+    if (standsOut || (!traffic.stream && traffic.heat <= BUSY)) {
+      this.items.push({ sample, count: 1 });
+      traffic.count--;
+    } else if (traffic.stream) traffic.stream.sample = sample;
+    else {
+      traffic.stream = { sample, count: 0 };
+      this.items.push(traffic.stream);
+    }
+  }
+
+  /** Makes room at the cost of the class that has the most rows. */
+  #trim(): void {
+    let turns = this.items.reduce((sum, { sample }) => sum + sample.turns.length, 0);
+    while (this.items.length > MAX_ITEMS || turns > MAX_TURNS) {
+      const groups = [...groupBy(this.items, ({ sample }) => sample.delivery.prototype).values()];
+      const [oldest] = groups.reduce((most, group) => (group.length > most.length ? group : most));
+      const traffic = this.#traffic.get(oldest.sample.delivery.prototype);
+      if (traffic?.stream === oldest) traffic.stream = undefined;
+      this.items.splice(this.items.indexOf(oldest), 1);
+      turns -= oldest.sample.turns.length;
+    }
+  }
+}
