@@ -1,32 +1,16 @@
-// How graphs, traces and warnings show the user's things. Nothing here throws, and every result is one short line.
+// How every tool names the user's classes, IDs, EventActions and values.
+// Nothing here throws, and every result is one short line.
 
+import type { Bus } from "../core/bus.js";
 import { className, describe, describeId } from "../core/describe.js";
 import type { BusId } from "../core/keys.js";
+import { routeKind, targetOf } from "../core/seam.js";
 import type { Handler, StoredAction } from "../core/types.js";
+import { prototypeOf } from "./lineage.js";
+import { MAX_NAME, plural, safeText } from "./text.js";
 
-const MAX_NAME = 80;
 const MAX_SOURCE = 48;
 const MAX_ITEMS = 4;
-
-/** What would break a line, steer a terminal, turn the text around or be refused by an XML parser. */
-const UNPRINTABLE = /[\p{Cc}\p{Cs}\u2028\u2029\u202a-\u202e\u2066-\u2069\ufffe\uffff]/gu;
-
-/** One UTF-16 unit as JavaScript and JSON escape it. */
-export const escapeChar = (char: string): string => `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`;
-
-/** `text` with its control characters as escapes. */
-export const printable = (text: string): string => text.replace(UNPRINTABLE, escapeChar);
-
-/** `read`'s text, made fit to show. It may run a getter or a proxy of the user's, which may throw. */
-export function safeText(read: () => unknown, most = MAX_NAME): string {
-  try {
-    const text = String(read());
-    const clipped = text.length > most ? `${text.slice(0, most - 1).replace(/\p{Cs}$/u, "")}…` : text;
-    return printable(clipped);
-  } catch {
-    return "(unreadable)";
-  }
-}
 
 /** Works out `text` once for each key. A panel asks for the same names again and again. */
 export function remembered<Key extends object>(text: (key: Key) => string): (key: Key) => string {
@@ -41,12 +25,9 @@ export const idKind = (id: BusId): string => (typeof id === "object" ? safeText(
 /** The name of the class that has this prototype. */
 export const typeName = remembered((prototype) => safeText(() => prototype.constructor.name || "(anonymous class)"));
 
-/** The prototype that stands for an event's class. */
-export const prototypeOf = (event: object): object => Object.getPrototypeOf(event) ?? Object.prototype;
-
-/** Whether the class of `prototype` is that of `ancestor`, or extends it. As on the bus, all extend `Object`. */
-export const inherits = (prototype: object, ancestor: object): boolean =>
-  prototype === ancestor || ancestor === Object.prototype || Object.prototype.isPrototypeOf.call(ancestor, prototype);
+/** A class at an ID: `Click at "window"`. */
+export const eventAt = ({ prototype, id }: { prototype: object; id: BusId }): string =>
+  `${typeName(prototype)} at ${idName(id)}`;
 
 export const errorText = (error: unknown): string =>
   safeText(() => (error instanceof Error ? `${error.name}: ${error.message}` : preview(error)), 2 * MAX_NAME);
@@ -74,6 +55,21 @@ export const conditionText = (stored: StoredAction): string =>
 
 export const actionText = (stored: StoredAction): string =>
   withArguments(actionName(stored), argumentsText(stored.actionArgs));
+
+export const ROUTE_SIGNS = { route: "→", branch: "⇉" } as const;
+
+/** An EventAction in a list or a table: `save`, or `→ "toolbar"` for a route that has no name. */
+export function actionLabel(bus: Bus, stored: StoredAction): string {
+  const kind = stored.name === undefined && routeKind(bus, stored);
+  return kind ? `${ROUTE_SIGNS[kind]} ${idName(targetOf(stored))}` : actionName(stored);
+}
+
+/** An EventAction in a sentence: `save(1)`, or `the route to "toolbar"`. */
+export function actionPhrase(bus: Bus, stored: StoredAction): string {
+  const kind = routeKind(bus, stored);
+  if (!kind) return actionText(stored);
+  return `the ${kind} ${stored.name === undefined ? "" : `${actionName(stored)} `}to ${idName(targetOf(stored))}`;
+}
 
 /** Source needs brackets around it before arguments can follow. */
 export const withArguments = (name: string, args: string): string =>
@@ -104,11 +100,6 @@ function previewFields(value: object, depth: number): string {
 /** The first few fields of an event. */
 export const fieldsText = (event: object): string => safeText(() => previewFields(event, 0), 2 * MAX_NAME);
 
-/** A count with its thousands set apart, the same in every locale. */
-export const countText = (count: number): string => String(count).replace(/\B(?=(\d{3})+$)/g, ",");
-
-export const plural = (count: number, noun: string): string => `${countText(count)} ${noun}${count === 1 ? "" : "s"}`;
-
 /** Several IDs, by the first and the last. */
 export function idsText(ids: readonly BusId[]): string {
   if (ids.length <= 3) return ids.map(idName).join(", ");
@@ -118,3 +109,7 @@ export function idsText(ids: readonly BusId[]): string {
 
 /** What is left of a name when its serial numbers are ignored, so that `move 7` is like `move 8`. */
 export const withoutSerials = (name: string): string => name.replace(/\d+/g, "#");
+
+/** Equal for two EventActions whose conditions and actions have like names. */
+export const namePattern = (stored: StoredAction): string =>
+  withoutSerials(`${conditionName(stored)}\n${actionName(stored)}`);

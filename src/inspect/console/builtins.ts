@@ -1,10 +1,12 @@
 import { quote } from "../../catalog/faults.js";
-import { sentenceText } from "../explain/explain.js";
-import { idName, plural, typeName } from "../names.js";
+import { explainDelivery, sentenceText } from "../explain/explain.js";
+import { idName, typeName } from "../names.js";
+import { plural } from "../text.js";
 import { commandPath, offerFolders } from "./command-lookup.js";
 import type { Command, Context } from "./commands.js";
 import { type Folder, TOP } from "./folders.js";
 import { publish } from "./publish.js";
+import { requireEvents } from "./setup.js";
 import { partsOf, UsageError, unquoted, type Word } from "./syntax.js";
 
 /** A usage that is longer than this does not push the other lines of `help` to the right. */
@@ -75,8 +77,9 @@ const explain: Command = {
     if (word && !/^#?\d+$/.test(word.typed))
       throw new UsageError(`${quote(word.typed)} is not the number of a delivery.`);
     const number = word && Number(word.typed.replace("#", ""));
-    const story = client.liveTrace.explain(number);
-    if (story) return sentenceText(story);
+    const { history, lastPublished, lastShown } = client.liveTrace;
+    const transcript = number === undefined ? (lastPublished ?? lastShown) : history.transcriptOf(number);
+    if (transcript) return sentenceText(explainDelivery(client.setup.bus, transcript));
     const fault = word ? `Delivery ${number} was not traced, or is no longer kept` : "No delivery has been seen";
     throw new UsageError(`${fault}. Use trace or publish first.`);
   },
@@ -88,7 +91,7 @@ const record: Command = {
   most: 1,
   run([word], { client }) {
     const { recording, setup } = client;
-    if (!setup.events) throw new UsageError("This console has no catalog. Give serveConsole its events option.");
+    const events = requireEvents(setup);
     if (isStop(word)) return recording ? client.saveRecording() : "There is no recording.";
     if (recording) {
       const state = `The recording for ${recording.path} has ${plural(recording.size, "event")}.`;
@@ -96,7 +99,7 @@ const record: Command = {
       return state;
     }
     if (!word) throw new UsageError("The file is missing.");
-    return `Recording for ${client.startRecording(unquoted(word.typed), setup.events).path}. Type record stop to save.`;
+    return `Recording for ${client.startRecording(unquoted(word.typed), events).path}. Type record stop to save.`;
   },
   offer: () => ["stop"],
 };

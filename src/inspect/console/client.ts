@@ -1,16 +1,10 @@
 import type { Events } from "../../catalog/catalog.js";
-import { messageOf } from "../recording/errors.js";
-import type { IdNames } from "../recording/ids.js";
+import { messageOf } from "../text.js";
 import { FileRecording } from "./file-recording.js";
-import { type Folder, type Shared, TOP } from "./folders.js";
+import { type Folder, TOP } from "./folders.js";
 import { LiveTrace } from "./live-trace.js";
 import type { Output } from "./output.js";
-
-/** The options that a recording needs, beside what the folders do. */
-export interface Setup extends Shared {
-  readonly events: Events | undefined;
-  readonly ids: IdNames | undefined;
-}
+import type { Setup } from "./setup.js";
 
 /** What one client has of its own: a folder, a trace and a recording. */
 export class Client {

@@ -3,13 +3,12 @@
 import { posix } from "node:path";
 import { quote } from "../../catalog/faults.js";
 import { distinct } from "../grouping.js";
-import { printable } from "../names.js";
-import type { Command, Context } from "./commands.js";
+import { printable } from "../text.js";
+import type { Command, Surroundings } from "./commands.js";
 import type { Folder } from "./folders.js";
 import { partsOf, UsageError, type Word, wordsOf } from "./syntax.js";
 
 type Commands = ReadonlyMap<string, Command>;
-type Surroundings = Omit<Context, "signal">;
 
 const MAX_COMPLETIONS = 200;
 

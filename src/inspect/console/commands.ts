@@ -43,11 +43,15 @@ export interface ConsoleCommand<Args = unknown> {
   run(args: { -readonly [Name in keyof Args]: ValueOf<Args[Name]> }, context: { signal: AbortSignal }): unknown;
 }
 
-/** What a command has to work with. */
-export interface Context {
+/** What a line is read and completed in. */
+export interface Surroundings {
   readonly client: Client;
   readonly folders: Folders;
   readonly commands: ReadonlyMap<string, Command>;
+}
+
+/** What a command has to work with. */
+export interface Context extends Surroundings {
   readonly signal: AbortSignal;
 }
 
@@ -60,7 +64,7 @@ export interface Command {
   readonly most: number;
   run(words: readonly Word[], context: Context): unknown;
   /** What may come after `before` words, where `typed` is the start of it. */
-  offer?(before: number, typed: string, context: Omit<Context, "signal">): readonly string[];
+  offer?(before: number, typed: string, context: Surroundings): readonly string[];
 }
 
 interface Parameter {

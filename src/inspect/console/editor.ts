@@ -3,7 +3,7 @@ import { createInterface, type Interface } from "node:readline/promises";
 import { PassThrough, Writable } from "node:stream";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { Fifo } from "../../support/fifo.js";
-import { printable } from "../names.js";
+import { printable } from "../text.js";
 import { type Input, type Line, MAX_LINE, TOO_LONG } from "./input.js";
 import type { Output } from "./output.js";
 

@@ -1,10 +1,10 @@
 import { closeSync, openSync, writeSync } from "node:fs";
 import { resolve } from "node:path";
 import type { Bus } from "../../core/bus.js";
-import { EventfallError } from "../../core/errors.js";
-import { plural } from "../names.js";
-import { messageOf, type RecordingError } from "../recording/errors.js";
+import { creationError } from "../node/file-errors.js";
+import type { RecordingError } from "../recording/errors.js";
 import { type Recorder, type RecordOptions, record } from "../recording/record.js";
+import { messageOf, plural } from "../text.js";
 
 /** A recording that is on its way into a new file. */
 export class FileRecording {
@@ -18,8 +18,7 @@ export class FileRecording {
     try {
       this.#descriptor = openSync(this.path, "wx", 0o600);
     } catch (cause) {
-      if ((cause as { code?: string }).code !== "EEXIST") throw cause;
-      throw new EventfallError("ERR_FILE_EXISTS", `${this.path} exists. Choose another file, or delete that one.`);
+      throw creationError(this.path, cause);
     }
     this.#recorder = record(bus, options);
   }

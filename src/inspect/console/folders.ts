@@ -1,31 +1,19 @@
 // A bus as folders: /Class/ID, and below an ID those that its routes lead to. Command folders are beside the classes.
 
-import type { Catalog } from "../../catalog/catalog.js";
 import { quote } from "../../catalog/faults.js";
-import type { Bus } from "../../core/bus.js";
 import type { BusId } from "../../core/keys.js";
 import { registeredOn, routeKind, targetOf } from "../../core/seam.js";
-import { flowGraph } from "../graph/flow-graph.js";
 import { Hops } from "../graph/hops.js";
-import { type ClassTree, finish, outlineOf } from "../graph/outline.js";
-import { findPlaces, linksOf, type Place, type Section } from "../graph/places.js";
+import type { Survey } from "../graph/outline.js";
+import { type ClassTree, finish, outlining, surveying, treeOf } from "../graph/outline.js";
+import { linksOf, type Place, type Section } from "../graph/places.js";
 import { textOf, toText, twigOfClass } from "../graph/text.js";
-import { lineageOf } from "../graph/wiring.js";
 import { distinct, FOLD } from "../grouping.js";
+import { lineageOf } from "../lineage.js";
 import { idName, typeName } from "../names.js";
-import type { Naming } from "../recording/ids.js";
+import type { Setup } from "./setup.js";
 import { isQuoted, partsOf, UsageError, unquoted } from "./syntax.js";
-import { checkNotThing, isThing, literalId, literalSpelling, type Serials, Spellings } from "./typed-names.js";
-
-/** What all the clients of a console share. */
-export interface Shared {
-  readonly bus: Bus;
-  readonly catalog: Catalog;
-  readonly naming: Naming;
-  readonly serials: Serials;
-  /** The paths of the application's commands. */
-  readonly commandPaths: readonly string[];
-}
+import { checkNotThing, isThing, literalId, literalSpelling, Spellings } from "./typed-names.js";
 
 export interface Folder {
   readonly parent?: Folder;
@@ -42,13 +30,13 @@ const NOTHING = "No EventAction is registered here.";
 
 /** The folders as they are now. It serves one command, and reads no more of the bus than that needs. */
 export class Folders {
-  readonly #shared: Shared;
-  #sections: Section[] | undefined;
+  readonly #setup: Setup;
+  #survey: Survey | undefined;
   #classes: Spellings<object> | undefined;
   #ids: { all: Set<BusId>; things: Spellings<object | symbol> } | undefined;
 
-  constructor(shared: Shared) {
-    this.#shared = shared;
+  constructor(setup: Setup) {
+    this.#setup = setup;
   }
 
   /** The folder that `path` leads to. With `anyId`, an ID need not have EventActions yet. */
@@ -79,7 +67,7 @@ export class Folders {
   }
 
   tree(folder: Folder): string {
-    if (!folder.parent) return flowGraph(this.#shared.bus).toText();
+    if (!folder.parent) return toText(finish(outlining(this.#surveyed(), FOLD)));
     if (!folder.prototype) return this.#commandPaths(folder).join("\n");
     const tree = this.#outline(folder);
     return tree ? toText({ classes: [tree], problems: [] }) : NOTHING;
@@ -128,7 +116,7 @@ export class Folders {
 
   #named(name: string): BusId | undefined {
     try {
-      return this.#shared.naming.find(name);
+      return this.#setup.naming.find(name);
     } catch {
       return undefined;
     }
@@ -144,7 +132,7 @@ export class Folders {
     const place = this.#placeOf(folder);
     const section = this.#sectionOf(folder);
     if (!section || (folder.id !== undefined && !place)) return undefined;
-    return outlineOf(this.#allSections(), section, FOLD, place);
+    return treeOf(this.#surveyed(), section, FOLD, place);
   }
 
   #placeOf(folder: Folder): Place | undefined {
@@ -154,19 +142,19 @@ export class Folders {
   /** That of the folder's class, or of the nearest superclass that has something for the folder. */
   #sectionOf({ prototype, id }: Folder): Section | undefined {
     return lineageOf(prototype as object)
-      .map((each) => this.#allSections().find((section) => section.prototype === each))
+      .map((each) => this.#surveyed().sections.find((section) => section.prototype === each))
       .find((section) => section && (id === undefined || section.places.has(id)));
   }
 
-  #allSections(): Section[] {
-    this.#sections ??= finish(findPlaces(this.#shared.bus, new Hops()));
-    return this.#sections;
+  #surveyed(): Survey {
+    this.#survey ??= finish(surveying(this.#setup.bus, new Hops()));
+    return this.#survey;
   }
 
   /** A class of the catalog goes by its name there, which a minifier leaves alone. */
   #classSpellings(): Spellings<object> {
     if (this.#classes) return this.#classes;
-    const { bus, catalog, serials } = this.#shared;
+    const { bus, catalog, serials } = this.#setup;
     const names = new Map<object, string>();
     for (const { type } of registeredOn(bus)) names.set(type.prototype, typeName(type.prototype));
     for (const name of catalog.names().reverse()) names.set(catalog.named(name)?.type.prototype, name);
@@ -181,7 +169,7 @@ export class Folders {
 
   #knownIds(): { all: Set<BusId>; things: Spellings<object | symbol> } {
     if (this.#ids) return this.#ids;
-    const { bus, serials } = this.#shared;
+    const { bus, serials } = this.#setup;
     const all = new Set<BusId>();
     for (const stored of registeredOn(bus)) {
       all.add(stored.id);
@@ -194,7 +182,7 @@ export class Folders {
 
   /** The paths from `folder` to the commands in and below it. */
   #commandPaths({ path, prototype }: Folder): string[] {
-    const below = prototype ? [] : this.#shared.commandPaths.filter((each) => `/${each}`.startsWith(`${path}/`));
+    const below = prototype ? [] : this.#setup.commandPaths.filter((each) => `/${each}`.startsWith(`${path}/`));
     return below.map((each) => each.slice(path.length));
   }
 

@@ -1,19 +1,17 @@
 import type { Bus } from "../../core/bus.js";
 import { ANY, type BusId } from "../../core/keys.js";
-import { observe } from "../../core/seam.js";
-import { explain, headline, type Sentence } from "../explain/explain.js";
-import { UserCallbacks } from "../follow/callbacks.js";
-import { Follower, type Sink } from "../follow/follower.js";
-import type { FollowedDelivery, Turn, Visit } from "../follow/notes.js";
-import { countText, errorText, fieldsText, idName, inherits, plural, typeName } from "../names.js";
-import { actionLabel } from "../trace/rows.js";
+import { Follower, type Tool } from "../follow/follower.js";
+import { Transcript, TurnHistory } from "../follow/history.js";
+import { type FollowedDelivery, hasFailed, hasRun, type Turn, type Visit } from "../follow/notes.js";
+import { inherits } from "../lineage.js";
+import { actionLabel, errorText, fieldsText, idName, typeName } from "../names.js";
+import { countText, plural } from "../text.js";
 import type { Output } from "./output.js";
 
-/** How many deliveries are kept for `explain`, and how many may wait to be shown. */
-const MAX_KEPT = 10_000;
-/** How many turns each of those two may hold, and how many one delivery may. */
+/** How many turns are kept for `explain`, and how many may wait to be shown. */
 const MAX_TURNS = 100_000;
-const MAX_TURNS_OF_ONE = 10_000;
+/** How many deliveries may wait to be shown. */
+const MAX_WAITING = 10_000;
 const MAX_ACTIONS_SHOWN = 8;
 const LINES_PER_WRITE = 100;
 
@@ -23,45 +21,44 @@ interface Choice {
   readonly id: BusId;
 }
 
-interface Noted {
-  readonly delivery: FollowedDelivery;
-  readonly turns: Turn[];
-  /** Whether the trace has chosen it. */
-  isChosen: boolean;
-  /** The event's fields as they were then. */
-  fields: string;
+/** A delivery that the client may come to see. */
+class Candidate extends Transcript {
+  /** The client's own publish has led to it. Such a one is kept whether it is shown or not. */
+  isOwn = false;
+  isChosen = false;
+  /** The event's fields as they were when the trace chose it. */
+  fields = "";
 }
 
 /** What one client sees of the deliveries. It is attached to the bus only while that client traces or publishes. */
-export class LiveTrace implements Sink {
-  readonly timed = false;
+export class LiveTrace implements Tool<Candidate> {
+  readonly timesTurns = false;
+  readonly notesMisses = true;
+  /** The deliveries that the client has been shown, or has published. */
+  readonly history = new TurnHistory(MAX_TURNS);
+  /** The client's last publish since the trace began. */
+  lastPublished: Transcript | undefined;
+  lastShown: Transcript | undefined;
   readonly #bus: Bus;
   readonly #output: Output;
-  readonly #follower: Follower;
-  readonly #noted = new WeakMap<FollowedDelivery, Noted>();
-  /** By number, oldest first. */
-  readonly #kept = new Map<number, Noted>();
-  #keptTurns = 0;
-  readonly #waiting: Noted[] = [];
+  readonly #follower: Follower<Candidate>;
+  readonly #waiting: Candidate[] = [];
   #waitingTurns = 0;
   #dropped = 0;
   #isFlushDue = false;
+  #isPublishing = false;
   #trace: (Choice & { detach(): void }) | undefined;
-  /** The deliveries of the publish that the client is making. */
-  #own: Noted[] | undefined;
-  #lastPublished: Noted | undefined;
-  #lastShown: Noted | undefined;
 
   constructor(bus: Bus, output: Output) {
     this.#bus = bus;
     this.#output = output;
-    this.#follower = new Follower(bus, new UserCallbacks(bus), this);
+    this.#follower = new Follower(bus, this);
   }
 
   start({ prototype = Object.prototype, id = ANY }: Partial<Choice>): void {
     this.stop();
-    this.#lastPublished = undefined;
-    this.#trace = { prototype, id, detach: observe(this.#bus, this.#follower) };
+    this.lastPublished = undefined;
+    this.#trace = { prototype, id, detach: this.#follower.attach() };
   }
 
   /** Returns whether there was a trace. */
@@ -75,80 +72,58 @@ export class LiveTrace implements Sink {
 
   /** Calls `publish`, and keeps its deliveries for `explain`. */
   follow<T>(publish: () => T): T {
-    const detach = this.#trace ? undefined : observe(this.#bus, this.#follower);
-    const own: Noted[] = [];
-    this.#own = own;
+    const detach = this.#trace ? undefined : this.#follower.attach();
+    this.lastPublished = undefined;
+    this.#isPublishing = true;
     try {
       return publish();
     } finally {
-      this.#own = undefined;
+      this.#isPublishing = false;
       detach?.();
       this.flush();
-      for (const noted of own) this.#keep(noted);
-      this.#lastPublished = own[0];
     }
   }
 
-  /** Tells the delivery of that number, or else the client's last publish, or else the last that the trace showed. */
-  explain(number?: number): Sentence | undefined {
-    const last = this.#lastPublished ?? this.#lastShown;
-    const noted = number === undefined || number === last?.delivery.number ? last : this.#kept.get(number);
-    return noted && explain(this.#bus, noted.delivery, noted.turns);
-  }
-
-  /** What became of the client's last publish, in one line. */
-  lastHeadline(): string[] {
-    const noted = this.#lastPublished;
-    return noted ? [headline(this.#bus, noted.delivery, noted.turns)] : [];
-  }
-
-  accept(_event: object, delivery: FollowedDelivery): boolean {
-    const trace = this.#trace;
-    const own = this.#own && this.#own.length < MAX_KEPT && this.#waitingTurns < MAX_TURNS ? this.#own : undefined;
-    if (!own && !(trace && inherits(delivery.prototype, trace.prototype))) return false;
-    if (!own && trace?.id === ANY && this.#isBehind()) {
-      this.#drop();
-      return false;
+  deliveryBegan(_event: object, delivery: FollowedDelivery): Candidate | undefined {
+    const candidate = new Candidate(delivery);
+    if (this.#isPublishing) {
+      candidate.isOwn = true;
+      this.lastPublished ??= candidate;
+      return candidate;
     }
-    const noted: Noted = { delivery, turns: [], isChosen: false, fields: "" };
-    this.#noted.set(delivery, noted);
-    own?.push(noted);
-    return true;
+    if (!this.#tracesClassOf(delivery)) return undefined;
+    // A trace of one ID cannot tell yet whether this delivery would have been a line.
+    if (this.#trace?.id !== ANY || !this.#isBehind()) return candidate;
+    this.#drop();
+    return undefined;
   }
 
-  visit(event: object, { delivery, id }: Visit): void {
-    const trace = this.#trace;
-    const noted = this.#noted.get(delivery) as Noted;
-    if (!trace || noted.isChosen || !inherits(delivery.prototype, trace.prototype)) return;
+  visitBegan(event: object, { delivery, id }: Visit, candidate: Candidate): void {
+    if (candidate.isChosen || !this.#tracesClassOf(delivery)) return;
     // A list compares as the bus does.
-    if (trace.id !== ANY && ![id].includes(trace.id)) return;
-    noted.isChosen = true;
+    if (![id, ANY].includes(this.#trace?.id as BusId)) return;
+    candidate.isChosen = true;
     if (this.#isBehind()) {
       this.#drop();
       return;
     }
-    noted.fields = fieldsText(event);
-    this.#waiting.push(noted);
-    this.#waitingTurns += noted.turns.length;
+    candidate.fields = fieldsText(event);
+    this.#waiting.push(candidate);
+    this.#waitingTurns += candidate.turns.length;
     this.#flushSoon();
   }
 
-  turn(turn: Turn): void {
-    const { turns, isChosen } = this.#noted.get(turn.visit.delivery) as Noted;
-    if (isChosen || this.#own) this.#waitingTurns++;
-    if (turns.push(turn) > MAX_TURNS_OF_ONE) turns.splice(0, MAX_TURNS_OF_ONE / 2);
+  turnBegan(turn: Turn, candidate: Candidate): void {
+    candidate.add(turn);
+    if (candidate.isOwn) this.history.add(turn);
+    if (candidate.isChosen) this.#waitingTurns++;
   }
 
   /** Shows the deliveries that wait, as far as the client has room for them, and says how many were dropped. */
   flush(): void {
     const waiting = this.#waiting.splice(0);
     this.#waitingTurns = 0;
-    while (waiting.length && !this.#output.isFull) {
-      const some = waiting.splice(0, LINES_PER_WRITE);
-      for (const noted of some) this.#keep(noted);
-      this.#lastShown = some.at(-1);
-      this.#output.say(some.map((noted) => lineOf(this.#bus, noted)));
-    }
+    while (waiting.length && !this.#output.isFull) this.#show(waiting.splice(0, LINES_PER_WRITE));
     this.#dropped += waiting.length;
     if (this.#dropped === 0) return;
     if (this.#output.isFull) this.#flushSoon();
@@ -158,8 +133,18 @@ export class LiveTrace implements Sink {
     }
   }
 
+  #show(candidates: Candidate[]): void {
+    for (const { turns, isOwn } of candidates) if (!isOwn) for (const turn of turns) this.history.add(turn);
+    this.lastShown = candidates.at(-1);
+    this.#output.say(candidates.map((candidate) => lineOf(this.#bus, candidate)));
+  }
+
+  #tracesClassOf({ prototype }: FollowedDelivery): boolean {
+    return this.#trace !== undefined && inherits(prototype, this.#trace.prototype);
+  }
+
   #isBehind(): boolean {
-    return this.#output.isFull || this.#waiting.length >= MAX_KEPT || this.#waitingTurns >= MAX_TURNS;
+    return this.#output.isFull || this.#waiting.length >= MAX_WAITING || this.#waitingTurns >= MAX_TURNS;
   }
 
   #drop(): void {
@@ -177,35 +162,22 @@ export class LiveTrace implements Sink {
       this.flush();
     });
   }
-
-  #keep(noted: Noted): void {
-    if (this.#kept.has(noted.delivery.number)) return;
-    this.#kept.set(noted.delivery.number, noted);
-    this.#keptTurns += noted.turns.length;
-    if (this.#kept.size <= 2 * MAX_KEPT && this.#keptTurns <= 2 * MAX_TURNS) return;
-    // Many go at once, since a Map is slow to find its first entry after each removal.
-    for (const [number, { turns }] of this.#kept) {
-      if (this.#kept.size <= MAX_KEPT && this.#keptTurns <= MAX_TURNS) break;
-      this.#kept.delete(number);
-      this.#keptTurns -= turns.length;
-    }
-  }
 }
 
 /** A delivery, with the EventActions that it set off. */
-function lineOf(bus: Bus, { delivery, turns, fields }: Noted): string {
-  const ran = turns.filter(({ outcome }) => ["ran", "consumed", "threw", "looped"].includes(outcome));
+function lineOf(bus: Bus, { delivery, turns, fields }: Candidate): string {
+  const ran = turns.filter((turn) => hasRun(turn) || hasFailed(turn));
   // An error or a consume is shown however late it comes.
   const picked = [...ran.filter(({ outcome }) => outcome !== "ran"), ...ran].slice(0, MAX_ACTIONS_SHOWN);
-  const words = ran.filter((turn) => picked.includes(turn)).map((turn) => turnWords(bus, turn));
-  if (ran.length > words.length) words.push(`and ${countText(ran.length - words.length)} more`);
+  const labels = ran.filter((turn) => picked.includes(turn)).map((turn) => turnLabel(bus, turn));
+  if (ran.length > labels.length) labels.push(`and ${countText(ran.length - labels.length)} more`);
   const nothing = turns.some(({ stored }) => stored) ? "no action ran" : "no EventAction matches";
   const event = `${typeName(delivery.prototype)}${fields === "{}" ? "" : ` ${fields}`}`;
   const cause = delivery.cause === undefined ? "" : ` (from #${delivery.cause})`;
-  return `#${delivery.number} ${event} at ${idName(delivery.id)}${cause}: ${words.join(", ") || nothing}`;
+  return `#${delivery.number} ${event} at ${idName(delivery.id)}${cause}: ${labels.join(", ") || nothing}`;
 }
 
-function turnWords(bus: Bus, { stored, outcome, error }: Turn): string {
+function turnLabel(bus: Bus, { stored, outcome, error }: Turn): string {
   const name = stored ? actionLabel(bus, stored) : "";
   if (outcome === "threw") return `${name} (threw ${errorText(error)})`;
   return outcome === "ran" ? name : `${name} (${outcome})`;

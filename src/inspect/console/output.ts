@@ -1,5 +1,5 @@
 import type { Writable } from "node:stream";
-import { plural, printable } from "../names.js";
+import { plural, printable } from "../text.js";
 
 /** While this much waits to be sent, no command runs and a trace drops its lines. */
 const MAX_UNSENT = 2 ** 20;

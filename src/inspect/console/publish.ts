@@ -2,9 +2,11 @@ import { quote } from "../../catalog/faults.js";
 import { TextCodec } from "../../catalog/text.js";
 import { isRecord } from "../../catalog/text-rules.js";
 import { ANY, ROOT } from "../../core/keys.js";
-import { messageOf } from "../recording/errors.js";
-import type { Setup } from "./client.js";
+import { headline } from "../explain/explain.js";
+import { messageOf } from "../text.js";
 import type { Command } from "./commands.js";
+import type { Setup } from "./setup.js";
+import { requireEvents } from "./setup.js";
 import { isJson, jsonOf, partsOf, UsageError, unquoted } from "./syntax.js";
 
 /** An instance of a catalog class, made as a recording's is: no constructor and no setter runs. */
@@ -30,7 +32,7 @@ export const publish: Command = {
   async run(words, { client, folders }) {
     const { setup, liveTrace, output } = client;
     const [first, ...others] = words.map(({ typed }) => typed);
-    if (!setup.events) throw new UsageError("This console has no catalog. Give serveConsole its events option.");
+    requireEvents(setup);
     if (first === undefined) throw new UsageError("The class is missing.");
     // The class and the ID may also be written as their folder is.
     const [typedName = "", ...way] = partsOf(first).filter(Boolean);
@@ -47,7 +49,7 @@ export const publish: Command = {
     const event = eventOf(setup, name, others[jsonAt]);
     // The errors and rejections of a publishAsync go to its caller alone.
     const settled = liveTrace.follow(() => setup.bus.publishAsync(event, id));
-    output.say(liveTrace.lastHeadline());
+    if (liveTrace.lastPublished) output.say(headline(setup.bus, liveTrace.lastPublished));
     await settled;
   },
   offer(before, _typed, { client, folders }) {

@@ -2,7 +2,7 @@
 
 import { inspect } from "node:util";
 import { EventfallError } from "../../core/errors.js";
-import { safeText } from "../names.js";
+import { safeText } from "../text.js";
 import { UsageError } from "./syntax.js";
 
 const MAX_MESSAGE = 2000;

@@ -11,9 +11,9 @@ import { checkBus } from "../../core/seam.js";
 import { checkOptions } from "../../core/warnings.js";
 import { type IdNames, Naming } from "../recording/ids.js";
 import { BUILTINS } from "./builtins.js";
-import type { Setup } from "./client.js";
 import { type ConsoleCommand, toCommands } from "./commands.js";
 import { Session, type Streams } from "./session.js";
+import type { Setup } from "./setup.js";
 import { listen, noticeDeparture } from "./socket.js";
 import { Serials } from "./typed-names.js";
 

@@ -1,15 +1,16 @@
 import type { Readable, Writable } from "node:stream";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import type { ReadStream, WriteStream } from "node:tty";
-import { countText, safeText } from "../names.js";
-import { Client, type Setup } from "./client.js";
+import { countText, safeText } from "../text.js";
+import { Client } from "./client.js";
 import { complete, findCommand } from "./command-lookup.js";
-import type { Command, Context } from "./commands.js";
+import type { Command, Surroundings } from "./commands.js";
 import { Editor } from "./editor.js";
 import { Folders } from "./folders.js";
 import { Input, type Line, MAX_LINE, TOO_LONG } from "./input.js";
 import { Output } from "./output.js";
 import { errorLines, resultLines } from "./result-lines.js";
+import type { Setup } from "./setup.js";
 import { UsageError, wordsOf } from "./syntax.js";
 
 /** A client of a socket that is silent for this many milliseconds is taken for a person, and gets a prompt. */
@@ -105,7 +106,7 @@ export class Session {
     return `${safeText(() => this.#client.folder.path || "/")}> `;
   }
 
-  #surroundings(): Omit<Context, "signal"> {
+  #surroundings(): Surroundings {
     return { client: this.#client, folders: new Folders(this.#client.setup), commands: this.#commands };
   }
 

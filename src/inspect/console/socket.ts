@@ -5,15 +5,14 @@ import { chmodSync, linkSync, lstatSync, mkdtempSync, rmSync, type Stats, unlink
 import { connect, createServer, type Socket } from "node:net";
 import { dirname, isAbsolute, resolve } from "node:path";
 import { EventfallError, mistake } from "../../core/errors.js";
-import { messageOf } from "../recording/errors.js";
+import { systemCodeOf } from "../node/file-errors.js";
+import { messageOf } from "../text.js";
 
 /** The most bytes in the address of a socket. Node would cut a longer one short without a word. */
 const MAX_PATH = process.platform === "linux" ? 107 : 103;
 
 /** How often, in milliseconds, a client is checked for being there. */
 const CHECK_EVERY = 500;
-
-const codeOf = (error: unknown): unknown => (error as { code?: unknown }).code;
 
 const statOf = (path: string): Stats | undefined => lstatSync(path, { throwIfNoEntry: false });
 
@@ -67,7 +66,7 @@ export async function listen(path: unknown, onClient: (socket: Socket) => void):
   } catch (cause) {
     server.close();
     if (cause instanceof EventfallError) throw cause;
-    if (codeOf(cause) === "EEXIST") throw inUse(path);
+    if (systemCodeOf(cause) === "EEXIST") throw inUse(path);
     const message = `No socket can be made at ${path} (${messageOf(cause)}). Choose a folder that exists and is yours.`;
     throw new EventfallError("ERR_NO_SOCKET", message, { cause });
   } finally {
@@ -89,8 +88,8 @@ async function removeStale(path: string): Promise<void> {
   try {
     await once(probe, "connect");
   } catch (error) {
-    if (codeOf(error) === "ECONNREFUSED" || codeOf(error) === "ENOENT") return removeIfSame(path, found);
-    if (codeOf(error) !== "EAGAIN") throw error;
+    if (systemCodeOf(error) === "ECONNREFUSED" || systemCodeOf(error) === "ENOENT") return removeIfSame(path, found);
+    if (systemCodeOf(error) !== "EAGAIN") throw error;
   } finally {
     probe.destroy();
   }

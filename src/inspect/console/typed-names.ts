@@ -3,7 +3,8 @@
 import { quote } from "../../catalog/faults.js";
 import { ANY, type BusId, ROOT } from "../../core/keys.js";
 import { groupBy } from "../grouping.js";
-import { countText, idName, printable } from "../names.js";
+import { idName } from "../names.js";
+import { countText, printable } from "../text.js";
 import { isQuoted, UsageError, unquoted } from "./syntax.js";
 
 type Thing = object | symbol;

@@ -1,10 +1,12 @@
 import type { Bus } from "../../core/bus.js";
 import { registeredOn, routeKind } from "../../core/seam.js";
-import type { FollowedDelivery, Turn, TurnOutcome, Visit } from "../follow/notes.js";
+import type { Transcript } from "../follow/history.js";
+import type { Turn, TurnOutcome, Visit } from "../follow/notes.js";
 import { distinct, FOLD, fold, groupBy, type Some } from "../grouping.js";
-import { actionName, conditionName, countText, idName, plural, typeName, withoutSerials } from "../names.js";
+import { eventAt, idName, namePattern, typeName } from "../names.js";
+import { andMore, countText, plural } from "../text.js";
 import { likelyCause } from "./likely-cause.js";
-import { eventAt, turnText, whoAndWhere } from "./turn-text.js";
+import { turnText, whoAndWhere } from "./turn-text.js";
 import { unreached } from "./unreached.js";
 
 /** A line of an explanation, with those under it. */
@@ -26,19 +28,20 @@ const MAX_HOPS = 16;
 /** The search for a likely cause reads the whole bus for each visit. */
 const MAX_SEARCHED_VISITS = 32;
 
-/** Tells the story of `delivery` from its `turns`, of which the earliest may be missing. */
-export function explain(bus: Bus, delivery: FollowedDelivery, turns: readonly Turn[]): Sentence {
+/** Tells where a delivery went, and why each action did or did not run. */
+export function explainDelivery(bus: Bus, transcript: Transcript): Sentence {
+  const { delivery, turns } = transcript;
   const children: Sentence[] = [];
   const missing = delivery.turns - turns.length;
   if (missing) children.push({ text: `(The start is no longer kept: ${plural(missing, "row")}.)`, children: [] });
-  children.push(...new Story(bus, turns).tell());
+  children.push(...new Narrator(bus, turns).tell());
   if (!missing && delivery.duration !== undefined) {
     const cause = firstCause(bus, turns);
     if (cause) children.push(remark(cause));
     const rest = unreached(bus, delivery, turns).map((text) => remark(text));
     if (rest.length) children.push({ text: "Not reached:", children: rest });
   }
-  return { text: headline(bus, delivery, turns), children };
+  return { text: headline(bus, transcript), children };
 }
 
 function firstCause(bus: Bus, turns: readonly Turn[]): string | undefined {
@@ -55,7 +58,7 @@ export function sentenceText({ text, children }: Sentence, indent = ""): string 
   return [indent + text, ...children.map((child) => sentenceText(child, `${indent}  `))].join("\n");
 }
 
-export function headline(bus: Bus, delivery: FollowedDelivery, turns: readonly Turn[]): string {
+export function headline(bus: Bus, { delivery, turns }: Transcript): string {
   const { number, cause, by, stoppedBy, duration } = delivery;
   const publisher = by ? `published by ${whoAndWhere(bus, by)} in` : "caused by";
   const origin = cause === undefined ? "" : `, ${publisher} delivery ${cause}`;
@@ -67,7 +70,7 @@ export function headline(bus: Bus, delivery: FollowedDelivery, turns: readonly T
   return `${eventAt(delivery)} (delivery ${number}${origin}) ${fate}.`;
 }
 
-class Story {
+class Narrator {
   readonly #bus: Bus;
   readonly #turns: Map<Visit, Some<Turn>>;
   /** The visits that each turn made. Those of no turn that is still known are under `undefined`. */
@@ -112,7 +115,7 @@ class Story {
     }
     const more = published ? published.count - published.first.length : 0;
     if (more) children.push(remark(`It published ${countText(more)} more.`, "more"));
-    const names = stored ? withoutSerials(`${conditionName(stored)}\n${actionName(stored)}`) : "";
+    const names = stored ? namePattern(stored) : "";
     const text = `${turnText(this.#bus, turn).replace(/\.$/, "")}.`;
     return { text, outcome, children, shape: `${outcome} ${names} ${shapeOf(children)}` };
   }
@@ -124,6 +127,6 @@ const shapeOf = (sentences: Shaped[]): string => `(${distinct(sentences.map(({ s
 
 function folded(sentences: Shaped[]): Shaped[] {
   return fold(sentences, ({ shape }) => shape, FOLD).flatMap(([first, ...others]) =>
-    others.length ? [first, remark(`…and ${countText(others.length)} more like that.`)] : first,
+    others.length ? [first, remark(`${andMore(others.length)} like that.`)] : first,
   );
 }

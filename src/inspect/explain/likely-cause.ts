@@ -4,9 +4,9 @@ import type { Bus } from "../../core/bus.js";
 import { ANY, type BusId, ROOT } from "../../core/keys.js";
 import type { StoredAction } from "../../core/types.js";
 import type { Visit } from "../follow/notes.js";
-import { idName, inherits, typeName } from "../names.js";
+import { inherits, lineageOf } from "../lineage.js";
+import { actionPhrase, idName, typeName } from "../names.js";
 import { howAlike, howMistaken } from "./lookalike-ids.js";
-import { actionPhrase } from "./turn-text.js";
 
 /**
  * The likely cause, as a sentence, for which one of `registered` had no turn in `visit`. Some signs are seen in sound
@@ -49,11 +49,8 @@ export function likelyCause(
 function howReloaded(prototype: object, wanted: object): string | undefined {
   const name = typeName(wanted);
   if (inherits(prototype, wanted) || name.startsWith("(")) return undefined;
-  for (let each: object | null = prototype; each; each = Object.getPrototypeOf(each)) {
-    if (typeName(each) !== name) continue;
-    return `for another class that is also named ${name}. If its module was reloaded or loaded twice, reload the page or keep one copy`;
-  }
-  return undefined;
+  if (!lineageOf(prototype).some((each) => typeName(each) === name)) return undefined;
+  return `for another class that is also named ${name}. If its module was reloaded or loaded twice, reload the page or keep one copy`;
 }
 
 function howOneSided(registered: BusId, published: BusId): string | undefined {

@@ -1,23 +1,13 @@
 // What became of a turn, in words. An explanation and a log say it the same way.
 
 import type { Bus } from "../../core/bus.js";
-import { routeKind, targetOf } from "../../core/seam.js";
+import { routeKind } from "../../core/seam.js";
 import type { StoredAction } from "../../core/types.js";
-import type { FollowedDelivery, Turn } from "../follow/notes.js";
-import { actionName, actionText, conditionText, errorText, idName, typeName } from "../names.js";
-
-/** An EventAction as the subject of a sentence. */
-export function actionPhrase(bus: Bus, stored: StoredAction): string {
-  const kind = routeKind(bus, stored);
-  if (!kind) return actionText(stored);
-  return `the ${kind} ${stored.name === undefined ? "" : `${actionName(stored)} `}to ${idName(targetOf(stored))}`;
-}
+import type { Turn } from "../follow/notes.js";
+import { actionPhrase, conditionText, errorText, idName } from "../names.js";
 
 export const whoAndWhere = (bus: Bus, { stored, visit }: Turn): string =>
   `${actionPhrase(bus, stored as StoredAction)} at ${idName(visit.id)}`;
-
-export const eventAt = ({ prototype, id }: Pick<FollowedDelivery, "prototype" | "id">): string =>
-  `${typeName(prototype)} at ${idName(id)}`;
 
 const stopOf = (turn: Turn): string => (turn.stop === "loop" ? "had run into a loop" : "had consumed the event");
 

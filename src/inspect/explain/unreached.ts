@@ -4,8 +4,9 @@ import { registeredOn, routeKind, targetOf } from "../../core/seam.js";
 import type { StoredAction } from "../../core/types.js";
 import type { FollowedDelivery, Turn } from "../follow/notes.js";
 import { distinct, FOLD, fold, groupBy } from "../grouping.js";
-import { actionName, countText, idName, idsText, inherits, typeName, withoutSerials } from "../names.js";
-import { actionPhrase } from "./turn-text.js";
+import { inherits } from "../lineage.js";
+import { actionName, actionPhrase, idName, idsText, typeName, withoutSerials } from "../names.js";
+import { andMore, andOthersAlike } from "../text.js";
 
 const MAX_LINES = 40;
 
@@ -51,12 +52,8 @@ export function unreached(bus: Bus, { prototype }: FollowedDelivery, turns: read
     .filter((stored) => matches(stored) || typeName(stored.type.prototype) === name)
     .map((stored) => ({ stored, why: reason(stored) }));
   const lines = fold(missed, ({ stored, why }) => withoutSerials(`${actionName(stored)}\n${why}`), FOLD).map(
-    ([{ stored, why }, ...others]) => {
-      const more = others.length ? `, and ${countText(others.length)} more like it` : "";
-      return `${actionPhrase(bus, stored)} at ${idName(stored.id)}${more}: ${why}.`;
-    },
+    ([{ stored, why }, ...others]) =>
+      `${actionPhrase(bus, stored)} at ${idName(stored.id)}${andOthersAlike(others.length)}: ${why}.`,
   );
-  return lines.length > MAX_LINES
-    ? [...lines.slice(0, MAX_LINES), `…and ${countText(lines.length - MAX_LINES)} more.`]
-    : lines;
+  return lines.length > MAX_LINES ? [...lines.slice(0, MAX_LINES), `${andMore(lines.length - MAX_LINES)}.`] : lines;
 }

@@ -60,3 +60,8 @@ export interface Turn {
   /** For `skipped`. */
   skippedBy: Turn | undefined;
 }
+
+/** Whether the action ran to its end, or the route was taken. */
+export const hasRun = ({ outcome }: Turn): boolean => outcome === "ran" || outcome === "consumed";
+
+export const hasFailed = ({ outcome }: Turn): boolean => outcome === "threw" || outcome === "looped";

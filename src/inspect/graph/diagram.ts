@@ -1,7 +1,7 @@
 // The outline as boxes and edges, which is all that Mermaid and DOT need to know. No key holds any text of the user's.
 
 import { distinct } from "../grouping.js";
-import { countText } from "../names.js";
+import { countText } from "../text.js";
 import type { Arrow, Line, Node, Outline } from "./outline.js";
 import type { Place } from "./places.js";
 import { lackOf } from "./text.js";

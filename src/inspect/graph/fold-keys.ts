@@ -1,12 +1,11 @@
 import type { StoredAction } from "../../core/types.js";
 import { groupBy } from "../grouping.js";
-import { actionName, conditionName, idKind, remembered, typeName, withoutSerials } from "../names.js";
+import { idKind, namePattern, remembered, typeName } from "../names.js";
 import type { Link, Place, Step } from "./places.js";
 
 const shapeOf = remembered((stored: StoredAction) => {
   const { type, priority, once, capture } = stored;
-  const names = withoutSerials(`${conditionName(stored)}\n${actionName(stored)}`);
-  return `${typeName(type.prototype)}\n${names}\n${Math.sign(priority)} ${once} ${capture}`;
+  return `${typeName(type.prototype)}\n${namePattern(stored)}\n${Math.sign(priority)} ${once} ${capture}`;
 });
 
 /** Gives places, steps and links keys that are equal when they differ only in IDs and arguments. */

@@ -1,14 +1,7 @@
 import type { StoredAction } from "../../core/types.js";
 import type { Some } from "../grouping.js";
-import {
-  actionName,
-  argumentsText,
-  conditionName,
-  countText,
-  typeName,
-  withArguments,
-  withoutSerials,
-} from "../names.js";
+import { actionName, argumentsText, conditionName, typeName, withArguments, withoutSerials } from "../names.js";
+import { countText } from "../text.js";
 
 /** The words for one EventAction, or for several like ones. What differs among them is left out. */
 export interface Label {

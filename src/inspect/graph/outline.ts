@@ -8,6 +8,7 @@ import { idsText, typeName } from "../names.js";
 import { FoldKeys } from "./fold-keys.js";
 import type { Hops } from "./hops.js";
 import { type Label, labelOf } from "./label.js";
+import type { Loops } from "./loops.js";
 import { findLoops } from "./loops.js";
 import { findPlaces, type Link, linksOf, type Place, type Section, type Step } from "./places.js";
 import { type FlowProblem, findProblems } from "./problems.js";
@@ -53,27 +54,35 @@ export interface Arrow extends Pick<Link, "kind" | "lack" | "count"> {
 /** A deeper way goes on as a root of its own, which bounds both the indentation and the recursion. */
 const MAX_DEPTH = 24;
 
-/** Yields between the stages of its work, so that the panel can spread that of a large bus over several frames. */
-export function* outlining(bus: Bus, hops: Hops, least: number): Generator<void, Outline> {
+/** A bus's places with their loops found, from which the whole outline or any part of it is drawn. */
+export interface Survey {
+  readonly sections: Section[];
+  readonly places: Place[];
+  readonly loops: Loops;
+}
+
+export function* surveying(bus: Bus, hops: Hops): Generator<void, Survey> {
   const sections = yield* findPlaces(bus, hops);
   yield;
   const places = sections.flatMap((section) => [...section.places.values()]);
-  const { links, rounds } = findLoops(places);
-  const builder = new TreeBuilder(least, links);
+  return { sections, places, loops: findLoops(places) };
+}
+
+/** Yields between the stages of its work, so that the panel can spread that of a large bus over several frames. */
+export function* outlining({ sections, places, loops }: Survey, least: number): Generator<void, Outline> {
+  const builder = new TreeBuilder(least, loops.links);
   const classes: ClassTree[] = [];
   for (const section of sections) {
     yield;
     classes.push(builder.tree(section));
   }
-  return { classes, problems: findProblems(places, rounds, least) };
+  return { classes, problems: findProblems(places, loops.rounds, least) };
 }
 
-export const outline = (bus: Bus, hops: Hops, least: number): Outline => finish(outlining(bus, hops, least));
-
-/** The tree of one of `sections`, or only the part of it that begins at `start`. */
-export function outlineOf(sections: Section[], section: Section, least: number, start?: Place): ClassTree {
-  const { links } = findLoops(sections.flatMap(({ places }) => [...places.values()]));
-  return new TreeBuilder(least, links).tree(start ? { ...section, places: new Map([[start.id, start]]) } : section);
+/** The tree of one section, or only the part of it that begins at `start`. */
+export function treeOf({ loops }: Survey, section: Section, least: number, start?: Place): ClassTree {
+  const part = start ? { ...section, places: new Map([[start.id, start]]) } : section;
+  return new TreeBuilder(least, loops.links).tree(part);
 }
 
 /** Does all the stages of some work at once. */

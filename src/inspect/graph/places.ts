@@ -5,8 +5,9 @@ import { ANY, type BusId } from "../../core/keys.js";
 import { routeKind, targetOf } from "../../core/seam.js";
 import type { StoredAction } from "../../core/types.js";
 import { groupBy } from "../grouping.js";
+import { lineageOf } from "../lineage.js";
 import { type Hop, type Hops, serialOf } from "./hops.js";
-import { lineageOf, sentBy, Wiring } from "./wiring.js";
+import { sentBy, Wiring } from "./wiring.js";
 
 /** One class at one ID. */
 export interface Place {

@@ -1,5 +1,6 @@
 import { distinct, fold } from "../grouping.js";
-import { countText, idName, idsText, typeName } from "../names.js";
+import { eventAt, idName, idsText, typeName } from "../names.js";
+import { andOthersAlike, countText } from "../text.js";
 import type { Move } from "./loops.js";
 import type { Place } from "./places.js";
 
@@ -25,16 +26,13 @@ function loops(rounds: readonly Move[][], least: number): FlowProblem[] {
     `${typeName((round[0] as Move).from.prototype)} ${round.length} ${isCertain(round)}`;
   return fold(own, keyOf, least).map(([round, ...others]) => {
     const { from } = round[0] as Move;
-    const stops = round.map(
-      ({ from, to }) => (to.prototype === from.prototype ? "" : `${typeName(to.prototype)} at `) + idName(to.id),
-    );
+    const stops = round.map(({ from, to }) => (to.prototype === from.prototype ? idName(to.id) : eventAt(to)));
     if (stops.length > MAX_MOVES) stops.splice(MAX_MOVES - 2, stops.length - MAX_MOVES + 1, "…");
-    const way = [`${typeName(from.prototype)} at ${idName(from.id)}`, ...stops].join(" → ");
-    const more = others.length ? `, and ${countText(others.length)} more like it` : "";
+    const way = [eventAt(from), ...stops].join(" → ");
     const fate = isCertain(round)
       ? "No condition guards it, so an event that is not consumed ends in a LoopError."
       : "It ends in a LoopError unless a condition or an action stops it.";
-    return { kind: "loop", message: `Loop: ${way}${more}. ${fate}` };
+    return { kind: "loop", message: `Loop: ${way}${andOthersAlike(others.length)}. ${fate}` };
   });
 }
 

@@ -1,5 +1,6 @@
 import type { StoredAction } from "../../core/types.js";
-import { countText } from "../names.js";
+import { ROUTE_SIGNS } from "../names.js";
+import { countText } from "../text.js";
 import type { Arrow, ClassTree, Line, Node, Outline } from "./outline.js";
 
 /** A stretch of a line. The panel gives each role a colour. */
@@ -18,7 +19,7 @@ export interface Twig {
   readonly publishes?: string;
 }
 
-const VERBS = { route: "→", branch: "⇉", hop: "⇢", publish: "⇢ publishes", dispatch: "⇢ dispatches" } as const;
+const VERBS = { ...ROUTE_SIGNS, hop: "⇢", publish: "⇢ publishes", dispatch: "⇢ dispatches" } as const;
 const LACKS = { nothing: "leads nowhere", any: "leads nowhere but to ANY", subclasses: "for subclasses only" } as const;
 
 /** The note on an arrow that has no place at its end. Only for a route is that a problem. */

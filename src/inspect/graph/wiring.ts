@@ -5,6 +5,7 @@ import { ANY, type BusId } from "../../core/keys.js";
 import { registeredOn, routeKind, targetOf } from "../../core/seam.js";
 import type { StoredAction } from "../../core/types.js";
 import { addTo, distinct, type Some } from "../grouping.js";
+import { lineageOf } from "../lineage.js";
 import type { Hop, Hops } from "./hops.js";
 
 /** What is registered for exactly one class at one ID. */
@@ -21,14 +22,6 @@ interface Site {
   routesInto: Map<object, StoredAction[]> | undefined;
 }
 
-/** The prototypes of a class and of its superclasses. As on the bus, all extend `Object`. */
-export function lineageOf(prototype: object): object[] {
-  const lineage: object[] = [];
-  for (let each: object | null = prototype; each; each = Object.getPrototypeOf(each)) lineage.push(each);
-  if (lineage.at(-1) !== Object.prototype) lineage.push(Object.prototype);
-  return lineage;
-}
-
 /** The class that a hop sends when its action is shown with the class of `prototype`. */
 export const sentBy = ({ kind, from, sent }: Hop, prototype: object): object =>
   sent === from && kind !== "publish" ? prototype : sent;
@@ -36,6 +29,12 @@ export const sentBy = ({ kind, from, sent }: Hop, prototype: object): object =>
 function obtain<K, V>(map: Map<K, V>, key: K, make: () => NoInfer<V>): V {
   if (!map.has(key)) map.set(key, make());
   return map.get(key) as V;
+}
+
+/** Adds to the group of a class and a key. */
+function addUnder<K, T>(byClass: Map<object, Map<K, Some<T>>>, prototype: object, key: K, item: T): void {
+  const groups = obtain(byClass, prototype, () => new Map());
+  addTo(groups, key, item);
 }
 
 export class Wiring {
@@ -128,11 +127,8 @@ export class Wiring {
     const rank = this.#ranks.size;
     this.#ranks.set(stored, rank);
     const blank = (): Site => ({ rank, isHeard: false, actions: [], routes: undefined, routesInto: undefined });
-    const site = obtain(
-      obtain(this.#sites, prototype, () => new Map()),
-      id,
-      blank,
-    );
+    const sites = obtain(this.#sites, prototype, () => new Map());
+    const site = obtain(sites, id, blank);
     if (!capture && !site.isHeard) {
       site.isHeard = true;
       addTo(this.#heard, id, prototype);
@@ -143,28 +139,14 @@ export class Wiring {
   #addRoute(route: StoredAction, site: Site): void {
     const target = targetOf(route);
     site.routes ??= new Map();
-    if (!site.routes.has(target))
-      addTo(
-        obtain(this.#routeSources, route.type.prototype, () => new Map()),
-        target,
-        route.id,
-      );
+    if (!site.routes.has(target)) addUnder(this.#routeSources, route.type.prototype, target, route.id);
     addTo(site.routes, target, route);
   }
 
   #addHop(stored: StoredAction, hop: Hop): void {
     for (const prototype of lineageOf(hop.from)) {
-      addTo(
-        obtain(this.#hops, prototype, () => new Map()),
-        stored,
-        hop,
-      );
-      if (sentBy(hop, prototype) === prototype)
-        addTo(
-          obtain(this.#hopSources, prototype, () => new Map()),
-          hop.id,
-          stored.id,
-        );
+      addUnder(this.#hops, prototype, stored, hop);
+      if (sentBy(hop, prototype) === prototype) addUnder(this.#hopSources, prototype, hop.id, stored.id);
       // No class above its own meets the action.
       if (prototype === stored.type.prototype) break;
     }

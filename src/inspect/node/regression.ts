@@ -3,8 +3,9 @@ import { basename, dirname, relative, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 import { EventfallError, mistake } from "../../core/errors.js";
 import { checkOptions } from "../../core/warnings.js";
-import { linesOf, type Source, textOf } from "../recording/file-text.js";
+import { type Source, textOf } from "../recording/file-text.js";
 import { readRecording } from "../recording/read.js";
+import { creationError } from "./file-errors.js";
 import { testSource } from "./test-source.js";
 
 interface RegressionOptions {
@@ -35,7 +36,8 @@ export async function writeRegressionTest(recording: Source, options: Regression
   // An import takes these for the start of a query, a fragment or an escape.
   if (/[?#%]/.test(specifier)) mistake("module", 'a path without "?", "#" or "%"', specifier);
 
-  if (readRecording(recording).lines.length === 0)
+  const text = textOf(recording);
+  if (readRecording(text).lines.length === 0)
     throw new EventfallError(
       "ERR_EMPTY_RECORDING",
       "The recording has no events, so its test could never fail. Record some.",
@@ -46,14 +48,12 @@ export async function writeRegressionTest(recording: Source, options: Regression
       `There is no file ${module}. Give the path of the module that wires the bus.`,
     );
 
-  const lines = Array.from(linesOf(textOf(recording)), ([, text]) => text);
-  const source = testSource({ specifier, exportName, name, lines });
+  const source = testSource({ specifier, exportName, name, recording: text });
   await mkdir(dirname(file), { recursive: true });
   try {
     await writeFile(file, source, { flag: "wx" });
   } catch (cause) {
-    if ((cause as { code?: string }).code !== "EEXIST") throw cause;
-    throw new EventfallError("ERR_FILE_EXISTS", `${file} exists. Choose another file, or delete that one.`, { cause });
+    throw creationError(file, cause);
   }
   return file;
 }

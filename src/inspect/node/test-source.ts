@@ -1,11 +1,15 @@
-import { escapeChar } from "../names.js";
+import { linesOf } from "../recording/file-text.js";
+import { escapeChar } from "../text.js";
 
 interface TestParts {
   specifier: string;
   exportName: string;
   name: string;
-  lines: readonly string[];
+  recording: string;
 }
+
+/** About how many characters are written at a time. */
+const PIECE = 2 ** 16;
 
 /**
  * Any text as a string literal. Vitest and Vite look for `@vitest-environment` and `# sourceMappingURL` anywhere in
@@ -19,9 +23,9 @@ function literal(text: string, quote: "'" | '"'): string {
   return quote + escaped + quote;
 }
 
-/** The text of a regression test. */
-export function testSource({ specifier, exportName, name, lines }: TestParts): string {
-  return `// Replays a recording, and fails if its events no longer lead to what they did.
+/** The text of a regression test, in pieces, so that a large recording is not copied whole. */
+export function* testSource({ specifier, exportName, name, recording }: TestParts): Generator<string> {
+  let piece = `// Replays a recording, and fails if its events no longer lead to what they did.
 // When that is intended, record again and write this test anew.
 import { replay } from "eventfall/inspect";
 import { expect, test } from "vitest";
@@ -39,6 +43,12 @@ test(${literal(name, '"')}, { timeout: 0 }, async () => {
 });
 
 const recording = [
-${lines.map((line) => `  ${literal(line, "'")},\n`).join("")}].join("\\n");
 `;
+  for (const [, line] of linesOf(recording)) {
+    piece += `  ${literal(line, "'")},\n`;
+    if (piece.length < PIECE) continue;
+    yield piece;
+    piece = "";
+  }
+  yield `${piece}].join("\\n");\n`;
 }

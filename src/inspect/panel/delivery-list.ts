@@ -1,23 +1,23 @@
 import type { Bus } from "../../core/bus.js";
 import { routeKind } from "../../core/seam.js";
+import type { Transcript } from "../follow/history.js";
 import type { TurnOutcome } from "../follow/notes.js";
+import { hasRun } from "../follow/notes.js";
 import { distinct } from "../grouping.js";
-import { countText, idName, plural, typeName } from "../names.js";
-import { actionLabel } from "../trace/rows.js";
+import { actionLabel, idName, typeName } from "../names.js";
+import { countText, plural } from "../text.js";
 import { button, make, setData, setText } from "./dom.js";
 import type { Query } from "./query.js";
-import type { ListItem, Sample } from "./sampler.js";
+import type { ListItem } from "./sampler.js";
 
 /** The elements of one row, and what they show. */
 interface Row {
   readonly element: HTMLButtonElement;
   readonly cells: Record<(typeof CELLS)[number], HTMLElement>;
-  sample: Sample | undefined;
+  sample: Transcript | undefined;
 }
 
 const CELLS = ["number", "class", "id", "verdict", "count", "duration"] as const;
-/** The filter looks at this many turns of a delivery. */
-const MAX_SEARCHED = 200;
 
 /** The list of recent deliveries, newest first. */
 export class DeliveryList {
@@ -26,7 +26,7 @@ export class DeliveryList {
   readonly element = make("div", "scroll", this.#list, this.#empty);
   readonly #bus: Bus;
   readonly #onChoose: (item: ListItem) => void;
-  readonly #texts = new WeakMap<Sample, string>();
+  readonly #texts = new WeakMap<Transcript, string>();
   #rows = new Map<ListItem, Row>();
 
   constructor(bus: Bus, onChoose: (item: ListItem) => void) {
@@ -78,26 +78,25 @@ export class DeliveryList {
     setText(cells.duration, `${duration.toFixed(1)} ms`);
   }
 
-  #verdict({ delivery: { stoppedBy }, turns }: Sample): [TurnOutcome, string] {
+  #verdict({ delivery: { stoppedBy }, turns }: Transcript): [TurnOutcome, string] {
     const bus = this.#bus;
     const thrower = turns.find(({ outcome }) => outcome === "threw")?.stored;
     if (stoppedBy?.stop === "loop") return ["looped", "looped"];
     if (thrower) return ["threw", `${actionLabel(bus, thrower)} threw`];
     if (stoppedBy?.stored) return ["consumed", `consumed by ${actionLabel(bus, stoppedBy.stored)}`];
-    const ran = turns.flatMap(({ stored, outcome }) =>
-      stored && (outcome === "ran" || outcome === "consumed") && !routeKind(bus, stored) ? stored : [],
-    );
+    const ran = turns.filter(hasRun).flatMap(({ stored }) => (stored && !routeKind(bus, stored) ? stored : []));
     if (!ran[0]) return ["unmatched", "nothing ran"];
     return ["ran", `${ran.length === 1 ? actionLabel(bus, ran[0]) : plural(ran.length, "action")} ran`];
   }
 
   /** The class, and the IDs and the actions on its way. */
-  #textOf(sample: Sample): string {
+  #textOf(sample: Transcript): string {
     let text = this.#texts.get(sample);
     if (text === undefined) {
-      const names = sample.turns
-        .slice(0, MAX_SEARCHED)
-        .flatMap(({ stored, visit }) => [idName(visit.id), stored ? actionLabel(this.#bus, stored) : ""]);
+      const names = sample.turns.flatMap(({ stored, visit }) => [
+        idName(visit.id),
+        stored ? actionLabel(this.#bus, stored) : "",
+      ]);
       text = [typeName(sample.delivery.prototype), ...distinct(names)].join("\n");
       this.#texts.set(sample, text);
     }

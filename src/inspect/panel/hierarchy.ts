@@ -1,12 +1,14 @@
 import type { StoredAction } from "../../core/types.js";
+import type { Transcript } from "../follow/history.js";
 import type { TurnOutcome } from "../follow/notes.js";
 import type { Outline } from "../graph/outline.js";
 import { type Twig, textOf, twigOfClass } from "../graph/text.js";
 import { addTo, type Some } from "../grouping.js";
-import { countText, inherits, typeName } from "../names.js";
+import { inherits } from "../lineage.js";
+import { typeName } from "../names.js";
+import { andMore } from "../text.js";
 import { make, setData, setText } from "./dom.js";
 import type { Query } from "./query.js";
-import type { Sample } from "./sampler.js";
 
 /** A line on the screen. */
 interface Row {
@@ -37,7 +39,7 @@ export class Hierarchy {
   #rows = new Map<StoredAction, Some<Row>>();
   /** Until when each line is lit. */
   readonly #lit = new Map<HTMLElement, number>();
-  #pinned: Sample | undefined;
+  #pinned: Transcript | undefined;
   #room = 0;
 
   /** Brings the lines up to date in place, so that those which stay keep their light and their scroll position. */
@@ -52,7 +54,7 @@ export class Hierarchy {
     });
     cut(this.#tree, shown.length);
     const messages = problems.slice(0, MAX_PROBLEMS).map(({ message }) => message);
-    if (problems.length > MAX_PROBLEMS) messages.push(`…and ${countText(problems.length - MAX_PROBLEMS)} more.`);
+    if (problems.length > MAX_PROBLEMS) messages.push(`${andMore(problems.length - MAX_PROBLEMS)}.`);
     messages.forEach((message, index) => {
       setText(this.#problems.children[index] ?? this.#problems.appendChild(make("li")), message);
     });
@@ -63,14 +65,14 @@ export class Hierarchy {
   }
 
   /** Lights the ways of `samples` for a moment, and lets earlier ones fade. */
-  flash(samples: readonly Sample[], now: number): void {
+  flash(samples: readonly Transcript[], now: number): void {
     if (this.#pinned) return;
     this.#light(samples, now + LIT_FOR);
     this.#fade(now);
   }
 
   /** Keeps the way of one delivery lit, and the rest dim. Without one, the tree is live again. */
-  pin(sample: Sample | undefined): void {
+  pin(sample: Transcript | undefined): void {
     this.#pinned = sample;
     this.#tree.classList.toggle("pinned", sample !== undefined);
     this.#lightPinned(sample);
@@ -81,12 +83,12 @@ export class Hierarchy {
     if (top < 0 || top > clientHeight / 4) this.element.scrollTop += top - 8;
   }
 
-  #lightPinned(sample: Sample | undefined): void {
+  #lightPinned(sample: Transcript | undefined): void {
     this.#fade(Infinity);
     if (sample) this.#light([sample], Infinity);
   }
 
-  #light(samples: readonly Sample[], until: number): void {
+  #light(samples: readonly Transcript[], until: number): void {
     const outcomes = new Map<Row, TurnOutcome>();
     for (const { turns } of samples) {
       for (const { stored, visit, outcome, published } of turns) {
@@ -143,7 +145,7 @@ export class Hierarchy {
       this.#drawTwig(below, drawn, children[drawn] as Twig, prototype, row);
     }
     if (drawn < children.length) {
-      const note = `…and ${countText(sizeOf(children.slice(drawn)))} more`;
+      const note = andMore(sizeOf(children.slice(drawn)));
       this.#drawTwig(below, drawn++, { parts: [["note", note]], actions: [], children: [] }, prototype, row);
     }
     cut(below, drawn);

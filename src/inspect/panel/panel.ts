@@ -1,6 +1,6 @@
 import type { Bus } from "../../core/bus.js";
-import { explain } from "../explain/explain.js";
-import { countText, plural } from "../names.js";
+import { explainDelivery } from "../explain/explain.js";
+import { countText, plural } from "../text.js";
 import { DeliveryList } from "./delivery-list.js";
 import { button, make, setText } from "./dom.js";
 import { Explanation } from "./explanation.js";
@@ -114,7 +114,7 @@ export class Panel {
   #choose(item: ListItem | undefined): void {
     const sample = item?.sample;
     this.#chosen = item;
-    this.#explanation.show(sample && explain(this.#bus, sample.delivery, sample.turns));
+    this.#explanation.show(sample && explainDelivery(this.#bus, sample));
     this.#hierarchy.pin(sample);
     this.#drawList();
     if (item) this.#deliveries.reveal(item);

@@ -1,7 +1,8 @@
 import type { Bus } from "../../core/bus.js";
 import { DISPOSE } from "../../core/lifetime.js";
-import { messageOf, type RecordingError } from "../recording/errors.js";
+import type { RecordingError } from "../recording/errors.js";
 import { type Recorder, type RecordOptions, record } from "../recording/record.js";
+import { messageOf } from "../text.js";
 import { button, make, setText } from "./dom.js";
 
 const FILE_NAME = "eventfall-recording.jsonl";

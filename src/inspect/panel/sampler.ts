@@ -1,22 +1,18 @@
 // What the panel keeps of a bus's deliveries. Its cost is bounded by class, so a flood of one hides no other.
 
 import type { Bus } from "../../core/bus.js";
-import { observe, routeKind } from "../../core/seam.js";
-import { UserCallbacks } from "../follow/callbacks.js";
-import { Follower, type Sink } from "../follow/follower.js";
+import { routeKind } from "../../core/seam.js";
+import type { Tool } from "../follow/follower.js";
+import { Follower } from "../follow/follower.js";
+import { Transcript } from "../follow/history.js";
 import type { FollowedDelivery, Turn, Visit } from "../follow/notes.js";
+import { hasFailed } from "../follow/notes.js";
 import { Hops } from "../graph/hops.js";
 import { groupBy } from "../grouping.js";
 
-/** A delivery that was followed. */
-export interface Sample {
-  readonly delivery: FollowedDelivery;
-  readonly turns: Turn[];
-}
-
 /** A row of the list: one delivery, or the stream of a busy class, told by its latest sample. */
 export interface ListItem {
-  sample: Sample;
+  sample: Transcript;
   count: number;
 }
 
@@ -42,26 +38,24 @@ const BUSY = 12;
 const CALM = 2;
 const MAX_ITEMS = 100;
 const MAX_TURNS = 100_000;
-const MAX_TURNS_OF_ONE = 10_000;
 
-const hasFailed = ({ turns }: Sample): boolean =>
-  turns.some(({ outcome }) => outcome === "threw" || outcome === "looped");
-
-export class Sampler implements Sink {
-  readonly timed = false;
+export class Sampler implements Tool<Transcript> {
+  readonly timesTurns = false;
+  readonly notesMisses = true;
   readonly hops = new Hops();
   /** Oldest first. */
   items: ListItem[] = [];
   /** Goes up whenever an EventAction is added. */
   registrations = 0;
   readonly #bus: Bus;
-  readonly #follower: Follower;
+  readonly #follower: Follower<Transcript>;
   readonly #traffic = new Map<object, Traffic>();
-  readonly #fresh = new Map<FollowedDelivery, Sample>();
+  /** What was followed since the last beat. */
+  readonly #fresh: Transcript[] = [];
 
   constructor(bus: Bus) {
     this.#bus = bus;
-    this.#follower = new Follower(bus, new UserCallbacks(bus), this);
+    this.#follower = new Follower(bus, this);
   }
 
   /** How many deliveries have begun while it watched. */
@@ -72,42 +66,40 @@ export class Sampler implements Sink {
   /** Watches the bus until the result is called. */
   watch(): () => void {
     this.registrations++;
-    return observe(this.#bus, this.#follower);
+    return this.#follower.attach();
   }
 
-  registered(): void {
+  added(): void {
     this.registrations++;
   }
 
-  accept(_event: object, delivery: FollowedDelivery): boolean {
+  deliveryBegan(_event: object, delivery: FollowedDelivery): Transcript | undefined {
     let traffic = this.#traffic.get(delivery.prototype);
     if (!traffic) {
       traffic = { count: 0, spent: 0, heat: 0, stream: undefined, failedAt: -Infinity };
       this.#traffic.set(delivery.prototype, traffic);
     }
     traffic.count++;
-    if (traffic.spent >= BUDGET) return false;
+    if (traffic.spent >= BUDGET) return undefined;
     traffic.spent += DELIVERY_COST;
-    this.#fresh.set(delivery, { delivery, turns: [] });
-    return true;
+    const sample = new Transcript(delivery);
+    this.#fresh.push(sample);
+    return sample;
   }
 
-  visit(_event: object, visit: Visit): void {
+  visitBegan(_event: object, visit: Visit): void {
     if (!visit.by?.stored || !routeKind(this.#bus, visit.by.stored)) this.hops.add(visit);
   }
 
-  turn(turn: Turn): void {
-    const { delivery } = turn.visit;
-    const traffic = this.#traffic.get(delivery.prototype);
-    const turns = this.#fresh.get(delivery)?.turns;
+  turnBegan(turn: Turn, sample: Transcript): void {
+    const traffic = this.#traffic.get(sample.delivery.prototype);
     if (traffic) traffic.spent++;
-    if (turns && turns.push(turn) > MAX_TURNS_OF_ONE) turns.splice(0, MAX_TURNS_OF_ONE / 2);
+    sample.add(turn);
   }
 
   /** Lists what was followed since the last beat, and returns it. Each class gets a new budget. */
-  beat(): Sample[] {
-    const samples = [...this.#fresh.values()];
-    this.#fresh.clear();
+  beat(): Transcript[] {
+    const samples = this.#fresh.splice(0);
     for (const traffic of this.#traffic.values()) {
       traffic.heat = traffic.heat * FADE + traffic.count;
       if (traffic.heat < CALM) traffic.stream = undefined;
@@ -129,10 +121,10 @@ export class Sampler implements Sink {
     for (const traffic of this.#traffic.values()) traffic.stream = undefined;
   }
 
-  #list(sample: Sample): void {
+  #list(sample: Transcript): void {
     const { prototype, time } = sample.delivery;
     const traffic = this.#traffic.get(prototype) as Traffic;
-    const standsOut = time - traffic.failedAt > 1000 && hasFailed(sample);
+    const standsOut = time - traffic.failedAt > 1000 && sample.turns.some(hasFailed);
     if (standsOut) traffic.failedAt = time;
     if (standsOut || (!traffic.stream && traffic.heat <= BUSY)) {
       this.items.push({ sample, count: 1 });

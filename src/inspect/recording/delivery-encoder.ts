@@ -1,184 +1,169 @@
 import { TextList } from "../../catalog/text-list.js";
 import type { Meter } from "../../catalog/text-meter.js";
+import type { Bus } from "../../core/bus.js";
 import { CancelledError } from "../../core/errors.js";
-import type { BusId } from "../../core/keys.js";
-import {
-  type AnyBus,
-  currentCause,
-  currentWalk,
-  type Delivery,
-  type EndDelivery,
-  type EndTurn,
-  gathersPromises,
-  hasErrorHandler,
-  isConsumed,
-  isLooping,
-  isSetAside,
-  type Observer,
-  type Path,
-  type Walk,
-} from "../../core/seam.js";
+import { gathersPromises, hasErrorHandler, isConsumed, isLooping, isSetAside, type Path } from "../../core/seam.js";
+import type { Tool } from "../follow/follower.js";
+import type { FollowedDelivery, Turn, Visit } from "../follow/notes.js";
 import { type EventCodec, storedJson, storeError } from "./event-codec.js";
 import type { EncodedDelivery, Step, StoredError, StoredId } from "./format.js";
 import { lineMeter } from "./limits.js";
 
 /** An outside event, with all that it causes later. */
 export interface Story {
-  /** False for one that nothing is noted of. */
-  readonly isKept: boolean;
   /** How many promises of its actions have not settled. */
   pending: number;
 }
 
-/** One delivery, as the cause of later ones. */
-export interface Cause<O> {
-  readonly story: O;
+/** What the encoder has for one delivery, outermost or nested. */
+export interface DeliveryState<S> {
+  readonly story: S;
+  /** How many promises of this delivery's own actions have not settled. */
   pending: number;
+  /** Whether the consume that now holds has its step. */
+  hasConsumeStep: boolean;
 }
 
 /** What a DeliveryEncoder tells. Recording and replay differ only in this. */
-export interface Listener<O> {
-  /** An outermost delivery begins. `cause` is given for what a pool task sent back. */
-  storyOf(cause: Cause<O> | undefined): O;
-  delivered(story: O, delivery: EncodedDelivery, cause: Cause<O> | undefined): void;
+export interface Listener<S> {
+  /** An outermost delivery begins. `cause` is given for what a pool task sent back. Undefined leaves it out. */
+  storyOf(cause: DeliveryState<S> | undefined): S | undefined;
+  delivered(story: S, delivery: EncodedDelivery, cause: DeliveryState<S> | undefined): void;
   /** An outermost delivery has ended, in which something could not be stored. */
-  failed(story: O, error: unknown): void;
-  settled(story: O, error: StoredError | undefined): void;
-  /** Whether a rejection that nothing but the DeliveryEncoder handles must still be an unhandled one. */
+  failed(story: S, error: unknown): void;
+  settled(story: S, error: StoredError | undefined): void;
+  /** Whether a rejection that nothing but the encoder handles must still be an unhandled one. */
   readonly rethrows: boolean;
 }
 
-interface Visit {
-  readonly event: object;
-  readonly id: StoredId;
-  readonly walk: Walk | undefined;
-}
-
-/** The notes on the outermost delivery in progress. */
-class Notes<O> {
+/** The text of the outermost delivery in progress. */
+class Draft<S> {
+  start: string | undefined;
   readonly steps = new TextList();
-  readonly visits: Visit[] = [];
+  /** The visits in progress. An ID is stored as its visit begins, since an action may take its name away. */
+  readonly visits: { readonly event: object; readonly id: StoredId }[] = [];
+  hasLoopStep = false;
   fault: { error: unknown } | undefined;
-  hasLooped = false;
 
   constructor(
-    readonly story: O,
+    readonly delivery: FollowedDelivery,
+    readonly cause: DeliveryState<S> | undefined,
     readonly meter: Meter,
   ) {}
+
+  /** `fields` writes what the step has beside its kind and its depth, each after a comma. */
+  addStep(kind: Step["kind"], fields: () => string): void {
+    const depth = this.visits.length;
+    this.attempt(() => this.steps.add(`${this.meter.count(`{"kind":"${kind}","depth":${depth}`)}${fields()}}`));
+  }
+
+  /** A tool may not throw, so the first fault is kept for the end of the delivery. */
+  attempt<T>(encode: () => T): T | undefined {
+    if (this.fault) return undefined;
+    try {
+      return encode();
+    } catch (error) {
+      this.fault = { error };
+      return undefined;
+    }
+  }
 }
 
-/** A delivery in progress, outermost or nested. */
-interface Frame<O> extends Cause<O> {
-  /** How many visits were in progress when it began. */
-  readonly depth: number;
-  readonly hasPath: boolean;
-  isConsumed: boolean;
-}
-
-/** Turns what a bus does into deliveries. */
-export class DeliveryEncoder<O extends Story> implements Observer {
-  readonly #causes = new WeakMap<Delivery, Cause<O>>();
-  #notes: Notes<O> | undefined;
-  #frame: Frame<O> | undefined;
+/** Encodes each outermost delivery, with its steps, as a recording holds it. */
+export class DeliveryEncoder<S extends Story> implements Tool<DeliveryState<S>> {
+  readonly timesTurns = false;
+  readonly notesMisses = false;
+  #draft: Draft<S> | undefined;
 
   constructor(
-    readonly bus: AnyBus,
+    readonly bus: Bus,
     readonly codec: EventCodec,
-    readonly listener: Listener<O>,
+    readonly listener: Listener<S>,
     /** The most objects in a delivery, if that is not the usual limit. */
     readonly maxObjects?: number,
   ) {}
 
-  /** The watched delivery on whose behalf something is being published. */
-  cause(): Cause<O> | undefined {
-    const delivery = currentCause(this.bus);
-    return delivery && this.#causes.get(delivery);
+  /** What the callback of any tool publishes is no behaviour of the program. */
+  isDeaf(): boolean {
+    return isSetAside(this.bus);
   }
 
-  delivery(event: object, id: BusId, path: Path | undefined): EndDelivery | undefined {
-    if (isSetAside(this.bus)) return undefined;
-    const outer = this.#frame;
-    const cause = outer ? undefined : this.cause();
-    const notes = this.#notes ?? new Notes(this.listener.storyOf(cause), lineMeter(this.maxObjects));
-    const { story, steps, meter } = notes;
-    const depth = notes.visits.length;
-    const frame = { story, pending: 0, depth, hasPath: path !== undefined, isConsumed: false };
-    this.#notes = notes;
-    this.#frame = frame;
-    const start = this.#store(() => this.codec.start(event, id, path, meter));
-    if (outer) this.#step("publish", depth, () => `,${start}`);
-
-    return (consumed, delivery) => {
-      // Only a delivery that something asked for can be a cause. A WeakMap of them all would slow the collector.
-      if (delivery) this.#causes.set(delivery, frame);
-      this.#frame = outer;
-      if (outer) return;
-      this.#notes = undefined;
-      if (notes.fault) this.listener.failed(story, notes.fault.error);
-      else if (start) {
-        const outcome = `"consumed":${consumed},"steps":[${steps.text()}]`;
-        this.listener.delivered(story, { start, outcome, isAsync: !!delivery?.awaited, objects: meter.objects }, cause);
-      }
-    };
+  deliveryBegan(
+    event: object,
+    delivery: FollowedDelivery,
+    path: Path | undefined,
+    cause: DeliveryState<S> | undefined,
+  ): DeliveryState<S> | undefined {
+    const isCauseLeftOut = delivery.cause !== undefined && !cause;
+    if (isCauseLeftOut) return undefined;
+    const story = this.#draft ? cause?.story : this.listener.storyOf(cause);
+    if (!story) return undefined;
+    this.#draft ??= new Draft(delivery, cause, lineMeter(this.maxObjects));
+    const draft = this.#draft;
+    const start = draft.attempt(() => this.codec.start(event, delivery.id, path, draft.meter));
+    if (draft.delivery === delivery) draft.start = start;
+    else draft.addStep("publish", () => `,${start}`);
+    return { story, pending: 0, hasConsumeStep: false };
   }
 
-  visit(event: object, id: BusId): (() => void) | undefined {
-    const notes = this.#notes;
-    const frame = this.#frame;
-    if (!notes || !frame || !notes.story.isKept || isSetAside(this.bus)) return undefined;
-    const { visits, meter } = notes;
-    const depth = visits.length;
-    const walk = currentWalk(this.bus);
-    const outer = visits.at(-1);
-    const stored = this.#store(() => this.codec.naming.store(id)) ?? null;
-    const isFirst = depth === frame.depth;
-    if (!isFirst || frame.hasPath) {
-      this.#step("hop", depth, () => {
+  visitBegan(event: object, { id, by, walk, capturing }: Visit, state: DeliveryState<S>): void {
+    const draft = this.#draft as Draft<S>;
+    const { visits, meter } = draft;
+    const stored = draft.attempt(() => this.codec.naming.store(id)) ?? null;
+    if (by || walk) {
+      draft.addStep("hop", () => {
         let fields = `,"id":${storedJson(stored, meter)}`;
-        if (walk?.capturing && walk !== outer?.walk) fields += ',"capture":true';
-        if (!isFirst && event !== outer?.event) fields += `,"event":${this.codec.event(event, meter)}`;
+        if (capturing) fields += ',"capture":true';
+        if (by && event !== visits.at(-1)?.event) fields += `,"event":${this.codec.event(event, meter)}`;
         return fields;
       });
     }
     // No visit begins in a consumed delivery, so a consume before this one ended only a branch.
-    frame.isConsumed = false;
-    visits.push({ event, id: stored, walk });
-    return () => {
-      visits.pop();
-      if (isLooping(this.bus) && !notes.hasLooped) {
-        notes.hasLooped = true;
-        this.#step("loop", depth + 1, () => "");
-      }
-    };
+    state.hasConsumeStep = false;
+    visits.push({ event, id: stored });
   }
 
-  turn(): EndTurn | undefined {
-    const notes = this.#notes;
-    const frame = this.#frame;
-    const visit = notes?.visits.at(-1);
-    if (!notes || !frame || !visit || isSetAside(this.bus)) return undefined;
-    return (outcome, value) => {
-      const depth = notes.visits.length;
-      const consumed = isConsumed(this.bus);
-      const place = (): string => `,"id":${storedJson(visit.id, notes.meter)}`;
-      if (consumed && !frame.isConsumed) this.#step("consume", depth, place);
-      frame.isConsumed = consumed;
-      if (outcome === "threw")
-        this.#step("error", depth, () => `${place()},"error":${storedJson(storeError(value), notes.meter)}`);
-      // Other thenables are left alone, since some start their work anew at each `then`.
-      else if (value instanceof Promise) this.#watch(value, frame);
-    };
+  turnEnded({ outcome, promised }: Turn, result: unknown, state: DeliveryState<S>): void {
+    const draft = this.#draft as Draft<S>;
+    const consumed = isConsumed(this.bus);
+    const place = (): string => `,"id":${storedJson(draft.visits.at(-1)?.id ?? null, draft.meter)}`;
+    if (consumed && !state.hasConsumeStep) draft.addStep("consume", place);
+    state.hasConsumeStep = consumed;
+    if (outcome === "threw")
+      draft.addStep("error", () => `${place()},"error":${storedJson(storeError(result), draft.meter)}`);
+    // Other thenables are left alone, since some start their work anew at each `then`.
+    if (promised) this.#awaitSettling(result as Promise<unknown>, state);
   }
 
-  #watch(promise: Promise<unknown>, cause: Cause<O>): void {
+  visitEnded(): void {
+    const draft = this.#draft as Draft<S>;
+    if (isLooping(this.bus) && !draft.hasLoopStep) {
+      draft.hasLoopStep = true;
+      draft.addStep("loop", () => "");
+    }
+    draft.visits.pop();
+  }
+
+  deliveryEnded(delivery: FollowedDelivery, isAsync: boolean, { story }: DeliveryState<S>): void {
+    if (this.#draft?.delivery !== delivery) return;
+    const { start, steps, meter, fault, cause } = this.#draft;
+    this.#draft = undefined;
+    if (fault) this.listener.failed(story, fault.error);
+    else {
+      const outcome = `"consumed":${delivery.consumed},"steps":[${steps.text()}]`;
+      this.listener.delivered(story, { start: start as string, outcome, isAsync, objects: meter.objects }, cause);
+    }
+  }
+
+  #awaitSettling(promise: Promise<unknown>, state: DeliveryState<S>): void {
     const rethrows = this.listener.rethrows && !hasErrorHandler(this.bus) && !gathersPromises(this.bus);
     const settle = (error?: StoredError): void => {
-      cause.pending--;
-      cause.story.pending--;
-      this.listener.settled(cause.story, error);
+      state.pending--;
+      state.story.pending--;
+      this.listener.settled(state.story, error);
     };
-    cause.pending++;
-    cause.story.pending++;
+    state.pending++;
+    state.story.pending++;
     promise.then(
       () => settle(),
       (thrown) => {
@@ -186,23 +171,5 @@ export class DeliveryEncoder<O extends Story> implements Observer {
         if (rethrows && !(thrown instanceof CancelledError)) throw thrown;
       },
     );
-  }
-
-  /** `fields` writes what the step has beside its kind and its depth, each after a comma. */
-  #step(kind: Step["kind"], depth: number, fields: () => string): void {
-    const { steps, meter } = this.#notes as Notes<O>;
-    this.#store(() => steps.add(`${meter.count(`{"kind":"${kind}","depth":${depth}`)}${fields()}}`));
-  }
-
-  /** An observer may not throw, so the first fault is kept for the end of the delivery. */
-  #store<T>(store: () => T): T | undefined {
-    const notes = this.#notes as Notes<O>;
-    if (notes.fault || !notes.story.isKept) return undefined;
-    try {
-      return store();
-    } catch (error) {
-      notes.fault = { error };
-      return undefined;
-    }
   }
 }

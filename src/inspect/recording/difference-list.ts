@@ -57,7 +57,7 @@ export class DifferenceList {
   }
 
   /** In the order of the outside events. */
-  differences(): Difference[] {
+  sorted(): Difference[] {
     const place = ({ event }: Difference): number => event ?? Number.MAX_SAFE_INTEGER;
     const sorted = this.#differences.toSorted((a, b) => place(a) - place(b));
     return this.#listed > MAX_LISTED || this.hasDropped ? [...sorted, { ...TOO_MANY }] : sorted;

@@ -1,4 +1,4 @@
-// The parts of a recording, as a person reads them.
+// How a difference names the parts of a recording. Those are stored JSON, so `names.ts` has no object to look at.
 
 import type { Encoded } from "../../catalog/text.js";
 import { isRecord, placeOf } from "../../catalog/text-rules.js";
@@ -56,7 +56,7 @@ export function stepText(step: Step): string {
 /** How many changed fields of one event are named. */
 const MAX_FIELDS = 5;
 
-const shown = (json: unknown): string => (json === undefined ? "absent" : shorten(JSON.stringify(json)));
+const valueText = (json: unknown): string => (json === undefined ? "absent" : shorten(JSON.stringify(json)));
 
 /** How two events of one class differ, if they do. The order of fields does not matter. */
 export function eventChanges(before: Encoded, after: Encoded): string | undefined {
@@ -75,7 +75,7 @@ export function eventChanges(before: Encoded, after: Encoded): string | undefine
       for (const key of Object.keys(was)) compareAt(key, was[key], Object.hasOwn(now, key) ? now[key] : undefined);
       for (const key of Object.keys(now)) if (!Object.hasOwn(was, key)) compareAt(key, undefined, now[key]);
     } else if (was !== now && ++count <= MAX_FIELDS)
-      changes.push(`${placeOf("event", keys)} was ${shown(was)} and is now ${shown(now)}`);
+      changes.push(`${placeOf("event", keys)} was ${valueText(was)} and is now ${valueText(now)}`);
   };
   compare(before.json, after.json);
   if (count > MAX_FIELDS) changes.push(`and ${count - MAX_FIELDS} more`);
@@ -83,5 +83,5 @@ export function eventChanges(before: Encoded, after: Encoded): string | undefine
   // Equal JSON may stand for values of different types, such as "1" and 1n.
   compare(before.meta, after.meta);
   if (count === 0) return undefined;
-  return `the types in the event were ${shown(before.meta?.values ?? {})} and are now ${shown(after.meta?.values ?? {})}`;
+  return `the types in the event were ${valueText(before.meta?.values ?? {})} and are now ${valueText(after.meta?.values ?? {})}`;
 }

@@ -16,5 +16,3 @@ export function lineError(line: number, code: string, message: string, options?:
 
 export const codeOf = (error: unknown, otherwise: string): string =>
   error instanceof EventfallError ? error.code : otherwise;
-
-export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));

@@ -45,7 +45,7 @@ export interface StoredDelivery extends Start {
   steps: Step[];
 }
 
-/** A delivery as it is written. Objects would take many times the room. */
+/** A `StoredDelivery` as text. Objects would take many times the room. */
 export interface EncodedDelivery {
   /** The fields of its `Start`, without braces. */
   readonly start: string;

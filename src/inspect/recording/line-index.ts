@@ -2,7 +2,7 @@ import type { Line, StoredDelivery } from "./format.js";
 
 /** A checked line. It stays text until it is played, which gives each use its own copy. */
 export interface IndexedLine {
-  /** Its place among the lines. */
+  /** Its place in the LineIndex. */
   readonly index: number;
   /** The index of the outside event that it is about, which may be its own. */
   readonly story: number;

@@ -1,20 +1,21 @@
+import type { Bus } from "../../core/bus.js";
 import { throwAll } from "../../core/errors.js";
 import type { BusId } from "../../core/keys.js";
 import {
-  type AnyBus,
   type Arrival,
   causedBy,
   currentCause,
   type Delivery,
   hasErrorHandler,
   holdBack,
-  observe,
   publishAs,
   Walk,
 } from "../../core/seam.js";
-import { type Cause, DeliveryEncoder, type Listener, type Story } from "./delivery-encoder.js";
+import { Follower } from "../follow/follower.js";
+import { messageOf } from "../text.js";
+import type { DeliveryState } from "./delivery-encoder.js";
+import { DeliveryEncoder, type Listener, type Story } from "./delivery-encoder.js";
 import { startWithFields, storedClassName } from "./difference-text.js";
-import { messageOf } from "./errors.js";
 import type { EventCodec } from "./event-codec.js";
 import { type EncodedDelivery, parseFields, type Start, type StoredError } from "./format.js";
 import { lineMeter, MAX_OBJECTS } from "./limits.js";
@@ -30,10 +31,8 @@ interface ReplayStory extends Story {
   readonly index: number | undefined;
 }
 
-/** A story whose count is kept by the progress, so that the object need not be. */
+/** A story whose count is kept in the ReplayProgress, so that the object need not be. */
 class RecordedStory implements ReplayStory {
-  readonly isKept = true;
-
   constructor(
     readonly progress: ReplayProgress,
     readonly index: number,
@@ -49,13 +48,14 @@ class RecordedStory implements ReplayStory {
 }
 
 /**
- * Goes through a progress in the recorded order: feeds each outside event, and waits for each thing that came later.
+ * Goes through a recording in the recorded order: feeds each outside event, and waits for each thing that came later.
  * So an action that waited for a later event gets it, and what tasks send back reaches the bus in the order it had.
  */
 export class Player implements Listener<ReplayStory> {
   /** Errors are compared, so none is left unhandled. */
   readonly rethrows = false;
-  readonly #encoder: DeliveryEncoder<ReplayStory>;
+  readonly #follower: Follower<DeliveryState<ReplayStory>>;
+  readonly #maxObjects: number;
   /** The index of the line whose turn it is. */
   #turn = 0;
   /** The line that the outermost delivery in progress is, if it is one. */
@@ -70,19 +70,20 @@ export class Player implements Listener<ReplayStory> {
   readonly #unprompted = new Map<string | undefined, number>();
 
   constructor(
-    readonly bus: AnyBus,
+    readonly bus: Bus,
     readonly codec: EventCodec,
     readonly progress: ReplayProgress,
     readonly waits: ReplayWaits,
   ) {
     // A line that is in a recording is replayed, however many objects it has. Each takes two characters or more.
-    this.#encoder = new DeliveryEncoder(bus, codec, this, Math.max(MAX_OBJECTS, Math.ceil(progress.lines.longest / 2)));
+    this.#maxObjects = Math.max(MAX_OBJECTS, Math.ceil(progress.lines.longest / 2));
+    this.#follower = new Follower(bus, new DeliveryEncoder(bus, codec, this, this.#maxObjects));
     this.#reportsUnprompted = progress.isWhole;
   }
 
   async play(endsInBurst: boolean): Promise<void> {
     const open = holdBack(this.bus, (arrival) => this.#admit(arrival));
-    const detach = observe(this.bus, this.#encoder);
+    const detach = this.#follower.attach();
     try {
       if (await this.#playLines(endsInBurst)) this.progress.compareLater();
     } finally {
@@ -176,7 +177,7 @@ export class Player implements Listener<ReplayStory> {
   #admit(arrival: Arrival): boolean {
     const { given, deliver } = arrival;
     if (this.#playing) return deliver();
-    const cause = this.#encoder.cause();
+    const cause = this.#follower.earlierCause()?.state;
     const line = this.#recognize(arrival, cause);
     const story = cause?.story.index;
     // The recorded task was cancelled before it could send this, so the bus must not get it now.
@@ -198,13 +199,13 @@ export class Player implements Listener<ReplayStory> {
     return this.#deliverAs(line, deliver);
   }
 
-  #recognize({ event, id, path }: Arrival, cause: Cause<ReplayStory> | undefined): IndexedLine | undefined {
+  #recognize({ event, id, path }: Arrival, cause: DeliveryState<ReplayStory> | undefined): IndexedLine | undefined {
     const story = cause?.story.index;
     if (cause && story === undefined) return undefined;
     try {
-      return this.progress.take(this.codec.start(event, id, path, lineMeter(this.#encoder.maxObjects)), story);
+      return this.progress.take(this.codec.start(event, id, path, lineMeter(this.#maxObjects)), story);
     } catch {
-      // The DeliveryEncoder meets the same fault, and reports it.
+      // The encoder meets the same fault, and reports it.
       return undefined;
     }
   }
@@ -250,12 +251,12 @@ export class Player implements Listener<ReplayStory> {
     this.#unprompted.set(type, (this.#unprompted.get(type) ?? 0) + change);
   }
 
-  storyOf(cause: Cause<ReplayStory> | undefined): ReplayStory {
+  storyOf(cause: DeliveryState<ReplayStory> | undefined): ReplayStory {
     if (this.#playing) return new RecordedStory(this.progress, this.#playing.story);
-    return cause?.story ?? { index: undefined, isKept: true, pending: 0 };
+    return cause?.story ?? { index: undefined, pending: 0 };
   }
 
-  delivered({ index }: ReplayStory, delivery: EncodedDelivery, cause: Cause<ReplayStory> | undefined): void {
+  delivered({ index }: ReplayStory, delivery: EncodedDelivery, cause: DeliveryState<ReplayStory> | undefined): void {
     if (this.#playing) this.progress.compare(this.#playing, delivery);
     else if (index !== undefined) this.progress.addStray(index, delivery);
     else if (!cause) this.#noteUnprompted(parseFields(delivery.start));

@@ -1,6 +1,7 @@
 import { isRecord, MAX_LENGTH } from "../../catalog/text-rules.js";
+import { messageOf } from "../text.js";
 import { storedClassName } from "./difference-text.js";
-import { codeOf, lineError, messageOf } from "./errors.js";
+import { codeOf, lineError } from "./errors.js";
 import type { EventCodec } from "./event-codec.js";
 import { linesOf, type Source, textOf } from "./file-text.js";
 import { type EndLine, FORMAT, type Line, MAX_LINE_DEPTH, MAX_TOTAL, VERSION } from "./format.js";

@@ -5,8 +5,9 @@ import type { Bus } from "../../core/bus.js";
 import { checkFunction, checkSignal } from "../../core/checks.js";
 import type { BusId } from "../../core/keys.js";
 import { DISPOSE, lifetime } from "../../core/lifetime.js";
-import { checkBus, observe } from "../../core/seam.js";
+import { checkBus } from "../../core/seam.js";
 import { checkOptions } from "../../core/warnings.js";
+import { Follower } from "../follow/follower.js";
 import { DeliveryEncoder } from "./delivery-encoder.js";
 import { EventCodec } from "./event-codec.js";
 import type { IdNames } from "./ids.js";
@@ -48,7 +49,8 @@ export function record<Id extends BusId>(bus: Bus<Id>, options: RecordOptions): 
     // Not in the delivery, where what it throws or publishes would change what the bus does.
     if (onError) queueMicrotask(() => onError(error));
   });
-  const detach = observe(bus, new DeliveryEncoder(bus, codec, writer));
+  const anyBus = bus as unknown as Bus;
+  const detach = new Follower(anyBus, new DeliveryEncoder(anyBus, codec, writer)).attach();
   const end = lifetime(() => {
     detach();
     writer.close();

@@ -1,5 +1,6 @@
-import type { Cause, Listener, Story } from "./delivery-encoder.js";
-import { codeOf, messageOf, RecordingError } from "./errors.js";
+import { messageOf } from "../text.js";
+import type { DeliveryState, Listener, Story } from "./delivery-encoder.js";
+import { codeOf, RecordingError } from "./errors.js";
 import { storedJson } from "./event-codec.js";
 import {
   type EncodedDelivery,
@@ -46,12 +47,13 @@ export class RecordingWriter implements Listener<NumberedStory> {
     this.#buffer.add(JSON.stringify({ format: FORMAT, version: VERSION, partial: range && true } satisfies Header));
   }
 
-  storyOf(cause: Cause<NumberedStory> | undefined): NumberedStory {
+  storyOf(cause: DeliveryState<NumberedStory> | undefined): NumberedStory | undefined {
     this.#time = this.#now();
     if (cause) return cause.story;
     const n = ++this.#seen;
-    const story = { n, isKept: this.#picks(n), pending: 0, burst: this.#burst };
-    if (story.isKept && !this.#burst) {
+    if (!this.#picks(n)) return undefined;
+    const story = { n, pending: 0, burst: this.#burst };
+    if (!this.#burst) {
       this.#burst = true;
       Promise.resolve().then(() => {
         this.#burst = undefined;
@@ -60,7 +62,7 @@ export class RecordingWriter implements Listener<NumberedStory> {
     return story;
   }
 
-  delivered(story: NumberedStory, delivery: EncodedDelivery, cause: Cause<NumberedStory> | undefined): void {
+  delivered(story: NumberedStory, delivery: EncodedDelivery, cause: DeliveryState<NumberedStory> | undefined): void {
     const { start, isAsync, outcome, objects } = delivery;
     const pace = cause ? flag("detached", !cause.pending) : flag("burst", story.burst);
     const fields = `${pace},${start}${flag("async", isAsync)},${outcome}`;

@@ -62,8 +62,8 @@ export async function replay<Id extends BusId>(
   // An action may have called this, and its delivery must end first.
   await undefined;
   signal?.throwIfAborted();
-  await new Player(bus, codec, progress, new ReplayWaits(timeout, signal)).play(read.endsInBurst);
-  return { differences: progress.differences.differences(), replayed: progress.replayed };
+  await new Player(bus as unknown as Bus, codec, progress, new ReplayWaits(timeout, signal)).play(read.endsInBurst);
+  return { differences: progress.differences.sorted(), replayed: progress.replayed };
 }
 
 function namesOf(classes: readonly EventClass[], catalog: Catalog): Set<string> {

@@ -1,7 +1,8 @@
 import type { Bus } from "../../core/bus.js";
-import { eventAt, turnText } from "../explain/turn-text.js";
+import { turnText } from "../explain/turn-text.js";
 import type { FollowedDelivery, Turn } from "../follow/notes.js";
 import { distinct } from "../grouping.js";
+import { eventAt } from "../names.js";
 import { toRow } from "./rows.js";
 
 const THREAD = { pid: 1, tid: 1 } as const;

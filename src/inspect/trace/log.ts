@@ -3,10 +3,12 @@ import { checkId, checkType } from "../../core/checks.js";
 import { mistake } from "../../core/errors.js";
 import { ANY, type BusId, type EventClass, type RegisterId } from "../../core/keys.js";
 import { checkOptions } from "../../core/warnings.js";
-import { eventAt, turnText } from "../explain/turn-text.js";
+import { turnText } from "../explain/turn-text.js";
 import type { UserCallbacks } from "../follow/callbacks.js";
 import type { Turn } from "../follow/notes.js";
-import { inherits } from "../names.js";
+import { hasFailed, hasRun } from "../follow/notes.js";
+import { inherits } from "../lineage.js";
+import { eventAt } from "../names.js";
 import { LikelyCauseFinder } from "./likely-cause-finder.js";
 import { type TraceRow, toRow } from "./rows.js";
 
@@ -41,11 +43,11 @@ interface Outlet {
 /** Within one long delivery, this many rows wait at most before the finished ones are sent. */
 const MAX_WAITING = 10_000;
 
-function levelOf({ outcome, visit }: Turn): Level {
-  if (outcome === "threw" || outcome === "looped") return "error";
-  if (outcome === "ran" || outcome === "consumed") return "info";
+function levelOf(turn: Turn): Level {
+  if (hasFailed(turn)) return "error";
+  if (hasRun(turn)) return "info";
   // A dispatch passes many IDs that are not meant to have anything.
-  return outcome === "unmatched" && !visit.walk ? "warn" : "debug";
+  return turn.outcome === "unmatched" && !turn.visit.walk ? "warn" : "debug";
 }
 
 const isTarget = (value: unknown): value is LogTarget =>

@@ -1,8 +1,6 @@
 import type { Bus } from "../../core/bus.js";
-import { routeKind, targetOf } from "../../core/seam.js";
-import type { StoredAction } from "../../core/types.js";
 import type { Turn, TurnOutcome } from "../follow/notes.js";
-import { actionName, idName, typeName } from "../names.js";
+import { actionLabel, idName, typeName } from "../names.js";
 
 /** What became of one EventAction in one delivery. It holds only text and numbers. */
 export interface TraceRow {
@@ -23,11 +21,6 @@ export interface TraceRow {
 }
 
 const toMicroseconds = (milliseconds: number): number => Math.round(milliseconds * 1000) / 1000;
-
-export function actionLabel(bus: Bus, stored: StoredAction): string {
-  const kind = stored.name === undefined && routeKind(bus, stored);
-  return kind ? `${kind === "route" ? "→" : "⇉"} ${idName(targetOf(stored))}` : actionName(stored);
-}
 
 export function toRow(bus: Bus, { visit, stored, time, outcome, duration }: Turn): TraceRow {
   const { delivery, prototype, id } = visit;

@@ -5,14 +5,15 @@ import { checkCount, checkFunction, checkSignal } from "../../core/checks.js";
 import { mistake } from "../../core/errors.js";
 import type { BusId, PublishId } from "../../core/keys.js";
 import { DISPOSE, lifetime } from "../../core/lifetime.js";
-import { type AnyBus, checkBus, observe } from "../../core/seam.js";
+import { type AnyBus, checkBus } from "../../core/seam.js";
 import { checkOptions } from "../../core/warnings.js";
-import { Fifo } from "../../support/fifo.js";
-import { explain, sentenceText } from "../explain/explain.js";
+import { explainDelivery, sentenceText } from "../explain/explain.js";
 import { UserCallbacks } from "../follow/callbacks.js";
 import { Follower } from "../follow/follower.js";
+import { TurnHistory } from "../follow/history.js";
 import type { Turn } from "../follow/notes.js";
-import { prototypeOf, typeName } from "../names.js";
+import { prototypeOf } from "../lineage.js";
+import { typeName } from "../names.js";
 import { toChromeTrace } from "./chrome.js";
 import { Log, type LogOption } from "./log.js";
 import { type TraceRow, toRow } from "./rows.js";
@@ -45,13 +46,13 @@ const MAX_RELAYS = 10;
 const withRelay = (numbers: number[], number: number): number[] =>
   numbers.length < MAX_RELAYS && !numbers.includes(number) ? [...numbers, number] : numbers;
 
-const sources = new WeakMap<Tracer, { bus: AnyBus; ring: Fifo<Turn> }>();
+const sources = new WeakMap<Tracer, { bus: AnyBus; history: TurnHistory }>();
 
 /** What a tracer holds. This is also the check that an option is a trace of that bus. */
 export function turnsOf(tracer: Tracer, bus: AnyBus): Turn[] {
   const source = sources.get(tracer);
   if (source?.bus !== bus) mistake("trace", "what trace() returned for the same bus", tracer);
-  return source.ring.toArray();
+  return source.history.turns();
 }
 
 /** Starts to note what happens to each event. While a bus is traced, it runs no generated code. */
@@ -65,35 +66,39 @@ export function trace<Id extends BusId>(bus: Bus<Id>, options: TraceOptions<NoIn
   const anyBus = bus as unknown as Bus;
   const callbacks = new UserCallbacks(bus);
   const log = options.log === undefined ? undefined : new Log(anyBus, callbacks, options.log);
-  const ring = new Fifo<Turn>();
+  const history = new TurnHistory(limit);
   /**
    * The number of an event's last delivery, in a list with those in which actions published it again. Anything but a
    * bare number would have to be kept by the collector, at a third of what the whole trace costs.
    */
   const numbersOf = new WeakMap<object, number | number[]>();
 
-  const follower: Follower = new Follower(anyBus, callbacks, {
-    timed: true,
-    accept: (event, { id }) => !filter || !!callbacks.run("a trace's filter", () => filter(event, id as Id), true),
-    visit(event, { delivery: { number } }) {
+  const follower: Follower<true> = new Follower(anyBus, {
+    timesTurns: true,
+    notesMisses: true,
+    isDeaf: () => callbacks.active,
+    deliveryBegan(event, { id }) {
+      const isWanted = !filter || callbacks.run("a trace's filter", () => filter(event, id as Id), true);
+      return isWanted ? true : undefined;
+    },
+    visitBegan(event, { delivery: { number } }) {
       const known = numbersOf.get(event);
       if (known === number) return;
       const numbers = typeof known === "number" ? [known] : known;
       const isRelay = numbers && follower.isRunning(numbers[0] as number);
       numbersOf.set(event, isRelay ? withRelay(numbers, number) : number);
     },
-    turn(turn) {
-      if (ring.size === limit) ring.shift();
-      ring.push(turn);
+    turnBegan(turn) {
+      history.add(turn);
       log?.add(turn);
     },
     rest: () => log?.flush(),
   });
 
-  /** Undefined if the ring has no row of that delivery. */
+  /** Undefined if no row of that delivery is kept. */
   function tell(number: number): string | undefined {
-    const turns = ring.toArray().filter(({ visit }) => visit.delivery.number === number);
-    return turns[0] && sentenceText(explain(anyBus, turns[0].visit.delivery, turns));
+    const transcript = history.transcriptOf(number);
+    return transcript && sentenceText(explainDelivery(anyBus, transcript));
   }
 
   function explainEvent(event: object | number): string {
@@ -117,14 +122,14 @@ export function trace<Id extends BusId>(bus: Bus<Id>, options: TraceOptions<NoIn
       .join("\n");
   }
 
-  const stop = lifetime(observe(bus, follower), signal);
+  const stop = lifetime(follower.attach(), signal);
   const tracer: Tracer = {
-    rows: () => ring.toArray().map((turn) => toRow(anyBus, turn)),
+    rows: () => history.turns().map((turn) => toRow(anyBus, turn)),
     explain: explainEvent,
-    toChromeTrace: () => toChromeTrace(anyBus, ring.toArray()),
+    toChromeTrace: () => toChromeTrace(anyBus, history.turns()),
     stop,
     [DISPOSE]: stop,
   };
-  sources.set(tracer, { bus, ring });
+  sources.set(tracer, { bus, history });
   return tracer;
 }

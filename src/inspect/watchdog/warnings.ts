@@ -1,9 +1,10 @@
 import type { Bus } from "../../core/bus.js";
 import type { BusId, EventClass, PublishId, RegisterId } from "../../core/keys.js";
 import type { StoredAction } from "../../core/types.js";
-import { actionPhrase, eventAt } from "../explain/turn-text.js";
+import type { Turn } from "../follow/notes.js";
 import { groupBy } from "../grouping.js";
-import { actionName, countText, plural, withoutSerials } from "../names.js";
+import { actionName, actionPhrase, eventAt, withoutSerials } from "../names.js";
+import { countText, plural } from "../text.js";
 
 /** What a watchdog found. Tell the two apart by `kind`. */
 export type WatchdogWarning<Id extends BusId = BusId> =
@@ -37,21 +38,15 @@ function whereText(sites: Sites, stored: StoredAction): string {
   return `at ${sites.get(stored) ?? "a place that the stack does not show"}`;
 }
 
-export interface SlowTurn {
-  readonly stored: StoredAction;
-  readonly prototype: object;
-  readonly id: BusId;
-  readonly duration: number;
-}
-
-export function slowWarning(bus: Bus, turn: SlowTurn, slowMs: number, sites: Sites): WatchdogWarning {
-  const { stored, id, duration } = turn;
+/** `duration` is the part of the turn that its own EventAction is blamed for. */
+export function slowWarning(bus: Bus, turn: Turn, duration: number, slowMs: number, sites: Sites): WatchdogWarning {
+  const stored = turn.stored as StoredAction;
   const message =
-    `Slow action: ${actionPhrase(bus, stored)} took ${duration.toFixed(1)} ms for ${eventAt(turn)}, more than slowMs ` +
+    `Slow action: ${actionPhrase(bus, stored)} took ${duration.toFixed(1)} ms for ${eventAt(turn.visit)}, more than slowMs ` +
     `(${slowMs}). It was registered ${whereText(sites, stored)}. Split its work, or move it to a Pool.`;
   // A copy, since other tools are shown the same object.
   const eventAction = { ...stored, conditionArgs: [...stored.conditionArgs], actionArgs: [...stored.actionArgs] };
-  return { kind: "slow", message, eventAction, id, duration, site: sites.get(stored) };
+  return { kind: "slow", message, eventAction, id: turn.visit.id, duration, site: sites.get(stored) };
 }
 
 /** `actions` are all those of one class under one ID. */

@@ -2,12 +2,14 @@ import type { Bus } from "../../core/bus.js";
 import { checkCount, checkFunction, checkSignal } from "../../core/checks.js";
 import type { BusId } from "../../core/keys.js";
 import { lifetime, type Unsubscribe } from "../../core/lifetime.js";
-import { checkBus, type Observer, observe, registeredOn, routeKind } from "../../core/seam.js";
+import { checkBus, registeredOn, routeKind } from "../../core/seam.js";
 import type { StoredAction } from "../../core/types.js";
 import { checkOptions } from "../../core/warnings.js";
 import { checkMilliseconds } from "../../support/time.js";
 import { UserCallbacks } from "../follow/callbacks.js";
-import { prototypeOf } from "../names.js";
+import type { Tool } from "../follow/follower.js";
+import { Follower } from "../follow/follower.js";
+import type { Turn } from "../follow/notes.js";
 import { byKey, Crowds } from "./crowds.js";
 import { registrationSite } from "./site.js";
 import { crowdedWarning, type Sites, slowWarning, type WatchdogWarning } from "./warnings.js";
@@ -36,13 +38,22 @@ export function watchdog<Id extends BusId>(bus: Bus<Id>, options: WatchdogOption
   if (maxActions !== Infinity) checkCount(maxActions, "maxActions");
   checkFunction(onWarning, "onWarning");
   checkSignal(signal);
-  const watcher = new Watcher(bus as unknown as Bus, { slowMs, maxActions, onWarning } as Settings);
-  const stop = lifetime(observe(bus, watcher), signal);
-  if (!signal?.aborted) watcher.checkAllKeys();
+  const tool = new Watchdog(bus as unknown as Bus, { slowMs, maxActions, onWarning } as Settings);
+  const stop = lifetime(tool.follower.attach(), signal);
+  if (!signal?.aborted) tool.checkAllKeys();
   return stop;
 }
 
-class Watcher implements Observer {
+/** Within a turn: the time of the turns nested in it, and how much of that was found slow. */
+interface Nested {
+  time: number;
+  blamed: number;
+}
+
+class Watchdog implements Tool<true> {
+  readonly timesTurns = true;
+  readonly notesMisses = false;
+  readonly follower: Follower<true>;
   readonly #bus: Bus;
   readonly #settings: Settings;
   readonly #callbacks: UserCallbacks;
@@ -52,12 +63,11 @@ class Watcher implements Observer {
   readonly #crowds: Crowds;
   /** Warnings wait for the outermost delivery to end, so that the time they take is not laid on any action. */
   readonly #waiting: WatchdogWarning[] = [];
-  #deliveries = 0;
-  /** Within the turn in progress: the time of the turns nested in it, and how much of that was found slow. */
-  #nested = 0;
-  #blamed = 0;
+  /** One for each turn in progress. */
+  readonly #nested: Nested[] = [];
 
   constructor(bus: Bus, settings: Settings) {
+    this.follower = new Follower(bus, this);
     this.#bus = bus;
     this.#settings = settings;
     this.#crowds = new Crowds(settings.maxActions);
@@ -79,42 +89,41 @@ class Watcher implements Observer {
 
   #warnOfCrowd(actions: StoredAction[]): void {
     this.#waiting.push(crowdedWarning(actions, this.#settings.maxActions, this.#sites));
-    this.#flush();
+    if (this.follower.isAtRest && !this.#callbacks.active) this.rest();
   }
 
-  delivery(): () => void {
-    this.#deliveries++;
-    return () => {
-      this.#deliveries--;
-      this.#flush();
-    };
+  isDeaf(): boolean {
+    return this.#callbacks.active;
   }
 
-  turn(stored: StoredAction, event: object): (() => void) | undefined {
+  deliveryBegan(): true | undefined {
+    return this.#settings.slowMs === Infinity ? undefined : true;
+  }
+
+  turnBegan(): void {
+    this.#nested.push({ time: 0, blamed: 0 });
+  }
+
+  turnEnded(turn: Turn): void {
     const { slowMs } = this.#settings;
-    if (slowMs === Infinity || this.#callbacks.active) return undefined;
-    const nested = this.#nested;
-    const blamed = this.#blamed;
-    this.#nested = this.#blamed = 0;
-    const start = performance.now();
-    return () => {
-      const total = performance.now() - start;
-      // An action is not blamed for a slow one that it set off, and a route only for its own condition.
-      const isRoute = routeKind(this.#bus, stored) !== undefined;
-      const duration = total - (isRoute ? this.#nested : this.#blamed);
-      const isSlow = duration > slowMs && (!isRoute || stored.condition !== undefined);
-      this.#nested = nested + total;
-      this.#blamed += blamed + (isSlow ? duration : 0);
-      if (!isSlow || duration < 2 * (this.#slowAt.get(stored) ?? 0)) return;
-      this.#slowAt.set(stored, duration);
-      const turn = { stored, prototype: prototypeOf(event), id: this.#bus.currentId as BusId, duration };
-      this.#waiting.push(slowWarning(this.#bus, turn, slowMs, this.#sites));
-      this.#flush();
-    };
+    const stored = turn.stored as StoredAction;
+    const nested = this.#nested.pop() as Nested;
+    // An action is not blamed for a slow one that it set off, and a route only for its own condition.
+    const isRoute = routeKind(this.#bus, stored) !== undefined;
+    const duration = turn.duration - (isRoute ? nested.time : nested.blamed);
+    const isSlow = duration > slowMs && (!isRoute || stored.condition !== undefined);
+    const outer = this.#nested.at(-1);
+    if (outer) {
+      outer.time += turn.duration;
+      outer.blamed += nested.blamed + (isSlow ? duration : 0);
+    }
+    if (!isSlow || duration < 2 * (this.#slowAt.get(stored) ?? 0)) return;
+    this.#slowAt.set(stored, duration);
+    this.#waiting.push(slowWarning(this.#bus, turn, duration, slowMs, this.#sites));
   }
 
-  #flush(): void {
-    if (this.#deliveries > 0 || this.#callbacks.active) return;
+  /** Gives out the warnings that wait. */
+  rest(): void {
     const { onWarning } = this.#settings;
     while (this.#waiting.length) {
       const warning = this.#waiting.shift() as WatchdogWarning;
