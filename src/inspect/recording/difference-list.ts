@@ -39,7 +39,7 @@ export class DifferenceList {
     return !this.hasDropped;
   }
 
-  /** Notes changes in what the outside event of `line` leads to, at the line of `line`. */
+  /** Notes changes in what the outside event of `line` leads to, with the number of that line. */
   report({ story, number: line }: IndexedLine, changes: Iterable<string>): void {
     if (this.#listed > MAX_LISTED) return;
     if (this.#subject?.story !== story) this.#subject = this.#subjectOf(story);

@@ -154,7 +154,7 @@ export class Player implements Listener<ReplayStory> {
     if (outcome) this.#remember(line, outcome);
   }
 
-  /** What it takes to feed a line. The rest of its line is let go before the delivery. */
+  /** What it takes to feed a line. The rest of it is let go before the delivery. */
   #restore(line: IndexedLine): { event: object; ids: BusId[]; path: Start["path"]; isAsync: boolean } | undefined {
     const delivery = deliveryOf(line);
     try {
