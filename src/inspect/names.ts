@@ -53,7 +53,7 @@ export const argumentsText = (args: readonly unknown[]): string =>
 export const conditionText = (stored: StoredAction): string =>
   stored.condition ? withArguments(conditionName(stored), argumentsText(stored.conditionArgs)) : "";
 
-export const actionText = (stored: StoredAction): string =>
+const actionText = (stored: StoredAction): string =>
   withArguments(actionName(stored), argumentsText(stored.actionArgs));
 
 export const ROUTE_SIGNS = { route: "→", branch: "⇉" } as const;

@@ -156,6 +156,16 @@ test("the filter picks by class, ID and action, and a minus hides", async () => 
   expect(await filtered(" - ")).toHaveLength(3);
 });
 
+test("the filter finds an action however late its turn came", async () => {
+  await page.evaluate(() => {
+    for (let index = 0; index < 300; index++) bus.on(kit.Tick, "crowd", kit.named(index < 299 ? "walk" : "straggle"));
+    bus.publish(new kit.Tick(), "crowd");
+  });
+  await wait(200);
+  await page.getByRole("searchbox").fill("straggle");
+  expect(await rows()).toEqual(['Tick "crowd" 300 actions ran']);
+});
+
 test("a recording that it saves replays in Node, and shows a change", async () => {
   await press("Record");
   await click(10);

@@ -212,3 +212,14 @@ test("what a layer registers for the user is traced to the user's line", () => {
   for (const _ of [1, 2]) inbox(bus, Object);
   expect(sites).toEqual([expect.stringContaining("watchdog.test.ts")]);
 });
+
+test("a watchdog that starts within a delivery times only the deliveries that begin later", () => {
+  const bus = new Bus();
+  let watch;
+  bus.on(Click, () => (watch = watched({ slowMs: 10 }, bus)));
+  bus.on(Click, taking("earlier", 20));
+  bus.on(Click, () => bus.publish(new Saved()));
+  bus.on(Saved, taking("later", 30));
+  bus.publish(new Click());
+  expect(watch.blamed()).toEqual(["later 30"]);
+});

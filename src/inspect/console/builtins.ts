@@ -4,6 +4,7 @@ import { idName, typeName } from "../names.js";
 import { plural } from "../text.js";
 import { commandPath, offerFolders } from "./command-lookup.js";
 import type { Command, Context } from "./commands.js";
+import { FileRecording } from "./file-recording.js";
 import { type Folder, TOP } from "./folders.js";
 import { publish } from "./publish.js";
 import { requireEvents } from "./setup.js";
@@ -22,33 +23,28 @@ function folderOf(path: Word | undefined, { client, folders }: Context, anyId = 
   return folders.resolve(isFromTop ? TOP : client.folder, path.typed, anyId);
 }
 
-const offerPath: Command["offer"] = (_before, typed, context) => offerFolders(typed, context);
-
-const ls: Command = {
-  usage: "ls [path]",
-  help: "Lists the classes, the IDs of a class, or the routes and actions at an ID",
+/** A command that takes the path of a folder. */
+const browsing = (name: string, help: string, run: Command["run"]): Command => ({
+  usage: `${name} [path]`,
+  help,
   most: 1,
-  run: ([path], context) => context.folders.list(folderOf(path, context)),
-  offer: offerPath,
-};
+  run,
+  offer: (_before, typed, context) => offerFolders(typed, context),
+});
 
-const cd: Command = {
-  usage: "cd [path]",
-  help: "Goes to a folder, such as /Class/id or .., or else to the top",
-  most: 1,
-  run([path], context) {
-    context.client.folder = path ? folderOf(path, context) : TOP;
-  },
-  offer: offerPath,
-};
+const ls = browsing(
+  "ls",
+  "Lists the classes, the IDs of a class, or the routes and actions at an ID",
+  ([path], context) => context.folders.list(folderOf(path, context)),
+);
 
-const tree: Command = {
-  usage: "tree [path]",
-  help: "Shows all the routes and actions from a folder on",
-  most: 1,
-  run: ([path], context) => context.folders.tree(folderOf(path, context)),
-  offer: offerPath,
-};
+const cd = browsing("cd", "Goes to a folder, such as /Class/id or .., or else to the top", ([path], context) => {
+  context.client.folder = path ? folderOf(path, context) : TOP;
+});
+
+const tree = browsing("tree", "Shows all the routes and actions from a folder on", ([path], context) =>
+  context.folders.tree(folderOf(path, context)),
+);
 
 const trace: Command = {
   usage: "trace [path] [id] | trace stop",
@@ -90,16 +86,17 @@ const record: Command = {
   help: "Records into a new file, until record stop or the end of the session",
   most: 1,
   run([word], { client }) {
-    const { recording, setup } = client;
-    const events = requireEvents(setup);
-    if (isStop(word)) return recording ? client.saveRecording() : "There is no recording.";
+    requireEvents(client.setup);
+    const recording = client.recording?.isSaved ? undefined : client.recording;
+    if (isStop(word)) return recording ? recording.save() : "There is no recording.";
     if (recording) {
-      const state = `The recording for ${recording.path} has ${plural(recording.size, "event")}.`;
+      const state = `The recording for ${recording.path} has ${plural(recording.recorder.size, "event")}.`;
       if (word) throw new UsageError(`${state} Stop that one first.`);
       return state;
     }
     if (!word) throw new UsageError("The file is missing.");
-    return `Recording for ${client.startRecording(unquoted(word.typed), events).path}. Type record stop to save.`;
+    client.recording = new FileRecording(client.setup, client.output, unquoted(word.typed));
+    return `Recording for ${client.recording.path}. Type record stop to save.`;
   },
   offer: () => ["stop"],
 };
@@ -128,14 +125,4 @@ const exit: Command = {
   },
 };
 
-export const BUILTINS: Readonly<Record<string, Command>> = {
-  ls,
-  cd,
-  tree,
-  trace,
-  explain,
-  record,
-  publish,
-  help,
-  exit,
-};
+export const BUILTINS: Record<string, Command> = { ls, cd, tree, trace, explain, record, publish, help, exit };

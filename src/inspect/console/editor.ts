@@ -13,7 +13,7 @@ const SLICE = 1024;
 const CTRL_C = "\x03";
 const CLEAR_FROM_LINE = "\r\x1b[0J";
 
-export interface EditorOptions {
+interface EditorOptions {
   /** The words that may stand at the end of `line`, and the part of it that they replace. */
   complete(line: string): [string[], string];
   /** Ctrl+C. `isEmpty` is true if it had no typed text to drop. */

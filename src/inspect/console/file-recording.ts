@@ -1,48 +1,56 @@
 import { closeSync, openSync, writeSync } from "node:fs";
 import { resolve } from "node:path";
-import type { Bus } from "../../core/bus.js";
 import { creationError } from "../node/file-errors.js";
 import type { RecordingError } from "../recording/errors.js";
-import { type Recorder, type RecordOptions, record } from "../recording/record.js";
+import { type Recorder, record } from "../recording/record.js";
 import { messageOf, plural } from "../text.js";
+import type { Output } from "./output.js";
+import { requireEvents, type Setup } from "./setup.js";
 
-/** A recording that is on its way into a new file. */
+/** A recording that is on its way into a new file. One that meets something it cannot hold is saved as far as it got. */
 export class FileRecording {
   readonly path: string;
+  readonly recorder: Recorder;
+  isSaved = false;
   readonly #descriptor: number;
-  readonly #recorder: Recorder;
+  readonly #output: Output;
 
   /** Makes the file at once, so that a wrong path is known before anything is recorded. */
-  constructor(bus: Bus, file: string, options: RecordOptions) {
+  constructor(setup: Setup, output: Output, file: string) {
+    const events = requireEvents(setup);
     this.path = resolve(file);
+    this.#output = output;
     try {
       this.#descriptor = openSync(this.path, "wx", 0o600);
     } catch (cause) {
       throw creationError(this.path, cause);
     }
-    this.#recorder = record(bus, options);
-  }
-
-  get size(): number {
-    return this.#recorder.size;
+    this.recorder = record(setup.bus, { events, ids: setup.ids, onError: () => this.save() });
   }
 
   /**
-   * Ends the recording, writes it and says so. If it throws, it can be called again. It does not wait for the event
-   * loop, so it also serves a process that is exiting.
+   * Ends the recording, writes it and says how that went. If it fails, it can be called again. It does not wait for
+   * the event loop, so it also serves a process that is exiting.
    */
-  save(): string[] {
-    const said: string[] = [];
-    let text: string;
+  save(): void {
+    if (this.isSaved) return;
     try {
-      text = this.#recorder.stop();
+      const bytes = Buffer.from(this.#stop());
+      for (let at = 0; at < bytes.length; ) at += writeSync(this.#descriptor, bytes, at, bytes.length - at, at);
+      closeSync(this.#descriptor);
+      this.isSaved = true;
+      this.#output.say(`Saved ${plural(this.recorder.size, "event")} to ${this.path}.`);
     } catch (error) {
-      text = (error as RecordingError).recording as string;
-      said.push(`error: ${messageOf(error)}`);
+      this.#output.say(`error: The recording is not saved (${messageOf(error)}). Type record stop to try again.`);
     }
-    const bytes = Buffer.from(text);
-    for (let at = 0; at < bytes.length; ) at += writeSync(this.#descriptor, bytes, at, bytes.length - at, at);
-    closeSync(this.#descriptor);
-    return [...said, `Saved ${plural(this.size, "event")} to ${this.path}.`];
+  }
+
+  #stop(): string {
+    try {
+      return this.recorder.stop();
+    } catch (error) {
+      this.#output.say(`error: ${messageOf(error)}`);
+      return (error as RecordingError).recording as string;
+    }
   }
 }

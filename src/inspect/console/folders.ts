@@ -4,8 +4,7 @@ import { quote } from "../../catalog/faults.js";
 import type { BusId } from "../../core/keys.js";
 import { registeredOn, routeKind, targetOf } from "../../core/seam.js";
 import { Hops } from "../graph/hops.js";
-import type { Survey } from "../graph/outline.js";
-import { type ClassTree, finish, outlining, surveying, treeOf } from "../graph/outline.js";
+import { type ClassTree, finish, outlining, type Survey, surveying, treeOf } from "../graph/outline.js";
 import { linksOf, type Place, type Section } from "../graph/places.js";
 import { textOf, toText, twigOfClass } from "../graph/text.js";
 import { distinct, FOLD } from "../grouping.js";
@@ -116,7 +115,7 @@ export class Folders {
 
   #named(name: string): BusId | undefined {
     try {
-      return this.#setup.naming.find(name);
+      return this.#setup.codec.naming.find(name);
     } catch {
       return undefined;
     }
@@ -154,16 +153,12 @@ export class Folders {
   /** A class of the catalog goes by its name there, which a minifier leaves alone. */
   #classSpellings(): Spellings<object> {
     if (this.#classes) return this.#classes;
-    const { bus, catalog, serials } = this.#setup;
+    const { bus, codec, serials } = this.#setup;
     const names = new Map<object, string>();
     for (const { type } of registeredOn(bus)) names.set(type.prototype, typeName(type.prototype));
-    for (const name of catalog.names().reverse()) names.set(catalog.named(name)?.type.prototype, name);
-    this.#classes = new Spellings(
-      names.keys(),
-      (each) => names.get(each) as string,
-      serials,
-      new Set(this.#commandFolders(TOP)),
-    );
+    for (const name of codec.catalog.names().reverse()) names.set(codec.catalog.named(name)?.type.prototype, name);
+    const taken = new Set(this.#commandFolders(TOP));
+    this.#classes = new Spellings(names.keys(), (each) => names.get(each) as string, serials, taken);
     return this.#classes;
   }
 

@@ -1,24 +1,23 @@
 import { quote } from "../../catalog/faults.js";
-import { TextCodec } from "../../catalog/text.js";
 import { isRecord } from "../../catalog/text-rules.js";
 import { ANY, ROOT } from "../../core/keys.js";
 import { headline } from "../explain/explain.js";
+import type { EventCodec } from "../recording/event-codec.js";
 import { messageOf } from "../text.js";
 import type { Command } from "./commands.js";
-import type { Setup } from "./setup.js";
 import { requireEvents } from "./setup.js";
 import { isJson, jsonOf, partsOf, UsageError, unquoted } from "./syntax.js";
 
 /** An instance of a catalog class, made as a recording's is: no constructor and no setter runs. */
-function eventOf({ catalog, naming }: Setup, name: string, json: string | undefined): object {
+function eventOf(codec: EventCodec, name: string, json: string | undefined): object {
   const data = jsonOf(json ?? "{}");
-  const hasCodec = catalog.named(name)?.codec !== undefined;
+  const hasCodec = codec.catalog.named(name)?.codec !== undefined;
   if (!hasCodec && !isRecord(data)) throw new UsageError('The fields must be a JSON object, such as {"x": 1}.');
   const fields = hasCodec ? { $data: data } : (data as object);
   const mark = ["$class", "$error", "$name", "$ref"].find((each) => Object.hasOwn(fields, each));
   if (mark) throw new UsageError(`The event cannot have ${mark}. For a field of that name, write $${mark}.`);
   try {
-    return new TextCodec(catalog, { names: naming }).decode({ json: { ...fields, $class: name } }, "event") as object;
+    return codec.restore({ event: { json: { ...fields, $class: name } } }).event;
   } catch (error) {
     // That advice is for the text of a recording.
     throw new UsageError(messageOf(error).replace(" Give it as eventfall wrote it.", ""));
@@ -37,23 +36,23 @@ export const publish: Command = {
     // The class and the ID may also be written as their folder is.
     const [typedName = "", ...way] = partsOf(first).filter(Boolean);
     const name = unquoted(typedName);
-    const entry = setup.catalog.named(name);
+    const entry = setup.codec.catalog.named(name);
     if (!entry)
-      throw new UsageError(`The catalog has no class ${quote(name)}. It has ${setup.catalog.names().join(", ")}.`);
+      throw new UsageError(
+        `The catalog has no class ${quote(name)}. It has ${setup.codec.catalog.names().join(", ")}.`,
+      );
     // What a codec takes may be any JSON.
     const jsonAt = entry.codec && !others.some(isJson) ? others.length - 1 : others.findIndex(isJson);
     const typedIds = [...way.slice(-1), ...others.filter((_, index) => index !== jsonAt)];
     if (typedIds.length > 1) throw new UsageError('Give one ID, and the fields as a JSON object, such as {"x": 1}.');
     const id = typedIds[0] === undefined ? (client.folder.id ?? ROOT) : folders.idOf(typedIds[0]);
     if (id === ANY) throw new UsageError("Nothing can be published to ANY. Give a single ID.");
-    const event = eventOf(setup, name, others[jsonAt]);
+    const event = eventOf(setup.codec, name, others[jsonAt]);
     // The errors and rejections of a publishAsync go to its caller alone.
     const settled = liveTrace.follow(() => setup.bus.publishAsync(event, id));
     if (liveTrace.lastPublished) output.say(headline(setup.bus, liveTrace.lastPublished));
     await settled;
   },
-  offer(before, _typed, { client, folders }) {
-    if (before === 0) return client.setup.catalog.names();
-    return folders.allIds();
-  },
+  offer: (before, _typed, { client, folders }) =>
+    before === 0 ? client.setup.codec.catalog.names() : folders.allIds(),
 };

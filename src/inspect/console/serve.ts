@@ -1,7 +1,7 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 
 import type { Socket } from "node:net";
-import { Catalog, type Events } from "../../catalog/catalog.js";
+import type { Events } from "../../catalog/catalog.js";
 import type { Bus } from "../../core/bus.js";
 import { checkSignal } from "../../core/checks.js";
 import { MistakeError, mistake } from "../../core/errors.js";
@@ -9,7 +9,8 @@ import type { BusId } from "../../core/keys.js";
 import { DISPOSE, lifetime } from "../../core/lifetime.js";
 import { checkBus } from "../../core/seam.js";
 import { checkOptions } from "../../core/warnings.js";
-import { type IdNames, Naming } from "../recording/ids.js";
+import { EventCodec } from "../recording/event-codec.js";
+import type { IdNames } from "../recording/ids.js";
 import { BUILTINS } from "./builtins.js";
 import { type ConsoleCommand, toCommands } from "./commands.js";
 import { Session, type Streams } from "./session.js";
@@ -69,8 +70,7 @@ export async function serveConsole<Id extends BusId, const Args>(
     bus: bus as unknown as Bus,
     events,
     ids,
-    catalog: new Catalog(events === undefined ? {} : events),
-    naming: new Naming(ids),
+    codec: new EventCodec(events === undefined ? {} : events, ids),
     serials: new Serials(),
     commandPaths: [...own.keys()],
   };

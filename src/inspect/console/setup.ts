@@ -1,6 +1,7 @@
-import type { Catalog, Events } from "../../catalog/catalog.js";
+import type { Events } from "../../catalog/catalog.js";
 import type { Bus } from "../../core/bus.js";
-import type { IdNames, Naming } from "../recording/ids.js";
+import type { EventCodec } from "../recording/event-codec.js";
+import type { IdNames } from "../recording/ids.js";
 import { UsageError } from "./syntax.js";
 import type { Serials } from "./typed-names.js";
 
@@ -10,8 +11,7 @@ export interface Setup {
   /** The options as they were given, for `record`. */
   readonly events: Events | undefined;
   readonly ids: IdNames | undefined;
-  readonly catalog: Catalog;
-  readonly naming: Naming;
+  readonly codec: EventCodec;
   readonly serials: Serials;
   /** The paths of the application's commands. */
   readonly commandPaths: readonly string[];

@@ -34,7 +34,7 @@ export function explainDelivery(bus: Bus, transcript: Transcript): Sentence {
   const children: Sentence[] = [];
   const missing = delivery.turns - turns.length;
   if (missing) children.push({ text: `(The start is no longer kept: ${plural(missing, "row")}.)`, children: [] });
-  children.push(...new Narrator(bus, turns).tell());
+  children.push(...tellWay(bus, turns));
   if (!missing && delivery.duration !== undefined) {
     const cause = firstCause(bus, turns);
     if (cause) children.push(remark(cause));
@@ -70,28 +70,22 @@ export function headline(bus: Bus, { delivery, turns }: Transcript): string {
   return `${eventAt(delivery)} (delivery ${number}${origin}) ${fate}.`;
 }
 
-class Narrator {
-  readonly #bus: Bus;
-  readonly #turns: Map<Visit, Some<Turn>>;
-  /** The visits that each turn made. Those of no turn that is still known are under `undefined`. */
-  readonly #visits: Map<Turn | undefined, Some<Visit>>;
+/** Each visit with its turns, and under each turn the visits that it made. */
+function tellWay(bus: Bus, all: readonly Turn[]): Shaped[] {
+  const known = new Set(all);
+  const turnsIn = groupBy(all, ({ visit }) => visit);
+  // The visits of no turn that is still known are under `undefined`.
+  const visitsBy = groupBy(turnsIn.keys(), ({ by }) => (by && known.has(by) ? by : undefined));
 
-  constructor(bus: Bus, turns: readonly Turn[]) {
-    const known = new Set(turns);
-    this.#bus = bus;
-    this.#turns = groupBy(turns, ({ visit }) => visit);
-    this.#visits = groupBy(this.#turns.keys(), ({ by }) => (by && known.has(by) ? by : undefined));
-  }
-
-  tell(by?: Turn, depth = 0): Shaped[] {
-    const visits = this.#visits.get(by) ?? [];
+  function tellVisits(by?: Turn, depth = 0): Shaped[] {
+    const visits = visitsBy.get(by) ?? [];
     if (visits.length && depth > MAX_HOPS) return [remark("…and further hops, which the rows list.")];
-    return folded(visits.map((visit) => this.#visit(visit, depth)));
+    return folded(visits.map((visit) => tellVisit(visit, depth)));
   }
 
-  #visit(visit: Visit, depth: number): Shaped {
+  function tellVisit(visit: Visit, depth: number): Shaped {
     const { id, prototype, by, walk, capturing } = visit;
-    const turns = this.#turns.get(visit) as Some<Turn>;
+    const turns = turnsIn.get(visit) as Some<Turn>;
     const swapped = by && by.visit.prototype !== prototype ? `, as a ${typeName(prototype)}` : "";
     let phase = "";
     if (walk?.kind === "layers") phase = " (layer)";
@@ -100,15 +94,15 @@ class Narrator {
     if (!turns[0].stored) {
       return { text: `${where}, no EventAction matches.`, outcome: "unmatched", children: [], shape: `none${phase}` };
     }
-    const children = folded(turns.map((turn) => this.#turn(turn, depth)));
+    const children = folded(turns.map((turn) => tellTurn(turn, depth)));
     return { text: `${where}:`, children, shape: phase + shapeOf(children) };
   }
 
-  #turn(turn: Turn, depth: number): Shaped {
+  function tellTurn(turn: Turn, depth: number): Shaped {
     const { stored, outcome, published } = turn;
-    const hops = this.tell(turn, depth + 1);
+    const hops = tellVisits(turn, depth + 1);
     // A route has named the ID already, so what happened there follows at once.
-    const there = stored && routeKind(this.#bus, stored) && hops.length === 1 && (hops[0]?.children as Shaped[]);
+    const there = stored && routeKind(bus, stored) && hops.length === 1 && (hops[0]?.children as Shaped[]);
     const children = there && there.length > 0 ? there : hops;
     for (const each of published?.first ?? []) {
       children.push(remark(`It published ${eventAt(each)} (delivery ${each.number}).`, typeName(each.prototype)));
@@ -116,9 +110,11 @@ class Narrator {
     const more = published ? published.count - published.first.length : 0;
     if (more) children.push(remark(`It published ${countText(more)} more.`, "more"));
     const names = stored ? namePattern(stored) : "";
-    const text = `${turnText(this.#bus, turn).replace(/\.$/, "")}.`;
+    const text = `${turnText(bus, turn).replace(/\.$/, "")}.`;
     return { text, outcome, children, shape: `${outcome} ${names} ${shapeOf(children)}` };
   }
+
+  return tellVisits();
 }
 
 const remark = (text: string, shape = ""): Shaped => ({ text, children: [], shape });

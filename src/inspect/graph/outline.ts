@@ -8,8 +8,7 @@ import { idsText, typeName } from "../names.js";
 import { FoldKeys } from "./fold-keys.js";
 import type { Hops } from "./hops.js";
 import { type Label, labelOf } from "./label.js";
-import type { Loops } from "./loops.js";
-import { findLoops } from "./loops.js";
+import { findLoops, type Loops } from "./loops.js";
 import { findPlaces, type Link, linksOf, type Place, type Section, type Step } from "./places.js";
 import { type FlowProblem, findProblems } from "./problems.js";
 

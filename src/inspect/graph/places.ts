@@ -51,83 +51,70 @@ export function linksOf(place: Place): Link[] {
 
 export function* findPlaces(bus: Bus, hops: Hops): Generator<void, Section[]> {
   const wiring = new Wiring(bus, hops);
-  const finder = new Finder(bus, wiring);
   const sections = new Map<object, Section>();
   for (const prototype of wiring.prototypes) {
     yield;
-    sections.set(prototype, finder.section(prototype));
+    sections.set(prototype, sectionOf(bus, wiring, prototype));
   }
   yield;
-  for (const section of sections.values()) finder.connect(section, sections);
+  for (const section of sections.values()) connect(wiring, section, sections);
   return [...sections.values()];
 }
 
-class Finder {
-  readonly #bus: Bus;
-  readonly #wiring: Wiring;
-
-  constructor(bus: Bus, wiring: Wiring) {
-    this.#bus = bus;
-    this.#wiring = wiring;
+/** The IDs with EventActions of exactly this class, and what its superclasses add on the ways to and from those. */
+function sectionOf(bus: Bus, wiring: Wiring, prototype: object): Section {
+  const classes = wiring.classesOf(prototype);
+  const ids = new Set(wiring.idsOf(prototype));
+  // What a superclass has under ANY is shown with that superclass alone.
+  for (const id of ids) for (const source of wiring.sourcesOf(classes, id)) if (source !== ANY) ids.add(source);
+  const ranked: { rank: number; place: Place }[] = [];
+  for (const id of ids) {
+    const found = wiring.at(classes, id);
+    if (!found) continue;
+    const place = { prototype, id, steps: found.actions.map((stored) => stepOf(bus, wiring, stored, prototype)) };
+    ranked.push({ rank: found.rank, place });
+    for (const link of linksOf(place)) if (link.prototype === prototype) ids.add(link.id);
   }
+  ranked.sort((a, b) => a.rank - b.rank);
+  return { prototype, places: new Map(ranked.map(({ place }) => [place.id, place])) };
+}
 
-  /** The IDs with EventActions of exactly this class, and what its superclasses add on the ways to and from those. */
-  section(prototype: object): Section {
-    const wiring = this.#wiring;
-    const classes = wiring.classesOf(prototype);
-    const ids = new Set(wiring.idsOf(prototype));
-    // What a superclass has under ANY is shown with that superclass alone.
-    for (const id of ids) for (const source of wiring.sourcesOf(classes, id)) if (source !== ANY) ids.add(source);
-    const ranked: { rank: number; place: Place }[] = [];
-    for (const id of ids) {
-      const found = wiring.at(classes, id);
-      if (!found) continue;
-      const place = { prototype, id, steps: found.actions.map((stored) => this.#step(stored, prototype)) };
-      ranked.push({ rank: found.rank, place });
-      for (const link of linksOf(place)) if (link.prototype === prototype) ids.add(link.id);
+function connect(wiring: Wiring, { prototype, places }: Section, sections: Map<object, Section>): void {
+  for (const { steps } of places.values()) {
+    let kept = 0;
+    for (const step of steps) {
+      for (const link of step.links) resolve(wiring, link, sections);
+      // A superclass's route that is of no use to this class is shown with that superclass alone.
+      const isIdle = step.isRoute && step.stored.type.prototype !== prototype && !step.links[0]?.to;
+      if (!isIdle) steps[kept++] = step;
     }
-    ranked.sort((a, b) => a.rank - b.rank);
-    return { prototype, places: new Map(ranked.map(({ place }) => [place.id, place])) };
+    steps.length = kept;
   }
+}
 
-  connect({ prototype, places }: Section, sections: Map<object, Section>): void {
-    for (const { steps } of places.values()) {
-      let kept = 0;
-      for (const step of steps) {
-        for (const link of step.links) this.#resolve(link, sections);
-        // A superclass's route that is of no use to this class is shown with that superclass alone.
-        const isIdle = step.isRoute && step.stored.type.prototype !== prototype && !step.links[0]?.to;
-        if (!isIdle) steps[kept++] = step;
-      }
-      steps.length = kept;
+function resolve(wiring: Wiring, link: Link, sections: Map<object, Section>): void {
+  const classes = lineageOf(link.prototype);
+  // Only a Tree's dispatch reaches the capture phase.
+  if (link.kind === "dispatch" || wiring.isHeard(classes, link.id))
+    for (const each of classes) link.to ??= sections.get(each)?.places.get(link.id);
+  if (link.to) return;
+  if (wiring.isSubclassHeard(link.prototype, link.id)) link.lack = "subclasses";
+  else link.lack = wiring.isHeard(classes, ANY) ? "any" : "nothing";
+}
+
+function stepOf(bus: Bus, wiring: Wiring, stored: StoredAction, prototype: object): Step {
+  const unresolved = { to: undefined, lack: undefined };
+  const kind = routeKind(bus, stored);
+  if (kind)
+    return { stored, isRoute: true, links: [{ kind, prototype, id: targetOf(stored), count: 0, ...unresolved }] };
+  const hops = wiring.hopsOf(stored, prototype);
+  const links: Link[] = [];
+  for (const toOneId of groupBy(hops, ({ id }) => id).values()) {
+    for (const same of groupBy(toOneId, (hop) => `${hop.kind} ${serialOf(sentBy(hop, prototype))}`).values()) {
+      const [hop] = same;
+      const count = same.reduce((sum, each) => sum + each.count, 0);
+      links.push({ kind: hop.kind, prototype: sentBy(hop, prototype), id: hop.id, count, ...unresolved });
     }
   }
-
-  #resolve(link: Link, sections: Map<object, Section>): void {
-    const wiring = this.#wiring;
-    const classes = lineageOf(link.prototype);
-    // Only a Tree's dispatch reaches the capture phase.
-    if (link.kind === "dispatch" || wiring.isHeard(classes, link.id))
-      for (const each of classes) link.to ??= sections.get(each)?.places.get(link.id);
-    if (link.to) return;
-    if (wiring.isSubclassHeard(link.prototype, link.id)) link.lack = "subclasses";
-    else link.lack = wiring.isHeard(classes, ANY) ? "any" : "nothing";
-  }
-
-  #step(stored: StoredAction, prototype: object): Step {
-    const unresolved = { to: undefined, lack: undefined };
-    const kind = routeKind(this.#bus, stored);
-    if (kind)
-      return { stored, isRoute: true, links: [{ kind, prototype, id: targetOf(stored), count: 0, ...unresolved }] };
-    const hops = this.#wiring.hopsOf(stored, prototype);
-    const links: Link[] = [];
-    for (const toOneId of groupBy(hops, ({ id }) => id).values()) {
-      for (const same of groupBy(toOneId, (hop) => `${hop.kind} ${serialOf(sentBy(hop, prototype))}`).values()) {
-        const [hop] = same;
-        const count = same.reduce((sum, each) => sum + each.count, 0);
-        links.push({ kind: hop.kind, prototype: sentBy(hop, prototype), id: hop.id, count, ...unresolved });
-      }
-    }
-    return { stored, isRoute: false, links };
-  }
+  return { stored, isRoute: false, links };
 }

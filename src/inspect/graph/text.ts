@@ -20,17 +20,14 @@ export interface Twig {
 }
 
 const VERBS = { ...ROUTE_SIGNS, hop: "⇢", publish: "⇢ publishes", dispatch: "⇢ dispatches" } as const;
-const LACKS = { nothing: "leads nowhere", any: "leads nowhere but to ANY", subclasses: "for subclasses only" } as const;
+const PROBLEMS = { nothing: "leads nowhere", any: "leads nowhere but to ANY" } as const;
+const NOTES = { nothing: "nothing matches", any: "only ANY matches", subclasses: "for subclasses only" } as const;
 
 /** The note on an arrow that has no place at its end. Only for a route is that a problem. */
 export function lackOf({ kind, lack }: Arrow): Part | undefined {
   if (!lack) return undefined;
-  const isProblem = lack !== "subclasses" && (kind === "route" || kind === "branch");
-  if (isProblem) return ["problem", `⚠ ${LACKS[lack]}`];
-  return [
-    "note",
-    lack === "subclasses" ? `(${LACKS[lack]})` : `(${lack === "any" ? "only ANY matches" : "nothing matches"})`,
-  ];
+  if (lack !== "subclasses" && (kind === "route" || kind === "branch")) return ["problem", `⚠ ${PROBLEMS[lack]}`];
+  return ["note", `(${NOTES[lack]})`];
 }
 
 export const twigOfClass = ({ name, roots }: ClassTree): Twig => ({

@@ -1,8 +1,7 @@
 import type { Bus } from "../../core/bus.js";
 import { routeKind } from "../../core/seam.js";
 import type { Transcript } from "../follow/history.js";
-import type { TurnOutcome } from "../follow/notes.js";
-import { hasRun } from "../follow/notes.js";
+import { hasRun, type TurnOutcome } from "../follow/notes.js";
 import { distinct } from "../grouping.js";
 import { actionLabel, idName, typeName } from "../names.js";
 import { countText, plural } from "../text.js";

@@ -66,14 +66,16 @@ export class Panel {
     this.#stop?.();
     this.#stop = undefined;
     if (running) {
-      const unwatch = this.#sampler.watch();
+      // Anything may have been registered during a pause.
+      this.#sampler.added();
+      const detach = this.#sampler.follower.attach();
       const timer = setInterval(() => this.#beat(), BEAT);
       this.#stop = () => {
-        unwatch();
+        detach();
         clearInterval(timer);
       };
     }
-    this.#counted = { time: performance.now(), deliveries: this.#sampler.deliveries };
+    this.#counted = { time: performance.now(), deliveries: this.#sampler.follower.deliveries };
     this.#beat();
     setText(this.#pause, running ? "Pause" : "Resume");
     setText(this.#rate, running ? "live" : "paused");
@@ -102,13 +104,11 @@ export class Panel {
     this.#hierarchy.flash(samples, now);
     this.#drawList();
     setText(this.#size, plural(this.#bus.count(), "EventAction"));
-    const { time, deliveries } = this.#counted;
-    if (now - time < RATE_WINDOW) return;
-    this.#counted = { time: now, deliveries: this.#sampler.deliveries };
-    setText(
-      this.#rate,
-      `${countText(Math.round(((this.#sampler.deliveries - deliveries) * 1000) / (now - time)))} a second`,
-    );
+    const before = this.#counted;
+    if (now - before.time < RATE_WINDOW) return;
+    this.#counted = { time: now, deliveries: this.#sampler.follower.deliveries };
+    const rate = ((this.#counted.deliveries - before.deliveries) * 1000) / (now - before.time);
+    setText(this.#rate, `${countText(Math.round(rate))} a second`);
   }
 
   #choose(item: ListItem | undefined): void {

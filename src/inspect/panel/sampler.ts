@@ -2,11 +2,9 @@
 
 import type { Bus } from "../../core/bus.js";
 import { routeKind } from "../../core/seam.js";
-import type { Tool } from "../follow/follower.js";
-import { Follower } from "../follow/follower.js";
+import { Follower, type Tool } from "../follow/follower.js";
 import { Transcript } from "../follow/history.js";
-import type { FollowedDelivery, Turn, Visit } from "../follow/notes.js";
-import { hasFailed } from "../follow/notes.js";
+import { type FollowedDelivery, hasFailed, type Turn, type Visit } from "../follow/notes.js";
 import { Hops } from "../graph/hops.js";
 import { groupBy } from "../grouping.js";
 
@@ -45,28 +43,17 @@ export class Sampler implements Tool<Transcript> {
   readonly hops = new Hops();
   /** Oldest first. */
   items: ListItem[] = [];
-  /** Goes up whenever an EventAction is added. */
+  /** Goes up whenever an EventAction is added, or may have been. */
   registrations = 0;
+  readonly follower: Follower<Transcript>;
   readonly #bus: Bus;
-  readonly #follower: Follower<Transcript>;
   readonly #traffic = new Map<object, Traffic>();
   /** What was followed since the last beat. */
   readonly #fresh: Transcript[] = [];
 
   constructor(bus: Bus) {
     this.#bus = bus;
-    this.#follower = new Follower(bus, this);
-  }
-
-  /** How many deliveries have begun while it watched. */
-  get deliveries(): number {
-    return this.#follower.deliveries;
-  }
-
-  /** Watches the bus until the result is called. */
-  watch(): () => void {
-    this.registrations++;
-    return this.#follower.attach();
+    this.follower = new Follower(bus, this);
   }
 
   added(): void {

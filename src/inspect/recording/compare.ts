@@ -18,12 +18,8 @@ export interface Difference {
  * the engine's own messages, and a message that a code stands for.
  */
 export function errorKey({ name = "", code, message }: StoredError): string {
-  const isEngines = name === "TypeError" || name === "ReferenceError";
-  return JSON.stringify([
-    ERRORS.has(name) ? name : "Error",
-    code ?? null,
-    code !== undefined || isEngines ? null : message,
-  ]);
+  const hasOwnMessage = code === undefined && name !== "TypeError" && name !== "ReferenceError";
+  return JSON.stringify([ERRORS.has(name) ? name : "Error", code ?? null, hasOwnMessage ? message : null]);
 }
 
 const startKey = ({ event, id, path }: Start): unknown => [
@@ -36,11 +32,8 @@ function stepKey(step: Step): string {
   if (step.kind === "loop") return step.kind;
   if (step.kind === "publish") return JSON.stringify([step.kind, startKey(step)]);
   if (step.kind === "error") return JSON.stringify([step.kind, step.id, errorKey(step.error)]);
-  return JSON.stringify([
-    step.kind,
-    step.id,
-    step.kind === "hop" && [step.capture, step.event && storedClassName(step.event)],
-  ]);
+  const hop = step.kind === "hop" && [step.capture, step.event && storedClassName(step.event)];
+  return JSON.stringify([step.kind, step.id, hop]);
 }
 
 /** What a delivery has beside its start. */

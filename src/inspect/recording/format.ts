@@ -65,14 +65,14 @@ interface About {
   pending?: number;
 }
 
-export interface OutsideLine extends About, StoredDelivery {
+interface OutsideLine extends About, StoredDelivery {
   kind: "outside";
   /** No promise callback has had a turn since the outside event before. */
   burst?: true;
 }
 
 /** What a pool task sent back. */
-export interface CausedLine extends About, StoredDelivery {
+interface CausedLine extends About, StoredDelivery {
   kind: "caused";
   /** No action of the causing delivery had a promise pending, so there is none to tell when to stop waiting. */
   detached?: true;

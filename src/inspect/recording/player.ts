@@ -13,8 +13,7 @@ import {
 } from "../../core/seam.js";
 import { Follower } from "../follow/follower.js";
 import { messageOf } from "../text.js";
-import type { DeliveryState } from "./delivery-encoder.js";
-import { DeliveryEncoder, type Listener, type Story } from "./delivery-encoder.js";
+import { DeliveryEncoder, type DeliveryState, type Listener, type Story } from "./delivery-encoder.js";
 import { startWithFields, storedClassName } from "./difference-text.js";
 import type { EventCodec } from "./event-codec.js";
 import { type EncodedDelivery, parseFields, type Start, type StoredError } from "./format.js";

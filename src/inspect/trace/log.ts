@@ -5,8 +5,7 @@ import { ANY, type BusId, type EventClass, type RegisterId } from "../../core/ke
 import { checkOptions } from "../../core/warnings.js";
 import { turnText } from "../explain/turn-text.js";
 import type { UserCallbacks } from "../follow/callbacks.js";
-import type { Turn } from "../follow/notes.js";
-import { hasFailed, hasRun } from "../follow/notes.js";
+import { hasFailed, hasRun, type Turn } from "../follow/notes.js";
 import { inherits } from "../lineage.js";
 import { eventAt } from "../names.js";
 import { LikelyCauseFinder } from "./likely-cause-finder.js";

@@ -7,7 +7,6 @@ import type { StoredAction } from "../../core/types.js";
 import { checkOptions } from "../../core/warnings.js";
 import { checkMilliseconds } from "../../support/time.js";
 import { UserCallbacks } from "../follow/callbacks.js";
-import type { Tool } from "../follow/follower.js";
 import { Follower } from "../follow/follower.js";
 import type { Turn } from "../follow/notes.js";
 import { byKey, Crowds } from "./crowds.js";
@@ -25,7 +24,11 @@ export interface WatchdogOptions<Id extends BusId = BusId> {
   signal?: AbortSignal;
 }
 
-type Settings = Required<Omit<WatchdogOptions, "signal">>;
+/** Within a turn: the time of the turns nested in it, and how much of that was found slow. */
+interface Nested {
+  time: number;
+  blamed: number;
+}
 
 const warnOnConsole = ({ message }: { message: string }): void => console.warn(`eventfall: ${message}`);
 
@@ -38,96 +41,67 @@ export function watchdog<Id extends BusId>(bus: Bus<Id>, options: WatchdogOption
   if (maxActions !== Infinity) checkCount(maxActions, "maxActions");
   checkFunction(onWarning, "onWarning");
   checkSignal(signal);
-  const tool = new Watchdog(bus as unknown as Bus, { slowMs, maxActions, onWarning } as Settings);
-  const stop = lifetime(tool.follower.attach(), signal);
-  if (!signal?.aborted) tool.checkAllKeys();
-  return stop;
-}
-
-/** Within a turn: the time of the turns nested in it, and how much of that was found slow. */
-interface Nested {
-  time: number;
-  blamed: number;
-}
-
-class Watchdog implements Tool<true> {
-  readonly timesTurns = true;
-  readonly notesMisses = false;
-  readonly follower: Follower<true>;
-  readonly #bus: Bus;
-  readonly #settings: Settings;
-  readonly #callbacks: UserCallbacks;
-  readonly #sites: Sites = new WeakMap();
+  const anyBus = bus as unknown as Bus;
+  const callbacks = new UserCallbacks(bus);
+  const sites: Sites = new WeakMap();
+  const crowds = new Crowds(maxActions);
   /** The duration at each EventAction's last warning. The next comes at twice that, so a lasting fault is no flood. */
-  readonly #slowAt = new WeakMap<StoredAction, number>();
-  readonly #crowds: Crowds;
-  /** Warnings wait for the outermost delivery to end, so that the time they take is not laid on any action. */
-  readonly #waiting: WatchdogWarning[] = [];
+  const slowAt = new WeakMap<StoredAction, number>();
   /** One for each turn in progress. */
-  readonly #nested: Nested[] = [];
+  const turns: Nested[] = [];
+  /** Warnings wait for the outermost delivery to end, so that the time they take is not laid on any action. */
+  const waiting: WatchdogWarning[] = [];
 
-  constructor(bus: Bus, settings: Settings) {
-    this.follower = new Follower(bus, this);
-    this.#bus = bus;
-    this.#settings = settings;
-    this.#crowds = new Crowds(settings.maxActions);
-    this.#callbacks = new UserCallbacks(bus);
-  }
-
-  added(stored: StoredAction, count: number): void {
-    this.#sites.set(stored, registrationSite());
-    if (!this.#crowds.isWorse(stored, count)) return;
-    const { type, id, capture } = stored;
-    this.#warnOfCrowd(registeredOn(this.#bus, { type, id }).filter((each) => each.capture === capture));
-  }
-
-  checkAllKeys(): void {
-    for (const actions of byKey(registeredOn(this.#bus))) {
-      if (this.#crowds.isWorse(actions[0] as StoredAction, actions.length)) this.#warnOfCrowd(actions);
+  function giveWarnings(): void {
+    while (waiting.length) {
+      const warning = waiting.shift() as WatchdogWarning<Id>;
+      callbacks.run("a watchdog's onWarning", () => onWarning(warning));
     }
   }
 
-  #warnOfCrowd(actions: StoredAction[]): void {
-    this.#waiting.push(crowdedWarning(actions, this.#settings.maxActions, this.#sites));
-    if (this.follower.isAtRest && !this.#callbacks.active) this.rest();
+  function warnOfCrowd(actions: StoredAction[]): void {
+    waiting.push(crowdedWarning(actions, maxActions, sites));
+    if (follower.isAtRest && !callbacks.active) giveWarnings();
   }
 
-  isDeaf(): boolean {
-    return this.#callbacks.active;
+  function checkNewAction(stored: StoredAction, count: number): void {
+    sites.set(stored, registrationSite());
+    if (!crowds.isWorse(stored, count)) return;
+    const { type, id, capture } = stored;
+    warnOfCrowd(registeredOn(bus, { type, id }).filter((each) => each.capture === capture));
   }
 
-  deliveryBegan(): true | undefined {
-    return this.#settings.slowMs === Infinity ? undefined : true;
-  }
-
-  turnBegan(): void {
-    this.#nested.push({ time: 0, blamed: 0 });
-  }
-
-  turnEnded(turn: Turn): void {
-    const { slowMs } = this.#settings;
+  function checkTurn(turn: Turn): void {
     const stored = turn.stored as StoredAction;
-    const nested = this.#nested.pop() as Nested;
+    const nested = turns.pop() as Nested;
     // An action is not blamed for a slow one that it set off, and a route only for its own condition.
-    const isRoute = routeKind(this.#bus, stored) !== undefined;
+    const isRoute = routeKind(anyBus, stored) !== undefined;
     const duration = turn.duration - (isRoute ? nested.time : nested.blamed);
     const isSlow = duration > slowMs && (!isRoute || stored.condition !== undefined);
-    const outer = this.#nested.at(-1);
+    const outer = turns.at(-1);
     if (outer) {
       outer.time += turn.duration;
       outer.blamed += nested.blamed + (isSlow ? duration : 0);
     }
-    if (!isSlow || duration < 2 * (this.#slowAt.get(stored) ?? 0)) return;
-    this.#slowAt.set(stored, duration);
-    this.#waiting.push(slowWarning(this.#bus, turn, duration, slowMs, this.#sites));
+    if (!isSlow || duration < 2 * (slowAt.get(stored) ?? 0)) return;
+    slowAt.set(stored, duration);
+    waiting.push(slowWarning(anyBus, turn, duration, slowMs, sites));
   }
 
-  /** Gives out the warnings that wait. */
-  rest(): void {
-    const { onWarning } = this.#settings;
-    while (this.#waiting.length) {
-      const warning = this.#waiting.shift() as WatchdogWarning;
-      this.#callbacks.run("a watchdog's onWarning", () => onWarning(warning));
-    }
+  const follower: Follower<true> = new Follower(anyBus, {
+    timesTurns: true,
+    notesMisses: false,
+    isDeaf: () => callbacks.active,
+    deliveryBegan: () => (slowMs === Infinity ? undefined : true),
+    turnBegan: () => turns.push({ time: 0, blamed: 0 }),
+    turnEnded: checkTurn,
+    rest: giveWarnings,
+    added: checkNewAction,
+  });
+  const stop = lifetime(follower.attach(), signal);
+  if (signal?.aborted) return stop;
+  for (const actions of byKey(registeredOn(bus))) {
+    if (crowds.isWorse(actions[0] as StoredAction, actions.length)) warnOfCrowd(actions);
   }
+  return stop;
 }

@@ -98,3 +98,13 @@ test.each<[string, string, string, object]>([
   await expect(writeRegressionTest(recording, { module, file, ...options })).rejects.toEqual(failure(code, message));
   expect(existsSync(join(folder, "unwritten"))).toBe(false);
 });
+
+test("a recording that is written in many pieces is there whole, each line once", async () => {
+  const long = await recorded(wired(), (bus) => {
+    for (let n = 0; n < 3000; n++) bus.publish(new Ping(n), "a");
+  });
+  const file = await writeRegressionTest(long, { module, file: join(folder, "long.ts") });
+  const source = readFileSync(file, "utf8");
+  expect(source.length).toBeGreaterThan(4 * 2 ** 16);
+  expect(new Function(`${source.slice(source.indexOf("const recording"))} return recording`)()).toBe(long.trimEnd());
+});
