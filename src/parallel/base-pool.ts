@@ -2,7 +2,7 @@
 
 import type { EventEmitter } from "eventemitter3";
 import { Catalog } from "../catalog/catalog.js";
-import { toCloned } from "../catalog/cloned-write.js";
+import { toCloned } from "../catalog/cloned/write.js";
 import type { Bus } from "../core/bus.js";
 import { checkCount, checkEvent, checkObject, checkPublishId, checkSignal } from "../core/checks.js";
 import { mistake } from "../core/errors.js";

@@ -1,5 +1,5 @@
 import type { Catalog } from "../catalog/catalog.js";
-import { toCloned } from "../catalog/cloned-write.js";
+import { toCloned } from "../catalog/cloned/write.js";
 import { CellWriter } from "./cell-codec.js";
 import { type Ledger, MAX_TASKS, UNWATCHED_MILLISECONDS } from "./ledger.js";
 import { type Target, toSentId, VALUES_PER_TASK } from "./protocol.js";

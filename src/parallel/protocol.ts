@@ -6,7 +6,7 @@
 // 3. The thread answers. The tasks that it has not begun by then go back to the queue.
 
 import type { Catalog } from "../catalog/catalog.js";
-import { toCloned } from "../catalog/cloned-write.js";
+import { toCloned } from "../catalog/cloned/write.js";
 import type { Thrown } from "../catalog/thrown.js";
 import { type BusId, ROOT } from "../core/keys.js";
 

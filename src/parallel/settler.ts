@@ -1,5 +1,5 @@
 import type { Catalog } from "../catalog/catalog.js";
-import { fromCloned } from "../catalog/cloned-read.js";
+import { fromCloned } from "../catalog/cloned/read.js";
 import { fromThrown, type Thrown } from "../catalog/thrown.js";
 import type { Bus } from "../core/bus.js";
 import { throwAll } from "../core/errors.js";

@@ -1,4 +1,4 @@
-import type { TextCodec } from "../catalog/text.js";
+import type { TextCodec } from "../catalog/text/text-codec.js";
 import { describe, describeId } from "../core/describe.js";
 import { EventfallError } from "../core/errors.js";
 import { type BusId, ROOT } from "../core/keys.js";

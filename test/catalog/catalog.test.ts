@@ -1,8 +1,8 @@
 import { describe, expect, test } from "vitest";
 import { Catalog } from "../../dist/catalog/catalog.js";
-import { fromCloned } from "../../dist/catalog/cloned-read.js";
-import { toCloned } from "../../dist/catalog/cloned-write.js";
-import { TextCodec } from "../../dist/catalog/text.js";
+import { fromCloned } from "../../dist/catalog/cloned/read.js";
+import { toCloned } from "../../dist/catalog/cloned/write.js";
+import { TextCodec } from "../../dist/catalog/text/text-codec.js";
 import * as module from "../parallel/fixtures/events.js";
 
 class Click {}

@@ -3,9 +3,9 @@ import { runInNewContext } from "node:vm";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { Catalog } from "../../dist/catalog/catalog.js";
-import { ARRAY, CODEC, ERROR, MAP, OBJECT, SET, SPARSE } from "../../dist/catalog/cloned-format.js";
-import { fromCloned } from "../../dist/catalog/cloned-read.js";
-import { toCloned } from "../../dist/catalog/cloned-write.js";
+import { ARRAY, CODEC, ERROR, MAP, OBJECT, SET, SPARSE } from "../../dist/catalog/cloned/format.js";
+import { fromCloned } from "../../dist/catalog/cloned/read.js";
+import { toCloned } from "../../dist/catalog/cloned/write.js";
 
 class Point {
   constructor(

@@ -3,7 +3,7 @@ import fc from "fast-check";
 import { SuperJSON } from "superjson";
 import { describe, expect, test, vi } from "vitest";
 import { Catalog } from "../../dist/catalog/catalog.js";
-import { TextCodec } from "../../dist/catalog/text.js";
+import { TextCodec } from "../../dist/catalog/text/text-codec.js";
 
 class Point {
   constructor(

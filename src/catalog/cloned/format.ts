@@ -2,7 +2,7 @@
 // object is a node: an array that starts with a tag. An object that occurs twice is one node that occurs twice, which
 // a structured clone preserves, so shared references and cycles need no notation.
 
-import { kindOf } from "./realms.js";
+import { kindOf } from "../realms.js";
 
 /** `[name, key, value, …]`, whose tag is a string, is an instance of the catalog's class of that name. */
 export type Node = unknown[];

@@ -1,5 +1,9 @@
-import { describe } from "../core/describe.js";
-import type { Catalog } from "./catalog.js";
+import { describe } from "../../core/describe.js";
+import type { Catalog } from "../catalog.js";
+import { type CatalogEntry, decodeBy } from "../codec.js";
+import { badData, tooDeep } from "../faults.js";
+import { adopt } from "../realms.js";
+import { blankError, defineField, setErrorField } from "../thrown.js";
 import {
   ARRAY,
   BARE,
@@ -14,11 +18,7 @@ import {
   OBJECT,
   SET,
   SPARSE,
-} from "./cloned-format.js";
-import { type CatalogEntry, decodeBy } from "./codec.js";
-import { badData, tooDeep } from "./faults.js";
-import { adopt } from "./realms.js";
-import { blankError, defineField, setErrorField } from "./thrown.js";
+} from "./format.js";
 
 /**
  * The value that `toCloned` copied. `data` may come from anyone: this makes only built-in classes and those of the

@@ -1,4 +1,8 @@
-import type { Catalog } from "./catalog.js";
+import type { Catalog } from "../catalog.js";
+import { type CatalogEntry, encodeBy } from "../codec.js";
+import { codecCycle, placeOf, tooDeep, unencodable } from "../faults.js";
+import { kindOf, lengthOf, type ViewClass, viewClassOf } from "../realms.js";
+import { builtInName, errorKeys } from "../thrown.js";
 import {
   ARRAY,
   BARE,
@@ -14,11 +18,7 @@ import {
   OBJECT,
   SET,
   SPARSE,
-} from "./cloned-format.js";
-import { type CatalogEntry, encodeBy } from "./codec.js";
-import { codecCycle, placeOf, tooDeep, unencodable } from "./faults.js";
-import { kindOf, lengthOf, type ViewClass, viewClassOf } from "./realms.js";
-import { builtInName, errorKeys } from "./thrown.js";
+} from "./format.js";
 
 /**
  * A copy of `value` as it is now, which `postMessage` is sure to accept. `where` names the value in errors, such as

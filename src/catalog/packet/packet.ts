@@ -1,10 +1,10 @@
 // An event whose catalog entry has a layout, as typed fields over bytes.
 
-import { type CatalogEntry, decodeBy, encodeBy, reasonOf } from "../../catalog/codec.js";
-import { placeOf, tooDeep, unencodable } from "../../catalog/faults.js";
-import { isRecord, MAX_DEPTH } from "../../catalog/text-rules.js";
-import { blankInstance, defineField } from "../../catalog/thrown.js";
 import { EventfallError } from "../../core/errors.js";
+import { type CatalogEntry, decodeBy, encodeBy, type Layout, reasonOf } from "../codec.js";
+import { placeOf, tooDeep, unencodable } from "../faults.js";
+import { isRecord, MAX_DEPTH } from "../text/rules.js";
+import { blankInstance, defineField } from "../thrown.js";
 import { ByteReader } from "./byte-reader.js";
 import { ByteWriter } from "./byte-writer.js";
 import { type Shape, shapeOf } from "./shape.js";
@@ -16,22 +16,24 @@ const AT_EVENT = { place: (): string => "event" };
 
 export class Packet {
   readonly shape: Shape;
+  readonly #schema: AnySchema;
 
   constructor(
     readonly entry: CatalogEntry,
-    readonly schema: AnySchema,
+    layout: Layout,
   ) {
-    this.shape = shapeOf(schema, `The layout of ${entry.name}`);
+    this.#schema = layout as AnySchema;
+    this.shape = shapeOf(this.#schema, `The layout of ${entry.name}`);
   }
 
   write(event: object, output: ByteWriter): void {
     const data = this.entry.codec ? encodeBy(this.entry, event, AT_EVENT) : event;
     const start = output.currentByteOffset;
     try {
-      this.schema.write(output, data);
+      this.#schema.write(output, data);
     } catch (cause) {
       if (this.#filledStack(cause)) throw tooDeep("event", MAX_DEPTH);
-      throw this.#misfit(placeOfMisfit(this.schema, data), reasonOf(cause));
+      throw this.#misfit(placeOfMisfit(this.#schema, data), reasonOf(cause));
     }
     // A schema writes data of any depth, and a typed array of any type and length.
     if (this.shape.isRecursive || this.shape.hasTypedArrays) this.#checkReadBack(data, output.bytesFrom(start));
@@ -49,7 +51,7 @@ export class Packet {
   #readData(input: ByteReader): unknown {
     let data: unknown;
     try {
-      data = this.schema.read(input);
+      data = this.#schema.read(input);
     } catch (cause) {
       throw this.#filledStack(cause) ? tooDeep("event", MAX_DEPTH) : cause;
     }

@@ -1,8 +1,8 @@
 // What a schema looks like, so that two sides can compare theirs. typed-binary has no call for this, and a minifier
 // renames its classes. So a schema is known by the first thing that it reads, and by the values of its fields.
 
-import { isLayout } from "../../catalog/codec.js";
 import { MistakeError } from "../../core/errors.js";
+import { isLayout } from "../codec.js";
 import type { AnySchema, BufferView, ISerialInput } from "./typed-binary.js";
 
 export interface Shape {

@@ -1,4 +1,4 @@
-// What a link knows of typed-binary. It imports types alone, so a program without layouts needs no typed-binary.
+// What eventfall knows of typed-binary. It imports types alone, so a program without layouts needs no typed-binary.
 
 import type { AnySchema, ISerialInput, ISerialOutput } from "typed-binary";
 

@@ -1,5 +1,5 @@
-import { badData, tooDeep } from "./faults.js";
-import { isForbidden, isRecord, MAX_DEPTH, MAX_DIGITS, TYPED_ARRAYS } from "./text-rules.js";
+import { badData, tooDeep } from "../faults.js";
+import { isForbidden, isRecord, MAX_DEPTH, MAX_DIGITS, TYPED_ARRAYS } from "./rules.js";
 
 const isString = (json: unknown): json is string => typeof json === "string";
 const isDigits = (json: unknown): boolean => isString(json) && json.length <= MAX_DIGITS && /^-?\d+$/.test(json);

@@ -1,4 +1,4 @@
-import type { Meter } from "./text-meter.js";
+import type { Meter } from "./meter.js";
 
 export type Key = string | number;
 

@@ -1,7 +1,7 @@
-import { type CatalogEntry, decodeBy } from "./codec.js";
-import { badData, placeOf, quote, tooDeep } from "./faults.js";
-import { ERROR_PARTS, escapeKey, isForbidden, MAX_DEPTH, type Rules } from "./text-rules.js";
-import { blankError, blankInstance, defineField, ERRORS } from "./thrown.js";
+import { type CatalogEntry, decodeBy } from "../codec.js";
+import { badData, placeOf, quote, tooDeep } from "../faults.js";
+import { blankError, blankInstance, defineField, ERRORS } from "../thrown.js";
+import { ERROR_PARTS, escapeKey, isForbidden, MAX_DEPTH, type Rules } from "./rules.js";
 
 type Fields = Record<string, unknown>;
 

@@ -10,10 +10,7 @@
 // Objects are numbered from 0, depth first, with fields in the order of their names: so a tool that reorders the fields
 // of JSON changes nothing. Names and refs get no number.
 
-import type { Catalog } from "./catalog.js";
-
-export { placeOf, quote } from "./faults.js";
-export { ERRORS } from "./thrown.js";
+import type { Catalog } from "../catalog.js";
 
 /** The most characters in one text, unless a codec is given its own limit. */
 export const MAX_LENGTH = 16 * 1024 * 1024;

@@ -1,12 +1,12 @@
 import { SuperJSON, type SuperJSONResult } from "superjson";
-import { EventfallError } from "../core/errors.js";
-import type { Catalog } from "./catalog.js";
-import { badData } from "./faults.js";
-import { checkAnnotations } from "./text-annotations.js";
-import { type Limits, Meter } from "./text-meter.js";
-import { Reviver } from "./text-revive.js";
-import { isRecord, MAX_LENGTH, type Names, type Rules } from "./text-rules.js";
-import { Writer } from "./text-write.js";
+import { EventfallError } from "../../core/errors.js";
+import type { Catalog } from "../catalog.js";
+import { badData } from "../faults.js";
+import { checkAnnotations } from "./annotations.js";
+import { type Limits, Meter } from "./meter.js";
+import { Reviver } from "./revive.js";
+import { isRecord, MAX_LENGTH, type Names, type Rules } from "./rules.js";
+import { Writer } from "./write.js";
 
 /** A value as superjson writes it: JSON, and notes on the parts that stand for something else. */
 export interface Encoded {
@@ -38,7 +38,7 @@ const superjson = /* @__PURE__ */ new SuperJSON();
  *
  * The text is in superjson's format, which has what JSON lacks: undefined, NaN, -0, bigint, Date, RegExp, URL, Map, Set
  * and typed arrays. superjson reads it, but does not write it, since it cannot be stopped at a limit. Instances and
- * shared objects have marks of ours (text-rules.ts), because its own way loses a cycle that goes through an instance,
+ * shared objects have marks of ours (rules.ts), because its own way loses a cycle that goes through an instance,
  * calls setters, and lets a text reach inherited functions.
  *
  * Errors have the codes ERR_NOT_IN_CATALOG, ERR_UNENCODABLE, ERR_TOO_LARGE, ERR_TOO_DEEP and ERR_BAD_DATA.

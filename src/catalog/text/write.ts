@@ -1,9 +1,10 @@
-import { className } from "../core/describe.js";
-import { type CatalogEntry, encodeBy } from "./codec.js";
-import { codecCycle, placeOf, tooDeep, unencodable } from "./faults.js";
-import { TextList } from "./text-list.js";
-import type { Meter } from "./text-meter.js";
-import { isIndex, type Key, Notes } from "./text-notes.js";
+import { className } from "../../core/describe.js";
+import { type CatalogEntry, encodeBy } from "../codec.js";
+import { codecCycle, placeOf, tooDeep, unencodable } from "../faults.js";
+import { ERRORS } from "../thrown.js";
+import { TextList } from "./list.js";
+import type { Meter } from "./meter.js";
+import { isIndex, type Key, Notes } from "./notes.js";
 import {
   ERROR_PARTS,
   escapeKey,
@@ -13,8 +14,7 @@ import {
   MAX_DIGITS,
   type Rules,
   TYPED_ARRAYS,
-} from "./text-rules.js";
-import { ERRORS } from "./thrown.js";
+} from "./rules.js";
 
 const isEnumerable = Object.prototype.propertyIsEnumerable;
 const LEAVES = new Set<object>([Date, RegExp, URL, ...TYPED_ARRAYS.values()].map((type) => type.prototype));

@@ -1,5 +1,9 @@
+import type { Catalog } from "../../catalog/catalog.js";
+import { type CatalogEntry, isLayout } from "../../catalog/codec.js";
 import { quote } from "../../catalog/faults.js";
-import { isRecord } from "../../catalog/text-rules.js";
+import { ByteWriter } from "../../catalog/packet/byte-writer.js";
+import { Packet } from "../../catalog/packet/packet.js";
+import { isRecord } from "../../catalog/text/rules.js";
 import { ANY, ROOT } from "../../core/keys.js";
 import { headline } from "../explain/explain.js";
 import type { EventCodec } from "../recording/event-codec.js";
@@ -17,11 +21,20 @@ function eventOf(codec: EventCodec, name: string, json: string | undefined): obj
   const mark = ["$class", "$error", "$name", "$ref"].find((each) => Object.hasOwn(fields, each));
   if (mark) throw new UsageError(`The event cannot have ${mark}. For a field of that name, write $${mark}.`);
   try {
-    return codec.restore({ event: { json: { ...fields, $class: name } } }).event;
+    const { event } = codec.restore({ event: { json: { ...fields, $class: name } } });
+    checkLayout(event, codec.catalog);
+    return event;
   } catch (error) {
     // That advice is for the text of a recording.
     throw new UsageError(messageOf(error).replace(" Give it as eventfall wrote it.", ""));
   }
+}
+
+/** Actions count on a packet's fields having their types. */
+function checkLayout(event: object, catalog: Catalog): void {
+  const entry = catalog.find(event) as CatalogEntry;
+  const layout = catalog.layoutOf(entry);
+  if (isLayout(layout)) new Packet(entry, layout).write(event, new ByteWriter());
 }
 
 export const publish: Command = {

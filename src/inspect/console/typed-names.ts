@@ -63,7 +63,7 @@ export class Spellings<T extends Thing> {
   }
 }
 
-const asWord = (name: string): string => name.replace(/[\s"/#]|^['{[.]/g, "_");
+const asWord = (name: string): string => name.replace(/[\s"/#\ufffd]|^['{[.]/g, "_");
 
 export const isThing = (id: BusId): id is Thing =>
   typeof id === "object" || (typeof id === "symbol" && id !== ROOT && id !== ANY);
@@ -82,7 +82,8 @@ export function literalSpelling(id: BusId): string {
   if (typeof id === "bigint") return `${id}n`;
   if (typeof id !== "string") return asWord(idName(id));
   const isBare = /^[\p{L}\p{N}_][\p{L}\p{N}_.:@-]*$/u.test(id) && literalId(id) === id;
-  return isBare ? id : printable(JSON.stringify(id));
+  // A line with a bare U+FFFD is refused, as the sign of a file in another encoding.
+  return isBare ? id : printable(JSON.stringify(id)).replaceAll("\ufffd", "\\ufffd");
 }
 
 /** Refuses a word that is written as an object or a symbol is, since the string of those letters is hardly meant. */

@@ -45,8 +45,11 @@ export function howAlike(registered: BusId, published: BusId): string | undefine
     if (registered.description !== published.description) return undefined;
     return `at ${idName(registered)}, another symbol of the same name. Make the symbol once, and use it on both sides`;
   }
-  if (attempt(() => fieldOf(registered, "id") === published || fieldOf(published, "id") === registered)) {
-    return `at ${idName(registered)}, but one side has an object and the other has its id. Use the same on both sides`;
+  const field = ["id", "name"].find((key) =>
+    attempt(() => fieldOf(registered, key) === published || fieldOf(published, key) === registered),
+  );
+  if (field) {
+    return `at ${idName(registered)}, but one side has an object and the other has its ${field}. Use the same on both sides`;
   }
   return undefined;
 }

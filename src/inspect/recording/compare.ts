@@ -1,4 +1,4 @@
-import { ERRORS } from "../../catalog/text-rules.js";
+import { ERRORS } from "../../catalog/thrown.js";
 import { align } from "./align.js";
 import { eventChanges, startText, startWithFields, stepText, storedClassName } from "./difference-text.js";
 import type { Start, Step, StoredDelivery, StoredError } from "./format.js";

@@ -1,5 +1,5 @@
-import { TextList } from "../../catalog/text-list.js";
-import type { Meter } from "../../catalog/text-meter.js";
+import { TextList } from "../../catalog/text/list.js";
+import type { Meter } from "../../catalog/text/meter.js";
 import type { Bus } from "../../core/bus.js";
 import { CancelledError } from "../../core/errors.js";
 import { gathersPromises, hasErrorHandler, isConsumed, isLooping, isSetAside, type Path } from "../../core/seam.js";

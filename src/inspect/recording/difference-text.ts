@@ -1,7 +1,8 @@
 // How a difference names the parts of a recording. Those are stored JSON, so `names.ts` has no object to look at.
 
-import type { Encoded } from "../../catalog/text.js";
-import { isRecord, placeOf } from "../../catalog/text-rules.js";
+import { placeOf } from "../../catalog/faults.js";
+import { isRecord } from "../../catalog/text/rules.js";
+import type { Encoded } from "../../catalog/text/text-codec.js";
 import type { Start, Step, StoredError, StoredId } from "./format.js";
 
 const shorten = (text: string, length = 120): string => (text.length > length ? `${text.slice(0, length)}…` : text);

@@ -1,8 +1,8 @@
 import { Catalog, type Events } from "../../catalog/catalog.js";
-import { TextCodec } from "../../catalog/text.js";
-import { TextList } from "../../catalog/text-list.js";
-import type { Meter } from "../../catalog/text-meter.js";
-import { isRecord, type Names } from "../../catalog/text-rules.js";
+import { TextList } from "../../catalog/text/list.js";
+import type { Meter } from "../../catalog/text/meter.js";
+import { isRecord, type Names } from "../../catalog/text/rules.js";
+import { TextCodec } from "../../catalog/text/text-codec.js";
 import { EventfallError } from "../../core/errors.js";
 import type { BusId } from "../../core/keys.js";
 import type { Path } from "../../core/seam.js";

@@ -1,4 +1,5 @@
-import { isTooLong, MAX_DIGITS, type Names, quote } from "../../catalog/text-rules.js";
+import { quote } from "../../catalog/faults.js";
+import { isTooLong, MAX_DIGITS, type Names } from "../../catalog/text/rules.js";
 import { checkFunction, checkObject } from "../../core/checks.js";
 import { describeId } from "../../core/describe.js";
 import { EventfallError, mistake } from "../../core/errors.js";

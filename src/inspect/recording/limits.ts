@@ -1,7 +1,7 @@
 // How much may be recorded. The aim is that a heap of 512 MB is enough to make any recording, and to replay it.
 
-import { type Limits, Meter } from "../../catalog/text-meter.js";
-import { MAX_LENGTH } from "../../catalog/text-rules.js";
+import { type Limits, Meter } from "../../catalog/text/meter.js";
+import { MAX_LENGTH } from "../../catalog/text/rules.js";
 import { EventfallError } from "../../core/errors.js";
 import { MAX_TOTAL } from "./format.js";
 

@@ -1,6 +1,6 @@
 // What each line of a recording must look like. Fields that are not named here are passed over.
 
-import { isRecord, MAX_DIGITS } from "../../catalog/text-rules.js";
+import { isRecord, MAX_DIGITS } from "../../catalog/text/rules.js";
 
 type Test = (value: unknown) => boolean;
 type Shape = Readonly<Record<string, Test>>;

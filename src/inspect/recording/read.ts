@@ -1,4 +1,4 @@
-import { isRecord, MAX_LENGTH } from "../../catalog/text-rules.js";
+import { isRecord, MAX_LENGTH } from "../../catalog/text/rules.js";
 import { messageOf } from "../text.js";
 import { storedClassName } from "./difference-text.js";
 import { codeOf, lineError } from "./errors.js";

@@ -1,5 +1,5 @@
 import type { Catalog } from "../../catalog/catalog.js";
-import { toCloned } from "../../catalog/cloned-write.js";
+import { toCloned } from "../../catalog/cloned/write.js";
 import { checkEvent } from "../../core/checks.js";
 import { EventfallError, MistakeError, mistake } from "../../core/errors.js";
 import { type BusId, ROOT } from "../../core/keys.js";

@@ -1,6 +1,6 @@
 import type { Catalog } from "../../catalog/catalog.js";
-import { fromCloned } from "../../catalog/cloned-read.js";
-import { toCloned } from "../../catalog/cloned-write.js";
+import { fromCloned } from "../../catalog/cloned/read.js";
+import { toCloned } from "../../catalog/cloned/write.js";
 import { toThrown } from "../../catalog/thrown.js";
 import { CellReader, CellWriter } from "../cell-codec.js";
 import { ENDED, type Ledger, LOADING, LOADING_IN_VAIN, RUNNING, SKIPPED, WAITING } from "../ledger.js";

@@ -1,7 +1,7 @@
 // An event as a line of a bridge's message: `[id, <the event in the text encoding>]`.
 
 import type { Catalog } from "../../catalog/catalog.js";
-import { TextCodec } from "../../catalog/text.js";
+import { TextCodec } from "../../catalog/text/text-codec.js";
 import { idFromJson, idToJson, type RemoteId } from "../ids.js";
 import { badMessage } from "../wire.js";
 import { MAX_BYTES, parseLine } from "./message-format.js";

@@ -11,8 +11,8 @@
 
 import { Buffer } from "node:buffer";
 import type { Catalog } from "../../catalog/catalog.js";
-import { TextCodec } from "../../catalog/text.js";
-import { isRecord } from "../../catalog/text-rules.js";
+import { isRecord } from "../../catalog/text/rules.js";
+import { TextCodec } from "../../catalog/text/text-codec.js";
 import { fromThrown, toThrown } from "../../catalog/thrown.js";
 import type { BusId } from "../../core/keys.js";
 import { fromWireId, toWireId } from "../ids.js";

@@ -1,6 +1,6 @@
 // A message on NATS is lines of JSON in UTF-8: a head, and then values in the text encoding.
 
-import { isRecord } from "../../catalog/text-rules.js";
+import { isRecord } from "../../catalog/text/rules.js";
 import { EventfallError } from "../../core/errors.js";
 import { badMessage, checkVersion, MAX_EVENTS } from "../wire.js";
 

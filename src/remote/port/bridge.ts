@@ -1,8 +1,8 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 
 import type { EventEmitter } from "eventemitter3";
-import { fromCloned } from "../../catalog/cloned-read.js";
-import { toCloned } from "../../catalog/cloned-write.js";
+import { fromCloned } from "../../catalog/cloned/read.js";
+import { toCloned } from "../../catalog/cloned/write.js";
 import type { Bus } from "../../core/bus.js";
 import { checkCount, checkSignal } from "../../core/checks.js";
 import { EventfallError, mistake } from "../../core/errors.js";

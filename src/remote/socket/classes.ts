@@ -2,9 +2,8 @@
 
 import type { Catalog } from "../../catalog/catalog.js";
 import type { CatalogEntry } from "../../catalog/codec.js";
+import { Packet } from "../../catalog/packet/packet.js";
 import { EventfallError } from "../../core/errors.js";
-import { Packet } from "./packet.js";
-import type { AnySchema } from "./typed-binary.js";
 
 export interface WireClass {
   readonly number: number;
@@ -25,7 +24,7 @@ export class WireClasses {
     catalog.checkLayouts();
     this.all = catalog.classes().map((entry, number) => {
       const layout = catalog.layoutOf(entry);
-      const packet = layout && new Packet(entry, layout as AnySchema);
+      const packet = layout && new Packet(entry, layout);
       const hash = hashOf(JSON.stringify([entry.name, !!entry.codec, packet?.shape.text]));
       return { number, entry, packet, sample: Object.create(entry.type.prototype), hash };
     });

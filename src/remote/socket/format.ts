@@ -2,14 +2,14 @@
 
 import type { Catalog } from "../../catalog/catalog.js";
 import { reasonOf } from "../../catalog/codec.js";
-import { TextCodec } from "../../catalog/text.js";
+import { ByteReader } from "../../catalog/packet/byte-reader.js";
+import { ByteWriter } from "../../catalog/packet/byte-writer.js";
+import { TextCodec } from "../../catalog/text/text-codec.js";
 import { EventfallError } from "../../core/errors.js";
 import { idFromJson, idToJson, type RemoteId } from "../ids.js";
 import { badMessage, checkVersion, VERSION } from "../wire.js";
-import { ByteReader } from "./byte-reader.js";
-import { ByteWriter } from "./byte-writer.js";
 import { type WireClass, WireClasses } from "./classes.js";
-import { parseUntrusted } from "./text.js";
+import { parseUntrusted } from "./untrusted-json.js";
 
 /** The first byte of a message. None begins a text in UTF-8, so a text message is never taken for one of these. */
 const HELLO = 0x80;

@@ -2,7 +2,7 @@
 
 import type { Catalog } from "../../catalog/catalog.js";
 import { quote } from "../../catalog/faults.js";
-import { isRecord } from "../../catalog/text-rules.js";
+import { isRecord } from "../../catalog/text/rules.js";
 
 /** An Error takes a hundred times as long to make as another object. */
 const MAX_ERRORS = 1000;

@@ -32,7 +32,18 @@ test("a wrong cd stays where it was", async () => {
 test("every ID is reached by cd, publish and trace as ls spells it", async () => {
   const ids = [
     ...[7, "7", 7n, "7n", -1.5, NaN, "NaN", ROOT, "ROOT", "ANY", "", ".", "..", "a/b", "a b", 'it\'s "so"', "{", "#1"],
-    ...["\x1b[2J\u202e\n", "é😀", "Unit", "Unit(orc)", "__proto__", Symbol("s"), Symbol("s"), Symbol.for("s")],
+    ...[
+      "\x1b[2J\u202e\n",
+      "é😀",
+      "a\ufffd",
+      new Unit("\ufffd"),
+      "Unit",
+      "Unit(orc)",
+      "__proto__",
+      Symbol("s"),
+      Symbol("s"),
+      Symbol.for("s"),
+    ],
     ...[new Unit("orc"), new Unit("orc"), new Unit("a/b c"), new Unit("a_b_c"), new Unit('"\x07'), new Unit(), {}, []],
     Object.create(null),
   ];

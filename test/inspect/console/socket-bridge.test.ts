@@ -1,7 +1,8 @@
+import { Bus } from "eventfall";
 import { expect, test } from "vitest";
-import { Ban, Chat } from "../../remote/socket/events.js";
+import { Ban, Chat, events, Move } from "../../remote/socket/events.js";
 import { pair } from "../../remote/socket/support.js";
-import { onStreams } from "./support.js";
+import { onStreams, piped } from "./support.js";
 
 test("what arrives over a socketBridge is traced and explained, and a peer's text stays text", async () => {
   const { server, client } = await pair();
@@ -29,4 +30,15 @@ test("what arrives over a socketBridge is traced and explained, and a peer's tex
     '      It published Ban at "lobby" (delivery 3).',
     '    broadcast did not run, as moderate at "lobby" had consumed the event.',
   ]);
+});
+
+test("publish holds a packet's fields to its layout, as a socket does", async () => {
+  const bus = new Bus();
+  const seen: unknown[] = [];
+  bus.on(Move, (move) => seen.push(move));
+  const file = 'publish Move\npublish Move {"x":"far","y":1}\npublish Move {"x":1,"y":2}';
+  const lines = await piped(bus, file, { events });
+  expect(seen).toEqual([new Move(1, 2)]);
+  expect(lines.filter((line) => line.includes("event.x does not fit the layout of Move"))).toHaveLength(2);
+  expect(lines.filter((line) => line.includes("publish <class>"))).toHaveLength(2);
 });

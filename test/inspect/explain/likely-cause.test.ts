@@ -25,6 +25,7 @@ const slips: [slip: string, registered: any, published: any, cause: string, even
   ["a copy that has changed since", { id: 7, hp: 3 }, { id: 7, hp: 1 }, "another object that looks like this ID"],
   ["{ id } for the ID", "a", { id: "a" }, "one side has an object and the other has its id"],
   ["the entity for its id", { id: 7 }, 7, "one side has an object and the other has its id"],
+  ["the name of the entity", "orc", { name: "orc" }, "one side has an object and the other has its name"],
   ["a symbol that was made twice", Symbol("a"), Symbol("a"), "another symbol of the same name"],
   ["the ANY of another copy", Symbol("ANY"), "a", "another copy of eventfall"],
   ["the ROOT of another copy", ROOT, Symbol("ROOT"), "another copy of eventfall"],
