@@ -1,6 +1,7 @@
 import { type BufferView, type HalfFloats, type ISerialInput, isFiniteArray } from "./typed-binary.js";
 
-const utf8 = /* @__PURE__ */ new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
+/** Made when it is first needed, since jsdom has no such class. */
+let utf8: InstanceType<typeof TextDecoder> | undefined;
 
 /**
  * What a schema reads a message from. It throws at anything that a `ByteWriter` would not have written. typed-binary's
@@ -71,6 +72,7 @@ export class ByteReader implements ISerialInput {
     const end = this.#bytes.indexOf(0, this.currentByteOffset);
     if (end === -1) throw new Error("a string has no end");
     const start = this.#advance(end + 1 - this.currentByteOffset);
+    utf8 ??= new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
     return utf8.decode(this.#bytes.subarray(start, end));
   }
 

@@ -6,7 +6,8 @@ const BLOCK = 4096;
 const MAX_FLOAT16 = 65_504;
 const MAX_FLOAT32 = 3.4028234663852886e38;
 
-const utf8 = /* @__PURE__ */ new TextEncoder();
+/** Made when it is first needed, since jsdom has no such class. */
+let utf8: InstanceType<typeof TextEncoder> | undefined;
 
 /**
  * What a schema writes a message to. It throws at a value that would arrive as another. typed-binary's own writer
@@ -90,6 +91,7 @@ export class ByteWriter implements ISerialOutput {
     if (typeof value !== "string" || value.includes("\0")) throw misfit(value, "a string with no NUL");
     // A code unit takes at most three bytes.
     this.#makeRoom(3 * value.length);
+    utf8 ??= new TextEncoder();
     this.skipBytes(utf8.encodeInto(value, this.#bytes.subarray(this.#at)).written);
     this.writeUint8(0);
   }

@@ -55,7 +55,7 @@ export function socketBridge(bus: Bus, socket: Socket, options: SocketLinkOption
   const reporter = new Reporter();
   const outbox = new Outbox(socket, maxBytes);
   const rate = maxRate === Infinity ? undefined : new RateLimit(maxRate);
-  // A way that the other side told of could be forged, to keep an event from a third.
+  // The other side is not asked which buses an event has been on: it could lie, to keep the event from one of them.
   const via = randomName();
   let hellos = 0;
   let isOpen = true;
