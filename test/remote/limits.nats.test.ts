@@ -71,10 +71,18 @@ test("a result that never fits the quota rejects its promise, and its job is not
 
 test("a result that is larger than its stream takes rejects its promise", async () => {
   const server = await ownServer();
-  const { queue } = await machine(server);
-  await queue.serve({ large: () => "x".repeat(50_000) });
+  const actions = { large: () => "x".repeat(50_000) };
+  const [publisher, early] = [await machine(server), await machine(server)];
+  await early.queue.serve(actions);
   await (await operator(server)).manager.streams.update("eventfall-results-q", { max_msg_size: 10_000 });
-  await expect(queue.action("large")(new Note(1))).rejects.toThrow(/message size exceeds/);
+  const large = publisher.queue.action("large");
+
+  // A worker that began before the limit was set learns of it from the server's refusal.
+  await expect(large(new Note(1))).rejects.toThrow(/message size exceeds/);
+
+  await early.queue.close();
+  await (await machine(server)).queue.serve(actions);
+  await expect(large(new Note(2))).rejects.toThrow(/^The result takes \d+ bytes, and the limit is 10000/);
 });
 
 test("the stream of failed jobs is bounded, and a small store holds several queues", async () => {
