@@ -134,7 +134,7 @@ describe("without a server", () => {
 
   test("an event that was sent before the loss was noticed is reported too", async () => {
     const { server, a } = await pair();
-    server.freeze();
+    await server.freeze();
     a.bus.publish(new Note(1));
     await server.stop("SIGKILL");
     await until(() => a.unsent.length);
@@ -143,7 +143,7 @@ describe("without a server", () => {
 
   test("no more than 128 MiB waits for a server that hangs", async () => {
     const { server, a } = await pair();
-    server.freeze();
+    await server.freeze();
     const note = new Note("x".repeat(1_000_000));
     for (const id of range(136)) a.bus.publish(note, id);
     await until(() => a.unsent.length === 2);
@@ -154,7 +154,7 @@ describe("without a server", () => {
 
   test("close ends though the server hangs", async () => {
     const { server, a } = await pair();
-    server.freeze();
+    await server.freeze();
     a.bus.publish(new Note(1));
     await a.link.close();
     expect(a.unsent).toEqual([[1, ROOT, "ERR_UNCONFIRMED"]]);

@@ -263,7 +263,7 @@ test("a job ends though its worker may store neither its result nor its copy", a
 test("a signal ends the opening of a queue on a server that hangs", async () => {
   const server = await ownServer();
   const connection = await connectTo(server);
-  server.freeze();
+  await server.freeze();
   const opening = natsQueue(new Bus(), connection, { events: { Note }, name: "q", signal: AbortSignal.timeout(100) });
   await expect(opening).rejects.toMatchObject({ name: "TimeoutError" });
   await server.stop("SIGKILL");

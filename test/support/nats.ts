@@ -1,9 +1,10 @@
 import { type ChildProcess, spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
-import { mkdtempSync, rmSync } from "node:fs";
+import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
+import { setTimeout } from "node:timers/promises";
 
 /** A nats-server of our own, with JetStream, on a free loopback port and a temporary store. */
 export interface NatsServer {
@@ -12,7 +13,7 @@ export interface NatsServer {
   /** Ends the process, and keeps its store. */
   stop(signal?: NodeJS.Signals): Promise<void>;
   /** Makes it hang with its connections open, until it is stopped with SIGKILL. */
-  freeze(): void;
+  freeze(): Promise<void>;
   /** Starts it again on the same port, with the store that it had unless `empty` is set. */
   start(options?: { empty?: boolean }): Promise<void>;
   /** Ends the process and removes its store. */
@@ -57,8 +58,9 @@ export async function startNatsServer(flags: string[] = []): Promise<NatsServer>
     async stop(signal = "SIGTERM"): Promise<void> {
       if (child?.kill(signal)) await once(child, "exit");
     },
-    freeze(): void {
-      child?.kill("SIGSTOP");
+    async freeze(): Promise<void> {
+      // On Linux the signal takes effect a moment later, and the server may answer a ping meanwhile.
+      if (child?.kill("SIGSTOP") && process.platform === "linux") while (!isStopped(child)) await setTimeout(1);
     },
     async close(): Promise<void> {
       process.off("exit", abandon);
@@ -70,6 +72,8 @@ export async function startNatsServer(flags: string[] = []): Promise<NatsServer>
   await server.start();
   return server;
 }
+
+const isStopped = ({ pid }: ChildProcess): boolean => readFileSync(`/proc/${pid}/stat`, "utf8").includes(") T ");
 
 /** Reads the server's log until it is ready. */
 function portOf(child: ChildProcess): Promise<string> {
