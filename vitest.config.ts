@@ -1,7 +1,8 @@
+import { availableParallelism } from "node:os";
 import { defineConfig } from "vitest/config";
 
-/** Suites that need more than Node. Each has a script of its own, and files named `*.<suite>.test.ts`. */
-const suites: string[] = ["browser", "nats", "package"];
+/** Suites that need more than Node, or whose inputs are huge. Each has a script of its own, and files named `*.<suite>.test.ts`. */
+const suites: string[] = ["browser", "large", "nats", "package"];
 const filesOf = (suite: string): string => `test/**/*.${suite}.test.ts`;
 
 /** A test or a hook of the package suite may have to install its tools first. */
@@ -17,7 +18,16 @@ export default defineConfig({
     // Tests import "eventfall" by name and get the build, loaded by Node itself, as users and threads do.
     server: { deps: { external: [/\/dist\//] } },
     projects: [
-      { extends: true, test: { name: "node", include: ["test/**/*.test.ts"], exclude: suites.map(filesOf) } },
+      {
+        extends: true,
+        test: {
+          name: "node",
+          include: ["test/**/*.test.ts"],
+          exclude: suites.map(filesOf),
+          // By default Vitest leaves one core free, which is half of a small machine.
+          maxWorkers: availableParallelism(),
+        },
+      },
       ...suites.map((name) => ({
         extends: true as const,
         test: { name, include: [filesOf(name)], fileParallelism: false, ...settings[name] },

@@ -10,11 +10,8 @@ const entries: string[] = Object.values<{ default?: string }>(manifest.exports).
   conditions.default ? posix.relative("dist", conditions.default) : [],
 );
 
-/** These are ES modules alone, which Jest cannot require. So they are copied in, with their licences. */
-const COPIED: string[] = ["superjson", "copy-anything"];
-
 const isExternal = (id: string, _importer: string | undefined, isResolved: boolean): boolean =>
-  !isResolved && !id.startsWith(".") && !COPIED.includes(id);
+  !isResolved && !id.startsWith(".");
 
 function pathBetween(from: string, to: string): string {
   const path = posix.relative(posix.dirname(from), to);
@@ -26,7 +23,6 @@ const companionFiles: Plugin = {
   generateBundle() {
     const emit = (fileName: string, source: string): string => this.emitFile({ type: "asset", fileName, source });
     emit("cjs/package.json", '{ "type": "commonjs", "sideEffects": false }\n');
-    for (const name of COPIED) emit(`cjs/vendor/${name}/LICENSE`, readFileSync(`node_modules/${name}/LICENSE`, "utf8"));
     // With a second set of declarations, the Bus of a .cts file would not fit the Bus of an .mts file.
     for (const entry of entries) {
       emit(entry.replace(/\.js$/, ".d.ts"), `export * from "${pathBetween(entry, `cjs/${entry}`)}";\n`);
@@ -41,6 +37,8 @@ await build({
   input: entries.map((entry) => `./dist/${entry}`),
   external: isExternal,
   platform: "node",
+  // It warns that "use client" may be lost in a bundle. Each module stays a file here, and a test checks the mark.
+  onLog: (level, log, print) => (log.code === "MODULE_LEVEL_DIRECTIVE" ? undefined : print(level, log)),
   plugins: [companionFiles],
   output: {
     dir: "dist",
@@ -50,6 +48,6 @@ await build({
     strict: true,
     preserveModules: true,
     preserveModulesRoot: "dist",
-    entryFileNames: ({ name }) => `cjs/${name.replace(/^.*node_modules/, "vendor")}.js`,
+    entryFileNames: "cjs/[name].js",
   },
 });

@@ -39,7 +39,8 @@ test("a package that emits declarations can export what it gets from eventfall w
     // @ts-expect-error: there is no such control.
     controls.isDown("jmup");`,
   );
-  const options = "--ignoreConfig --declaration --strict --target es2022 --module nodenext".split(" ");
+  const options =
+    "--ignoreConfig --declaration --strict --exactOptionalPropertyTypes --target es2022 --module nodenext".split(" ");
   const command = [resolve("node_modules/typescript/bin/tsc"), ...options, "user.mts"];
   const { stdout, status } = spawnSync(process.execPath, command, { cwd, encoding: "utf8" });
   expect({ stdout, status }).toEqual({ stdout: "", status: 0 });

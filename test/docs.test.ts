@@ -6,6 +6,7 @@ import { execFile, spawnSync } from "node:child_process";
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { promisify } from "node:util";
+import { transformSync } from "esbuild";
 import { afterAll, beforeAll, expect, test } from "vitest";
 
 const scratch = ".scratch/docs";
@@ -29,13 +30,22 @@ const blocks = pages.flatMap((page) => {
 });
 const programs = blocks.filter(({ language }) => language === "ts" || language === "tsx");
 
+const asJs = (path: string) => path.replace(/\.tsx?$/, ".js");
+
 beforeAll(() => {
   rmSync(scratch, { recursive: true, force: true });
-  for (const { folder, path, code } of programs) {
+  for (const { folder, path, code, language } of programs) {
     mkdirSync(folder, { recursive: true });
     writeFileSync(path, code);
+    // Starting Node with a TypeScript loader for each block would take three times as long.
+    writeFileSync(asJs(path), transformSync(code, { loader: language as "ts", target: "node20" }).code);
   }
-  const compilerOptions = { noUnusedLocals: false, noUnusedParameters: false, moduleDetection: "force" };
+  const compilerOptions = {
+    erasableSyntaxOnly: true,
+    noUnusedLocals: false,
+    noUnusedParameters: false,
+    moduleDetection: "force",
+  };
   writeFileSync(
     join(scratch, "tsconfig.json"),
     JSON.stringify({ extends: "../../tsconfig.json", compilerOptions, include: ["."] }),
@@ -57,7 +67,7 @@ test("every code block compiles", () => {
 });
 
 test.each(programs.filter(({ runs }) => runs))("the code block at $where runs and exits", async ({ folder, path }) => {
-  const run = promisify(execFile)(process.execPath, ["--import", "tsx", basename(path)], {
+  const run = promisify(execFile)(process.execPath, [asJs(basename(path))], {
     cwd: folder,
     timeout: 50_000,
   });
@@ -86,10 +96,12 @@ test("every link leads to a file, and to a heading in it", () => {
   expect(allPages.filter((page) => !links.some(({ target }) => target === page))).toEqual(["README.md"]);
 });
 
-test("the page of errors has each code that the source has, and no other", () => {
+test("the page of errors and the type ErrorCode have each code that the source has, and no other", () => {
   const codesIn = (text: string, pattern: RegExp) => [...new Set(text.match(pattern))].sort();
   const files = readdirSync("src", { recursive: true, encoding: "utf8" }).filter((name) => name.endsWith(".ts"));
-  const source = files.map((name) => readFileSync(join("src", name), "utf8")).join("");
+  const users = files.filter((name) => basename(name) !== "error-code.ts");
+  const source = users.map((name) => readFileSync(join("src", name), "utf8")).join("");
   const ours = codesIn(source, /(?<=")ERR_[A-Z_]+[A-Z](?=")/g).filter((code) => code !== "ERR_STREAM_PREMATURE_CLOSE");
   expect(codesIn(readFileSync("docs/errors.md", "utf8"), /ERR_[A-Z_]+/g)).toEqual(ours);
+  expect(codesIn(readFileSync("src/core/error-code.ts", "utf8"), /ERR_[A-Z_]+/g)).toEqual(ours);
 });

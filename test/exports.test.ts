@@ -1,14 +1,14 @@
 // Every public name is kept for good. Adding one here is a promise, and removing one breaks users.
 import { readFileSync } from "node:fs";
-import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
+import { declared, names } from "./support/declared.js";
 
 const pinned: Record<string, { values: string; types: string }> = {
   eventfall: {
     values:
-      "ANY Bus FrameQueue Layers LoopError ROOT Tree fromEmitter inbox latest next publishAfter publishEvery select toEmitter",
+      "ANY Bus Data FrameQueue Layers LoopError ROOT Tree fromEmitter inbox latest next publishAfter publishEvery select toEmitter",
     types:
-      "ActionOptions BusId BusOptions ErrorContext EventAction EventClass Events Inbox Latest StoredAction Unsubscribe WritableInbox",
+      "ActionOptions BusId BusOptions ErrorCode ErrorContext EventAction EventClass Events Inbox Latest StoredAction Unsubscribe WritableInbox",
   },
   "eventfall/compile": { values: "compile", types: "" },
   "eventfall/input": {
@@ -39,18 +39,6 @@ const pinned: Record<string, { values: string; types: string }> = {
 };
 
 const { "./package.json": _, ...paths } = JSON.parse(readFileSync("package.json", "utf8")).exports;
-const names = (list: string) => list.match(/\w+/g) ?? [];
-
-/** The names that the declaration file of a built module exports. */
-function declared(path: string): string[] {
-  const text = readFileSync(path.replace(/\.js$/, ".d.ts"), "utf8");
-  const all = (pattern: RegExp) => [...text.matchAll(pattern)].map((match) => match[1]);
-  return [
-    ...all(/^export \* from "(.+)"/gm).flatMap((from) => declared(join(dirname(path), from))),
-    ...all(/^export (?:type )?\{([^}]*)\}/gm).flatMap((list) => names(list.replaceAll(/\btype /g, ""))),
-    ...all(/^export (?:declare )?(?:abstract )?(?:class|const|function|interface|type) (\w+)/gm),
-  ];
-}
 
 test("these are the entry points", () => {
   expect(Object.keys(paths).map((path) => `eventfall${path.slice(1)}`)).toEqual(Object.keys(pinned));

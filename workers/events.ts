@@ -2,25 +2,39 @@
 
 /** A unit wants to get from one cell of the map to another. */
 export class PathWanted {
-  constructor(
-    readonly from: number,
-    readonly to: number,
-  ) {}
+  readonly from: number;
+  readonly to: number;
+
+  constructor(from: number, to: number) {
+    this.from = from;
+    this.to = to;
+  }
 }
 
 /** The cells of a cheapest path, from its start to its end. It is empty if there is no way. */
 export class PathFound {
-  constructor(readonly cells: Int32Array) {}
+  readonly cells: Int32Array;
+
+  constructor(cells: Int32Array) {
+    this.cells = cells;
+  }
 }
 
 /** Asks for some arithmetic. */
 export class Sum {
-  constructor(
-    readonly seed: number,
-    readonly rounds: number,
-  ) {}
+  readonly seed: number;
+  readonly rounds: number;
+
+  constructor(seed: number, rounds: number) {
+    this.seed = seed;
+    this.rounds = rounds;
+  }
 }
 
 export class Summed {
-  constructor(readonly total: number) {}
+  readonly total: number;
+
+  constructor(total: number) {
+    this.total = total;
+  }
 }

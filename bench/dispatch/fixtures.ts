@@ -1,32 +1,44 @@
 // The events and handlers of the dispatch workloads. Every library gets the same ones.
 
+import type { EventClass } from "eventfall";
+
 export interface Counted {
   readonly amount: number;
+  /** What conditions look at. */
+  readonly at: number;
 }
 export type Handler = (event: Counted) => void;
-export type CountedClass = new () => Counted;
+export type CountedClass = new (at?: number) => Counted;
 
-/** What each handler has been given. A cell checks the sum, so no call can be optimized away. */
-const tally = new Int32Array(256);
+/** What each handler has been given. The sum is checked, so no call can be optimized away. */
+const tally = new Float64Array(512);
 export const workDone = (): number => tally.reduce((sum, each) => sum + each, 0);
 
 let made = 0;
 
-/** A handler with code of its own. Closures of one function would look like a single handler to the JIT. */
-export function newHandler(): Handler {
-  return new Function("tally", `"use strict"; return (event) => { tally[${made++}] += event.amount; };`)(tally);
+/**
+ * The value of `expression`, in which the keys of `values` are constants. This gives each handler and loop code of its
+ * own, as it has in an application. Closures of one function would look like a single handler to the engine.
+ */
+export function generate<Value>(values: object, expression: string): Value {
+  const source = `"use strict"; const { ${Object.keys(values)} } = values; return ${expression}; // ${Math.random()}`;
+  return new Function("values", source)(values);
 }
+
+export const newHandler = (): Handler => generate({ tally }, `(event) => { tally[${made++}] += event.amount; }`);
 
 /** One handler for many entities, given the entity as an argument or in a closure. */
-export function newEntityHandler(): (event: Counted, entity: Entity) => void {
-  return new Function(
-    "tally",
-    `"use strict"; return (event, entity) => { tally[${made++}] += event.amount * entity.weight; };`,
-  )(tally);
-}
+export const newEntityHandler = (): ((event: Counted, entity: Entity) => void) =>
+  generate({ tally }, `(event, entity) => { tally[${made++}] += event.amount * entity.weight; }`);
 
-export function newEventClass(): CountedClass {
-  return new Function(`return class Event${made++} { amount = 1; };`)();
+export const newSuperclass = (): EventClass<Counted> => generate({}, `class Base${made++} {}`);
+
+export function newEventClass(Superclass?: EventClass<Counted>): CountedClass {
+  const fields = "this.amount = 1; this.at = at;";
+  const body = Superclass
+    ? `extends Superclass { constructor(at = 0) { super(); ${fields} } }`
+    : `{ constructor(at = 0) { ${fields} } }`;
+  return generate({ Superclass }, `class Event${made++} ${body}`);
 }
 
 export class Entity {
@@ -37,21 +49,13 @@ export class Entity {
   constructor(readonly key: number) {}
 }
 
-/** A class of events that conditions look at. */
-export class Aimed implements Counted {
-  readonly amount: number = 1;
-  constructor(readonly at: number) {}
-}
-export const isAt = (event: Aimed, place: number): boolean => event.at === place;
-export const isPast = (event: Aimed, place: number): boolean => event.at > place;
-
 export const times = <T>(count: number, make: (index: number) => T): T[] =>
   Array.from({ length: count }, (_, index) => make(index));
 
 /** How many choices `randomChoices` gives: too many for a branch predictor to learn. A power of two. */
 export const CHOICES = 1 << 16;
 
-/** The same pseudo-random numbers below `limit` in every cell. */
+/** The same pseudo-random numbers below `limit` for every library. */
 export function randomChoices(limit: number, seed: number): Uint16Array {
   let state = seed;
   return Uint16Array.from({ length: CHOICES }, () => {

@@ -37,9 +37,8 @@ export function frame(): Workload {
   }
 
   return {
-    title: "game frame with churn",
+    title: "A game frame",
     work: ENTITIES + HITS,
-    churns: true,
     onBus(bus) {
       const removers: Unsubscribe[] = [];
       return play({

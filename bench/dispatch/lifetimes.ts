@@ -27,9 +27,8 @@ export function entity(): Workload {
   }
 
   return {
-    title: "an entity gets 3 actions and is cleared",
+    title: "An entity gets 3 actions and is cleared",
     work: 1,
-    churns: true,
     onBus: (bus) =>
       replacing(
         (entity) => {
@@ -64,9 +63,8 @@ export function addAndRemove(): Workload {
   const event: Counted = new type();
   const handler = newHandler();
   return {
-    title: "1 action is added and removed",
+    title: "An action is added and removed",
     work: 1,
-    churns: true,
     onBus: (bus) => (left) => {
       while (left-- > 0) {
         const off = bus.on(type, handler);

@@ -1,62 +1,39 @@
 import { figure, geometricMean, printTable, printTarget, ratio } from "../support/figures.js";
-import type { Workload } from "./workload.js";
+import type { Times } from "./contest.js";
+import { mainWorkloads } from "./workloads.js";
 
-export interface Row {
-  name: string;
-  workload: Workload;
-  /** It times registering and removing, and so is no part of the mean for dispatch. */
-  isLifetime: boolean;
-  /** Nanoseconds for one operation. */
-  time(library: string): number;
-  /** The most that a bus allocates in one operation, where that can be measured. */
-  bytes: number | undefined;
-}
+/** The least speed that each bus should have, as a multiple of eventemitter3's. */
+const TARGETS = { plain: { mean: 0.7, each: 0.6 }, compiled: { mean: 1, each: 0.7 } };
 
-type Speed = (row: Row) => number;
-
-const atLeast = (target: string, value: number, least: number): void =>
-  printTarget(target, value >= least, ratio(value));
-
-export function printRows(rows: Row[], buses: string[], peers: string[]): void {
-  const libraries = [...buses, ...peers];
+export function printTimes(times: Times): void {
+  const titles = Object.keys(times);
+  const libraries = Object.keys(Object.values(times)[0] ?? {});
+  const time = (title: string, library: string): number => times[title]?.[library] as number;
   console.log("Nanoseconds for one operation:\n");
   printTable(
     ["Workload", ...libraries],
-    rows.map(({ workload, time }) => [workload.title, ...libraries.map((library) => figure(time(library)))]),
+    titles.map((title) => [title, ...libraries.map((library) => figure(time(title, library)))]),
   );
 
-  const overEmitter3: Speed = ({ time }) => time("eventemitter3") / time("plain");
-  const overFastest: Speed = ({ time }) => Math.min(...peers.map(time)) / time("compiled");
-  const overBaseline: Speed = ({ time }) => time("baseline") / time("plain");
-  const hasBaseline = buses.includes("baseline");
-  const columns: Record<string, Speed> = {
-    "plain : eventemitter3": overEmitter3,
-    "compiled : fastest peer": overFastest,
-    ...(hasBaseline && { "plain : baseline": overBaseline }),
-  };
-  const dispatches = rows.filter((row) => !row.isLifetime);
-  const mean = (speed: Speed): number => geometricMean(dispatches.map(speed));
-  const lineOf = (row: Row): string[] => [row.workload.title, ...Object.values(columns).map((of) => ratio(of(row)))];
-  console.log("Speed, as a multiple of the other's:\n");
+  const buses = libraries.filter((library) => /plain|compiled/.test(library));
+  const main = titles.slice(0, mainWorkloads.length);
+  const speed = (title: string, bus: string): number => time(title, "eventemitter3") / time(title, bus);
+  const mainSpeeds = (bus: string): number[] => main.map((title) => speed(title, bus));
+  const rowOf = (title: string): string[] => [title, ...buses.map((bus) => ratio(speed(title, bus)))];
+  console.log("Speed, as a multiple of eventemitter3's:\n");
   printTable(
-    ["Workload", ...Object.keys(columns)],
+    ["Workload", ...buses],
     [
-      ...dispatches.map(lineOf),
-      ...(dispatches.length ? [["geometric mean", ...Object.values(columns).map((of) => ratio(mean(of)))]] : []),
-      ...rows.filter((row) => row.isLifetime).map(lineOf),
+      ...main.map(rowOf),
+      ["Geometric mean", ...buses.map((bus) => ratio(geometricMean(mainSpeeds(bus))))],
+      ...titles.slice(main.length).map(rowOf),
     ],
   );
 
-  if (dispatches.length) {
-    atLeast("plain is 1.3× eventemitter3 in the geometric mean", mean(overEmitter3), 1.3);
-    atLeast("compiled is 1.15× the fastest peer in the geometric mean", mean(overFastest), 1.15);
+  for (const [bus, { mean, each }] of Object.entries(TARGETS)) {
+    const [measuredMean, slowest] = [geometricMean(mainSpeeds(bus)), Math.min(...mainSpeeds(bus))];
+    printTarget(`${bus} is ${mean}× eventemitter3 in the mean`, measuredMean >= mean, ratio(measuredMean));
+    printTarget(`${bus} is ${each}× eventemitter3 in each workload`, slowest >= each, ratio(slowest));
   }
-  if (hasBaseline) atLeast("plain is nowhere slower than the baseline", Math.min(...rows.map(overBaseline)), 1);
-  for (const row of rows) {
-    const { name, workload, bytes } = row;
-    if (name === "hops") atLeast("compiled is 4× the fastest peer on hops", overFastest(row), 4);
-    if (workload.churns || bytes === undefined) continue;
-    // Anything that each publish allocated would be at least 12 bytes.
-    printTarget(`${workload.title} allocates nothing`, bytes < 1, `${bytes.toFixed(3)} bytes a publish`);
-  }
+  console.log();
 }

@@ -1,18 +1,19 @@
+import { conditions } from "./conditions.js";
 import { frame } from "./frame.js";
 import { addAndRemove, entity } from "./lifetimes.js";
-import { actions, conditions, hops, scattered } from "./steady.js";
+import * as publishing from "./publishing.js";
 import type { Workload } from "./workload.js";
 
-export const lifetimes: Record<string, () => Workload> = { entity, "add-and-remove": addAndRemove };
+/** The eight whose mean is reported. */
+export const mainWorkloads: (() => Workload)[] = [
+  publishing.twoActions,
+  publishing.superclassElsewhere,
+  publishing.superclassHere,
+  publishing.onAny,
+  publishing.nested,
+  publishing.consuming,
+  publishing.entities,
+  publishing.routes,
+];
 
-export const workloads: Record<string, () => Workload> = {
-  one: () => actions(1),
-  ten: () => actions(10),
-  integers: () => scattered("integer"),
-  strings: () => scattered("string"),
-  objects: () => scattered("object"),
-  hops,
-  conditions,
-  frame,
-  ...lifetimes,
-};
+export const workloads: (() => Workload)[] = [...mainWorkloads, conditions, frame, entity, addAndRemove];

@@ -6,7 +6,10 @@ import { report } from "../support/cell.js";
 const PUBLISHES = 20_000;
 const SAMPLES = 15;
 
-class Click {}
+class Click {
+  x = 120;
+  y = 48;
+}
 
 const bus = new Bus();
 let calls = 0;
@@ -19,6 +22,7 @@ const tools: Record<string, () => unknown> = {
   "a stopped trace": () => trace(bus).stop(),
   watchdog: () => watchdog(bus, { slowMs: 1000 }),
   trace: () => trace(bus),
+  "trace with data": () => trace(bus, { data: true }),
 };
 (tools[process.argv[2] ?? ""] as () => unknown)();
 

@@ -1,10 +1,11 @@
-// What watching a bus costs, and whether its graph takes linear time.
+// What watching a bus costs, whether its graph takes linear time, and whether the game keeps its frame rate.
 import { runCell } from "../support/cell.js";
 import { figure, printTable, printTarget, ratio } from "../support/figures.js";
+import { measureGame } from "./game.js";
 import { wirings } from "./graph-wirings.js";
 
 const ROUNDS = 5;
-const tools: string[] = ["nothing", "a stopped trace", "watchdog", "trace"];
+const tools: string[] = ["nothing", "a stopped trace", "watchdog", "trace", "trace with data"];
 
 const GRAPH_SIZES: number[] = [2000, 20_000];
 /** Quadratic time would be 100 times as long at the larger size. */
@@ -14,6 +15,8 @@ export async function run(): Promise<void> {
   await measureTools();
   console.log();
   await measureGraphs();
+  console.log();
+  await measureGame();
 }
 
 async function measureGraphs(): Promise<void> {

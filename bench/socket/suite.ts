@@ -1,10 +1,12 @@
-// socketBridge against `ws` with hand-written JSON. The server and the clients are a process each, on loopback.
+// socketBridge against `ws` with hand-written JSON, and socket.io. The server and the clients are a process each, on loopback.
 import { runCell } from "../support/cell.js";
 import { figure, median, printTable, printTarget, ratio } from "../support/figures.js";
+import type { Broadcaster } from "./broadcast-cell.js";
 import type { BurstResult, CrowdResult } from "./cell.js";
 import type { Contender } from "./sides.js";
 
 const CELL = new URL("./cell.ts", import.meta.url);
+const BROADCAST_CELL = new URL("./broadcast-cell.ts", import.meta.url);
 const ROUNDS = 5;
 const NAMES: Record<Contender, string> = { packets: "packets", text: "text", json: "ws with JSON" };
 const CONTENDERS = Object.keys(NAMES) as Contender[];
@@ -64,7 +66,22 @@ async function crowd(): Promise<void> {
   printTarget("200 clients at 20 events a second each way, within 5%", slowest >= 19, figure(slowest));
 }
 
+async function broadcast(): Promise<void> {
+  const rates = await runCell<Record<Broadcaster, number[]>>(BROADCAST_CELL, []);
+  // Each round is compared with JSON's in the same round, since the machine's speed drifts.
+  const speedOf = (name: Broadcaster): number =>
+    median(rates[name].map((rate, round) => rate / (rates.json[round] as number)));
+  const shown = (name: Broadcaster): string => `${figure(median(rates[name]))} (${ratio(speedOf(name))})`;
+  printTable(
+    ["A snapshot of 200 units to 200 clients", NAMES.json, "socket.io", NAMES.packets, NAMES.text],
+    [["Broadcasts a second", figure(median(rates.json)), shown("socket.io"), shown("packets"), shown("text")]],
+  );
+  printTarget("a broadcast of packets, at least 1.2× JSON", speedOf("packets") >= 1.2, ratio(speedOf("packets")));
+  printTarget("a broadcast as text, at least 0.85× JSON", speedOf("text") >= 0.85, ratio(speedOf("text")));
+  console.log();
+}
+
 export async function run(parts: string[]): Promise<void> {
-  if (parts[0] !== "crowd") await bursts();
-  if (parts[0] !== "bursts") await crowd();
+  for (const [name, part] of Object.entries({ bursts, broadcast, crowd }))
+    if (parts.length === 0 || parts.includes(name)) await part();
 }

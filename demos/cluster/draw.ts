@@ -6,7 +6,7 @@ const SHADES = " .:-=+*#%";
 export function draw({ row, rows, columns }: RowWanted, steps: number): Row {
   const y = ((row + 0.5) / rows) * 2.4 - 1.2;
   const cells = Array.from({ length: columns }, (_, column) => shade((column / columns) * 3 - 2.2, y, steps));
-  return new Row(cells.join(""), process.pid);
+  return new Row({ text: cells.join(""), worker: process.pid });
 }
 
 function shade(x: number, y: number, steps: number): string {

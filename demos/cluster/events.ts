@@ -1,23 +1,9 @@
-/** Asks for one row of a picture of the Mandelbrot set. */
-export class RowWanted {
-  constructor(
-    readonly row: number,
-    readonly rows: number,
-    readonly columns: number,
-  ) {}
-}
+import { Data } from "eventfall";
 
-export class Row {
-  constructor(
-    readonly text: string,
-    readonly worker: number,
-  ) {}
-}
+/** Asks for one row of a picture of the Mandelbrot set. */
+export class RowWanted extends Data<{ row: number; rows: number; columns: number }> {}
+
+export class Row extends Data<{ text: string; worker: number }> {}
 
 /** A worker's news that it has begun a row. */
-export class RowBegun {
-  constructor(
-    readonly row: number,
-    readonly worker: number,
-  ) {}
-}
+export class RowBegun extends Data<{ row: number; worker: number }> {}

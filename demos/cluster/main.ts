@@ -26,7 +26,9 @@ const link = await natsBridge(bus, connection, { events, subject: "demo.news", a
 const queue = await natsQueue(bus, connection, { events, name: "demo" });
 bus.register({ type: events.RowWanted, action: queue.action<typeof draw>("draw"), actionArgs: [STEPS] });
 
-const jobs = Array.from({ length: ROWS }, (_, row) => bus.publishAsync(new events.RowWanted(row, ROWS, COLUMNS)));
+const jobs = Array.from({ length: ROWS }, (_, row) =>
+  bus.publishAsync(new events.RowWanted({ row, rows: ROWS, columns: COLUMNS })),
+);
 console.log(`Published ${ROWS} jobs to ${servers}. They wait for a worker.`);
 
 const startWorker = (): ChildProcess => fork(new URL("./worker.ts", import.meta.url), [servers]);

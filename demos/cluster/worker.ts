@@ -21,7 +21,7 @@ const queue = await natsQueue(bus, connection, { events, name: "demo" });
 await queue.serve(
   {
     draw(wanted: events.RowWanted, steps: number): Promise<events.Row> {
-      bus.publish(new events.RowBegun(wanted.row, process.pid));
+      bus.publish(new events.RowBegun({ row: wanted.row, worker: process.pid }));
       return drawOnThread(wanted, steps);
     },
   },

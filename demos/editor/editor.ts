@@ -5,16 +5,18 @@ import {
   DragEnd,
   DragMove,
   DragStart,
+  insideRect,
   KeyDown,
   PinchEnd,
   PinchMove,
   PointerEnter,
   PointerLeave,
+  PointerMove,
   shortcut,
 } from "eventfall/input";
 import { Announced, FieldWanted, TitleTyped } from "./events.js";
 import { Board, COLOURS } from "./kanban-board.js";
-import { type Card, Lane, type Shape } from "./shapes.js";
+import { Card, Lane, type Rect, Shape } from "./shapes.js";
 
 type Layer = "page" | "card" | "dialog";
 
@@ -24,9 +26,9 @@ const isDouble = ({ count }: Click): boolean => count === 2;
 export class Editor {
   readonly board = new Board();
   readonly bus = new Bus<Shape | Layer>();
-  /** Pointers go through the shapes. */
+  /** Pointers go through the layers, and then through the shapes. */
   readonly tree = new Tree(this.bus, { parentOf: (shape: Shape) => shape.parent });
-  /** Keys go to the dialog if it is open. Else they go to the selected card, then to the page. */
+  /** The dialog takes all input while it is open. Otherwise keys go to the selected card, and then to the page. */
   readonly layers = new Layers(this.bus);
   /** How recordings name the shapes. */
   readonly ids = { encode: (shape: Shape) => shape.name, decode: (name: string) => this.board.named(name) };
@@ -38,28 +40,26 @@ export class Editor {
     for (const card of this.board.cards) this.#wireCard(card);
     this.#wirePointers();
     this.#wireKeys();
+    this.#wireDialog();
   }
 
   #wirePointers(): void {
     const { bus, tree, board } = this;
-    const { dialog } = board;
     this.#onClick(board, "deselect", () => this.#select(undefined));
     for (const lane of board.lanes) this.#onClick(lane.plus, "addCard", () => this.#add(lane, "New card", 0));
-    this.#onClick(dialog, "closeDialog", () => this.#closeDialog());
-    this.#onClick(dialog.cancel, "closeDialog", () => this.#closeDialog());
-    this.#onClick(dialog.confirm, "deleteCard", () => this.#delete());
-    bus.on(Click, dialog.box, tree.stopPropagation);
+    const isOffCards = (): boolean => !(tree.target instanceof Card || tree.target?.parent instanceof Card);
+    bus.on(DragMove, board, (drag) => board.camera.pan(drag), { condition: isOffCards, name: "pan" });
     bus.on(
       PinchMove,
       board,
-      this.#consuming((pinch) => board.view.follow(pinch)),
+      this.#consuming((pinch) => board.camera.pinch(pinch)),
       { name: "zoom" },
     );
     bus.on(PinchEnd, board, () => this.#announceZoom(), { name: "tellZoom" });
-    bus.on(PinchMove, dialog, bus.consume);
     // These two do not bubble, so each shape gets its own.
-    bus.on(PointerEnter, ANY, () => (tree.target as Shape).hovers++, { name: "hover" });
-    bus.on(PointerLeave, ANY, () => (tree.target as Shape).hovers--, { name: "unhover" });
+    const isAtShape = (): boolean => bus.currentId instanceof Shape;
+    bus.on(PointerEnter, ANY, () => (tree.target as Shape).hovers++, { condition: isAtShape, name: "hover" });
+    bus.on(PointerLeave, ANY, () => (tree.target as Shape).hovers--, { condition: isAtShape, name: "unhover" });
   }
 
   #wireCard(card: Card): void {
@@ -77,7 +77,7 @@ export class Editor {
     bus.on(
       Click,
       card,
-      this.#consuming(() => bus.publish(new FieldWanted(true))),
+      this.#consuming(() => bus.publish(new FieldWanted({ focused: true }))),
       { condition: isDouble, name: "editTitle" },
     );
     this.#onClick(card, "select", () => this.#select(card));
@@ -102,9 +102,38 @@ export class Editor {
     this.#onKey("card", "Left", "moveCard", () => this.#shift(card(), -1));
     this.#onKey("card", "Right", "moveCard", () => this.#shift(card(), 1));
     this.#onKey("card", "Escape", "deselect", () => this.#select(undefined));
-    this.#onKey("card", "Enter", "toggleField", ({ typing }) => bus.publish(new FieldWanted(!typing)), true);
+    this.#onKey(
+      "card",
+      "Enter",
+      "toggleField",
+      ({ typing }) => bus.publish(new FieldWanted({ focused: !typing })),
+      true,
+    );
     bus.on(TitleTyped, ({ text }) => this.#rename(text), { name: "rename" });
+  }
 
+  #wireDialog(): void {
+    const { bus } = this;
+    const { box, cancel, confirm } = this.board.dialog;
+    const close = this.#consuming(() => this.#closeDialog());
+    const on = ({ rect }: Shape): { condition: typeof insideRect; conditionArgs: [Rect] } => ({
+      condition: insideRect,
+      conditionArgs: [rect],
+    });
+    const hoverButtons = (move: PointerMove): void => {
+      for (const button of [cancel, confirm]) button.hovers = insideRect(move, button.rect) ? 1 : 0;
+    };
+    bus.on(
+      Click,
+      "dialog",
+      this.#consuming(() => this.#delete()),
+      { ...on(confirm), name: "deleteCard" },
+    );
+    bus.on(Click, "dialog", close, { ...on(cancel), name: "closeDialog" });
+    bus.on(Click, "dialog", close, { condition: (click) => !insideRect(click, box.rect), name: "closeDialog" });
+    bus.on(PointerMove, "dialog", hoverButtons);
+    // The browser would zoom the page.
+    bus.on(PinchMove, "dialog", bus.consume);
     this.#onKey("dialog", "Enter", "deleteCard", () => this.#delete());
     this.#onKey("dialog", "Escape", "closeDialog", () => this.#closeDialog());
   }
@@ -127,7 +156,7 @@ export class Editor {
   }
 
   #announce(message: string): void {
-    this.bus.publish(new Announced(message));
+    this.bus.publish(new Announced({ message }));
   }
 
   #select(card: Card | undefined, message = card ? `Selected “${card.title}”` : "Nothing is selected"): void {
@@ -143,17 +172,17 @@ export class Editor {
   }
 
   #goTo(name: string): void {
-    this.board.view.reset();
+    this.board.camera.reset();
     this.#select(this.board.lanes.find((lane) => lane.name === name)?.cards[0]);
   }
 
   #resetZoom(): void {
-    this.board.view.reset();
+    this.board.camera.reset();
     this.#announceZoom();
   }
 
   #announceZoom(): void {
-    this.#announce(`Zoom ${Math.round(100 * this.board.view.scale)}%`);
+    this.#announce(`Zoom ${Math.round(100 * this.board.camera.zoom)}%`);
   }
 
   #add(lane: Shape | undefined, title: string, colour: number): void {
@@ -180,15 +209,13 @@ export class Editor {
   }
 
   #follow(card: Card, { dx, dy }: DragMove): void {
-    const { scale } = this.board.view;
-    card.moveTo(card.rect.x + dx / scale, card.rect.y + dy / scale);
+    card.moveTo(card.rect.x + dx, card.rect.y + dy);
   }
 
   #drop(card: Card, end: DragEnd): void {
-    const point = this.board.view.toBoard(end);
     card.dragged = false;
-    const lane = end.cancelled ? undefined : this.board.lanes.find((each) => each.at(point));
-    if (lane) this.#move(card, lane, point.y);
+    const lane = end.cancelled ? undefined : this.board.lanes.find((each) => each.at(end));
+    if (lane) this.#move(card, lane, end.y);
     else if (card.parent instanceof Lane) {
       card.parent.arrange();
       this.#announce(`Put “${card.title}” back`);
@@ -208,14 +235,15 @@ export class Editor {
 
   #askToDelete(card: Card): void {
     const { board } = this;
-    board.view.reset();
-    board.add(board.dialog).title = `Delete “${card.title}”?`;
+    board.camera.reset();
+    board.dialog.isOpen = true;
+    board.dialog.title = `Delete “${card.title}”?`;
     this.#select(card, board.dialog.title);
     this.#question = { card, removeLayer: this.layers.push("dialog", { modal: true }) };
   }
 
   #closeDialog(): void {
-    this.board.dialog.detach();
+    this.board.dialog.isOpen = false;
     this.#question?.removeLayer();
     this.#question = undefined;
     this.#announce("Closed the dialog");

@@ -1,5 +1,5 @@
+import { Camera } from "./camera.js";
 import { Card, Dialog, Lane, Panel, Shape } from "./shapes.js";
-import { View } from "./view.js";
 
 export const SIZE = { width: 960, height: 640 } as const;
 export const COLOURS: readonly string[] = ["#7cbcff", "#c3a6ff", "#4cd68c", "#f0c36a", "#ff8f9b"];
@@ -32,7 +32,7 @@ const CARDS: Record<string, [string, number][]> = {
 /** The document that is being edited. */
 export class Board extends Shape {
   readonly dialog = new Dialog("dialog", { x: 0, y: 0, ...SIZE });
-  readonly view = new View(SIZE);
+  readonly camera = new Camera(SIZE);
   readonly lanes: Lane[];
   selected: Card | undefined;
   /** Deleted cards stay, since a pointer still has to leave them and a recording to name them. */

@@ -6,14 +6,18 @@ import { Editor } from "./editor.js";
 import { Announced, events, FieldWanted, TitleTyped } from "./events.js";
 import { SIZE } from "./kanban-board.js";
 import { Painter } from "./painter.js";
-import type { Shape } from "./shapes.js";
 
 const canvas = find<HTMLCanvasElement>("canvas");
 const field = find<HTMLInputElement>("#title");
 const { bus, tree, layers, board, ids } = new Editor();
 const painter = new Painter(canvas, board);
-const hitTest = (x: number, y: number): Shape | undefined => board.at(board.view.toBoard({ x, y }));
-const pointer = routePointer(tree, canvas, { size: SIZE, hitTest, gestures: true });
+const pointer = routePointer(tree, canvas, {
+  size: SIZE,
+  toScene: board.camera.toScene,
+  hitTest: (x, y) => board.at({ x, y }),
+  layers,
+  gestures: true,
+});
 
 let isPaintDue = false;
 function repaint(): void {
@@ -30,7 +34,7 @@ function repaint(): void {
 function show({ message }: Announced): void {
   const title = board.selected?.title ?? "";
   find("#status").textContent = message;
-  field.disabled = !board.selected || !!board.dialog.parent;
+  field.disabled = !board.selected || board.dialog.isOpen;
   if (field.value !== title) field.value = title;
   repaint();
 }
@@ -45,10 +49,11 @@ function focusField({ focused }: FieldWanted): void {
 
 bus.on(Announced, show);
 bus.on(FieldWanted, focusField);
-tree.capture(PointerInput, board, repaint);
+bus.on(PointerInput, "page", repaint);
+bus.on(PointerInput, "dialog", repaint, { priority: 1 });
 new ResizeObserver(repaint).observe(canvas);
 
 routeKeyboard(layers, window);
-field.addEventListener("input", () => bus.publish(new TitleTyped(field.value)));
+field.addEventListener("input", () => bus.publish(new TitleTyped({ text: field.value })));
 
 mountInspector(bus, find("#inspector"), { events, ids });

@@ -21,11 +21,12 @@ export class Painter {
   readonly #drawnAt = new WeakMap<Card, Point>();
   #context: CanvasRenderingContext2D;
   #gliding = false;
+  readonly canvas: HTMLCanvasElement;
+  readonly board: Board;
 
-  constructor(
-    readonly canvas: HTMLCanvasElement,
-    readonly board: Board,
-  ) {
+  constructor(canvas: HTMLCanvasElement, board: Board) {
+    this.canvas = canvas;
+    this.board = board;
     this.#context = fitted(canvas, SIZE);
   }
 
@@ -34,15 +35,15 @@ export class Painter {
     const { board } = this;
     const dragged = board.cards.filter((card) => card.dragged);
     this.#context = fitted(this.canvas, SIZE);
-    const { scale, offset } = board.view;
-    this.#context.transform(scale, 0, 0, scale, offset.x, offset.y);
+    const { x, y, zoom } = board.camera;
+    this.#context.transform(zoom, 0, 0, zoom, -x * zoom, -y * zoom);
     this.#gliding = false;
     for (const shape of board.all()) {
       if (shape instanceof Lane) this.#lane(shape, dragged.length > 0 && shape.hovers > 0);
       else if (shape instanceof Panel) this.#panel(shape);
     }
     for (const card of [...board.cards.filter((each) => !each.dragged), ...dragged]) this.#card(card);
-    if (board.dialog.parent) this.#dialog(board.dialog);
+    if (board.dialog.isOpen) this.#dialog(board.dialog);
     return this.#gliding;
   }
 

@@ -17,14 +17,17 @@ export class Shape {
   readonly children: Shape[] = [];
   /** How many pointers are over it. */
   hovers = 0;
+  /** What recordings and the inspector call it. */
+  readonly name: string;
+  /** In the board's coordinates. */
+  readonly rect: Rect;
+  title: string;
 
-  constructor(
-    /** What recordings and the inspector call it. */
-    readonly name: string,
-    /** In the board's coordinates. */
-    readonly rect: Rect = { x: 0, y: 0, width: 0, height: 0 },
-    public title = "",
-  ) {}
+  constructor(name: string, rect: Rect = { x: 0, y: 0, width: 0, height: 0 }, title = "") {
+    this.name = name;
+    this.rect = rect;
+    this.title = title;
+  }
 
   add<Child extends Shape>(child: Child, index = this.children.length): Child {
     child.detach();
@@ -110,8 +113,9 @@ export class Lane extends Panel {
   }
 }
 
-/** Covers the whole board, so that no pointer reaches what is under it. */
+/** Is drawn over the board, and is no part of its tree. It gets its input as a layer. */
 export class Dialog extends Shape {
+  isOpen = false;
   readonly box: Shape = this.add(new Shape("dialog box", { x: 280, y: 225, width: 400, height: 170 }));
   readonly cancel: Button = this.box.add(new Button("cancel", { x: 456, y: 337, width: 96, height: 36 }, "Cancel"));
   readonly confirm: Button = this.box.add(new Button("confirm", { x: 562, y: 337, width: 96, height: 36 }, "Delete"));

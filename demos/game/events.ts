@@ -1,45 +1,26 @@
-import type { Point } from "./terrain.js";
+import { Data } from "eventfall";
+import type { Point, Terrain } from "./terrain.js";
 
 /** Goes down: world, squads, units. */
-export class Explosion {
-  constructor(
-    readonly x: number,
-    readonly y: number,
-    readonly radius: number,
-  ) {}
-}
+export class Explosion extends Data<{ x: number; y: number; radius: number }> {}
 
 /** Goes up: unit, squad, world. */
-export class Damage {
-  constructor(readonly points: number) {}
-}
+export class Damage extends Data<{ points: number }> {}
 
 /** A unit reached the core. */
-export class Breach {}
+export class Breach extends Data {}
 
 /** The player's sight moved. */
-export class Aim {
-  constructor(
-    readonly x: number,
-    readonly y: number,
-  ) {}
-}
+export class Aim extends Data<{ x: number; y: number }> {}
+
+/** Crosses to every worker of the planner. */
+export class TerrainChanged extends Data<{ terrain: Terrain }> {}
 
 /** Crosses to the planner's worker. */
-export class PathWanted {
-  constructor(
-    readonly squad: number,
-    readonly from: Point,
-  ) {}
-}
+export class PathWanted extends Data<{ squad: number; from: Point }> {}
 
 /** Comes back from the planner's worker. */
-export class PathFound {
-  constructor(
-    readonly squad: number,
-    readonly path: Point[],
-  ) {}
-}
+export class PathFound extends Data<{ squad: number; path: Point[] }> {}
 
 /** The catalog of what crosses to the planner and back. */
-export const events = { PathWanted, PathFound };
+export const events = { TerrainChanged, PathWanted, PathFound };

@@ -61,7 +61,7 @@ export class Game {
 
   /** A mouse reports more often than the screen shows, and only the last place matters. */
   #aim({ x, y }: Point): void {
-    this.round.frame.post(new Aim(x, y), this.round.world, { coalesce: true });
+    this.round.frame.post(new Aim({ x, y }), this.round.world, { coalesce: true });
   }
 
   #fire(at: Point): void {
@@ -69,7 +69,7 @@ export class Game {
     this.#aim(at);
     if (world.charges < 1) return;
     world.charges--;
-    frame.post(new Explosion(at.x, at.y, BLAST_RADIUS), world);
+    frame.post(new Explosion({ x: at.x, y: at.y, radius: BLAST_RADIUS }), world);
   }
 
   #cover(state: State, layer: GameId): void {

@@ -36,7 +36,8 @@ export class Round {
 
   /** Asks the planner for each squad's way. */
   start(): void {
-    for (const { index, start } of this.world.squads) this.#bus.publish(new PathWanted(index, start), index);
+    for (const { index, start } of this.world.squads)
+      this.#bus.publish(new PathWanted({ squad: index, from: start }), index);
   }
 
   /** One frame. */
@@ -70,7 +71,7 @@ export class Round {
       signal,
     });
     this.#routes.set(unit, route);
-    bus.on(Explosion, unit, () => this.#tree.dispatch(new Damage(10), unit), { name: "hurt", signal });
+    bus.on(Explosion, unit, () => this.#tree.dispatch(new Damage({ points: 10 }), unit), { name: "hurt", signal });
     if (unit.shielded)
       this.#tree.capture(Damage, unit, () => this.#block(unit), { name: "shield", once: true, signal });
     bus.on(Damage, unit, () => this.#die(unit), { name: "die", signal });
@@ -88,7 +89,7 @@ export class Round {
   #die(unit: Unit): void {
     this.#remove(unit);
     // Posted during a flush, so it goes off in the next frame, and a chain spreads visibly.
-    if (unit.volatile) this.frame.post(new Explosion(unit.x, unit.y, CHAIN_RADIUS), this.world);
+    if (unit.volatile) this.frame.post(new Explosion({ x: unit.x, y: unit.y, radius: CHAIN_RADIUS }), this.world);
   }
 
   #breach(unit: Unit): void {

@@ -1,4 +1,4 @@
-// The battlefield, which the page and the path planner both know.
+// The battlefield. The page draws it, and sends it to the path planners.
 
 export interface Point {
   x: number;
@@ -7,6 +7,13 @@ export interface Point {
 
 export interface Circle extends Point {
   radius: number;
+}
+
+/** What a path planner needs to know of the battlefield. */
+export interface Terrain {
+  size: { width: number; height: number };
+  core: Circle;
+  rocks: readonly Circle[];
 }
 
 export const SIZE = { width: 960, height: 640 } as const;
@@ -21,5 +28,7 @@ export const ROCKS: readonly Circle[] = [
   { x: 165, y: 300, radius: 22 },
   { x: 805, y: 315, radius: 24 },
 ];
+
+export const TERRAIN: Terrain = { size: SIZE, core: CORE, rocks: ROCKS };
 
 export const distance = (a: Point, b: Point): number => Math.hypot(a.x - b.x, a.y - b.y);

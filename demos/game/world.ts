@@ -24,11 +24,10 @@ export class Unit {
   /** Its place in the squad's column. */
   readonly #lag: number;
   readonly #offset: Point;
+  readonly parent: Squad;
 
-  constructor(
-    readonly parent: Squad,
-    index: number,
-  ) {
+  constructor(parent: Squad, index: number) {
+    this.parent = parent;
     const [angle, reach] = [scatter(index) * 2 * Math.PI, 22 * Math.sqrt(scatter(index, 0.754878))];
     this.name = `unit ${parent.index * SQUAD_SIZE + index}`;
     this.shielded = scatter(index + 1, 0.29289) < 0.11;
@@ -57,11 +56,12 @@ export class Squad {
   /** Seconds left of its flinch, during which it does not advance. */
   shaken = 0;
   #progress = COLUMN_LENGTH;
+  readonly parent: World;
+  readonly index: number;
 
-  constructor(
-    readonly parent: World,
-    readonly index: number,
-  ) {
+  constructor(parent: World, index: number) {
+    this.parent = parent;
+    this.index = index;
     const angle = ((index + 0.5) / SQUADS) * 2 * Math.PI;
     const edge = Math.max(Math.abs(Math.cos(angle)), Math.abs(Math.sin(angle)));
     this.name = `squad ${index}`;

@@ -2,22 +2,23 @@
 import { Bus } from "eventfall";
 import { socketBridge } from "eventfall/bridge";
 import type { WebSocket } from "ws";
-import { events, Notice, RADIUS, SIZE, Snapshot, Steer, Welcome } from "./events.js";
+import { EVERYONE, events, KICKED, Notice, RADIUS, SIZE, Snapshot, Steer, TIMEOUT, Welcome } from "./events.js";
 
 /** In pixels a second. */
 const SPEED = 220;
 
 export class Player {
+  readonly number: number;
   readonly name: string;
+  readonly kick: () => void;
   x = RADIUS + Math.random() * (SIZE.width / 2);
   y = RADIUS + Math.random() * (SIZE.height / 2);
   heading = { x: 0, y: 0 };
 
-  constructor(
-    readonly number: number,
-    readonly leave: () => void,
-  ) {
+  constructor(number: number, kick: () => void) {
+    this.number = number;
     this.name = String(number);
+    this.kick = kick;
   }
 }
 
@@ -35,16 +36,24 @@ export class Arena {
   #joined = 0;
 
   join(socket: WebSocket): void {
-    const player = new Player(++this.#joined, () => link.close());
+    const player = new Player(++this.#joined, () => {
+      socket.close(KICKED);
+      link.close();
+    });
     const link = socketBridge(this.bus, socket, {
       events,
       accept: [{ type: Steer }],
       as: player,
-      send: [{ type: Snapshot }, { type: Notice }, { type: Welcome, id: player }],
+      send: [
+        { type: Snapshot, id: EVERYONE },
+        { type: Notice, id: EVERYONE },
+        { type: Welcome, id: player },
+      ],
       maxBytes: 256,
       maxRate: 300,
+      timeout: TIMEOUT,
+      maxUnsent: 256 * 1024,
     });
-    link.status.on("error", (error) => console.error(`Player ${player.name}: ${error}`));
     link.status.on("close", () => {
       socket.close();
       this.players.delete(player.number);
@@ -52,7 +61,7 @@ export class Arena {
     });
     this.players.set(player.number, player);
     this.bus.register({ type: Steer, id: player, action: steer, actionArgs: [player] });
-    this.bus.publish(new Welcome(player.number), player);
+    this.bus.publish(new Welcome({ number: player.number }), player);
   }
 
   step(seconds: number): void {
@@ -61,6 +70,7 @@ export class Arena {
       player.x = within(player.x + player.heading.x * SPEED * seconds, SIZE.width);
       player.y = within(player.y + player.heading.y * SPEED * seconds, SIZE.height);
     }
-    this.bus.publish(new Snapshot(Array.from(this.players.values(), ({ number, x, y }) => ({ number, x, y }))));
+    const places = Array.from(this.players.values(), ({ number, x, y }) => ({ number, x, y }));
+    this.bus.publish(new Snapshot({ players: places }), EVERYONE);
   }
 }

@@ -1,21 +1,21 @@
 // What the server and its pages say to each other. Both take `events` as their catalog.
+import { Data } from "eventfall";
 import bin from "typed-binary";
 
 export const SIZE = { width: 800, height: 500 };
 export const RADIUS = 16;
+/** After this many milliseconds of silence, either side takes the connection for dead. */
+export const TIMEOUT = 15_000;
+/** The ID under which the server broadcasts. */
+export const EVERYONE = "everyone";
+/** The close code that tells a page not to reconnect. Those from 4000 on are an application's own. */
+export const KICKED = 4000;
 
 /** From a page: the way that its player wants to go. The server alone decides where anyone is. */
-export class Steer {
-  constructor(
-    readonly x: number,
-    readonly y: number,
-  ) {}
-}
+export class Steer extends Data<{ x: number; y: number }> {}
 
 /** To one page: which player it is. */
-export class Welcome {
-  constructor(readonly number: number) {}
-}
+export class Welcome extends Data<{ number: number }> {}
 
 export interface Place {
   readonly number: number;
@@ -24,14 +24,10 @@ export interface Place {
 }
 
 /** To every page: where all players are. */
-export class Snapshot {
-  constructor(readonly players: readonly Place[]) {}
-}
+export class Snapshot extends Data<{ players: readonly Place[] }> {}
 
 /** To every page: a word from the server's console. */
-export class Notice {
-  constructor(readonly text: string) {}
-}
+export class Notice extends Data<{ text: string }> {}
 
 const place = bin.object({ number: bin.u32, x: bin.f32, y: bin.f32 });
 

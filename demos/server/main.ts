@@ -5,7 +5,7 @@ import { serveConsole } from "eventfall/node";
 import { createServer } from "vite";
 import { WebSocketServer } from "ws";
 import { Arena, Player } from "./arena.js";
-import { events, Notice } from "./events.js";
+import { EVERYONE, events, Notice } from "./events.js";
 
 /** In milliseconds. */
 const TICK = 50;
@@ -14,7 +14,8 @@ const root = fileURLToPath(new URL("..", import.meta.url));
 const vite = await createServer({
   root,
   logLevel: "error",
-  server: { host: "127.0.0.1", port: Number(process.env.PORT ?? 5180) },
+  // Vite's own WebSocket is off, since it would reload the pages after a restart. They reconnect by themselves.
+  server: { host: "127.0.0.1", port: Number(process.env.PORT ?? 5180), ws: false },
 });
 await vite.listen();
 const { port } = new URL(vite.resolvedUrls?.local[0] as string);
@@ -30,8 +31,8 @@ const sockets = new WebSocketServer({
   verifyClient: ({ origin }: { origin: string }) => origins.includes(origin),
 });
 vite.httpServer?.on("upgrade", (request, connection, head) => {
-  // Vite has a WebSocket of its own on this port.
   if (request.url === "/play") sockets.handleUpgrade(request, connection, head, (socket) => arena.join(socket));
+  else connection.destroy();
 });
 
 console.log(`Open ${origins[0]}/server/ in two windows, and move with the arrow keys. Type help here.`);
@@ -54,14 +55,14 @@ const terminal = await serveConsole(arena.bus, {
       args: { number: "integer" },
       run({ number }) {
         const player = arena.players.get(number);
-        player?.leave();
+        player?.kick();
         return player ? `Player ${number} has left.` : `There is no player ${number}.`;
       },
     },
     say: {
       help: "Shows a notice on every page",
       args: { text: "text" },
-      run: ({ text }) => void arena.bus.publish(new Notice(text)),
+      run: ({ text }) => void arena.bus.publish(new Notice({ text }), EVERYONE),
     },
   },
 });

@@ -1,24 +1,16 @@
 // A player's page. It sends the way that the keys point, and draws what the server says.
-import { Bus, latest } from "eventfall";
+import { Bus, latest, ROOT } from "eventfall";
 import { socketBridge } from "eventfall/bridge";
 import { ControlMove, routeControls } from "eventfall/input";
 import { mountInspector } from "eventfall/inspect";
+import ReconnectingWebSocket from "partysocket/ws";
 import { find, fitted, font } from "../shared/canvas.js";
-import { events, Notice, type Place, RADIUS, SIZE, Snapshot, Steer, Welcome } from "./events.js";
+import { events, KICKED, Notice, type Place, RADIUS, SIZE, Snapshot, Steer, TIMEOUT, Welcome } from "./events.js";
 
 const canvas = find<HTMLCanvasElement>("canvas");
 const status = find("#status");
 const bus = new Bus();
 const welcome = latest(bus, Welcome);
-
-const link = socketBridge(bus, new WebSocket(`ws://${location.host}/play`), {
-  events,
-  accept: [{ type: Welcome }, { type: Snapshot }, { type: Notice }],
-  send: [{ type: Steer }],
-});
-link.status.on("close", () => {
-  status.textContent = "The connection has ended. Reload to join again.";
-});
 
 const controls = routeControls(bus, window, {
   bindings: {
@@ -29,9 +21,40 @@ const controls = routeControls(bus, window, {
   },
 });
 
-bus.on(ControlMove, function sendSteer() {
+function sendSteer(): void {
   const { x, y } = controls.value("move");
-  bus.publish(new Steer(x, y));
+  bus.publish(new Steer({ x, y }));
+}
+bus.on(ControlMove, sendSteer);
+
+const socket = new ReconnectingWebSocket(`ws://${location.host}/play`, [], {
+  minReconnectionDelay: 500,
+  maxReconnectionDelay: 3000,
+  shouldReconnectOnClose: ({ code }) => code !== KICKED,
+});
+
+// Each connection gets a link of its own.
+socket.addEventListener("open", () => {
+  const link = socketBridge(bus, socket, {
+    events,
+    accept: [{ type: Welcome }, { type: Snapshot }, { type: Notice }],
+    as: ROOT,
+    send: [{ type: Steer }],
+    timeout: TIMEOUT,
+  });
+  link.status.on("error", (error) => {
+    const { code } = error as { code?: string };
+    // When the network has vanished, the socket still thinks that it is open.
+    if (code === "ERR_TIMEOUT") socket.reconnect();
+    else console.error(error);
+  });
+  status.textContent = "";
+  // A key may be held already.
+  sendSteer();
+});
+
+socket.addEventListener("close", ({ code }) => {
+  status.textContent = code === KICKED ? "The server has ended your game. Reload to join again." : "Reconnecting…";
 });
 
 bus.on(Notice, function showNotice({ text }) {

@@ -6,16 +6,22 @@ import { follow, type Place, wire } from "../routes/routes.js";
 
 // Node has neither class. In a browser the same routes take the real ones: see demos/routes.
 class PointerEvent {
-  constructor(
-    readonly clientX: number,
-    readonly clientY: number,
-  ) {}
+  readonly clientX: number;
+  readonly clientY: number;
+
+  constructor(clientX: number, clientY: number) {
+    this.clientX = clientX;
+    this.clientY = clientY;
+  }
 }
 class KeyboardEvent {
-  constructor(
-    readonly key: string,
-    readonly ctrlKey: boolean = false,
-  ) {}
+  readonly key: string;
+  readonly ctrlKey: boolean;
+
+  constructor(key: string, ctrlKey: boolean = false) {
+    this.key = key;
+    this.ctrlKey = ctrlKey;
+  }
 }
 
 const bus = new Bus<Place>({ compile });

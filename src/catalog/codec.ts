@@ -1,9 +1,10 @@
-// Classes whose own enumerable fields are not all of them: how to tell one, and how to call its codec.
+// Some classes cannot be rebuilt from their enumerable fields. This file detects them, and calls their codecs.
 
 import { describe } from "../core/describe.js";
 import { EventfallError } from "../core/errors.js";
 import type { EventClass } from "../core/keys.js";
 import { type Cursor, unencodable } from "./faults.js";
+import { kindOf } from "./realms.js";
 
 export interface Codec {
   encode(instance: object): unknown;
@@ -25,19 +26,22 @@ export interface Layout {
 export const isLayout = (value: unknown): value is Layout =>
   typeof (value as Layout | null)?.read === "function" && typeof (value as Layout).write === "function";
 
-/** Why an instance with this prototype cannot be rebuilt from its fields, if it cannot. */
+/** Why a class needs a codec, as words for an error. Undefined if it can be rebuilt from its fields. */
 export function whyCodec(prototype: object | null): string | undefined {
   if (isNative(prototype)) return "is native";
   return hasPrivateMembers(prototype?.constructor) ? "has private members" : undefined;
 }
 
-/** Whether the platform keeps state for such instances outside their fields. An Error's is all in properties. */
-function isNative(prototype: object | null): boolean {
+/**
+ * Whether the platform keeps hidden state for instances of this class. Errors do not count: they have only properties.
+ */
+export function isNative(prototype: object | null): boolean {
   if (!prototype || prototype === Object.prototype || prototype === Error.prototype) return false;
   if (Object.prototype.isPrototypeOf.call(Error.prototype, prototype)) return false;
   // Node writes Event, URL and others in JavaScript, so look for the global of that name, not for native code.
   const type = prototype.constructor;
-  const global = (globalThis as Record<string, unknown>)[type?.name];
+  const scope = kindOf(prototype).startsWith("WebAssembly.") ? WebAssembly : globalThis;
+  const global = (scope as Record<string, unknown>)[type?.name];
   const isPlatform =
     global === type && (Object.hasOwn(prototype, Symbol.toStringTag) || /\[native code\]\s*\}\s*$/.test(String(type)));
   return isPlatform || isNative(Object.getPrototypeOf(prototype));
@@ -46,7 +50,9 @@ function isNative(prototype: object | null): boolean {
 const USED_MEMBER = /\bthis\??\.(#[\p{ID_Continue}$]+)/gu;
 const STATIC_MEMBER = /\bstatic\s*(?:(?:async|get|set)\b|[\s*])*(#[\p{ID_Continue}$]+)/gu;
 
-/** Only its constructor can give an instance its `#members`, and only the source of a class tells of them. */
+/**
+ * Whether a class or a superclass has `#members`, which only its constructor can create. Only the source shows them.
+ */
 function hasPrivateMembers(type: unknown): boolean {
   if (typeof type !== "function") return false;
   const source = Function.prototype.toString.call(type);
@@ -57,7 +63,7 @@ function hasPrivateMembers(type: unknown): boolean {
 
 export const reasonOf = (thrown: unknown): string => (thrown instanceof Error ? thrown.message : describe(thrown));
 
-/** What the codec of `entry` makes of `instance`. */
+/** Calls the entry's `encode`. If that throws, the error says which value was being encoded. */
 export function encodeBy({ name, codec }: CatalogEntry, instance: object, cursor: Cursor): unknown {
   try {
     return codec?.encode(instance);
@@ -67,7 +73,7 @@ export function encodeBy({ name, codec }: CatalogEntry, instance: object, cursor
   }
 }
 
-/** The instance that the codec of `entry` makes of `data`. */
+/** Calls the entry's `decode`, and checks that it returned an instance of the entry's class. */
 export function decodeBy({ name, type, codec }: CatalogEntry, data: unknown, cursor: Cursor): object {
   const fault = (what: string, options?: ErrorOptions): Error =>
     new EventfallError("ERR_BAD_DATA", `Cannot read ${cursor.place()}: events.${name}.decode ${what}.`, options);

@@ -2,11 +2,11 @@
 
 import { EventfallError, withCause } from "../core/errors.js";
 
-/** A text from outside, fit for a message. */
+/** Quotes and shortens untrusted text for an error message. */
 export const quote = (text: string): string => JSON.stringify(text.length > 80 ? `${text.slice(0, 80)}…` : text);
 
-/** A place in a value, such as `event.path[2].x`. */
-export function placeOf(where: string, keys: readonly (string | number)[]): string {
+/** The path to a part of a value, such as `event.path[2].x`. */
+export function pathText(where: string, keys: readonly (string | number)[]): string {
   const step = (key: string | number): string => {
     if (typeof key === "number") return `[${key}]`;
     return /^[A-Za-z_$][\w$]{0,79}(\(\))?$/.test(key) ? `.${key}` : `[${quote(key)}]`;
@@ -14,13 +14,13 @@ export function placeOf(where: string, keys: readonly (string | number)[]): stri
   return where + keys.map(step).join("");
 }
 
-/** Knows where in a value it is. The place is worked out only for an error. */
+/** A reader or a writer that can say where in a value it is. `place` is called only to build an error. */
 export interface Cursor {
   place(): string;
 }
 
-export const unencodable = (place: string, what: string, cure: string, options?: ErrorOptions): EventfallError =>
-  new EventfallError("ERR_UNENCODABLE", `${place} ${what}, so it cannot be encoded. ${cure}.`, options);
+export const unencodable = (place: string, what: string, advice: string, options?: ErrorOptions): EventfallError =>
+  new EventfallError("ERR_UNENCODABLE", `${place} ${what}, so it cannot be encoded. ${advice}.`, options);
 
 export const codecCycle = (place: string, name: string): EventfallError =>
   unencodable(place, `leads back to the ${name} that holds it`, "Break the cycle in its encode");

@@ -1,5 +1,5 @@
-// Jest runs a test in a realm of its own, with its own Date, Error and the rest. What a message brings is of Node's
-// realm, so `instanceof` does not know it.
+// Jest runs a test in a realm of its own, with its own Date, Error and so on. The values in a message are created in
+// Node's main realm, so `instanceof` does not recognise them there.
 
 /** The name of the built-in class of `value`, in whichever realm, such as "Date" or "Float64Array". */
 export const kindOf = (value: unknown): string => Object.prototype.toString.call(value).slice("[object ".length, -1);
@@ -14,7 +14,10 @@ export const viewClassOf = (view: ArrayBufferView): ViewClass => Reflect.get(glo
 /** How many items a typed array has, or how many bytes a DataView has. */
 export const lengthOf = (view: ArrayBufferView): number => (view as Uint8Array).length ?? view.byteLength;
 
-/** A date, pattern, view or buffer that was cloned, as one of this realm. Undefined for anything else. */
+/**
+ * Converts a cloned Date, RegExp or view to this realm's class. A buffer is returned as it is, and anything else gives
+ * undefined.
+ */
 export function adopt(data: object): object | undefined {
   if (ArrayBuffer.isView(data)) {
     const type = viewClassOf(data);

@@ -1,11 +1,11 @@
-// Whatever was thrown, as data for JSON, and back. Neither way throws, since a failure must always get through.
+// Converts any thrown value to JSON data and back. Neither direction throws, since a failure must always be reported.
 
 import { describe } from "../core/describe.js";
 import type { Catalog } from "./catalog.js";
 import type { CatalogEntry } from "./codec.js";
 import { isError } from "./realms.js";
 
-/** A thrown value as JSON. What JSON has no form for is an object with a `kind`, and so is every other object. */
+/** A thrown value as JSON. Objects, and the values that JSON lacks, become objects with a `kind`. */
 export type Thrown =
   | null
   | boolean
@@ -19,7 +19,10 @@ export type Thrown =
 
 type Fields = [key: string, value: Thrown][];
 
-/** An error may hold a socket, and through it half the process. Past these limits a value is only described. */
+/**
+ * An error may refer to a socket, and through it to half the process. Past these limits a value becomes a short
+ * description.
+ */
 const MAX_DEPTH = 32;
 const MAX_OBJECTS = 1000;
 const MAX_ITEMS = 1000;
@@ -28,19 +31,22 @@ const MAX_ITEMS = 1000;
 export const ERRORS: ReadonlyMap<unknown, ErrorConstructor | AggregateErrorConstructor> = new Map(
   Object.entries({ TypeError, RangeError, SyntaxError, ReferenceError, EvalError, URIError, AggregateError, Error }),
 );
-/** What an error has without listing it. A DOMException has even its `code` that way. */
+/** The properties of an error that may not be enumerable. In a DOMException that includes `code`. */
 const UNLISTED = ["name", "message", "stack", "code", "cause", "errors"];
 
 /** The name of the built-in class that `error` is an instance of. */
 export const builtInName = (error: Error): string =>
   [...ERRORS.values()].find((type) => error instanceof type)?.name ?? "Error";
 
-/** The keys of all that travels of an error. */
+/** The keys of the properties of an error that are sent. */
 export const errorKeys = (error: Error): string[] => [
   ...new Set([...UNLISTED.filter((key) => key in error), ...Object.keys(error)]),
 ];
 
-/** A real error with no fields: of `entry`'s class if that is an error class, or else of the built-in one. */
+/**
+ * A real Error object with no fields. It has the class of `entry` if that is an error class, and otherwise the built-in
+ * class named `builtIn`.
+ */
 export function blankError(builtIn: unknown, entry: CatalogEntry | undefined): Error {
   const isErrorClass = entry && !entry.codec && entry.type.prototype instanceof Error;
   const type = isErrorClass ? entry.type : (ERRORS.get(builtIn) ?? Error);
@@ -55,7 +61,7 @@ export function blankInstance(entry: CatalogEntry): object {
   return prototype instanceof Error ? blankError("Error", entry) : Object.create(prototype);
 }
 
-/** Gives `target` an own field without running a setter, that of `__proto__` included. */
+/** Defines an own field on `target` without running any setter, not even the setter of `__proto__`. */
 export function defineField(target: object, key: string, value: unknown, enumerable = true): void {
   if (enumerable && !(key in target)) (target as Record<string, unknown>)[key] = value;
   else Object.defineProperty(target, key, { value, enumerable, writable: true, configurable: true });
@@ -98,10 +104,9 @@ export function toThrown(thrown: unknown, catalog?: Catalog): Thrown {
     if (Array.isArray(value)) return Array.from(value.slice(0, MAX_ITEMS), write);
     if (value instanceof Map || value instanceof Set) return [...value].slice(0, MAX_ITEMS).map(write);
     if (!isError(value)) return { kind: "object", fields: writeFields(value, Object.keys(value)) };
-    const error = value as Error;
-    const type = catalog?.find(error)?.name;
-    const fields = writeFields(error, errorKeys(error));
-    return { kind: "error", builtIn: builtInName(error), ...(type !== undefined && { type }), fields };
+    const type = catalog?.find(value)?.name;
+    const fields = writeFields(value, errorKeys(value));
+    return { kind: "error", builtIn: builtInName(value), ...(type !== undefined && { type }), fields };
   }
 
   function writeFields(value: object, keys: readonly string[]): Fields {
@@ -117,7 +122,7 @@ export function toThrown(thrown: unknown, catalog?: Catalog): Thrown {
   return write(thrown);
 }
 
-/** What `toThrown` was given. `data` may be any parsed JSON: a part that makes no sense becomes undefined. */
+/** Rebuilds the value that `toThrown` converted. `data` may be any parsed JSON: a malformed part becomes undefined. */
 export function fromThrown(data: unknown, catalog?: Catalog): unknown {
   function read(part: unknown, depth: number): unknown {
     if (typeof part !== "object" || part === null) return part;

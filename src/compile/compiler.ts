@@ -1,9 +1,9 @@
-import type { Dispatcher } from "../core/dispatcher.js";
-import type { Compiler } from "../core/hooks.js";
+import type { Dispatcher } from "../core/delivery/dispatcher.js";
+import type { Compiler } from "../core/delivery/hooks.js";
 import { KeyMap } from "../core/key-map.js";
 import { ANY, type BusId } from "../core/keys.js";
-import { NumberMap } from "../core/number-map.js";
-import type { Table } from "../core/table.js";
+import { NumberMap } from "../core/storage/number-map.js";
+import type { Table } from "../core/storage/table.js";
 import { Evaluator } from "./evaluator.js";
 import { planFor } from "./plan.js";
 import { publishSource } from "./publish-source.js";
@@ -13,7 +13,7 @@ import { type Freshness, sourceOf } from "./visit-source.js";
 const HEAT_STEP = 1024;
 /** How often in a row a key must be reported warm. By then its visits have cost about what compiling does. */
 const PATIENCE = 8;
-/** Each time that a key's code goes stale, the next takes this many times as long to earn. */
+/** Each time that a key's code goes stale, the key must stay warm this many times as long to be compiled again. */
 const BACKOFF = 4;
 /**
  * A key with more than this many reports of others between two of its own is a small part of the work. Code for
@@ -24,7 +24,7 @@ const MAX_GAP = 256;
 /** How often a class is published before it gets a `publish` of its own. */
 const HOT_CLASS = 8192;
 
-type Publish = (event: object, id: BusId) => boolean;
+type Publish = (event: object, id: BusId) => void;
 
 /** What is known of one class. */
 interface Class {
@@ -36,7 +36,7 @@ interface Class {
 /** What is known of one class under one ID. */
 interface Key {
   code: ((event: object) => void) | undefined;
-  /** The same, unless it has a loop, which the engine optimizes better in a function of its own. */
+  /** `code`, unless it has a loop. The engine optimizes a loop better when it is not inlined. */
   inlinable: Key["code"];
   heat: number;
   streak: number;
@@ -152,7 +152,7 @@ function addKey(table: Table, place: number): Key {
   return key;
 }
 
-/** One call gains nothing from being reached through another. Several do, and so does a route. */
+/** Generated code makes no single action faster. It pays for several actions, or for a route. */
 function mayPay(table: Table, place: number): boolean {
   const first = table.firsts.get(place);
   return table.needsMerge() || (first !== undefined && (first.next !== undefined || first.route !== undefined));

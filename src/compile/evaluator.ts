@@ -24,7 +24,7 @@ export class Evaluator {
     try {
       return new Function("values", text)(values);
     } catch (error) {
-      // That would be a fault of ours, and must not pass for a refusal. Nor is a full stack a reason to give up.
+      // A SyntaxError is a bug in the generated text, and a RangeError is a full stack. Neither means that eval is forbidden.
       if (error instanceof SyntaxError) throw error;
       this.isForbidden = !(error instanceof RangeError);
       return undefined;

@@ -1,12 +1,12 @@
-import type { Entry, Route } from "../core/entry.js";
-import type { Ids } from "../core/ids.js";
 import { ANY, type BusId } from "../core/keys.js";
-import { matchesAt } from "../core/merge.js";
-import type { Table } from "../core/table.js";
+import type { Entry, Route } from "../core/storage/entry.js";
+import type { Ids } from "../core/storage/ids.js";
+import { matchesAt } from "../core/storage/merge.js";
+import type { Table } from "../core/storage/table.js";
 
 /** Past this many steps a function is too long for the engine to optimize well, so plain turns do the rest. */
 const MAX_STEPS = 96;
-/** Fewer like entries than this are written out one by one. */
+/** At least this many neighbouring entries with the same functions become a loop. Fewer are written out one by one. */
 const MIN_RUN = 8;
 /** An entry with more arguments than this is left to a plain turn. */
 const MAX_ARGS = 16;

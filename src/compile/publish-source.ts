@@ -1,8 +1,8 @@
-import type { Dispatcher } from "../core/dispatcher.js";
-import type { Entry } from "../core/entry.js";
-import { noteLoop, reportError, watchPromise } from "../core/failures.js";
-import type { NumberMap } from "../core/number-map.js";
-import type { Table } from "../core/table.js";
+import type { Dispatcher } from "../core/delivery/dispatcher.js";
+import { noteLoop, reportError, watchPromise } from "../core/delivery/failures.js";
+import type { Entry } from "../core/storage/entry.js";
+import type { NumberMap } from "../core/storage/number-map.js";
+import type { Table } from "../core/storage/table.js";
 import type { Source } from "./evaluator.js";
 
 /** `Dispatcher.callSole`, around this call. */
@@ -18,7 +18,7 @@ const isSoleWithArgument = ({ next, condition, once, route, actionArity }: Entry
   next === undefined && condition === undefined && once === false && route === undefined && actionArity === 1;
 
 /**
- * `Dispatcher.publish` for one class. The engine learns about each copy apart, so where a thousand entities share an
+ * `Dispatcher.visit` for the publishes of one class. The engine learns about each copy apart, so where a thousand entities share an
  * action for a class, it inlines that action. A copy looks everything up as the plain bus does, so it is never stale.
  */
 export function publishSource(dispatcher: Dispatcher, table: Table, keys: NumberMap<{ inlinable: unknown }>): Source {
@@ -36,22 +36,14 @@ export function publishSource(dispatcher: Dispatcher, table: Table, keys: Number
     parameters: "e, id",
     body: `
       const place = ids.placeOf(id);
+      const code = keys.get(place)?.inlinable;
+      if (code !== undefined) return code(e);
       const entry = table.needsMerge() ? undefined : table.firsts.get(place);
       const soleAction = entry === undefined ? undefined : table.soleActions.get(place);
-      let consumed;
-      d.originId = id;
-      d.depth = 1;
-      try {
-        if (soleAction !== undefined) { ${soleCall("soleAction(e)")} }
-        else if (entry !== undefined && isSoleWithArgument(entry)) {
-          const { action } = entry;
-          ${soleCall("action(e, entry.actionArgs)")}
-        } else {
-          const code = keys.get(place)?.inlinable;
-          if (code !== undefined) code(e);
-          else d.visit(e, id, table, place);
-        }
-      } finally { consumed = d.endPublish(); }
-      return consumed;`,
+      if (soleAction !== undefined) { ${soleCall("soleAction(e)")} }
+      else if (entry !== undefined && isSoleWithArgument(entry)) {
+        const { action } = entry;
+        ${soleCall("action(e, entry.actionArgs)")}
+      } else d.visit(e, id, table, place);`,
   };
 }

@@ -1,6 +1,6 @@
-import type { Dispatcher } from "../core/dispatcher.js";
-import { argumentAt, type Entry } from "../core/entry.js";
-import { noteLoop, reportError, watchPromise } from "../core/failures.js";
+import type { Dispatcher } from "../core/delivery/dispatcher.js";
+import { noteLoop, reportError, watchPromise } from "../core/delivery/failures.js";
+import { argumentAt, type Entry } from "../core/storage/entry.js";
 import type { Source } from "./evaluator.js";
 import type { Hop, Plan, Step, Visit } from "./plan.js";
 

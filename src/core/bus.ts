@@ -1,16 +1,25 @@
 import { checkFilter, type GivenAction, ON_OPTIONS, REGISTER_OPTIONS, toEntry, toRoute } from "./arguments.js";
 import { checkFunction, checkSignal } from "./checks.js";
-import { Dispatcher } from "./dispatcher.js";
+import { Dispatcher } from "./delivery/dispatcher.js";
+import type { Compiler } from "./delivery/hooks.js";
 import { type AnyBus, DISPATCHER } from "./dispatcher-key.js";
-import { copyOf, type Entry, inRunningOrder } from "./entry.js";
 import { MistakeError, mistake, throwAll } from "./errors.js";
-import type { Compiler } from "./hooks.js";
 import { type BusId, type EventClass, type Instance, type PublishId, type RegisterId, ROOT } from "./keys.js";
 import { lifetime, type Unsubscribe } from "./lifetime.js";
-import type { ActionOptions, ErrorHandler, EventAction, KeyFilter, StoredAction } from "./types.js";
+import { copyOf, type Entry, inRunningOrder } from "./storage/entry.js";
+import type {
+  ActionOptions,
+  ActionOrOptions,
+  AnyFunction,
+  ErrorHandler,
+  EventAction,
+  IdOrAction,
+  KeyFilter,
+  StoredAction,
+} from "./types.js";
 import { checkOptions } from "./warnings.js";
 
-/** The type of `compile`, from `eventfall/compile`. What it takes and gives is internal. */
+/** The type of `compile`, from `eventfall/compile`. Its argument and its result are internal. */
 export type Compile = (bus: never) => object;
 
 /** The options of `new Bus`. */
@@ -43,7 +52,7 @@ export class Bus<Id extends BusId = BusId> {
     return "Bus";
   }
 
-  /** The ID that is being visited, or undefined outside a delivery. */
+  /** The ID that the event has reached now, or undefined outside a delivery. */
   get currentId(): Id | typeof ROOT | undefined {
     return this[DISPATCHER].currentId as Id | undefined;
   }
@@ -76,6 +85,13 @@ export class Bus<Id extends BusId = BusId> {
     action: (event: NoInfer<E>) => unknown,
     options?: ActionOptions<E, C>,
   ): Unsubscribe;
+  /** Registers an action, with or without an ID before it. */
+  on<E extends object, C extends unknown[] = [], Second = AnyFunction>(
+    type: EventClass<E>,
+    idOrAction: IdOrAction<Second, NoInfer<E>, Id>,
+    actionOrOptions: ActionOrOptions<Second, E, Id, C>,
+    options?: [Second] extends [AnyFunction] ? never : ActionOptions<E, C>,
+  ): Unsubscribe;
   on(type: unknown, idOrAction: unknown, actionOrOptions?: unknown, lastOptions?: unknown): Unsubscribe {
     checkThis(this, "on");
     const hasId = typeof idOrAction !== "function" || typeof actionOrOptions === "function";
@@ -105,7 +121,7 @@ export class Bus<Id extends BusId = BusId> {
   publish(event: Instance, id: PublishId<Id> = ROOT): boolean {
     checkThis(this, "publish");
     const dispatcher = this[DISPATCHER];
-    // The class is found here, as V8 inlines this method into a caller, where it may know the class without asking.
+    // The class is looked up here because V8 inlines this method, and in the caller it may already know the event's class.
     return dispatcher.publish(event, id, dispatcher.tableOf(event));
   }
 
@@ -129,7 +145,10 @@ export class Bus<Id extends BusId = BusId> {
   /** Continues this delivery at `newId`, or starts one, and returns whether it is now consumed. Can be an action. */
   readonly republish = (event: object, newId: PublishId<Id>): boolean => this[DISPATCHER].republish(event, newId);
 
-  /** A hop that a consume does not get past. Returns whether that branch was consumed. Can be an action. */
+  /**
+   * Like `republish`, but if the event is consumed at `newId`, the rest of the delivery still runs. Use it to broadcast.
+   * Returns whether the event was consumed there. Can be an action.
+   */
   readonly branch = (event: object, newId: PublishId<Id>): boolean => this[DISPATCHER].branch(event, newId);
 
   /** Skips all that is left of this delivery. Can be an action. */

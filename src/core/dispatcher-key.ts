@@ -1,4 +1,4 @@
-import type { Dispatcher } from "./dispatcher.js";
+import type { Dispatcher } from "./delivery/dispatcher.js";
 import { MistakeError, mistake } from "./errors.js";
 
 /** The key of a bus's dispatcher. */
@@ -16,7 +16,7 @@ export function dispatcherOf(bus: AnyBus): Dispatcher {
   return mistake("bus", "a Bus", bus);
 }
 
-/** Refuses a `value` whose key only has the name of ours, since another copy of the package made that. */
+/** Throws if `value` comes from another copy of eventfall: it then has a symbol with the name of `key` that is not `key`. */
 export function checkSameCopy(value: unknown, argument: string, key: symbol = DISPATCHER): void {
   const isTwin = (own: symbol): boolean => own !== key && own.description === key.description;
   if (!Object.getOwnPropertySymbols(Object(value)).some(isTwin)) return;

@@ -1,5 +1,5 @@
-import { NumberMap } from "./number-map.js";
-import { SteadyMap } from "./steady-map.js";
+import { NumberMap } from "./storage/number-map.js";
+import { SteadyMap } from "./storage/steady-map.js";
 
 const isObject = (key: unknown): key is object =>
   (typeof key === "object" && key !== null) || typeof key === "function";

@@ -1,6 +1,11 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 
-/** Ends what returned it, when called or at the end of a `using` block. A second call does nothing. */
+import { CancelledError } from "./errors.js";
+
+/**
+ * Ends a registration or another resource, when it is called or at the end of a `using` block. A second call does
+ * nothing.
+ */
 export type Unsubscribe = (() => void) & Disposable;
 
 /** Where the engine has no `Symbol.dispose`, this is the symbol that compiled `using` blocks look for. */
@@ -31,6 +36,16 @@ export function offAbort(signal: AbortSignal, callback: () => void): void {
   const waiters = waitersBySignal.get(signal) as Set<() => void>;
   waiters.delete(callback);
   if (!waiters.size) signal.removeEventListener("abort", callWaiters);
+}
+
+/** What a wait rejects with once `signal` has aborted. Some signals, such as React Native's, have no `reason`. */
+export function abortReason(signal: AbortSignal): unknown {
+  return signal.reason === undefined ? new CancelledError("The signal was aborted.") : signal.reason;
+}
+
+/** As `signal.throwIfAborted()`, which React Native's signals do not have. */
+export function throwIfAborted(signal: AbortSignal | undefined): void {
+  if (signal?.aborted) throw abortReason(signal);
 }
 
 /**

@@ -1,15 +1,18 @@
 // All that a layer may do with a bus beyond its public methods. The linter keeps layers from the files behind this one.
 
+import type { Bus } from "./bus.js";
+import type { Delivery, Path } from "./delivery/hooks.js";
+import { shownOf } from "./delivery/observers.js";
+import { currentWalk, type Walk } from "./delivery/walk.js";
 import { type AnyBus, DISPATCHER, dispatcherOf } from "./dispatcher-key.js";
 import { MistakeError } from "./errors.js";
-import type { Delivery, Path } from "./hooks.js";
-import type { BusId } from "./keys.js";
-import { Merge } from "./merge.js";
-import { shownOf } from "./observers.js";
+import type { BusId, EventClass } from "./keys.js";
+import { routeKind } from "./route.js";
+import { argumentAt, type Entry } from "./storage/entry.js";
+import { Merge, matchesAt } from "./storage/merge.js";
 import type { KeyFilter, StoredAction } from "./types.js";
-import { currentWalk, type Walk } from "./walk.js";
 
-// Telling a bus
+// Recognizing a bus
 
 export type { AnyBus };
 
@@ -25,10 +28,42 @@ export function checkBus(bus: AnyBus): void {
 
 export { type RouteKind, routeKind, targetOf } from "./route.js";
 
-/** A bus's EventActions in the order of registration. They are no copies, but the objects that observers are shown. */
+/** A bus's EventActions in the order of registration. These are the same objects that observers are shown. */
 export function registeredOn(bus: AnyBus, filter: KeyFilter = {}): StoredAction[] {
   const entries = dispatcherOf(bus).registry.select(filter);
   return entries.sort((a, b) => a.order - b.order).map(shownOf);
+}
+
+/** As `registeredOn`, for the classes that `isWanted` passes. The others cost no memory. */
+export function registeredFor(bus: AnyBus, isWanted: (type: EventClass) => boolean): StoredAction[] {
+  const entries: Entry[] = [];
+  eachEntry(bus, undefined, (entry) => isWanted(entry.type) && entries.push(entry));
+  return entries.sort((a, b) => a.order - b.order).map(shownOf);
+}
+
+/** Takes the keys of an EventAction, and where it leads if it is a route. */
+type KeyVisitor = (type: EventClass, id: BusId, target: BusId | undefined) => void;
+
+/** Visits the keys of every EventAction, or of those at `id`, ID by ID. It keeps nothing for any of them. */
+export function eachKey(bus: AnyBus, id: BusId | undefined, visit: KeyVisitor): void {
+  eachEntry(bus, id, (entry) => {
+    const target = routeKind(bus as Bus, entry) && argumentAt(0, entry.actionArity, entry.actionArgs);
+    visit(entry.type, entry.id, target as BusId | undefined);
+  });
+}
+
+function eachEntry(bus: AnyBus, onlyId: BusId | undefined, visit: (entry: Entry) => void): void {
+  const { ids } = dispatcherOf(bus).registry;
+  for (const id of onlyId === undefined ? ids.all() : [onlyId]) {
+    const entries = ids.entriesOf(id);
+    while (entries.length) visit(entries.pop() as Entry);
+  }
+}
+
+/** The EventActions that match `event` under `id`, in running order. */
+export function actionsFor(bus: AnyBus, event: object, id: BusId): StoredAction[] {
+  const dispatcher = dispatcherOf(bus);
+  return matchesAt(dispatcher.tableOf(event), dispatcher.registry.ids.placeOf(id)).map(shownOf);
 }
 
 /** Whether any EventAction matches `event` under `id`. */
@@ -39,7 +74,7 @@ export function isHeard(bus: AnyBus, event: object, id: BusId): boolean {
 
 export const hasErrorHandler = (bus: AnyBus): boolean => !!dispatcherOf(bus).onError;
 
-// Reading the delivery in progress
+// Reading the state of the delivery in progress
 
 export type { Delivery };
 
@@ -59,7 +94,7 @@ export const gathersPromises = (bus: AnyBus): boolean => dispatcherOf(bus).deliv
 
 // Delivering: along IDs, or with errors and promises gathered
 
-export { currentWalk, Walk } from "./walk.js";
+export { currentWalk, Walk } from "./delivery/walk.js";
 export type { Path };
 
 /**
@@ -84,8 +119,16 @@ export function withCurrentId<T>(bus: AnyBus, id: BusId, callback: () => T): T {
 
 // Observing
 
-export type { EndTurn, Outcome } from "./hooks.js";
-export { causedBy, currentCause, type EndDelivery, noteCause, type Observer, observe } from "./observers.js";
+export type { EndTurn, TurnResult } from "./delivery/hooks.js";
+export {
+  causedBy,
+  currentCause,
+  currentTask,
+  type EndDelivery,
+  noteCause,
+  type Observer,
+  observe,
+} from "./delivery/observers.js";
 
 /** Calls `callback` as if no delivery were in progress, so it can neither stop one, nor continue it, nor use its depth. */
 export function setAside<T>(bus: AnyBus, callback: () => T): T {
@@ -111,7 +154,7 @@ export function setAside<T>(bus: AnyBus, callback: () => T): T {
   }
 }
 
-/** Whether a callback of `setAside` is running. What it publishes is no behaviour of the program. */
+/** Whether a callback of `setAside` is running. What it publishes comes from a tool, and not from the application. */
 export const isSetAside = (bus: AnyBus): boolean => dispatcherOf(bus).isSetAside;
 
 // Holding deliveries back
@@ -123,11 +166,11 @@ export interface Arrival {
   readonly path: Path | undefined;
   /** Where a publisher such as `publishAsync` gathers errors and promises. */
   readonly given: Delivery | undefined;
-  /** Makes it. This may be called now, later or never. */
+  /** Makes the delivery. This may be called now, later or never. */
   deliver(): boolean;
 }
 
-/** Puts `admit` in the place of the outermost deliveries of an observed bus, until the result is called. */
+/** Calls `admit` in place of each outermost delivery of an observed bus, until the returned function is called. */
 export function holdBack(bus: AnyBus, admit: (arrival: Arrival) => boolean): () => void {
   const dispatcher = dispatcherOf(bus);
   if (dispatcher.gate) throw new MistakeError("This bus is in a replay already. Await that one, or use another bus.");

@@ -3,15 +3,15 @@ import type { ANY, BusId, EventClass, RegisterId, ROOT } from "./keys.js";
 /** Makes `Field` required when a function needs the arguments that it holds. */
 type Needs<Field extends string, Args extends unknown[]> = NoInfer<[] extends Args ? unknown : Record<Field, unknown>>;
 
-/** A condition and its arguments. */
-export type ConditionOptions<E extends object, C extends unknown[]> = {
+// The parts of the options have names, so that a type error shows a name and not all of their fields.
+
+type Condition<E extends object, C extends unknown[]> = {
   /** Called as `condition(event, ...conditionArgs)`. The event passes when the result is truthy. */
   condition?: (event: NoInfer<E>, ...args: C) => unknown;
   conditionArgs?: readonly [...C];
-} & Needs<"conditionArgs", C>;
+};
 
-/** The options of `bus.on`. */
-export type ActionOptions<E extends object = object, C extends unknown[] = []> = ConditionOptions<E, C> & {
+type Settings = {
   /** Higher runs first; equals run in the order of registration. The default is 0. */
   priority?: number;
   /** Removes the EventAction when its condition first passes. */
@@ -21,6 +21,27 @@ export type ActionOptions<E extends object = object, C extends unknown[] = []> =
   /** What graphs, traces and warnings call the action. The default is the function's name. */
   name?: string;
 };
+
+/** A condition and its arguments. */
+export type ConditionOptions<E extends object, C extends unknown[]> = Condition<E, C> & Needs<"conditionArgs", C>;
+
+/** The options of `bus.on`. */
+export type ActionOptions<E extends object = object, C extends unknown[] = []> = ConditionOptions<E, C> & Settings;
+
+/**
+ * The arguments of `on` and `useAction` after the class, in one signature for both forms. It is the last overload of
+ * each, and accepts no call that the others refuse. TypeScript 7 reports a wrong call against the last overload alone, so
+ * without this it would call a right action a wrong ID. `Second` is the type of the second argument.
+ */
+export type IdOrAction<Second, E, Id> = [Second] extends [never]
+  ? Second
+  : [Second] extends [AnyFunction]
+    ? (event: E) => unknown
+    : RegisterId<Id>;
+export type ActionOrOptions<Second, E extends object, Id, C extends unknown[]> = [Second] extends [AnyFunction]
+  ? ActionOptions<E, C> & { id?: RegisterId<Id> }
+  : (event: NoInfer<E>) => unknown;
+export type AnyFunction = (...args: never[]) => unknown;
 
 /** What to do with the events of one class under one ID. */
 export type EventAction<

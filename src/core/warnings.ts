@@ -1,9 +1,9 @@
-// Slips that only TypeScript can refuse. A program that has one must keep running, so they are warned of.
+// Warnings for mistakes that cannot be thrown, because released programs that have them must keep running.
 
 import { checkObject } from "./checks.js";
 import { describe } from "./describe.js";
 
-/** Options that are made from data could each be a new kind of slip, so the warnings end after this many. */
+/** Options that are built from data could have endlessly many unknown keys, so the warnings stop after this many. */
 const MAX_WARNINGS = 100;
 
 /** Words that are less alike than this have nothing to do with each other. The same word gives 0.5. */
@@ -17,7 +17,7 @@ function warnOnce(kind: string, message: () => string): void {
   console.warn(`eventfall: ${message()}`);
 }
 
-/** Checks that the options of `taker` are an object, and warns of each key that is not among `known`. */
+/** Checks that the options of the function named `taker` are an object, and warns of each key that is not among `known`. */
 export function checkOptions(options: unknown, taker: string, known: readonly string[]): asserts options is object {
   checkObject(options, "options");
   for (const key in options) {

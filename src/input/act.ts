@@ -1,22 +1,29 @@
 import type { BusId } from "../core/keys.js";
-import { Walk } from "../core/seam.js";
 import type { Ancestry } from "../routing/outlet.js";
 import { type Channel, send } from "./channel.js";
 
 /**
- * Sends the events of one act that has a beginning and an end: a hover, a press, a drag, a pinch, a key or a control.
- * On a bus or in a tree they all go to the act's nodes. With layers:
+ * An act is a series of events with a beginning and an end: a hover, a press, a drag, a pinch, a key or a control. On a
+ * bus or in a tree, all its events go to the act's nodes. With layers, where a tree below the layers counts as the
+ * lowest layer, three rules apply.
  *
- * - A layer that saw the beginning sees the end, even if it is covered or gone by then, or another consumes the end.
- * - A layer that was kept from the beginning sees nothing of the act.
- * - A layer that is pushed meanwhile sees the rest, so that a press can push the layer that waits for its release.
+ * A layer that got the first event also gets the last one, even if the layer is covered or removed by then, or another
+ * layer consumes that event.
+ *
+ * A layer that was on the stack but did not get the first event gets no event of the act.
+ *
+ * A layer that is pushed during the act gets the remaining events, so a press can push a layer that waits for its
+ * release.
  */
 export class Act {
-  /** The layers that saw the beginning, from the top down. */
+  /** The layers that got the first event, from the top down. */
   #witnesses: readonly BusId[] = [];
   readonly #keptOut = new Set<BusId>();
 
-  /** `whole` is the act that this one is a part of, as a drag is of a press. A layer that is out of that is out of this. */
+  /**
+   * `whole` is the act that contains this one, as a press contains a drag. A layer kept out of `whole` is kept out here
+   * too.
+   */
   constructor(
     readonly channel: Channel,
     readonly whole?: Act,
@@ -29,39 +36,48 @@ export class Act {
   begin(event: object, nodes: Ancestry, bubbles = true): boolean {
     const present = this.channel.outlet.stack?.all() ?? [];
     this.#witnesses = this.#admitted();
-    const { consumed, visited } = this.#send(event, nodes, bubbles, this.#witnesses);
+    const { consumed, visited } = send(this.channel, event, nodes, bubbles, this.#witnesses);
     this.#witnesses = visited;
     for (const layer of present) if (!visited.includes(layer)) this.#keptOut.add(layer);
     return consumed;
   }
 
-  /** Sends what lies between the beginning and the end. */
-  carryOn(event: object, nodes: Ancestry): boolean {
-    return this.#send(event, nodes, true, this.#admitted()).consumed;
+  /** Sends an event between the first and the last, such as a `DragMove`. */
+  sendUpdate(event: object, nodes: Ancestry): boolean {
+    return send(this.channel, event, nodes, true, this.#admitted()).consumed;
   }
 
-  /** Sends what a newer layer would take for a new act: a click, a long press, a key's repeat. */
-  tellWitnesses(event: object, nodes: Ancestry): boolean {
+  /**
+   * Sends an event only to the layers that got the first event. A newer layer would mistake a click, a long press or a
+   * key repeat for new input.
+   */
+  sendToWitnesses(event: object, nodes: Ancestry): boolean {
     const layers = this.#admitted().filter((layer) => this.#witnesses.includes(layer));
-    return this.#send(event, nodes, true, layers).consumed;
+    return send(this.channel, event, nodes, true, layers).consumed;
   }
 
-  /** `makeEnd` is given true for the witnesses that the end does not reach in the usual way. */
+  /**
+   * Sends the last event. A witness that is covered, removed, or below a layer that consumes the event gets an event of
+   * its own, made by `makeEnd(true)`.
+   */
   end(makeEnd: (isCutOff: boolean) => object, nodes: Ancestry, bubbles = true): boolean {
-    const { consumed, visited } = this.#send(makeEnd(false), nodes, bubbles, this.#admitted());
+    const { consumed, visited } = send(this.channel, makeEnd(false), nodes, bubbles, this.#admitted());
     const cutOff = this.#witnesses.filter((layer) => !visited.includes(layer));
     for (const layer of cutOff) this.#keptOut.add(layer);
-    this.#tellEach(makeEnd, cutOff);
+    this.#sendToEach(makeEnd, cutOff, nodes, bubbles);
     return consumed;
   }
 
-  /** Ends the act early for the witnesses that are covered or gone, with each of `ends` in turn. */
-  dismissCovered(ends: readonly (() => object)[]): void {
+  /**
+   * Ends the act early for the witnesses that are now covered or removed. They get one event from each function in
+   * `ends`.
+   */
+  dismissCovered(ends: readonly (() => object)[], nodes: Ancestry): void {
     const reached = this.channel.outlet.stack?.reached() ?? [];
     const covered = this.#witnesses.filter((layer) => !reached.includes(layer));
     this.#witnesses = this.#witnesses.filter((layer) => reached.includes(layer));
     for (const layer of covered) this.#keptOut.add(layer);
-    for (const makeEnd of ends) this.#tellEach(makeEnd, covered);
+    for (const makeEnd of ends) this.#sendToEach(makeEnd, covered, nodes, true);
   }
 
   #admitted(): readonly BusId[] {
@@ -69,28 +85,14 @@ export class Act {
     return candidates.filter((layer) => !this.#keptOut.has(layer));
   }
 
-  /** A consume ends a delivery, so the layers below it get another. */
-  #tellEach(makeEnd: (isCutOff: boolean) => object, layers: readonly BusId[]): void {
+  /** Makes sure that each of `layers` gets an end. If one consumes it, the layers below get a new delivery. */
+  #sendToEach(
+    makeEnd: (isCutOff: boolean) => object,
+    layers: readonly BusId[],
+    nodes: Ancestry,
+    bubbles: boolean,
+  ): void {
     let left = layers;
-    while (left.length > 0) left = left.slice(this.#walk(makeEnd(true), left).visited.length);
+    while (left.length > 0) left = left.slice(send(this.channel, makeEnd(true), nodes, bubbles, left).visited.length);
   }
-
-  #send(event: object, nodes: Ancestry, bubbles: boolean, layers: readonly BusId[]): Sent {
-    if (!this.channel.outlet.stack) return { consumed: send(this.channel, event, nodes, bubbles), visited: [] };
-    return nodes.length > 0 && layers.length > 0 ? this.#walk(event, layers) : { consumed: false, visited: [] };
-  }
-
-  #walk(event: object, layers: readonly BusId[]): Sent {
-    const walk = new Walk(this.channel.outlet.bus, "layers", layers);
-    const consumed = this.channel.steps.attempt(() => walk.deliver(event));
-    // A delivery that threw may have been consumed too.
-    const last = consumed === false ? -1 : layers.indexOf(walk.current as BusId);
-    return { consumed: consumed === true, visited: last < 0 ? layers : layers.slice(0, last + 1) };
-  }
-}
-
-interface Sent {
-  readonly consumed: boolean;
-  /** The layers that it got to. */
-  readonly visited: readonly BusId[];
 }

@@ -1,14 +1,14 @@
 import { mistake } from "../core/errors.js";
 import type { BusId } from "../core/keys.js";
 import { lifetime, type Unsubscribe } from "../core/lifetime.js";
-import { checkEventTarget, Listeners } from "./listeners.js";
+import { checkEventTarget, DomListeners } from "./listeners.js";
 import { type AimedOptions, aimOf, checkInputOptions, outletOf, type Receiver } from "./receiver.js";
 
 type NativeEvent<Type> = Type extends keyof WindowEventMap ? WindowEventMap[Type] : Event;
 
 /**
- * Sends the native events of `source`, as they are, to a bus, a tree or layers. Each is a delivery of its own. In a
- * tree, one bubbles if it does so in the DOM.
+ * Sends the native events of `source`, unchanged, to a bus, a tree or layers. Each event starts a new delivery. In a
+ * tree, an event bubbles if it bubbles in the DOM.
  */
 export function feed<Id extends BusId, const Type extends string>(
   receiver: Receiver<Id>,
@@ -31,7 +31,7 @@ export function feed<Id extends BusId, const Type extends string>(
     if (outlet.deliver(event, outlet.ancestry(id), event.bubbles) && preventDefault && event.cancelable)
       event.preventDefault();
   };
-  const listeners = new Listeners();
+  const listeners = new DomListeners();
   // Unless told otherwise, browsers make wheel and touch listeners on the window passive.
   for (const name of names) listeners.add(source, name as string, send, { passive: !preventDefault });
   return lifetime(() => listeners.removeAll(), options.signal);

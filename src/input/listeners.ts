@@ -6,7 +6,7 @@ export function checkEventTarget(source: unknown): asserts source is EventTarget
 }
 
 /** Native listeners that are removed together. */
-export class Listeners {
+export class DomListeners {
   readonly #removers: (() => void)[] = [];
 
   add<E extends Event>(
@@ -24,11 +24,11 @@ export class Listeners {
   }
 }
 
-/** The window of an element, a shadow root or a document. Any other source stands for its own. */
+/** The window of an element, a shadow root or a document. Any other source is returned as it is. */
 export function windowOf(source: EventTarget): EventTarget {
   const { ownerDocument, defaultView } = source as Partial<Pick<Node, "ownerDocument"> & Pick<Document, "defaultView">>;
   return ownerDocument?.defaultView ?? defaultView ?? source;
 }
 
-/** The native events that were consumed as key or pointer events. Controls leave them alone. */
-export const consumedNatives: WeakSet<Event> = /* @__PURE__ */ new WeakSet();
+/** The native events that `routeKeyboard` or `routePointer` has consumed. `routeControls` ignores them. */
+export const consumedNativeEvents: WeakSet<Event> = /* @__PURE__ */ new WeakSet();

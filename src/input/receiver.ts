@@ -1,12 +1,13 @@
 import type { Bus } from "../core/bus.js";
 import { checkPublishId, checkSignal } from "../core/checks.js";
-import { mistake } from "../core/errors.js";
+import { MistakeError, mistake } from "../core/errors.js";
 import { type BusId, type PublishId, ROOT } from "../core/keys.js";
-import { checkSameCopy, isBus } from "../core/seam.js";
+import { checkSameCopy, isBus, Walk } from "../core/seam.js";
 import { checkOptions } from "../core/warnings.js";
 import type { Layers } from "../routing/layers.js";
 import { OUTLET, type Outlet } from "../routing/outlet.js";
 import type { Tree } from "../routing/tree.js";
+import { SCENE } from "./channel.js";
 
 /** What input can be sent to. `Id` is a bus's IDs, or a tree's nodes. Layers choose their own IDs. */
 // biome-ignore lint/suspicious/noExplicitAny: Layers is invariant in its IDs, which do not matter here.
@@ -20,11 +21,18 @@ export interface InputOptions {
   signal?: AbortSignal;
 }
 
+/** The option of `routePointer` and `routeKeyboard` that puts layers above a tree or a bus. */
+export interface LayersOption {
+  /** Each event goes through these layers first. It goes on to the receiver unless a layer consumed it or is modal. */
+  // biome-ignore lint/suspicious/noExplicitAny: as for Receiver.
+  layers?: Layers<any>;
+}
+
 /** The options of a source of input that has no hit test. */
 export interface AimedOptions<Id, Native> extends InputOptions {
   /**
-   * The ID for a bus (`ROOT` by default) or the target for a tree. A function is asked for each native event, and
-   * returns null or undefined to pass it over.
+   * The ID for a bus (`ROOT` by default) or the target for a tree. A function is called for each native event, and can
+   * return null or undefined to skip it.
    */
   id?: PublishId<Id> | ((event: Native) => PublishId<Id> | null | undefined);
 }
@@ -36,7 +44,10 @@ export function outletOf<Id extends BusId>(receiver: Receiver<Id>): Outlet {
       return {
         bus: receiver,
         ancestry: (id) => [id],
-        deliver: (event, nodes) => receiver.publish(event, nodes[0] as Id),
+        deliver: (event, nodes, bubbles, above) =>
+          above
+            ? new Walk(receiver, "layers", nodes, bubbles, undefined, above).deliver(event)
+            : receiver.publish(event, nodes[0] as Id),
       };
   }
   checkSameCopy(receiver, "receiver");
@@ -44,16 +55,33 @@ export function outletOf<Id extends BusId>(receiver: Receiver<Id>): Outlet {
   return mistake("receiver", "a Bus, a Tree or Layers", receiver);
 }
 
-/** Whether events must be given a target. Only a tree has nodes to forget. */
+/** Puts a tree or a bus at the bottom of the stack of `layers`, if that option is given. */
+export function belowLayers(outlet: Outlet, layers: LayersOption["layers"]): Outlet {
+  if (layers === undefined) return outlet;
+  const { bus, stack } = layers?.[OUTLET] ?? {};
+  if (!stack) return mistake("layers", "what new Layers() made", layers);
+  if (outlet.stack) throw new MistakeError("The option layers is for a Tree or a Bus, but the receiver is Layers.");
+  if (bus !== outlet.bus) throw new MistakeError("The layers are on another bus than the receiver. Use one bus.");
+  return {
+    ...outlet,
+    stack: {
+      ...stack,
+      all: () => [...stack.all(), SCENE],
+      reached: () => (stack.hasModal() ? stack.reached() : [...stack.reached(), SCENE]),
+    },
+  };
+}
+
+/** Only a tree's outlet has `onForget`. */
 export const isTree = (outlet: Outlet): boolean => outlet.onForget !== undefined;
 
-/** `others` are the further options that `taker` has. */
-export function checkInputOptions(options: InputOptions, taker: string, ...others: string[]): void {
-  checkOptions(options, taker, ["preventDefault", "signal", ...others]);
+/** `caller` names the function in warnings, and `others` are the options that it has besides the common ones. */
+export function checkInputOptions(options: InputOptions, caller: string, ...others: string[]): void {
+  checkOptions(options, caller, ["preventDefault", "signal", ...others]);
   checkSignal(options.signal);
 }
 
-/** Checks `id`, and gives a function from a native event to its ID, or to undefined for one that is passed over. */
+/** Checks `id`, and returns a function that gives a native event's ID, or undefined if the event is to be skipped. */
 export function aimOf<Native>(
   outlet: Outlet,
   id: AimedOptions<BusId, Native>["id"],

@@ -2,8 +2,8 @@ import { throwAll } from "../core/errors.js";
 import { startTimer } from "../support/time.js";
 
 /**
- * Runs the work of one router. A step, such as a native event, can lead to several deliveries, and is finished whatever
- * their actions throw or ask for. Errors are thrown when the outermost step is over.
+ * Runs the work of one router in steps. A step, such as handling one native event, can make several deliveries. It
+ * always runs to its end, even if an action throws or closes the router. Errors are thrown after the outermost step.
  */
 export class StepRunner {
   readonly #errors: unknown[] = [];
@@ -20,7 +20,7 @@ export class StepRunner {
     }
   }
 
-  /** Runs a step now, even inside another, as an action can fire a native event. */
+  /** Runs a step now, even inside another step. That happens when an action fires a native event. */
   run(step: () => void): void {
     const isNested = this.#isRunning;
     this.#isRunning = true;
@@ -48,7 +48,7 @@ export class StepRunner {
     }
   }
 
-  /** Runs a step later. The result calls it off. */
+  /** Runs a step after a delay. Returns a function that cancels it. */
   after(milliseconds: number, step: () => void): () => void {
     return startTimer(milliseconds, () => this.run(step));
   }

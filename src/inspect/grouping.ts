@@ -1,7 +1,7 @@
-/** From how many like things on they are shown as one. */
+/** By default, this many similar items or more are folded into one line. */
 export const FOLD = 10;
 
-/** A list that has a first item. */
+/** An array that is not empty. */
 export type Some<T> = [T, ...T[]];
 
 export function addTo<K, T>(groups: Map<K, Some<T>>, key: K, item: T): void {
@@ -16,14 +16,17 @@ export function groupBy<K, T>(items: Iterable<T>, keyOf: (item: T) => K): Map<K,
   return groups;
 }
 
-/** Gathers the items of each key that has `least` or more, at the place of the first. The others stay as they are. */
-export function fold<T>(items: readonly T[], keyOf: (item: T) => unknown, least: number): Some<T>[] {
-  if (items.length < least) return items.map((item) => [item]);
+/**
+ * Groups the items that share a key, if there are at least `foldAt` of them. A group takes the position of its first
+ * item. Every other item becomes a group of one.
+ */
+export function fold<T>(items: readonly T[], keyOf: (item: T) => unknown, foldAt: number): Some<T>[] {
+  if (items.length < foldAt) return items.map((item) => [item]);
   const keys = items.map(keyOf);
   const groups = groupBy(items.keys(), (index) => keys[index]);
   return items.flatMap((item, index): Some<T>[] => {
     const group = groups.get(keys[index]) as Some<number>;
-    if (group.length < least) return [[item]];
+    if (group.length < foldAt) return [[item]];
     return group[0] === index ? [group.map((each) => items[each]) as Some<T>] : [];
   });
 }

@@ -1,9 +1,9 @@
 export { type FlowGraph, type FlowGraphOptions, flowGraph } from "./graph/flow-graph.js";
 export { type InspectorOptions, mountInspector } from "./panel/mount.js";
-export type { Difference } from "./recording/compare.js";
 export type { IdNames } from "./recording/ids.js";
-export { type Recorder, type RecordOptions, record } from "./recording/record.js";
-export { type ReplayOptions, type ReplayResult, replay } from "./recording/replay.js";
+export type { Difference } from "./recording/replay/compare.js";
+export { type ReplayOptions, type ReplayResult, replay } from "./recording/replay/replay.js";
+export { type Recorder, type RecordOptions, record } from "./recording/write/record.js";
 export type { TraceRow } from "./trace/rows.js";
 export { type TraceOptions, type Tracer, trace } from "./trace/tracer.js";
 export type { WatchdogWarning } from "./watchdog/warnings.js";

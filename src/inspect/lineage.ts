@@ -1,13 +1,16 @@
-// A class is known by its prototype, as it is on the bus.
+// Class inheritance. As on the bus, a class is identified by its prototype, and every class extends `Object`.
 
 /** The prototype that stands for an event's class. */
 export const prototypeOf = (event: object): object => Object.getPrototypeOf(event) ?? Object.prototype;
 
-/** Whether the class of `prototype` is that of `ancestor`, or extends it. As on the bus, all extend `Object`. */
+/** Whether the class of `prototype` is the class of `ancestor`, or extends it. */
 export const inherits = (prototype: object, ancestor: object): boolean =>
   prototype === ancestor || ancestor === Object.prototype || Object.prototype.isPrototypeOf.call(ancestor, prototype);
 
-/** The prototypes of a class and of its superclasses. As on the bus, all extend `Object`. */
+/** Whether one of two classes is the other, or extends it. */
+export const areRelated = (a: object, b: object): boolean => inherits(a, b) || inherits(b, a);
+
+/** The prototypes of a class and of its superclasses, nearest first. */
 export function lineageOf(prototype: object): object[] {
   const lineage: object[] = [];
   for (let each: object | null = prototype; each; each = Object.getPrototypeOf(each)) lineage.push(each);

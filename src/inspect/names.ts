@@ -6,13 +6,15 @@ import { className, describe, describeId } from "../core/describe.js";
 import type { BusId } from "../core/keys.js";
 import { routeKind, targetOf } from "../core/seam.js";
 import type { Handler, StoredAction } from "../core/types.js";
+import { snapshotOf } from "./fields/snapshot.js";
+import { valuePreview } from "./fields/text.js";
 import { prototypeOf } from "./lineage.js";
 import { MAX_NAME, plural, safeText } from "./text.js";
 
 const MAX_SOURCE = 48;
 const MAX_ITEMS = 4;
 
-/** Works out `text` once for each key. A panel asks for the same names again and again. */
+/** Caches `text` for each key, since the panel asks for the same names again and again. */
 export function remembered<Key extends object>(text: (key: Key) => string): (key: Key) => string {
   const known = new WeakMap<Key, string>();
   return (key) => known.get(key) ?? (known.set(key, text(key)).get(key) as string);
@@ -30,9 +32,14 @@ export const eventAt = ({ prototype, id }: { prototype: object; id: BusId }): st
   `${typeName(prototype)} at ${idName(id)}`;
 
 export const errorText = (error: unknown): string =>
-  safeText(() => (error instanceof Error ? `${error.name}: ${error.message}` : preview(error)), 2 * MAX_NAME);
+  safeText(
+    () => (error instanceof Error ? `${error.name}: ${error.message}` : valuePreview(snapshotOf(error))),
+    2 * MAX_NAME,
+  );
 
-/** A function that was written in place is named after its property, which tells nothing. Its source tells more. */
+/**
+ * An inline function is named after its property, "action" or "condition". Its source is shown instead of that name.
+ */
 function functionName(handler: Handler): string {
   const name = handler.name.replace(/^(bound )+/, "");
   if (name && name !== "action" && name !== "condition") return name;
@@ -71,7 +78,7 @@ export function actionPhrase(bus: Bus, stored: StoredAction): string {
   return `the ${kind} ${stored.name === undefined ? "" : `${actionName(stored)} `}to ${idName(targetOf(stored))}`;
 }
 
-/** Source needs brackets around it before arguments can follow. */
+/** Appends the arguments to a name. If the name is a function's source, it is put in parentheses first. */
 export const withArguments = (name: string, args: string): string =>
   args && /=>|^function\b/.test(name) ? `(${name})${args}` : name + args;
 
@@ -85,11 +92,8 @@ function preview(value: unknown, depth = 0): string {
   if (typeof value !== "object" || !value) return describe(value);
   if (value instanceof RegExp) return String(value);
   if (Array.isArray(value)) return depth > 1 ? "[…]" : `[${listed(value, (item) => preview(item, depth + 1))}]`;
-  if (prototypeOf(value) !== Object.prototype) return describeId(value);
-  return depth > 0 ? "{…}" : previewFields(value, depth);
-}
-
-function previewFields(value: object, depth: number): string {
+  if (prototypeOf(value) !== Object.prototype || isEntity(value)) return describeId(value);
+  if (depth > 0) return "{…}";
   const field = (key: string): string => {
     const property = Object.getOwnPropertyDescriptor(value, key);
     return `${key}: ${property?.get ? "(getter)" : preview(property?.value, depth + 1)}`;
@@ -97,8 +101,11 @@ function previewFields(value: object, depth: number): string {
   return `{${listed(Object.keys(value), field)}}`;
 }
 
-/** The first few fields of an event. */
-export const fieldsText = (event: object): string => safeText(() => previewFields(event, 0), 2 * MAX_NAME);
+/** A plain object that has a `name` or an `id` is named by that, as it is when it is an ID. */
+function isEntity(value: object): boolean {
+  const [name, id] = ["name", "id"].map((key) => Object.getOwnPropertyDescriptor(value, key));
+  return !name?.get && !id?.get && describeId(value) !== "Object";
+}
 
 /** Several IDs, by the first and the last. */
 export function idsText(ids: readonly BusId[]): string {
@@ -107,9 +114,9 @@ export function idsText(ids: readonly BusId[]): string {
   return `${[...ends].join(" … ")} (${plural(ids.length, "ID")})`;
 }
 
-/** What is left of a name when its serial numbers are ignored, so that `move 7` is like `move 8`. */
+/** Replaces the numbers in a name with #, so that `move 7` and `move 8` count as similar. */
 export const withoutSerials = (name: string): string => name.replace(/\d+/g, "#");
 
-/** Equal for two EventActions whose conditions and actions have like names. */
+/** A key that is equal for two EventActions whose conditions and actions have the same names, apart from numbers. */
 export const namePattern = (stored: StoredAction): string =>
   withoutSerials(`${conditionName(stored)}\n${actionName(stored)}`);

@@ -2,23 +2,26 @@ import { startTimer } from "../support/time.js";
 import { CellReader } from "./cell-codec.js";
 import { loadTimedOut, timedOut } from "./errors.js";
 import {
+  CANCELLED_WHILE_LOADING,
   ENDED,
   EXPIRED,
   isLoading,
   type Ledger,
   LOADING,
-  LOADING_IN_VAIN,
   RUNNING,
   SKIPPED,
   TAKEN_BACK,
   WAITING,
 } from "./ledger.js";
-import { type Outcome, PROGRESS } from "./protocol.js";
+import { PROGRESS, type TaskOutcome } from "./protocol.js";
 import type { Settler } from "./settler.js";
 import type { Job, Task } from "./task.js";
 import type { Thread } from "./threads.js";
 
-/** Importing a module does not count against a task's timeout, but where there is one it may not take for ever. */
+/**
+ * Importing a module does not count against a task's timeout. If the task has a timeout, the import gets at least this
+ * long.
+ */
 const LEAST_LOAD_TIMEOUT = 30_000;
 
 /** For how many milliseconds a task of `job` may be in `state`. */
@@ -27,16 +30,29 @@ export function limitOf({ timeout }: Job, state: number): number {
   return state === RUNNING ? timeout : Number.POSITIVE_INFINITY;
 }
 
+/**
+ * A frozen page or a suspended process runs neither timers nor threads, and that time must not count against a timeout.
+ * So a task's running time is added up in steps of about a twentieth of its limit, and a step whose timer fires far too
+ * late counts as only two steps.
+ */
+export const stepOf = (limit: number): number => Math.min(Math.max(limit / 20, 2), 1000);
+
+/** Up to this many milliseconds late, the main thread is taken to have been busy, and not frozen. */
+const BUSY_MILLISECONDS = 100;
+
+/** Receives the outcomes and the progress of a batch's tasks. */
+export type BatchSettler = Pick<Settler, "conclude" | "reject" | "publishProgress">;
+
 /** The tasks that one thread has been given. It runs them in order, and they are settled in order. */
 export class Batch {
   readonly ledger: Ledger;
   /** How many milliseconds it took to send each task. */
   sendCost = 0;
-  /** The first task whose outcome has not been read. */
+  /** The index of the first task whose outcome has not been read. */
   #at = 0;
   readonly #outcomes: CellReader;
-  /** The task and state that `look` last saw, and since when. */
-  #seen = { at: -1, state: WAITING, since: 0 };
+  /** The task and state that `look` last saw, when that was, and how long the task had been in that state. */
+  #seen = { at: -1, state: WAITING, time: 0, elapsed: 0 };
   #wasOverdue = false;
   #expiry: Error | undefined;
   #cancelTimer: (() => void) | undefined;
@@ -45,18 +61,18 @@ export class Batch {
     /** Tasks that are taken back leave this list, from its end. */
     readonly tasks: Task[],
     readonly thread: Thread,
-    readonly settler: Settler,
+    readonly settler: BatchSettler,
   ) {
     this.ledger = thread.ledger;
     this.#outcomes = new CellReader(this.ledger.outcomes);
   }
 
-  /** The task that the thread is at, as far as outcomes have been collected. */
+  /** The first task whose outcome has not been collected. The thread may already be further on. */
   get current(): Task | undefined {
     return this.tasks[this.#at];
   }
 
-  /** The state of `current`, which there must be. */
+  /** The state of `current`. Read it only while `current` is defined. */
   get state(): number {
     return this.ledger.state(this.#at);
   }
@@ -66,7 +82,7 @@ export class Batch {
     return Math.max(0, this.tasks.length - this.#at - 1);
   }
 
-  /** How many tasks at the end of the batch, and after `current`, have less than that priority. */
+  /** Counts the tasks at the end of the batch whose priority is below `priority`. `current` is never counted. */
   countBelow(priority: number): number {
     const last = this.tasks.findLastIndex(({ job }, at) => at <= this.#at || job.priority >= priority);
     return this.tasks.length - 1 - last;
@@ -86,18 +102,18 @@ export class Batch {
   }
 
   #conclude(task: Task): void {
-    let outcome = this.#outcomes.read() as Outcome | undefined;
+    let outcome = this.#outcomes.read() as TaskOutcome | undefined;
     while (!outcome) {
       const note = this.thread.takeNote();
       if (note[0] === PROGRESS) this.settler.publishProgress(task, note);
       else outcome = note;
     }
     this.#at++;
-    task.job.falseStarts = 0;
+    task.job.failedStarts = 0;
     this.settler.conclude(task, outcome);
   }
 
-  /** All notes that have arrived are those of `task`, since it had not ended after they did. */
+  /** The task was still running after these notes arrived, so they all belong to it. */
   #publishProgress(task: Task): void {
     const { notes } = this.thread;
     for (let note = notes.peek(); note?.[0] === PROGRESS; note = notes.peek()) {
@@ -110,10 +126,10 @@ export class Batch {
   skip(task: Task): boolean {
     const at = this.tasks.indexOf(task, this.#at);
     if (at < 0) return false;
-    return this.ledger.change(at, WAITING, SKIPPED) || this.ledger.change(at, LOADING, LOADING_IN_VAIN);
+    return this.ledger.change(at, WAITING, SKIPPED) || this.ledger.change(at, LOADING, CANCELLED_WHILE_LOADING);
   }
 
-  /** Takes up to `count` tasks that the thread has not reached. It will then never run them. */
+  /** Removes up to `count` tasks that have not begun from the end of the batch. The thread will not run them. */
   takeBack(count: number): Task[] {
     const { tasks, ledger } = this;
     const least = Math.max(this.#at, tasks.length - count);
@@ -122,23 +138,31 @@ export class Batch {
     return tasks.splice(end);
   }
 
-  /** Gives up on the tasks that are left, for the caller to settle. */
+  /** Removes and returns all the remaining tasks. The caller must settle them or queue them again. */
   abandon(): Task[] {
     return this.tasks.splice(this.#at);
   }
 
-  /** The state of `current`, and for how long it has been seen so. It may have been so for longer, never for less. */
+  /**
+   * The state of `current`, and for how many milliseconds it has been seen in that state. The true time may be longer.
+   */
   look(): { state: number; elapsed: number } {
     const { state } = this;
-    const now = performance.now();
-    if (this.#seen.at !== this.#at || this.#seen.state !== state) this.#seen = { at: this.#at, state, since: now };
-    return { state, elapsed: now - this.#seen.since };
+    const time = performance.now();
+    const last = this.#seen;
+    const twoSteps = 2 * stepOf(limitOf((this.current as Task).job, state));
+    const passed = time - last.time;
+    const counted = passed > twoSteps + BUSY_MILLISECONDS ? twoSteps : passed;
+    const elapsed = last.at === this.#at && last.state === state ? last.elapsed + counted : 0;
+    this.#seen = { at: this.#at, state, time, elapsed };
+    return { state, elapsed };
   }
 
-  /** Claims `current` for having been in `state` too long. False if the thread may just have got past that. */
+  /** Marks `current` as timed out. Returns false if the task has left `state`, or may have done so unnoticed. */
   expire(state: number): boolean {
-    // After the main thread was busy, a timer can come before a message that has waited longer. It gets one turn.
-    if (!this.ledger.isShared && !this.#wasOverdue) {
+    // After the main thread was busy, this timer can fire before an older message that says the task has ended. So the
+    // first overdue check only gives that message time to arrive.
+    if (!this.thread.isLedgerLive && !this.#wasOverdue) {
       this.#wasOverdue = true;
       return false;
     }
@@ -148,7 +172,7 @@ export class Batch {
     return true;
   }
 
-  /** Rejects the task that `expire` claimed, if there is one and that has not been done. */
+  /** Rejects the task that `expire` marked, unless there is none or it has been rejected already. */
   settleExpired(): void {
     const task = this.current;
     if (!task || this.state !== EXPIRED) return;

@@ -5,7 +5,7 @@
 const NUMBER = 0;
 /** `NEW_TEXT, length, code unit, …` */
 const NEW_TEXT = 1;
-/** `OLD_TEXT, index` among the texts so far. Names of classes and fields come again and again. */
+/** `OLD_TEXT, index` of a text that was written before. The names of classes and fields repeat often. */
 const OLD_TEXT = 2;
 /** `ARRAY, length, item, …` */
 const ARRAY = 3;
@@ -22,14 +22,17 @@ export class CellWriter {
   /** What `attach` was given, for the reader. */
   readonly attached: unknown[] = [];
   #at = 0;
-  /** Made when it is needed, which for most outcomes is never. */
+  /** The index of each text written so far. The map is made on first use, because most outcomes have no text. */
   #texts: Map<string, number> | undefined;
   /** The texts and arrays that were first met in the value that is being written. */
   #newTexts: string[] | undefined;
   readonly #arrays: unknown[] = [];
   #arrayCount = 0;
 
-  /** `write` leaves the last `reserved` cells to `attach`, which takes two, and `writeGap`, which takes one. */
+  /**
+   * `write` does not use the last `reserved` cells. They are kept for `attach`, which needs two, and `writeGap`, which
+   * needs one.
+   */
   constructor(
     readonly cells: Float64Array,
     readonly reserved = 0,
@@ -40,7 +43,10 @@ export class CellWriter {
     return this.#at;
   }
 
-  /** Writes `value` if it is small, has no part twice and fits. Otherwise it writes nothing, and returns false. */
+  /**
+   * Writes `value` if it is small, fits, and does not contain the same array twice. Otherwise it writes nothing, and
+   * returns false.
+   */
   write(value: unknown): boolean {
     const start = this.#at;
     this.#arrayCount = 0;
@@ -56,19 +62,19 @@ export class CellWriter {
     if (!this.write(value)) this.attach(value);
   }
 
-  /** Writes a reference to `value`, which must get to the reader in `attached`. */
+  /** Adds `value` to `attached`, and writes its index. The caller must send `attached` to the reader. */
   attach(value: unknown): void {
-    // Most often the task before had the same.
+    // Consecutive tasks often share one object, which is then attached only once.
     if (this.attached.at(-1) !== value || typeof value !== "object") this.attached.push(value);
     this.#pair(ATTACHED, this.attached.length - 1);
   }
 
-  /** Writes `undefined`, in place of a value that goes another way. */
+  /** Writes `undefined` as a placeholder for a value that is sent in a message. */
   writeGap(): void {
     this.#put(undefined);
   }
 
-  // A typed array ignores what is written past its end, so only `write` needs to look for that.
+  // A typed array ignores writes past its end, so it is enough for `write` to check the length afterwards.
   #put(value: unknown): boolean {
     if (typeof value === "number") return this.#pair(NUMBER, value);
     if (typeof value === "string") return this.#text(value);
@@ -135,7 +141,10 @@ export class CellReader {
     return (this.cells[this.#at++] as number) | 0;
   }
 
-  /** An integer is handed on as one. Left as a float, it would slow all code that reads the field it ends up in. */
+  /**
+   * `| 0` makes the engine store an integer as an integer. As a float, it would slow all code that reads the field it
+   * ends up in.
+   */
   #number(): number {
     const value = this.cells[this.#at++] as number;
     return Object.is(value | 0, value) ? value | 0 : value;

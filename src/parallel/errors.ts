@@ -12,7 +12,7 @@ export const queueFull = (maxQueue: number): Error =>
 export const closed = (): Error =>
   new EventfallError("ERR_CLOSED", "The pool is closed, and takes no more tasks. Close it later, or make another.");
 
-export const cutShort = (begun: boolean, cause: unknown): Error =>
+export const closedByForce = (begun: boolean, cause: unknown): Error =>
   new EventfallError(
     "ERR_CLOSED",
     `The pool was closed by force ${begun ? "after" : "before"} this task began. To let it finish, use a plain close().`,
@@ -38,8 +38,8 @@ export const outcomeUnknown = ({ name }: Job, cause: Error): Error =>
 export const transferLost = ({ name }: Job, cause: Error): Error =>
   new EventfallError(
     "ERR_NOT_STARTED",
-    `A thread died (${cause.message}) before it began ${name}, and took the transferred buffers with it. ` +
-      "Publish the event again with new ones.",
+    `A thread died (${cause.message}) before it began ${name}, and took what was transferred with it. ` +
+      "Publish the event again with new data.",
     { cause },
   );
 
@@ -48,6 +48,13 @@ export const cannotStart = ({ module, name }: Job, tries: number, cause: Error):
     "ERR_NOT_STARTED",
     `${tries} threads in a row died (${cause.message}) before they could begin ${name}. ` +
       `Check resourceLimits, and the top-level code of ${module} and of eventsModule.`,
+    { cause },
+  );
+
+export const notRestored = ({ name }: Job, cause: unknown): Error =>
+  new EventfallError(
+    "ERR_THREAD_CRASHED",
+    `A thread failed to run the call of ${name} that everyThread keeps. See cause, then call it again or cancel its ID.`,
     { cause },
   );
 

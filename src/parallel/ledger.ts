@@ -1,17 +1,14 @@
-// A ledger holds one batch: its tasks, their states and their outcomes. Each thread has one.
+// A ledger is the memory that holds one batch: its tasks, their states and their outcomes. Each thread has one.
 //
-// In Node it is shared memory, which the main thread can read while the other thread is stuck, and after it has died.
-// Each change of state is atomic, so a task is either begun by the thread or taken back by the main thread, and never
-// both: that is why no task runs twice.
+// In Node it is shared memory, so the main thread can read it while the other thread is stuck, and after that thread
+// has died. Each change of state is atomic. A task is therefore either begun by the thread or taken back by the main
+// thread, never both, and so no task runs twice.
 //
-// In a page each side has a copy, and messages bring one up to date with the other. The page's copy shows a task as
-// RUNNING from when it is sent until the worker says otherwise, so the same rule holds.
+// In a browser the page and the worker each have a copy, and messages keep the two in step. The page's copy shows a
+// task as RUNNING from when it is sent until the worker reports otherwise, so no task runs twice there either.
 
 /** The most tasks in a batch. */
 export const MAX_TASKS = 1024;
-
-/** No task can be taken back from a ledger that is not shared, so its thread begins tasks for only this long. */
-export const UNWATCHED_MILLISECONDS = 5;
 
 export const WAITING = 0;
 /** The thread is importing the task's module. */
@@ -26,9 +23,9 @@ export const EXPIRED = 5;
 /** The task was cancelled before it began, and the thread passes over it. */
 export const SKIPPED = 6;
 /** Set by the main thread: the task was cancelled while `LOADING`. The thread makes it `SKIPPED` after the import. */
-export const LOADING_IN_VAIN = 7;
+export const CANCELLED_WHILE_LOADING = 7;
 
-export const isLoading = (state: number): boolean => state === LOADING || state === LOADING_IN_VAIN;
+export const isLoading = (state: number): boolean => state === LOADING || state === CANCELLED_WHILE_LOADING;
 
 const CELLS = MAX_TASKS * 32;
 const CELL_BYTES = CELLS * Float64Array.BYTES_PER_ELEMENT;
@@ -38,8 +35,6 @@ const [COUNT, TASK_CELLS, TASK_NANOSECONDS, FIRST_STATE] = [0, 1, 2, 3];
 export const LEDGER_BYTES: number = 2 * CELL_BYTES + (FIRST_STATE + MAX_TASKS) * Int32Array.BYTES_PER_ELEMENT;
 
 export class Ledger {
-  /** Whether the other side sees each change at once. */
-  readonly isShared: boolean;
   /** The cells of the tasks, which the main thread writes. */
   readonly tasks: Float64Array;
   /** The cells of their outcomes, which the other thread writes. */
@@ -48,7 +43,6 @@ export class Ledger {
   readonly #words: Int32Array;
 
   constructor(memory: ArrayBufferLike = new ArrayBuffer(LEDGER_BYTES)) {
-    this.isShared = !(memory instanceof ArrayBuffer);
     this.tasks = new Float64Array(memory, 0, CELLS);
     this.outcomes = new Float64Array(memory, CELL_BYTES, CELLS);
     this.#words = new Int32Array(memory, 2 * CELL_BYTES, FIRST_STATE + MAX_TASKS);
@@ -59,7 +53,7 @@ export class Ledger {
     return this.#words[COUNT] as number;
   }
 
-  /** How many cells they take. */
+  /** How many cells the tasks take. */
   get taskCells(): number {
     return this.#words[TASK_CELLS] as number;
   }
@@ -89,7 +83,7 @@ export class Ledger {
     return Atomics.compareExchange(this.#words, FIRST_STATE + task, from, to) === from;
   }
 
-  /** For when no other thread can be at these tasks. */
+  /** Sets the states of a range of tasks. It is not atomic, so use it only while no other thread is working on them. */
   setStates(start: number, end: number, state: number): void {
     this.#words.fill(state, FIRST_STATE + start, FIRST_STATE + end);
   }

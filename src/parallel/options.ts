@@ -18,7 +18,10 @@ export interface PoolActionOptions {
   ordered?: boolean;
   /** Ends a task that has run for this many milliseconds, with a `TimeoutError`. */
   timeout?: number;
-  /** Moves the buffers in the event, the result and what `mainBus` is given, without a copy. The sender loses them. */
+  /**
+   * Moves the buffers, bitmaps, ports and the like in the event, the result and what `mainBus` is given, without a
+   * copy. The sender loses them.
+   */
   transfer?: boolean;
   /** Of the tasks that wait, those with a higher priority begin first. The default is 0. */
   priority?: number;
@@ -26,4 +29,9 @@ export interface PoolActionOptions {
   supersede?: boolean;
   /** Cancels this action's tasks on abort, and each later call of it. */
   signal?: AbortSignal;
+  /**
+   * Runs each task once on every thread, before any task that is called later. A thread that replaces a dead one first
+   * runs the last call for each ID. Of the other options, only `timeout` and `signal` go with it.
+   */
+  everyThread?: boolean;
 }

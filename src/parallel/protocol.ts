@@ -6,12 +6,18 @@
 // 3. The thread answers. The tasks that it has not begun by then go back to the queue.
 
 import type { Catalog } from "../catalog/catalog.js";
+import { canMove } from "../catalog/cloned/platform.js";
 import { toCloned } from "../catalog/cloned/write.js";
+import { reasonOf } from "../catalog/codec.js";
+import { unencodable } from "../catalog/faults.js";
 import type { Thrown } from "../catalog/thrown.js";
 import { type BusId, ROOT } from "../core/keys.js";
 
-/** A function that threads run. It is an array, as cells take no other object. A Web Worker's has no module. */
-export type Target = readonly [module: string, name: string, transfer: boolean];
+/**
+ * Names a function that threads run. It is an array, because cells can hold no other object. For a Web Worker, `module`
+ * is empty.
+ */
+export type ActionTarget = readonly [module: string, name: string, transfer: boolean];
 
 /** Stands for an ID that cannot leave the main thread, an object or a symbol. It is always the task's own ID. */
 export const OWN_ID = true;
@@ -25,8 +31,10 @@ export function toSentId(id: BusId | undefined): SentId {
 }
 
 /**
- * How many values each task puts in the ledger: its `Target`, its `SentId`, its event, and its list of arguments. The
- * target is undefined if it is that of the task before, or for a first task, that of the thread's last first task.
+ * Each task puts four values in the ledger: its `ActionTarget`, its `SentId`, its event, and its list of arguments.
+ *
+ * A repeated target is written as undefined. For the first task of a batch, that means the target that opened the
+ * thread's previous batch. For any other task, it means the target of the task before.
  */
 export const VALUES_PER_TASK = 4;
 
@@ -34,24 +42,49 @@ export const RETURNED = 0;
 export const THREW = 1;
 export const PROGRESS = 2;
 
-/** How a task ended. A thrown value comes whole where it can be cloned, and always in the form that cannot fail. */
-export type Outcome =
-  | [kind: typeof RETURNED, result: unknown, ...idsAndEvents: unknown[]]
-  | [kind: typeof THREW, thrown: Thrown, cloned?: unknown];
+/**
+ * `thrown` describes what was thrown, in a form that can always be sent. `cloned` is the value itself, if it can be
+ * cloned.
+ */
+export type TaskFailure = [kind: typeof THREW, thrown: Thrown, cloned?: unknown];
+
+/** How a task ended. */
+export type TaskOutcome = [kind: typeof RETURNED, result: unknown, ...idsAndEvents: unknown[]] | TaskFailure;
 
 /** An event that a task gave to `mainBus.progress`. */
-export type Progress = [kind: typeof PROGRESS, id: SentId, event: unknown];
+export type TaskProgress = [kind: typeof PROGRESS, id: SentId, event: unknown];
 
-/** What a thread sends beside the ledger. Notes arrive in the order of sending. */
-export type Note = Outcome | Progress;
+/** What a thread sends in a message, and not through the ledger. Notes arrive in the order of sending. */
+export type ThreadNote = TaskOutcome | TaskProgress;
 
-/** As `toCloned`, but whole buffers are taken from their owner, now, and added to `moved` in place of a copy. */
-export function toMoved(value: unknown, catalog: Catalog, where: string, moved: ArrayBuffer[]): unknown {
-  const found = new Set<ArrayBuffer>();
-  const data = toCloned(value, catalog, where, found);
-  if (found.size === 0) return data;
-  const buffers = [...found];
-  const [taken, takenBuffers] = structuredClone([data, buffers] as const, { transfer: buffers });
-  for (const buffer of takenBuffers) moved.push(buffer);
-  return taken;
+/**
+ * Like `toCloned`, but also copies platform objects now, because the value is posted later. With `transfer`, whole
+ * buffers and transferable objects are moved, so their owner loses them. The snapshot's platform objects and moved
+ * buffers are added to `carried`.
+ */
+export function toSnapshot(
+  value: unknown,
+  catalog: Catalog,
+  where: string,
+  transfer: boolean,
+  carried: object[],
+): unknown {
+  const found: object[] = [];
+  const data = toCloned(value, catalog, where, found, transfer ? "all" : "nothing");
+  if (found.length === 0) return data;
+  try {
+    const [snapshot, taken] = structuredClone([data, found] as const, {
+      transfer: transfer ? toTransferList(found) : [],
+    });
+    for (const each of taken) carried.push(each);
+    return snapshot;
+  } catch (cause) {
+    throw refusedByPlatform(where, cause);
+  }
 }
+
+/** Only the snapshot refers to the objects in `carried`, so its message can transfer every one that is transferable. */
+export const toTransferList = (carried: readonly object[] | undefined): object[] => carried?.filter(canMove) ?? [];
+
+export const refusedByPlatform = (what: string, cause: unknown): Error =>
+  unencodable(what, `was refused by the platform (${reasonOf(cause)})`, "Send a copy of its data", { cause });

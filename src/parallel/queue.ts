@@ -1,27 +1,34 @@
 import type { BusId } from "../core/keys.js";
-import { type Task, TaskList } from "./task.js";
+import { LinkedList } from "../support/linked-list.js";
+import type { Task } from "./task.js";
 
 /** The tasks of one priority that may begin. */
-class Level extends TaskList {
+class PriorityLevel extends LinkedList<Task> {
   constructor(readonly priority: number) {
     super();
   }
 }
 
-/** The ordered tasks of one ID: the one that is ready or under way, and in the list those that follow it. */
-class Lane extends TaskList {
+/**
+ * The ordered tasks of one ID. `leader` is the task that is ready or running, and the list holds those that wait for
+ * it.
+ */
+class OrderedTasks extends LinkedList<Task> {
   constructor(public leader: Task) {
     super();
   }
 }
 
-/** The tasks that no thread has. An ordered task becomes ready only when the one before it under its ID is over. */
+/**
+ * The tasks that have not been given to a thread. An ordered task becomes ready when the previous one of its ID has
+ * finished.
+ */
 export class TaskQueue {
   /** How many tasks may begin. */
   ready = 0;
   /** The highest priority first. `peek` drops the empty ones that it meets. */
-  readonly #levels: Level[] = [];
-  readonly #lanes = new Map<BusId | undefined, Lane>();
+  readonly #levels: PriorityLevel[] = [];
+  readonly #lanes = new Map<BusId | undefined, OrderedTasks>();
 
   /** The next task that may begin. */
   peek(): Task | undefined {
@@ -37,7 +44,7 @@ export class TaskQueue {
         lane.push(task);
         return;
       }
-      this.#lanes.set(task.id, new Lane(task));
+      this.#lanes.set(task.id, new OrderedTasks(task));
     }
     this.#makeReady(task);
   }
@@ -45,12 +52,12 @@ export class TaskQueue {
   /** False if the task is not in the queue. */
   remove(task: Task): boolean {
     const { list } = task;
-    if (list instanceof Level) this.ready--;
+    if (list instanceof PriorityLevel) this.ready--;
     list?.remove(task);
     return list !== undefined;
   }
 
-  /** Puts tasks that never began back at the front. Those that were cancelled meanwhile are over. */
+  /** Puts tasks that never began back at the front of the queue. Those that were cancelled meanwhile are dropped. */
   putBack(tasks: readonly Task[]): void {
     for (const task of tasks.toReversed()) {
       if (task.isSettled) this.release(task);
@@ -61,7 +68,10 @@ export class TaskQueue {
     }
   }
 
-  /** `task` is neither in the queue nor running, and never will be again. A second call does nothing. */
+  /**
+   * Called when `task` is finished for good, so that the next ordered task of its ID can begin. A second call does
+   * nothing.
+   */
   release(task: Task): void {
     if (!task.job.ordered) return;
     const lane = this.#lanes.get(task.id);
@@ -76,7 +86,7 @@ export class TaskQueue {
 
   /** All tasks, ready or not. */
   toArray(): Task[] {
-    return [...this.#levels, ...this.#lanes.values()].flatMap((list) => [...list]);
+    return [...this.#levels, ...this.#lanes.values()].flatMap((list) => list.toArray());
   }
 
   #makeReady(task: Task): void {
@@ -84,11 +94,11 @@ export class TaskQueue {
     this.ready++;
   }
 
-  #levelOf({ job: { priority } }: Task): Level {
+  #levelOf({ job: { priority } }: Task): PriorityLevel {
     const levels = this.#levels;
     let at = 0;
-    while (at < levels.length && (levels[at] as Level).priority > priority) at++;
-    if (levels[at]?.priority !== priority) levels.splice(at, 0, new Level(priority));
-    return levels[at] as Level;
+    while (at < levels.length && (levels[at] as PriorityLevel).priority > priority) at++;
+    if (levels[at]?.priority !== priority) levels.splice(at, 0, new PriorityLevel(priority));
+    return levels[at] as PriorityLevel;
   }
 }

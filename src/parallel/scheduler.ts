@@ -1,38 +1,50 @@
 import type { Catalog } from "../catalog/catalog.js";
+import { canMove, closeMedia } from "../catalog/cloned/platform.js";
 import type { Bus } from "../core/bus.js";
 import type { BusId } from "../core/keys.js";
 import { oncePerMicrotask } from "../support/microtask.js";
-import { Batch, limitOf } from "./batch.js";
-import { cancelled, cancelledBySignal, cannotStart, cutShort, outcomeUnknown, transferLost } from "./errors.js";
+import { Batch, type BatchSettler, limitOf, stepOf } from "./batch.js";
+import { cancelled, cancelledBySignal, cannotStart, closedByForce, outcomeUnknown, transferLost } from "./errors.js";
+import { EveryThread } from "./every-thread.js";
 import { isLoading, RUNNING } from "./ledger.js";
-import { pack } from "./packing.js";
+import { packAlone, packBatch } from "./packing.js";
+import { refusedByPlatform, toTransferList } from "./protocol.js";
 import { TaskQueue } from "./queue.js";
 import { Settler } from "./settler.js";
 import type { Job, Task } from "./task.js";
 import { TaskIndex } from "./task-index.js";
 import { type StartThread, type Thread, type ThreadListener, ThreadSet } from "./threads.js";
 
-/** How often a batch is looked at while a task in it could hold up others, or has a timeout that is yet to start. */
+/**
+ * How often a batch is checked while one of its tasks could hold up others, or while a task with a timeout has not
+ * begun.
+ */
 const CHECK_MILLISECONDS = 2;
-/** A task that has run for this long loses the tasks behind it to other threads. */
+/** Once a task has run for this long, the tasks behind it in its batch go back to the queue. */
 const SLOW_MILLISECONDS = 20;
 /** How long a task that timed out waits for its thread to stop. A thread in a native call stops only after that call. */
 const STOP_MILLISECONDS = 250;
-/** How many threads may die before they begin an action's task, until its queued tasks are given up. */
-const MAX_FALSE_STARTS = 5;
+/** An action's queued tasks are rejected once this many threads in a row have died before beginning one of them. */
+const MAX_FAILED_STARTS = 5;
 
-/** Each check takes a core from a thread for a moment, so longer tasks are looked at less often. */
+/**
+ * The time until a batch's next check. A check takes CPU time from the threads, so longer tasks are checked less often.
+ */
 const pauseFor = ({ cost, timeout }: Job): number =>
   Number.isFinite(timeout)
     ? CHECK_MILLISECONDS
     : Math.min(Math.max(2 * cost, CHECK_MILLISECONDS), SLOW_MILLISECONDS / 2);
 
-/** Hands the queue's tasks to threads, a batch to each, and sees to it that every task is settled once. */
+/** Gives each free thread a batch of tasks from the queue, and makes sure that every task is settled exactly once. */
 export class Scheduler implements ThreadListener {
   readonly settler: Settler;
   readonly threads: ThreadSet;
   readonly #queue = new TaskQueue();
-  /** Those that are out. A Map that is emptied after each lone task would make a new table each time. */
+  readonly #everyThread: EveryThread;
+  /**
+   * The batches that threads are working on. A Map would be slower, as it allocates a new table each time it is
+   * emptied.
+   */
   readonly #batches: Batch[] = [];
   readonly #index = new TaskIndex(
     () => this.#unsettled(),
@@ -46,12 +58,16 @@ export class Scheduler implements ThreadListener {
     catalog: Catalog,
     threadCount: number,
     startThread: StartThread,
-    /** Called soon after the counts have changed, with nothing of the scheduler's in progress. */
+    /** Called in a microtask after the counts have changed, at a point where it is safe to call the scheduler again. */
     readonly onChange: () => void,
     readonly error: (error: unknown) => void,
   ) {
     this.settler = new Settler(bus, catalog, {
-      settled: (task) => this.#index.delete(task),
+      settled: (task) => {
+        this.#index.delete(task);
+        if (task.job.everyThread) this.#everyThread.settled(task);
+        else if (task.carried) closeMedia(task.carried);
+      },
       over: (task) => {
         this.#queue.release(task);
         this.#wake();
@@ -59,6 +75,7 @@ export class Scheduler implements ThreadListener {
       error,
     });
     this.threads = new ThreadSet(threadCount, () => startThread(this));
+    this.#everyThread = new EveryThread(this.settler, this.threads);
   }
 
   get pending(): number {
@@ -66,28 +83,34 @@ export class Scheduler implements ThreadListener {
   }
 
   get running(): number {
-    let running = 0;
-    for (const { current } of this.#batches) if (current && !current.isSettled) running++;
-    return running;
+    // Several threads may be running the same `everyThread` task, which counts once.
+    const running: Task[] = [];
+    for (const { current } of this.#batches)
+      if (current && !current.isSettled && !running.includes(current)) running.push(current);
+    return running.length;
   }
 
   get queued(): number {
     return this.pending - this.running;
   }
 
-  /** Whether all tasks have settled, and the threads have nothing left to say. A cancelled task is not waited for. */
-  get isAtRest(): boolean {
+  /**
+   * Whether all tasks have settled and no batch is still to be answered. A cancelled task that still runs is not waited
+   * for.
+   */
+  get isIdle(): boolean {
     return this.pending === 0 && this.#batches.every(({ current }) => current?.isSettled);
   }
 
-  // What the pool asks
+  // Called by the pool
 
   add(task: Task): void {
     const older = task.job.latest?.get(task.id);
     if (older) this.#cancel([older], cancelled(`by a newer ${task.job.name} at its ID`));
     this.settler.pending++;
     this.#index.add(task);
-    this.#queue.add(task);
+    if (task.job.everyThread) this.#everyThread.add(task);
+    else this.#queue.add(task);
     this.#wake();
   }
 
@@ -95,34 +118,49 @@ export class Scheduler implements ThreadListener {
   cancel(id: BusId | undefined): void {
     const tasks = id === undefined ? this.#unsettled() : this.#index.under(id);
     if (tasks.length > 0) this.#cancel(tasks, cancelled("by pool.cancel()"));
+    if (id !== undefined) this.#everyThread.forget((task) => task.id === id);
   }
 
-  /** Rejects every task. If its action's signal is what closes the pool, a task is cancelled all the same. */
+  /**
+   * Rejects every task, for a forced close. A task whose own signal has aborted gets an `AbortError`, even if the same
+   * signal closed the pool.
+   */
   abandon(cause: unknown): void {
     this.#index.cancelAborted();
     for (const batch of this.#batches) {
       batch.stopChecks();
-      this.#putBack(batch, Number.POSITIVE_INFINITY);
-      for (const task of batch.abandon()) this.settler.reject(task, cutShort(true, cause));
+      if (!batch.current?.job.everyThread) this.#putBack(batch, Number.POSITIVE_INFINITY);
+      for (const task of batch.abandon()) this.settler.reject(task, closedByForce(true, cause));
     }
-    this.#rejectQueued(cutShort(false, cause));
+    this.#rejectQueued(closedByForce(false, cause));
+  }
+
+  close(): Promise<void> {
+    this.#everyThread.forget(() => true);
+    return this.threads.close();
   }
 
   #cancel(tasks: readonly Task[], error: Error): void {
     for (const task of tasks) {
       this.settler.cancel(task, error);
-      if (this.#queue.remove(task) || this.#batches.some((batch) => batch.skip(task))) this.#queue.release(task);
+      if (task.job.everyThread) for (const batch of this.#batches) batch.skip(task);
+      else if (this.#queue.remove(task) || this.#batches.some((batch) => batch.skip(task))) this.#queue.release(task);
     }
     this.#wake();
   }
 
   #unsettled(): Task[] {
     const sent = this.#batches.flatMap(({ tasks }) => tasks);
-    return [...sent.filter(({ isSettled }) => !isSettled), ...this.#queue.toArray()];
+    return [...sent.filter(({ isSettled, job }) => !isSettled && !job.everyThread), ...this.#waiting()];
+  }
+
+  /** The tasks that still need a thread. */
+  #waiting(): Task[] {
+    return [...this.#everyThread.pendingTasks(), ...this.#queue.toArray()];
   }
 
   #rejectQueued(error: unknown, job?: Job): void {
-    for (const task of this.#queue.toArray()) {
+    for (const task of this.#waiting()) {
       if (job && task.job !== job) continue;
       this.#queue.remove(task);
       this.settler.reject(task, error);
@@ -133,7 +171,8 @@ export class Scheduler implements ThreadListener {
 
   #distribute(): void {
     const { free } = this.threads;
-    if (this.#queue.ready > free.length) this.#replaceThreads();
+    if (this.#queue.ready > free.length || this.#everyThread.hasPending) this.#replaceThreads();
+    if (!this.#everyThread.isEmpty) this.#sendToEveryThread();
     while (free.length > 0 && this.#queue.ready > 0) this.#send();
     if (free.length > 0) this.#shareOut();
     else this.#makeWay();
@@ -146,20 +185,51 @@ export class Scheduler implements ThreadListener {
     const { free } = this.threads;
     const thread = free.at(-1) as Thread;
     const share = Math.ceil(this.#queue.ready / free.length);
-    const [tasks, attached] = pack(this.#queue, share, thread.ledger, this.settler);
-    if (tasks.length === 0) return;
-    const { job, moved } = tasks[0] as Task;
-    const batch = new Batch(tasks, thread, this.settler);
-    free.pop();
-    this.#batches.push(batch);
-    thread.run(attached, moved);
-    // Large events are dear to send even if they are quick to run, and should not pile up in one message.
-    batch.sendCost = (performance.now() - start) / tasks.length;
-    const needsChecks = (tasks.length > 1 && thread.ledger.isShared) || Number.isFinite(job.timeout);
-    if (needsChecks) batch.checkIn(pauseFor(job), this.#check);
+    const [tasks, attached] = packBatch(this.#queue, share, thread, this.settler);
+    const batch = tasks.length > 0 && this.#start(thread, tasks, attached, this.settler);
+    // Sending time counts toward a task's cost, so that large events that run quickly do not pile up in one message.
+    if (batch) batch.sendCost = (performance.now() - start) / tasks.length;
   }
 
-  /** A thread has nothing to do, so it gets half of what waits in another's batch, if that is worth a message. */
+  /** Afterwards, a thread is free only if it has run all `everyThread` tasks so far. */
+  #sendToEveryThread(): void {
+    const everyThread = this.#everyThread;
+    everyThread.settleFinished();
+    for (const thread of [...this.threads.free]) {
+      for (let task = everyThread.nextFor(thread); task; task = everyThread.nextFor(thread))
+        if (this.#start(thread, [task], packAlone(task, thread.ledger), everyThread.settlerFor(thread))) break;
+    }
+  }
+
+  /** Gives a free thread the batch in its ledger. If the platform refuses the message, the thread stays free. */
+  #start(thread: Thread, tasks: Task[], attached: unknown[], settler: BatchSettler): Batch | undefined {
+    const first = tasks[0] as Task;
+    const { job } = first;
+    try {
+      thread.run(attached, job.everyThread ? [] : toTransferList(first.carried));
+    } catch (cause) {
+      if (tasks.length === 1)
+        settler.reject(first, refusedByPlatform(`The event or an argument of ${job.name}`, cause));
+      else {
+        // The platform does not say which task it refused, so each is sent again by itself.
+        for (const task of tasks) task.goesAlone = true;
+        this.#queue.putBack(tasks);
+      }
+      return undefined;
+    }
+    thread.openingJob = job;
+    const batch = new Batch(tasks, thread, settler);
+    this.threads.take(thread);
+    this.#batches.push(batch);
+    const needsChecks = (tasks.length > 1 && thread.isLedgerLive) || Number.isFinite(job.timeout);
+    if (needsChecks) batch.checkIn(pauseFor(job), this.#check);
+    return batch;
+  }
+
+  /**
+   * Called when a thread is idle. Puts half of another thread's waiting tasks back in the queue, if that is worth a
+   * message.
+   */
   #shareOut(): void {
     for (const batch of this.#batches) {
       const { behind, current } = batch;
@@ -168,7 +238,10 @@ export class Scheduler implements ThreadListener {
     }
   }
 
-  /** No thread is free, so the next task of the queue gets past those of a lower priority that wait in batches. */
+  /**
+   * Called when no thread is free. Takes back the waiting tasks whose priority is lower than that of the queue's next
+   * task.
+   */
   #makeWay(): void {
     const next = this.#queue.peek();
     if (next) for (const batch of this.#batches) this.#putBack(batch, batch.countBelow(next.job.priority));
@@ -183,17 +256,21 @@ export class Scheduler implements ThreadListener {
     return true;
   }
 
-  /** Keeps a slow task from holding up the rest of its batch, before or after it, and ends it at its timeout. */
+  /**
+   * The periodic check of a batch. It settles the tasks that have ended, takes back those that wait behind a slow task,
+   * and ends the thread if a task is past its timeout.
+   */
   readonly #check = (batch: Batch): void => {
     batch.collect();
     batch.settleExpired();
     const { current } = batch;
     if (!current) return;
     const { state, elapsed } = batch.look();
-    const left = limitOf(current.job, state) - elapsed;
+    const limit = limitOf(current.job, state);
+    const left = limit - elapsed;
     if (left <= 0 && batch.expire(state)) {
       this.#putBack(batch, batch.behind);
-      this.threads.prove(batch.thread);
+      if (!current.job.everyThread) this.threads.markWorking(batch.thread);
       batch.checkIn(STOP_MILLISECONDS, this.#check);
       batch.thread.end();
       return;
@@ -202,12 +279,13 @@ export class Scheduler implements ThreadListener {
     else if (this.threads.free.length > 0) this.#putBack(batch, Math.ceil(batch.behind / 2));
     if (batch.behind > 0) batch.checkIn(pauseFor(current.job), this.#check);
     else if (Number.isFinite(current.job.timeout))
-      batch.checkIn(state === RUNNING && left > 0 ? left : CHECK_MILLISECONDS, this.#check);
+      batch.checkIn(state === RUNNING && left > 0 ? Math.min(left, stepOf(limit)) : CHECK_MILLISECONDS, this.#check);
   };
 
-  // What threads tell
+  // Called by threads
 
   ready(thread: Thread): void {
+    this.#everyThread.addThread(thread);
     this.threads.free.unshift(thread);
     this.#wake();
   }
@@ -215,8 +293,14 @@ export class Scheduler implements ThreadListener {
   reported(thread: Thread): void {
     const batch = this.#batchOf(thread);
     batch?.collect();
-    // A thread that does not share its ledger begins no more of its batch once it has reported.
-    if (batch && !thread.ledger.isShared) this.#putBack(batch, batch.behind);
+    // A flood of progress delays timers. The running time is counted here too, so that the delay is not mistaken for a
+    // frozen page.
+    if (batch?.current && Number.isFinite(batch.current.job.timeout)) batch.look();
+  }
+
+  declinedRest(thread: Thread): void {
+    const batch = this.#batchOf(thread);
+    if (batch) this.#putBack(batch, batch.behind);
   }
 
   answered(thread: Thread): void {
@@ -226,46 +310,52 @@ export class Scheduler implements ThreadListener {
     batch.collect();
     this.#queue.putBack(batch.abandon());
     this.#release(batch);
-    this.threads.prove(thread);
+    if (!this.#everyThread.nextFor(thread)) this.threads.markWorking(thread);
     this.threads.free.push(thread);
   }
 
   died(thread: Thread, cause: Error): void {
     const batch = this.#batchOf(thread);
-    if (batch) this.#salvage(batch, cause);
-    if (this.threads.remove(thread)) this.#replaceThreads();
+    const first = batch?.tasks[0];
+    batch?.collect();
+    batch?.settleExpired();
+    const error = this.#everyThread.removeThread(thread, first, cause);
+    if (batch && !first?.job.everyThread) this.#salvage(batch, cause);
+    if (batch) this.#release(batch);
+    const replacesAtOnce = this.threads.remove(thread);
+    if (error) this.#cannotReplace(error);
+    else if (replacesAtOnce) this.#replaceThreads();
     this.#wake();
   }
 
   failedToLoad(thread: Thread, error: Error): void {
     this.threads.remove(thread);
     this.#cannotReplace(error);
+    // An `everyThread` task may have been waiting for this thread alone.
+    if (this.#everyThread.hasPending) this.#wake();
   }
 
   /** Settles or puts back each task of a thread that has died. */
   #salvage(batch: Batch, cause: Error): void {
-    batch.collect();
-    batch.settleExpired();
     const waiting = batch.takeBack(Number.POSITIVE_INFINITY);
     if (batch.current && isLoading(batch.state)) waiting.unshift(...batch.abandon());
     const begun = batch.abandon();
     const [first] = waiting;
-    if (first?.moved) this.settler.reject(first, transferLost(first.job, cause));
+    if (first?.carried?.some(canMove)) this.settler.reject(first, transferLost(first.job, cause));
     this.#queue.putBack(waiting);
     for (const task of begun) {
-      task.job.falseStarts = 0;
+      task.job.failedStarts = 0;
       this.settler.reject(task, outcomeUnknown(task.job, cause));
     }
-    if (begun.length > 0) this.threads.prove(batch.thread);
-    else if (first && !first.isSettled) this.#falseStart(first, cause);
-    this.#release(batch);
+    if (begun.length > 0) this.threads.markWorking(batch.thread);
+    else if (first && !first.isSettled) this.#countFailedStart(first, cause);
   }
 
-  /** A thread died before it began `job`'s task. If they all do, to try again would never end. */
-  #falseStart({ job }: Task, cause: Error): void {
-    if (++job.falseStarts < MAX_FALSE_STARTS) return;
-    job.falseStarts = 0;
-    this.#rejectQueued(cannotStart(job, MAX_FALSE_STARTS, cause), job);
+  /** Counts a thread that died before it began a task of `job`. If every thread does that, retrying would never end. */
+  #countFailedStart({ job }: Task, cause: Error): void {
+    if (++job.failedStarts < MAX_FAILED_STARTS) return;
+    job.failedStarts = 0;
+    this.#rejectQueued(cannotStart(job, MAX_FAILED_STARTS, cause), job);
   }
 
   #batchOf(thread: Thread): Batch | undefined {

@@ -1,27 +1,31 @@
 import type { Catalog } from "../catalog/catalog.js";
 import { fromCloned } from "../catalog/cloned/read.js";
-import { fromThrown, type Thrown } from "../catalog/thrown.js";
+import { fromThrown } from "../catalog/thrown.js";
 import type { Bus } from "../core/bus.js";
 import { throwAll } from "../core/errors.js";
 import { ROOT } from "../core/keys.js";
 import { causedBy } from "../core/seam.js";
-import { thrownBy } from "../support/offloaded-actions.js";
-import { type Outcome, OWN_ID, type Progress, type SentId, THREW } from "./protocol.js";
+import { handledPromises, thrownBy } from "../support/offloaded-actions.js";
+import { OWN_ID, type SentId, type TaskFailure, type TaskOutcome, type TaskProgress, THREW } from "./protocol.js";
 import type { Task } from "./task.js";
 
-/** What a Settler tells of each task. */
+/** Is told when a task is settled, and when it has stopped running. */
 interface SettlerListener {
-  /** What its promise gets has been decided, so nothing can cancel it any more. */
+  /** The task's result or error is decided, so it can no longer be cancelled. */
   settled(task: Task): void;
-  /** It does not run, and never will. For a task that was cancelled as it ran, this comes later. */
+  /**
+   * The task is not running, and will not run again. If it was cancelled while running, this comes later than
+   * `settled`.
+   */
   over(task: Task): void;
-  /** Takes an error that no promise tells of. */
+  /** Receives an error that rejects no task's promise. */
   error(error: unknown): void;
 }
 
 /** Keeps `promise` from being an unhandled rejection. Whoever awaits it still gets its error. */
-export function quietly<T>(promise: Promise<T>): Promise<T> {
+export function markHandled<T>(promise: Promise<T>): Promise<T> {
   promise.catch(() => {});
+  handledPromises.add(promise);
   return promise;
 }
 
@@ -41,7 +45,7 @@ export class Settler {
   /** Rejects a task that may go on running. */
   cancel(task: Task, error: Error): void {
     if (!this.#claim(task)) return;
-    quietly(task.promise);
+    markHandled(task.promise);
     this.#fail(task, error);
   }
 
@@ -51,10 +55,10 @@ export class Settler {
   }
 
   /** Publishes what a task sent through `mainBus`, if it succeeded, and settles it. */
-  conclude(task: Task, outcome: Outcome): void {
+  conclude(task: Task, outcome: TaskOutcome): void {
     if (this.#claim(task)) {
       try {
-        if (outcome[0] === THREW) throw thrownBy(task.job.name, this.#thrown(outcome[1], outcome[2]));
+        if (outcome[0] === THREW) throw this.thrown(task, outcome);
         const result = fromCloned(outcome[1], this.catalog);
         if (outcome.length > 2) this.#publish(task, outcome);
         this.pending--;
@@ -67,8 +71,8 @@ export class Settler {
     this.listener.over(task);
   }
 
-  /** The task goes on whatever becomes of its progress, so an error here is not the task's. */
-  publishProgress(task: Task, [, id, data]: Progress): void {
+  /** An error in publishing progress goes to `status`, and does not fail the task. */
+  publishProgress(task: Task, [, id, data]: TaskProgress): void {
     if (task.isSettled) return;
     try {
       this.#publishFor(task, fromCloned(data, this.catalog) as object, id);
@@ -77,7 +81,17 @@ export class Settler {
     }
   }
 
-  /** False if the task has been settled before. */
+  /** What a task that failed has thrown. */
+  thrown({ job }: Task, [, thrown, cloned]: TaskFailure): unknown {
+    try {
+      if (cloned !== undefined) return thrownBy(job.name, fromCloned(cloned, this.catalog));
+    } catch {
+      // The value contains a class that only the thread knows. The plainer form below still describes the error.
+    }
+    return thrownBy(job.name, fromThrown(thrown, this.catalog));
+  }
+
+  /** Marks the task as settled. Returns false if it already was. */
   #claim(task: Task): boolean {
     if (task.isSettled) return false;
     task.isSettled = true;
@@ -91,17 +105,8 @@ export class Settler {
     task.resolve(Promise.reject(error));
   }
 
-  #thrown(thrown: Thrown, cloned: unknown): unknown {
-    try {
-      if (cloned !== undefined) return fromCloned(cloned, this.catalog);
-    } catch {
-      // It holds a class that only the thread knows, which is no reason to lose the error.
-    }
-    return fromThrown(thrown, this.catalog);
-  }
-
   #publish(task: Task, outcome: unknown[]): void {
-    // All are read before any is published, so that one that cannot be read leaves the task with no effect.
+    // Every event is decoded before any is published, so that if one cannot be decoded, none is published.
     for (let at = 3; at < outcome.length; at += 2) outcome[at] = fromCloned(outcome[at], this.catalog);
     let errors: unknown[] | undefined;
     for (let at = 2; at < outcome.length; at += 2) {
@@ -117,6 +122,6 @@ export class Settler {
 
   #publishFor(task: Task, event: object, sentId: SentId): void {
     const id = (sentId === OWN_ID ? task.id : sentId) ?? ROOT;
-    causedBy(this.bus, task.cause, () => this.bus.publish(event, id));
+    causedBy(this.bus, task.cause, () => this.bus.publish(event, id), task.job.name);
   }
 }

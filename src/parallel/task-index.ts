@@ -4,9 +4,12 @@ import type { Task } from "./task.js";
 
 /** Finds the tasks that have not settled, by what can cancel them: their ID, their signal, and a newer task. */
 export class TaskIndex {
-  /** Made at the first `under`, so that a pool that cancels nothing by ID pays nothing for it. */
+  /** Built at the first call of `under`, so a pool that never cancels by ID does not have to maintain it. */
   #byId: Map<BusId | undefined, Set<Task>> | undefined;
-  /** A signal is listened to only while it has tasks, so one that lives long does not keep the pool. */
+  /**
+   * A signal has a listener only while it has tasks, so that a long-lived signal does not keep the pool from being
+   * collected.
+   */
   readonly #bySignal = new Map<AbortSignal, { readonly tasks: Set<Task>; leave(): void }>();
 
   constructor(

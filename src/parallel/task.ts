@@ -1,5 +1,6 @@
 import type { BusId } from "../core/keys.js";
 import type { Delivery } from "../core/seam.js";
+import type { LinkedList } from "../support/linked-list.js";
 
 /** What the tasks of one `pool.action` have in common. */
 export interface Job {
@@ -7,27 +8,35 @@ export interface Job {
   readonly name: string;
   readonly transfer: boolean;
   readonly ordered: boolean;
+  readonly everyThread: boolean;
   readonly priority: number;
   /** Infinity when there is none. */
   readonly timeout: number;
   readonly signal: AbortSignal | undefined;
-  /** For an action that supersedes: by ID, the one task that has not settled. */
+  /** With the option `supersede`, the unsettled task of each ID. */
   readonly latest: Map<BusId | undefined, Task> | undefined;
-  /** How many milliseconds a task took of late, which decides the size of batches. Infinity until one has run. */
+  /**
+   * How many milliseconds a recent task took, which decides the size of batches. It is Infinity until a task has run.
+   */
   cost: number;
   /** How many threads in a row have died before they could begin one of these tasks. */
-  falseStarts: number;
+  failedStarts: number;
 }
 
 /** One call of a pool's action. */
 export class Task {
   readonly promise: Promise<unknown>;
-  /** It rejects too, when given a rejected promise: a long queue is costly to collect, so a task keeps little. */
+  /**
+   * To reject, pass a rejected promise. A task keeps no `reject` function, which saves garbage collection in a long
+   * queue.
+   */
   resolve!: (result: unknown) => void;
-  /** Whether what its promise gets has been decided. A cancelled task is settled, though it may still be running. */
+  /** Whether the task's result or error is decided. A cancelled task is settled, though it may still be running. */
   isSettled = false;
-  /** While it is in the queue: its list, and its neighbours there. */
-  list: TaskList | undefined;
+  /** Whether the task needs a batch of its own, because `postMessage` may refuse it or it transfers objects. */
+  goesAlone: boolean;
+  /** While the task is queued, its list and its neighbours in that list. */
+  list: LinkedList<Task> | undefined;
   previous: Task | undefined;
   next: Task | undefined;
 
@@ -35,51 +44,16 @@ export class Task {
     readonly job: Job,
     /** The event, as cloned data. */
     readonly event: unknown,
-    /** The buffers of `event` that are transferred, if any are. */
-    readonly moved: ArrayBuffer[] | undefined,
-    /** Undefined when there are none. */
+    /** Its platform objects and the buffers that it moves, if it has any. */
+    public carried: object[] | undefined,
+    /** The `actionArgs`, or undefined if there are none. For an `everyThread` task they are already cloned data. */
     readonly args: readonly unknown[] | undefined,
     readonly id: BusId | undefined,
     readonly cause: Delivery | undefined,
   ) {
+    this.goesAlone = carried !== undefined;
     this.promise = new Promise((resolve) => {
       this.resolve = resolve;
     });
-  }
-}
-
-/** Tasks in a row. They are linked, so that a cancelled one leaves from any place at once. */
-export class TaskList {
-  first: Task | undefined;
-  #last: Task | undefined;
-
-  push(task: Task): void {
-    this.#insert(task, this.#last, undefined);
-  }
-
-  unshift(task: Task): void {
-    this.#insert(task, undefined, this.first);
-  }
-
-  remove(task: Task): void {
-    this.#join(task.previous, task.next);
-    task.list = task.previous = task.next = undefined;
-  }
-
-  *[Symbol.iterator](): Iterator<Task> {
-    for (let task = this.first; task; task = task.next) yield task;
-  }
-
-  #insert(task: Task, previous: Task | undefined, next: Task | undefined): void {
-    task.list = this;
-    this.#join(previous, task);
-    this.#join(task, next);
-  }
-
-  #join(previous: Task | undefined, next: Task | undefined): void {
-    if (previous) previous.next = next;
-    else this.first = next;
-    if (next) next.previous = previous;
-    else this.#last = previous;
   }
 }

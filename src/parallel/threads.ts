@@ -1,32 +1,49 @@
 import type { Fifo } from "../support/fifo.js";
 import type { Ledger } from "./ledger.js";
-import type { Note } from "./protocol.js";
+import type { ThreadNote } from "./protocol.js";
+import type { Job } from "./task.js";
 
-/** A thread of Node's or a Web Worker. This is all that differs between the two pools. */
+/**
+ * A Node thread or a Web Worker. The scheduler knows the differences between the two pools only through this interface.
+ */
 export interface Thread {
   readonly ledger: Ledger;
+  /**
+   * Whether the ledger shows at every moment how far the thread has got, even after its death. If so, waiting tasks
+   * can be taken back while the thread is busy. If not, the ledger is only as new as the thread's last message.
+   */
+  readonly isLedgerLive: boolean;
+  /** About how many milliseconds of work one batch should hold. */
+  readonly batchMilliseconds: number;
+  /** The job of the first task in the last batch that it was sent. The next batch need not name that job again. */
+  openingJob: Job | undefined;
   /** The notes that have arrived and have not been read. */
-  readonly notes: Fifo<Note>;
-  /** The next note, which the ledger shows to have been sent, though it may not have arrived yet. */
-  takeNote(): Note;
-  /** Has it run the batch in its ledger. It then answers or dies. */
-  run(attached: unknown[], moved: ArrayBuffer[] | undefined): void;
-  /** Ends it, whatever it is doing. Its death is told as any other, and then the promise resolves. */
+  readonly notes: Fifo<ThreadNote>;
+  /** Returns the next note. Call it only when the ledger shows that one was sent, which may not be in `notes` yet. */
+  takeNote(): ThreadNote;
+  /**
+   * Starts the batch that is in the ledger. The thread later answers or dies. Throws if `postMessage` refuses the
+   * batch.
+   */
+  run(attached: unknown[], moved: object[]): void;
+  /** Ends the thread, whatever it is doing. The listener's `died` is called, and then the promise resolves. */
   end(): Promise<void>;
 }
 
-/** What a thread tells. Nothing follows `died` or `failedToLoad`. */
+/** Receives the news of a thread. No call follows `died` or `failedToLoad`, except `error`. */
 export interface ThreadListener {
-  /** It can be given its first batch. */
+  /** The thread can take its first batch. */
   ready(thread: Thread): void;
-  /** There is more in its ledger or its notes. */
+  /** The thread has new outcomes in its ledger, or new notes. */
   reported(thread: Thread): void;
-  /** It is through with its batch. */
+  /** The thread is still running a task, but will begin no more tasks of its batch. */
+  declinedRest(thread: Thread): void;
+  /** The thread has finished its batch. Any tasks that it did not begin must be queued again. */
   answered(thread: Thread): void;
   died(thread: Thread, cause: Error): void;
-  /** It never became ready. `error` says why, in words that are fit for a task's promise. */
+  /** The thread never became ready. Waiting tasks may be rejected with `error`. */
   failedToLoad(thread: Thread, error: Error): void;
-  /** Takes an error that no promise tells of. */
+  /** Receives an error that rejects no task's promise. */
   error(error: unknown): void;
 }
 
@@ -37,9 +54,9 @@ export class ThreadSet {
   /** The ready threads that have no batch. The last has worked most recently, and is taken first. */
   readonly free: Thread[] = [];
   readonly #members = new Set<Thread>();
-  /** Those that have answered a batch, or died at a task. */
-  readonly #proven = new WeakSet<Thread>();
-  /** True from a failure to load until the pool is at rest, so that a missing script is not asked for without end. */
+  /** The threads that have shown that they can run tasks: they answered a batch, or at least began a task. */
+  readonly #working = new WeakSet<Thread>();
+  /** True from a failed load until the pool has no tasks, so that a missing script is not requested over and over. */
   #isGivingUp = false;
   #isClosed = false;
 
@@ -52,25 +69,39 @@ export class ThreadSet {
     return this.#members.size === 0;
   }
 
-  /** Starts the threads that it is short of. */
+  /** Whether there are threads, ready or not, and `test` holds for all of them. */
+  every(test: (thread: Thread) => boolean): boolean {
+    return !this.isEmpty && [...this.#members].every(test);
+  }
+
+  /** Starts threads until there are `size` of them. */
   fill(): void {
     if (this.#isClosed || (this.#isGivingUp && !this.isEmpty)) return;
     while (this.#members.size < this.size) this.#members.add(this.start());
   }
 
-  /** `thread` has shown that it can run tasks. */
-  prove(thread: Thread): void {
-    this.#proven.add(thread);
+  /** `thread` is no longer free. */
+  take(thread: Thread): void {
+    if (this.free.at(-1) === thread) this.free.pop();
+    else if (this.free.includes(thread)) this.free.splice(this.free.indexOf(thread), 1);
   }
 
-  /** Returns whether to replace it at once. Another thread is replaced only for a task, as each new one may die too. */
+  /** `thread` has shown that it can run tasks. */
+  markWorking(thread: Thread): void {
+    this.#working.add(thread);
+  }
+
+  /**
+   * Removes a thread, and returns whether to replace it at once. A thread that never ran a task is replaced only when a
+   * task needs it, since its replacement may die in the same way.
+   */
   remove(thread: Thread): boolean {
     this.#members.delete(thread);
-    if (this.free.includes(thread)) this.free.splice(this.free.indexOf(thread), 1);
-    return this.#proven.has(thread);
+    this.take(thread);
+    return this.#working.has(thread);
   }
 
-  /** Makes do with the threads that are left, if any are. */
+  /** Stops replacing threads for as long as at least one is left. */
   giveUp(): void {
     this.#isGivingUp = true;
   }

@@ -12,11 +12,15 @@ import { mistake } from "../core/errors.js";
 import type { BusId, PublishId } from "../core/keys.js";
 import { checkOptions } from "../core/warnings.js";
 import type { Layers } from "../routing/layers.js";
-import { pileOf, type Sheet } from "./pile.js";
+import { layerOrderOf, type MountedLayer } from "./layer-order.js";
+import { useShown } from "./use-shown.js";
 
-const Parent = /* @__PURE__ */ createContext<Sheet | undefined>(undefined);
+const Parent = /* @__PURE__ */ createContext<MountedLayer | undefined>(undefined);
 
-/** Keeps `id` on `layers` while it is mounted: above those that were there before it, and below those within it. */
+/**
+ * Keeps `id` on `layers` while the component is mounted and not hidden. The layer goes above the existing layers, and
+ * below those of any `<Layer>` nested inside it.
+ */
 export function Layer<Id extends BusId>(props: {
   layers: Layers<Id>;
   id: PublishId<NoInfer<Id>>;
@@ -28,15 +32,16 @@ export function Layer<Id extends BusId>(props: {
   const { layers, id, modal = false, children } = props;
   if (typeof layers?.push !== "function" || !layers.dispatch) mistake("layers", "what new Layers() made", layers);
   checkPublishId(id);
-  const pile = pileOf(layers as unknown as Layers);
+  const order = layerOrderOf(layers as unknown as Layers);
   const parent = useContext(Parent);
-  const [sheet] = useState<Sheet>({ parent, id, modal });
+  const [layer] = useState<MountedLayer>({ parent, id, modal, isShown: true });
 
-  useEffect(() => pile.update(sheet, id, modal), [pile, sheet, id, modal]);
+  useShown((isShown) => order.setShown(layer, isShown), [order, layer]);
+  useEffect(() => order.update(layer, id, modal), [order, layer, id, modal]);
   useEffect(() => {
-    pile.add(sheet);
-    return () => pile.remove(sheet);
-  }, [pile, sheet]);
+    order.add(layer);
+    return () => order.remove(layer);
+  }, [order, layer]);
 
-  return createElement(Parent.Provider, { value: sheet }, children);
+  return createElement(Parent.Provider, { value: layer }, children);
 }

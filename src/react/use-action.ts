@@ -4,18 +4,26 @@ import { checkFunction } from "../core/checks.js";
 import { mistake } from "../core/errors.js";
 import type { BusId, EventClass, RegisterId } from "../core/keys.js";
 import { checkBus } from "../core/seam.js";
-import type { ActionOptions, Handler } from "../core/types.js";
+import type { ActionOptions, ActionOrOptions, AnyFunction, Handler, IdOrAction } from "../core/types.js";
 import { checkOptions, warnOfAsyncCondition } from "../core/warnings.js";
-import { shortcut } from "../input/keys/shortcut.js";
+import { LEEWAY_NEEDED } from "../input/keys/shortcut-mark.js";
+import { useShown } from "./use-shown.js";
 
 const OPTIONS: readonly string[] = ["id", "condition", "conditionArgs", "priority", "once", "signal", "name"];
 
 type Options = ActionOptions & { id?: BusId };
 
-/** One EventAction of a component. It lasts for as long as its keys are the same, and calls the newest closures. */
+/**
+ * One EventAction of a component. It stays registered while `keys` are unchanged, and calls the closures of the latest
+ * render.
+ */
 interface Registration {
   readonly keys: readonly unknown[];
   newest: Newest;
+  /** Defined while the EventAction is on the bus. */
+  unsubscribe?: () => void;
+  /** Whether React has shown the component since this registration was made. */
+  wasShown?: boolean;
 }
 
 /** What each render may change without registering again. */
@@ -40,6 +48,14 @@ export function useAction<E extends object, Id extends BusId, C extends unknown[
   action: (event: NoInfer<E>) => unknown,
   options?: ActionOptions<E, C>,
 ): void;
+/** As `bus.on`, with or without an ID before the action. */
+export function useAction<E extends object, Id extends BusId, C extends unknown[] = [], Second = AnyFunction>(
+  bus: Bus<Id>,
+  type: EventClass<E>,
+  idOrAction: IdOrAction<Second, NoInfer<E>, NoInfer<Id>>,
+  actionOrOptions: ActionOrOptions<Second, E, NoInfer<Id>, C>,
+  options?: [Second] extends [AnyFunction] ? never : ActionOptions<E, C>,
+): void;
 export function useAction(bus: Bus, type: EventClass, ...rest: unknown[]): void {
   const hasId = typeof rest[0] !== "function";
   const [action, options = {}] = (hasId ? rest.slice(1) : rest) as [Handler, Options?];
@@ -53,8 +69,9 @@ function useRegistration(bus: Bus, type: EventClass, id: BusId | undefined, acti
   const { condition, conditionArgs = [], priority, once, signal, name } = options;
   if (condition !== undefined) checkFunction(condition, "condition");
   if (!Array.isArray(conditionArgs)) mistake("conditionArgs", "an array", conditionArgs);
-  // The keyboard reads the shortcuts that are on the bus, so one is registered as it is. Its arguments are plain data.
-  const isShortcut = (condition as unknown) === shortcut;
+  // `routeKeyboard` looks for `shortcut` among the registered conditions, so it is registered without a wrapper. Its
+  // arguments are plain data, and are compared as JSON.
+  const isShortcut = condition !== undefined && LEEWAY_NEEDED in condition;
   const conditionKey = isShortcut ? JSON.stringify(conditionArgs) : condition !== undefined;
   const keys = [bus, type, id, priority, once, signal, name, conditionKey];
   const newest: Newest = { action, condition, conditionArgs };
@@ -63,37 +80,64 @@ function useRegistration(bus: Bus, type: EventClass, id: BusId | undefined, acti
   const registration: Registration =
     committed.current && areSame(committed.current.keys, keys) ? committed.current : { keys, newest };
 
-  // Not while rendering, since React may throw a render away. This runs before any effect that could publish.
+  // The closures are stored in an effect, because React may discard a render. An insertion effect runs before any
+  // effect that could publish.
   useInsertionEffect(() => {
     registration.newest = newest;
     committed.current = registration;
   });
 
-  // A change of anything else that this reads makes a new registration.
-  useEffect(
-    () =>
-      bus.register({
-        type,
-        id,
-        action: (event: object): unknown => registration.newest.action.call(undefined, event),
-        ...(condition && !isShortcut ? { condition: standIn(condition, registration) } : { condition, conditionArgs }),
-        priority,
-        once,
-        signal,
-        name: name ?? (action.name || "useAction"),
-      }),
-    [registration],
-  );
+  function start(): void {
+    registration.unsubscribe ??= bus.register({
+      type,
+      id,
+      action: (event: object): unknown => registration.newest.action.call(undefined, event),
+      ...(condition && !isShortcut ? { condition: standIn(condition, registration) } : { condition, conditionArgs }),
+      priority,
+      once,
+      signal,
+      name: name ?? (action.name || "useAction"),
+    });
+  }
+  // A change of anything else that `start` reads makes a new registration.
+  useLifetime(registration, start);
 }
 
-/** A condition that asks the newest one of `registration`. Graphs and traces show it by the name of `first`. */
+/** Registers before any other effect of the commit runs, and unregisters when a `useEffect` would be cleaned up. */
+function useLifetime(registration: Registration, start: () => void): void {
+  function stop(): void {
+    registration.unsubscribe?.();
+    registration.unsubscribe = undefined;
+  }
+  function show(): void {
+    registration.wasShown = true;
+    start();
+  }
+
+  // Insertion effects run before all other effects. They also run in a hidden <Activity>, which must get no events, so
+  // the action is removed again in a microtask unless the component has been shown.
+  useInsertionEffect(() => {
+    start();
+    void Promise.resolve().then(() => registration.wasShown || stop());
+    return stop;
+  }, [registration]);
+  // StrictMode and <Activity> clean up and rerun layout effects and `useEffect`s, but not insertion effects. This
+  // registers again before any `useEffect` reruns.
+  useShown((isShown) => isShown && show(), [registration]);
+  useEffect(() => {
+    show();
+    return stop;
+  }, [registration]);
+}
+
+/** A condition that calls the condition of the latest render. Graphs and traces show it under the name of `first`. */
 function standIn(first: Handler, registration: Registration): Handler {
   if (Object.prototype.toString.call(first) === "[object AsyncFunction]") warnOfAsyncCondition();
   const askNewest = (event: object): unknown => {
     const { condition, conditionArgs } = registration.newest;
     return condition?.call(undefined, event, ...conditionArgs);
   };
-  // A function that was written in place is named after its property.
+  // An inline function gets the name of its property, "condition", which tells the reader nothing.
   const hasName = first.name !== "" && first.name !== "condition";
   return Object.defineProperty(askNewest, "name", { value: hasName ? first.name : "(anonymous)" });
 }

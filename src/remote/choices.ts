@@ -13,7 +13,7 @@ export interface Choice<Id extends BusId = BusId> {
   id?: RegisterId<Id & RemoteId>;
 }
 
-/** A checked choice. */
+/** A validated entry of `send` or `accept`, with its defaults filled in. */
 export interface Chosen {
   readonly type: EventClass;
   readonly id: BusId;
@@ -24,7 +24,7 @@ export interface Chosen {
 export class Choices {
   readonly #byId = new Map<BusId, Chosen[]>();
 
-  /** A choice of a class among `exact` takes in no subclass. */
+  /** An entry whose class is in `exact` matches only that class, and not its subclasses. */
   constructor(
     readonly all: readonly Chosen[],
     readonly exact: ReadonlySet<EventClass> = new Set(),
@@ -36,12 +36,12 @@ export class Choices {
     }
   }
 
-  /** The one choice that speaks for an event under an ID, however many match. One on `ANY` comes first. */
+  /** The first entry that matches an event under an ID. Entries for `ANY` are tried first. */
   find(event: object, id: BusId): Chosen | undefined {
     return this.#findUnder(ANY, event) ?? this.#findUnder(id, event);
   }
 
-  /** Throws unless an event that has arrived is chosen. */
+  /** Throws if an event that has arrived matches no entry. */
   admit(event: object, id: BusId): void {
     const refusal = this.refusalOf(event, id);
     if (refusal) throw refusal;
@@ -67,15 +67,18 @@ export class Choices {
   }
 }
 
-/** Checks a `send` or `accept` list. `localId` is the one ID of this bus alone that it may name. */
+/**
+ * Validates a `send` or `accept` list. `localId` is the link's `as` option, the only object or symbol ID that is
+ * allowed.
+ */
 export function readChoices(given: unknown, argument: string, localId?: BusId): Chosen[] {
   if (!Array.isArray(given)) mistake(argument, "an array of { type, id }", given);
   return Array.from(given, (choice, index) => toChosen(choice, `${argument}[${index}]`, localId));
 }
 
 /**
- * The `accept` of a link to a side that is not trusted. Whoever accepts a class of the catalog has not thereby trusted
- * that side with its subclasses. With `as`, the ID that the other side gives counts for nothing.
+ * The `accept` list for an untrusted peer. Accepting a class of the catalog does not accept its subclasses. With `as`,
+ * the ID that the peer sends is ignored.
  */
 export function strictAccept(given: unknown, catalog: Catalog, as: BusId | undefined): Choices {
   const choices = readChoices(given, "accept", as).map((chosen, index) => {
@@ -89,7 +92,7 @@ export function strictAccept(given: unknown, catalog: Catalog, as: BusId | undef
 function toChosen(choice: unknown, argument: string, localId: BusId | undefined): Chosen {
   checkObject(choice, argument);
   checkOptions(choice, "An entry of send or accept", ["type", "id", "priority"]);
-  // First in each visit, so that an event is sent before any hop that it takes or event that it causes.
+  // By default a link's action runs first, so that an event is sent before its hops and the events that it causes.
   const { type, id = ROOT, priority = Infinity } = choice as Partial<Chosen>;
   checkType(type);
   if (id !== ANY && id !== localId && !isRemoteId(id))

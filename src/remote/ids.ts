@@ -25,12 +25,12 @@ export function fromWireId(id: unknown): BusId {
   throw badMessage(`its ID is ${describe(id)}`);
 }
 
-/** An ID that JSON has a form for stands for itself, and any other is in the text encoding. */
+/** Strings, finite numbers and null are written as plain JSON. Any other ID is written in the text encoding. */
 export function idToJson(id: RemoteId | null, codec: TextCodec): string {
   const isJson = typeof id === "string" || id === null || Number.isFinite(id);
   return isJson ? JSON.stringify(id) : codec.stringify(id, "id");
 }
 
-/** Decoded, but not yet known to be an ID. */
+/** The reverse of `idToJson`. The result is not validated: `fromWireId` does that. */
 export const idFromJson = (json: unknown, codec: TextCodec): unknown =>
   typeof json === "object" && json !== null ? codec.decode(json, "id") : json;

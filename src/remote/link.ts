@@ -1,4 +1,5 @@
-// What a link does whatever carries it: choosing events to send, publishing those that arrive, and stopping echoes.
+// What all links do, whether over a port, a socket or NATS: choose the events to send, publish those that arrive, and
+// stop echoes.
 
 import { Catalog, type Events } from "../catalog/catalog.js";
 import type { Bus } from "../core/bus.js";
@@ -13,7 +14,7 @@ import { fromWireId, isRemoteId, type RemoteId, toWireId } from "./ids.js";
 import { badMessage, randomName, type Via } from "./wire.js";
 
 export interface LinkOptions<Id extends BusId = BusId> {
-  /** The catalog. Only its classes are sent, and only they are made. */
+  /** The catalog. Only instances of its classes can be sent or received. */
   events: Events;
   /** What to send. Each entry is an EventAction, which runs before all others unless it is given a `priority`. */
   send?: readonly (Choice<Id> & { priority?: number })[];
@@ -23,135 +24,150 @@ export interface LinkOptions<Id extends BusId = BusId> {
   signal?: AbortSignal;
 }
 
-/** What a link goes over. */
-interface Carrier {
-  /** The function that makes such links. */
-  readonly taker: string;
-  /** Its options beyond those of every link. */
+/** Describes one kind of link: over a port, a socket or NATS. */
+interface Transport {
+  /** The name of the function that makes such links, such as "bridge()", for errors and traces. */
+  readonly name: string;
+  /** The options that this kind of link has in addition to `LinkOptions`. */
   readonly options: readonly string[];
-  /** If it is not, `accept` is required and strict, and `as` may stand for the other side. */
+  /** Whether the other side is trusted. If not, `accept` is required and strict, and the `as` option is allowed. */
   readonly isTrusted: boolean;
 }
 
-/** Takes an event on its way out. It must copy the event before it returns, or throw. */
-type Carry = (event: object, id: RemoteId | null, via: Via) => void;
+/**
+ * Sends one event. It must copy the event before it returns, or throw. `action` is the link's action that is running.
+ */
+type SendEvent = (event: object, id: RemoteId | null, via: Via, action: Action) => void;
+
+type Action = (event: object) => void;
 
 /** An event from another bus, while it is being delivered. */
-interface Arrival {
+interface ArrivedEvent {
   readonly event: object;
   readonly delivery: Delivery;
   readonly end: LinkEnd;
   readonly via: Via;
 }
 
-/** What the links of one bus share. */
-interface Station {
+/** What the links of one bus share: the bus's random name in `via`, and the arrived event that is being delivered. */
+interface SharedByLinks {
   readonly name: string;
-  arrival: Arrival | undefined;
+  arrival: ArrivedEvent | undefined;
 }
 
-const stations = new WeakMap<Bus, Station>();
+const sharedByBus = new WeakMap<Bus, SharedByLinks>();
 
-function stationOf(bus: Bus): Station {
-  const station = stations.get(bus) ?? { name: randomName(), arrival: undefined };
-  stations.set(bus, station);
-  return station;
+function sharedOf(bus: Bus): SharedByLinks {
+  const shared = sharedByBus.get(bus) ?? { name: randomName(), arrival: undefined };
+  sharedByBus.set(bus, shared);
+  return shared;
 }
 
 /** One bus's end of a link. Making it checks the options and changes nothing. */
 export class LinkEnd {
   readonly catalog: Catalog;
   readonly #bus: Bus;
-  readonly #station: Station;
+  readonly #shared: SharedByLinks;
+  readonly #transportName: string;
   readonly #send: Choices;
   readonly #accept: Choices | undefined;
   /** The ID on this bus that stands for the other side. */
   readonly #as: BusId | undefined;
   readonly #sentOnAny = new WeakMap<Delivery, Set<object>>();
-  #registrations: Unsubscribe[] = [];
+  readonly #registrations: Unsubscribe[] = [];
 
-  constructor(bus: Bus, options: LinkOptions & { as?: BusId }, carrier: Carrier) {
+  constructor(bus: Bus, options: LinkOptions & { as?: BusId }, transport: Transport) {
     checkBus(bus);
     this.#bus = bus;
-    checkOptions(options, carrier.taker, ["events", "send", "accept", "signal", ...carrier.options]);
+    this.#transportName = transport.name;
+    checkOptions(options, transport.name, ["events", "send", "accept", "signal", ...transport.options]);
     const { events, send = [], accept, signal } = options;
     this.catalog = new Catalog(events);
-    this.#as = carrier.isTrusted ? undefined : options.as;
-    // A failed look-up must not let the other side choose its IDs.
-    if (!carrier.isTrusted && "as" in options) checkPublishId(this.#as, "as");
+    if (!transport.isTrusted && "as" in options) {
+      // `as: undefined`, say from a failed look-up of a player, is refused. Ignoring it would let the other side choose
+      // its IDs.
+      checkPublishId(options.as, "as");
+      this.#as = options.as;
+    }
     this.#send = new Choices(readChoices(send, "send", this.#as));
-    if (!carrier.isTrusted) this.#accept = strictAccept(accept, this.catalog, this.#as);
+    if (!transport.isTrusted) this.#accept = strictAccept(accept, this.catalog, this.#as);
     else if (accept !== undefined) this.#accept = new Choices(readChoices(accept, "accept"));
     checkSignal(signal);
-    this.#station = stationOf(this.#bus);
-  }
-
-  /** False when `accept` is empty. */
-  get listens(): boolean {
-    return this.#accept?.all.length !== 0;
+    this.#shared = sharedOf(this.#bus);
   }
 
   /** Registers an EventAction called `name` for each entry of `send`. */
-  startSending(name: string, carry: Carry): void {
-    this.#registrations = this.#send.all.map((chosen) =>
-      this.#bus.register({ ...chosen, name, action: (event) => this.#offer(event, chosen, carry) }),
-    );
+  startSending(name: string, sendEvent: SendEvent): void {
+    for (const chosen of this.#send.all)
+      this.#registrations.push(this.#bus.register({ ...chosen, name, action: this.#actionFor(chosen, sendEvent) }));
   }
 
   stopSending(): void {
     for (const unsubscribe of this.#registrations.splice(0)) unsubscribe();
   }
 
-  /** Whether events that came this way have been on this bus already. */
+  /** Whether an event with this `via` has already been on this bus. */
   hasSeen(via: Via): boolean {
-    return via.includes(this.#station.name);
+    return via.includes(this.#shared.name);
   }
 
-  /** The error with which `accept` refuses an event like `sample`, if it does. */
+  /** The error to report if `accept` refuses events of the class of `sample`. Undefined if they are accepted. */
   refusalOf(sample: object, wireId: unknown): Error | undefined {
     return this.#accept?.refusalOf(sample, this.#as ?? fromWireId(wireId));
   }
 
-  /** Publishes an event that has arrived. Throws if it is refused, and what `publish` would throw. */
+  /** Publishes an event that has arrived. Throws if the event is refused, or if publishing it throws. */
   receive(event: unknown, wireId: unknown, via: Via): void {
     const id = this.#as ?? fromWireId(wireId);
     checkArrived(event, this.catalog);
     this.#accept?.admit(event, id);
-    const station = this.#station;
-    const outer = station.arrival;
-    const delivery: Delivery = { errors: [] };
-    station.arrival = { event, delivery, end: this, via };
+    const shared = this.#shared;
+    const outer = shared.arrival;
+    const delivery: Delivery = { errors: [], link: this.#transportName };
+    shared.arrival = { event, delivery, end: this, via };
     try {
       publishAs(this.#bus, event, id, delivery);
     } finally {
-      station.arrival = outer;
+      shared.arrival = outer;
     }
   }
 
-  #offer(event: object, chosen: Chosen, carry: Carry): void {
-    const id = this.#bus.currentId as BusId;
-    if (this.#send.find(event, id) !== chosen) return;
-    const { arrival } = this.#station;
-    const hasArrived = arrival?.event === event && arrival.delivery === currentDelivery(this.#bus);
-    if (hasArrived && arrival.end === this) return;
-    if (chosen.id === ANY && !this.#isFirstInDelivery(event)) return;
-    const wireId = id === this.#as && !isRemoteId(id) ? null : toWireId(id);
-    if (!this.catalog.find(event)) throw this.catalog.refusal(event, "the event");
-    const { name } = this.#station;
-    carry(event, wireId, hasArrived ? `${arrival.via} ${name}` : name);
+  /** The action that sends the events of one entry of `send`. */
+  #actionFor(chosen: Chosen, sendEvent: SendEvent): Action {
+    const isOnAny = chosen.id === ANY;
+    // Under a fixed ID, the look-ups depend only on the event's class. They would take a tenth of a broadcast's time,
+    // so the last class that passed them is remembered.
+    let checkedPrototype: unknown;
+    const action: Action = (event) => {
+      const id = this.#bus.currentId as BusId;
+      const prototype: unknown = Object.getPrototypeOf(event);
+      const isChecked = !isOnAny && prototype === checkedPrototype;
+      if (!isChecked && this.#send.find(event, id) !== chosen) return;
+      const { arrival, name } = this.#shared;
+      const hasArrived = arrival?.event === event && arrival.delivery === currentDelivery(this.#bus);
+      if (hasArrived && arrival.end === this) return;
+      if (isOnAny && !this.#isFirstInDelivery(event)) return;
+      const wireId = id === this.#as && !isRemoteId(id) ? null : toWireId(id);
+      if (!isChecked && !this.catalog.find(event)) throw this.catalog.refusal(event, "the event");
+      checkedPrototype = prototype;
+      sendEvent(event, wireId, hasArrived ? `${arrival.via} ${name}` : name, action);
+    };
+    return action;
   }
 
   #isFirstInDelivery(event: object): boolean {
     const delivery = currentDelivery(this.#bus) as Delivery;
-    const sent = this.#sentOnAny.get(delivery);
-    if (sent?.has(event)) return false;
-    if (sent) sent.add(event);
-    else this.#sentOnAny.set(delivery, new Set([event]));
+    const sent = this.#sentOnAny.get(delivery) ?? new Set();
+    if (sent.has(event)) return false;
+    this.#sentOnAny.set(delivery, sent.add(event));
     return true;
   }
 }
 
-/** A decoder also makes plain objects and built-in values, which are fine in a field but not as the event. */
+/**
+ * Throws unless the event is an instance of a catalog class. Plain objects and built-in values are allowed only in
+ * fields.
+ */
 export function checkArrived(event: unknown, catalog: Catalog): asserts event is object {
   if (typeof event === "object" && event !== null && catalog.find(event)) return;
   throw badMessage(`its event is ${describe(event).slice(0, 100)}, and not of a class in the catalog`);

@@ -1,7 +1,7 @@
 // biome-ignore lint/suspicious/noExplicitAny: each kind of port and socket types its listeners in its own way
 type Listen = (type: any, listener: (value: any) => void) => unknown;
 
-/** What emits messages, in the DOM's way or in Node's. */
+/** A port or a socket: either a DOM EventTarget or a Node EventEmitter. */
 export type MessageSource = { addEventListener: Listen; removeEventListener: Listen } | { on: Listen; off: Listen };
 
 type AnySource = Partial<Record<"on" | "off" | "addEventListener" | "removeEventListener", Listen>>;
@@ -20,7 +20,7 @@ export function isMessageSource(value: unknown): value is MessageSource {
 /** Listens to a port or a socket of any kind until the result is called. */
 export function listen(source: MessageSource, listeners: Listeners): () => void {
   const given: AnySource = source;
-  // Node's own way hands over the data without making a MessageEvent.
+  // Prefer Node's `on`, which passes the data without creating a MessageEvent.
   const isEmitter = typeof given.on === "function";
   const added = Object.entries(listeners as Record<string, (value: unknown) => void>).map(([type, listener]) => ({
     type,

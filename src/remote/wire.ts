@@ -1,4 +1,4 @@
-// What every message between buses has in common, on a port and on NATS.
+// What the messages between buses have in common, on a port, a socket or NATS.
 
 import { EventfallError } from "../core/errors.js";
 
@@ -6,7 +6,7 @@ import { EventfallError } from "../core/errors.js";
 export const VERSION = 1;
 /** The most events in one message. */
 export const MAX_EVENTS = 1000;
-/** The names of 64 buses, with spaces between them. */
+/** The longest `via`: room for the names of 64 buses, with spaces between them. */
 const MAX_VIA = 64 * 25;
 
 /** The names of the buses that an event has been on, with spaces between them and its sender last. */

@@ -3,7 +3,10 @@ import { describeId } from "../core/describe.js";
 import { EventfallError } from "../core/errors.js";
 import type { BusId } from "../core/keys.js";
 
-/** The most nodes from a target to its root. A cycle reaches this too, so no dispatch pays to look for one. */
+/**
+ * The most nodes from a target to its root. A cycle also hits this limit, so a dispatch needs no separate check for
+ * cycles.
+ */
 const MAX_DEPTH = 100_000;
 const MAX_SHOWN = 8;
 

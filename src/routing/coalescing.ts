@@ -1,39 +1,44 @@
-/** One class, key and ID of a FrameQueue's coalesced events. On the way there, it is a node of a trie over those. */
-export class Lane<Place> {
-  /** Where the lane's latest event waits. It counts only while `run` is the queue's present one. */
-  place: Place | undefined;
+/**
+ * Remembers the waiting event for one combination of class, key and ID. The slots form a trie with those three levels,
+ * and the inner slots use only `byObject` and `byValue`.
+ */
+export class CoalescingSlot<Cell> {
+  /** The queue cell of the latest event. It is valid only while `run` equals the queue's current run. */
+  cell: Cell | undefined;
   run = -1;
-  byObject: WeakMap<object, Lane<Place>> | undefined;
-  byValue: Map<unknown, Lane<Place>> | undefined;
+  byObject: WeakMap<object, CoalescingSlot<Cell>> | undefined;
+  byValue: Map<unknown, CoalescingSlot<Cell>> | undefined;
 }
 
 /**
- * Finds lanes. They outlast a frame, since a Map that is emptied and filled again allocates each time. Objects are
- * held weakly, so a lane keeps no entity alive.
+ * Finds the slot for an event. Slots are kept between frames, because a Map that is emptied and refilled allocates each
+ * time. Object keys are held weakly, so a slot keeps no entity alive.
  */
-export class Lanes<Place> {
-  #root = new Lane<Place>();
+export class CoalescingSlots<Cell> {
+  #root = new CoalescingSlot<Cell>();
   #made = 0;
 
-  find(prototype: object | null, key: unknown, id: unknown): Lane<Place> {
+  find(prototype: object | null, key: unknown, id: unknown): CoalescingSlot<Cell> {
     return this.#below(this.#below(this.#below(this.#root, prototype), key), id);
   }
 
-  /** Forgets all lanes once there are more than `most` events can use, as keys and IDs may never come again. */
+  /**
+   * Drops all slots once there are more than `most` events could need, since old keys and IDs may never be used again.
+   */
   trim(most: number): void {
     if (this.#made <= 3 * most) return;
-    this.#root = new Lane();
+    this.#root = new CoalescingSlot();
     this.#made = 0;
   }
 
-  #below(parent: Lane<Place>, part: unknown): Lane<Place> {
+  #below(parent: CoalescingSlot<Cell>, part: unknown): CoalescingSlot<Cell> {
     const isObject = typeof part === "object" && part !== null;
-    let lane = isObject ? parent.byObject?.get(part) : parent.byValue?.get(part);
-    if (lane) return lane;
-    lane = new Lane();
+    let slot = isObject ? parent.byObject?.get(part) : parent.byValue?.get(part);
+    if (slot) return slot;
+    slot = new CoalescingSlot();
     this.#made++;
-    if (isObject) parent.byObject = (parent.byObject ?? new WeakMap()).set(part, lane);
-    else parent.byValue = (parent.byValue ?? new Map()).set(part, lane);
-    return lane;
+    if (isObject) parent.byObject = (parent.byObject ?? new WeakMap()).set(part, slot);
+    else parent.byValue = (parent.byValue ?? new Map()).set(part, slot);
+    return slot;
   }
 }

@@ -5,14 +5,17 @@ import { EventfallError, MistakeError, throwAll } from "../core/errors.js";
 import { type BusId, type PublishId, ROOT } from "../core/keys.js";
 import { checkBus, isLooping } from "../core/seam.js";
 import { checkOptions } from "../core/warnings.js";
-import { Lanes } from "./coalescing.js";
+import { CoalescingSlots } from "./coalescing.js";
 
-/** A waiting event. Cells form a ring, so that coalescing can take one out of the middle, and are used again. */
-class Cell {
+/**
+ * Holds one waiting event. The cells form a ring, so that coalescing can remove one from the middle. Freed cells are
+ * reused.
+ */
+class QueueCell {
   event: object | undefined;
   id: BusId | undefined;
-  previous: Cell = this;
-  next: Cell = this;
+  previous: QueueCell = this;
+  next: QueueCell = this;
 }
 
 interface PostOptions {
@@ -29,12 +32,15 @@ const POST_OPTIONS: readonly string[] = ["coalesce"];
 export class FrameQueue<Id extends BusId = BusId> {
   readonly #bus: Bus<Id>;
   readonly #capacity: number;
-  /** Holds no event: `next` is the oldest cell and `previous` the newest. */
-  readonly #ring = new Cell();
+  /** The head of the ring, which holds no event. Its `next` is the oldest cell, and its `previous` is the newest. */
+  readonly #ring = new QueueCell();
   /** The cells that are not in use, chained by `next` and ending at `#ring`. */
   #spare = this.#ring;
-  readonly #lanes = new Lanes<Cell>();
-  /** Numbers the runs of coalesced events. Any other event ends a run, as does a flush. */
+  readonly #slots = new CoalescingSlots<QueueCell>();
+  /**
+   * A run is an unbroken series of coalesced posts, and only events of the same run replace each other. This number
+   * goes up at any other post, and at each flush.
+   */
   #run = 0;
   #size = 0;
   #flushing = false;
@@ -69,7 +75,7 @@ export class FrameQueue<Id extends BusId = BusId> {
     checkEvent(event);
     checkPublishId(id);
     if (options !== undefined) checkOptions(options, "post()", POST_OPTIONS);
-    // Any object is a good ID, so the event would go where nobody hears it.
+    // Any object is a valid ID, so options in the ID's position would silently send the event where nothing listens.
     else if (typeof id === "object" && "coalesce" in id)
       throw new MistakeError("The options of post() come after the ID: call post(event, ROOT, { coalesce }).");
     const key = options?.coalesce;
@@ -79,10 +85,10 @@ export class FrameQueue<Id extends BusId = BusId> {
       return;
     }
     if (key !== true) checkId(key, "coalesce (when not true)");
-    const lane = this.#lanes.find(Object.getPrototypeOf(event), key, id);
-    if (lane.run === this.#run) this.#release(lane.place as Cell);
-    lane.place = this.#append(event, id);
-    lane.run = this.#run;
+    const slot = this.#slots.find(Object.getPrototypeOf(event), key, id);
+    if (slot.run === this.#run) this.#release(slot.cell as QueueCell);
+    slot.cell = this.#append(event, id);
+    slot.run = this.#run;
   };
 
   /**
@@ -96,8 +102,8 @@ export class FrameQueue<Id extends BusId = BusId> {
     let errors: unknown[] | undefined;
     this.#flushing = true;
     this.#run++;
-    this.#lanes.trim(this.#capacity);
-    // While a loop ends the delivery around this flush, the bus delivers nothing, so the rest must go on waiting.
+    this.#slots.trim(this.#capacity);
+    // While the bus is stopping an endless loop, it delivers nothing. The remaining events then stay in the queue.
     for (; published < due && !isLooping(this.#bus); published++) {
       const { event, id } = this.#ring.next;
       this.#release(this.#ring.next);
@@ -113,7 +119,7 @@ export class FrameQueue<Id extends BusId = BusId> {
     return published;
   };
 
-  #append(event: object, id: BusId): Cell {
+  #append(event: object, id: BusId): QueueCell {
     if (this.#size === this.#capacity) {
       throw new EventfallError(
         "ERR_QUEUE_FULL",
@@ -123,7 +129,7 @@ export class FrameQueue<Id extends BusId = BusId> {
     }
     const ring = this.#ring;
     let cell = this.#spare;
-    if (cell === ring) cell = new Cell();
+    if (cell === ring) cell = new QueueCell();
     else this.#spare = cell.next;
     cell.event = event;
     cell.id = id;
@@ -135,7 +141,7 @@ export class FrameQueue<Id extends BusId = BusId> {
     return cell;
   }
 
-  #release(cell: Cell): void {
+  #release(cell: QueueCell): void {
     cell.previous.next = cell.next;
     cell.next.previous = cell.previous;
     cell.event = cell.id = undefined;

@@ -6,7 +6,7 @@ import { checkBus, isConsumed, Walk } from "../core/seam.js";
 import { checkOptions } from "../core/warnings.js";
 import { OUTLET, type Outlet } from "./outlet.js";
 
-interface Layer {
+interface StackEntry {
   readonly id: BusId;
   readonly modal: boolean;
 }
@@ -15,8 +15,8 @@ interface Layer {
 export class Layers<Id extends BusId = BusId> {
   readonly #bus: Bus<Id>;
   /** From the bottom up. */
-  readonly #stack = new Set<Layer>();
-  /** What a dispatch visits. A change drops this list and never edits it, so a dispatch in progress keeps its own. */
+  readonly #stack = new Set<StackEntry>();
+  /** The IDs that a dispatch visits, cached. A change replaces the array, so a dispatch in progress is not affected. */
   #reached: readonly BusId[] | undefined;
   readonly #onChange = new Set<() => void>();
   /** Internal. */
@@ -32,6 +32,7 @@ export class Layers<Id extends BusId = BusId> {
       stack: {
         all: () => [...this.#stack].reverse().map(({ id }) => id),
         reached: () => this.#reachedNow(),
+        hasModal: () => [...this.#stack].some(({ modal }) => modal),
         onChange: this.#onChange,
       },
     };
@@ -55,7 +56,7 @@ export class Layers<Id extends BusId = BusId> {
     checkPublishId(id);
     checkOptions(options, "layers.push()", ["modal", "signal"]);
     checkSignal(options.signal);
-    const layer: Layer = { id, modal: !!options.modal };
+    const layer: StackEntry = { id, modal: !!options.modal };
     this.#stack.add(layer);
     this.#changed();
     return lifetime(() => {
@@ -85,12 +86,12 @@ export class Layers<Id extends BusId = BusId> {
 
   #changed(): void {
     this.#reached = undefined;
-    for (const tell of this.#onChange) tell();
+    for (const listener of this.#onChange) listener();
   }
 }
 
 /** From the top down to the first modal layer. An ID that was pushed twice is visited once, in its higher place. */
-function reachedIn(stack: Iterable<Layer>): BusId[] {
+function reachedIn(stack: Iterable<StackEntry>): BusId[] {
   const ids = new Set<BusId>();
   for (const { id, modal } of [...stack].reverse()) {
     ids.add(id);

@@ -1,7 +1,7 @@
 // What `eventfall/input` may do with a Tree or Layers, beyond their public methods.
 
 import type { BusId } from "../core/keys.js";
-import type { AnyBus } from "../core/seam.js";
+import type { AnyBus, Walk } from "../core/seam.js";
 
 /** The key of a Tree's or Layers' outlet. */
 export const OUTLET: unique symbol = Symbol("outlet");
@@ -9,18 +9,19 @@ export const OUTLET: unique symbol = Symbol("outlet");
 /** A target, then its ancestors. */
 export type Ancestry = readonly BusId[];
 
-/** Takes events from outside. */
+/** The common interface through which input is delivered to a Bus, a Tree or Layers. */
 export interface Outlet {
   readonly bus: AnyBus;
   ancestry(target: BusId): Ancestry;
   /**
-   * Starts a delivery of its own, even inside another, as a native event can be fired by an action's `focus()`.
-   * `nodes` need not be the target's ancestry any longer. Returns whether the event was consumed.
+   * Starts a new delivery, even during another one, since an action that calls `focus()` can fire a native event.
+   * `nodes` may be an ancestry from before the target was moved or removed. The event goes through the layers of
+   * `above` first. Returns whether it was consumed.
    */
-  deliver(event: object, nodes: Ancestry, bubbles: boolean): boolean;
-  /** Each of these is told of a node that the Tree forgets. */
+  deliver(event: object, nodes: Ancestry, bubbles: boolean, above?: Walk): boolean;
+  /** The listeners that `tree.forget` calls. */
   readonly onForget?: Set<(node: BusId) => void>;
-  /** Only Layers have one. */
+  /** Defined for Layers, and for a tree or a bus that the option `layers` has put below them. */
   readonly stack?: Stack;
 }
 
@@ -29,6 +30,7 @@ interface Stack {
   all(): readonly BusId[];
   /** Down to the first modal layer. */
   reached(): readonly BusId[];
-  /** Each of these is told when a layer comes or goes. */
+  hasModal(): boolean;
+  /** The listeners that are called when a layer is pushed or removed. */
   readonly onChange: Set<() => void>;
 }

@@ -39,7 +39,7 @@ export class Tree<Node extends Id, Id extends BusId = any> {
     this[OUTLET] = {
       bus,
       ancestry: (target) => ancestry(target as Node, this.#parentOf),
-      deliver: (event, nodes, bubbles) => new Walk(bus, "tree", nodes, bubbles, this).deliver(event),
+      deliver: (event, nodes, bubbles, above) => new Walk(bus, "tree", nodes, bubbles, this, above).deliver(event),
       onForget: this.#onForget,
     };
   }
@@ -108,10 +108,13 @@ export class Tree<Node extends Id, Id extends BusId = any> {
   forget(node: Node): void {
     checkId(node, "node");
     this.#bus.clear({ id: node });
-    for (const tell of this.#onForget) tell(node);
+    for (const listener of this.#onForget) listener(node);
   }
 
-  /** A replay walks the recorded IDs with no Tree, and the actions that it runs still ask theirs. */
+  /**
+   * The innermost dispatch of this tree. A replayed dispatch has no owner, and counts for any Tree that its actions
+   * ask.
+   */
   #walk(): Walk | undefined {
     let walk = currentWalk(this.#bus);
     while (walk && (walk.kind !== "tree" || (walk.owner ?? this) !== this)) walk = walk.outer;

@@ -2,8 +2,8 @@
 export const ECHO_GUARD: unique symbol = Symbol("echo guard");
 
 /**
- * Keeps an event from going back to the side that it came from, when an emitter and a bus feed each other. It knows
- * the very emit and the very event, so whatever a listener or an action sends in reply still gets across.
+ * Keeps an event from going back to where it came from, when an emitter and a bus feed each other. Only that one emit
+ * or event object is blocked, so anything that a listener or an action sends in reply still gets across.
  */
 export class EchoGuard {
   /** The listeners by which `fromEmitter` feeds the bus. The emitter hides them from its users. */
@@ -19,7 +19,7 @@ export class EchoGuard {
     return this.#emitIsFromBus;
   }
 
-  /** Whether the listeners of `name` are hearing `event` already. */
+  /** Whether `event` is being published because of an emit of `name`, whose listeners have therefore got it already. */
   cameFromEmit(name: string | symbol, event: object): boolean {
     return this.#incoming?.event === event && this.#incoming.name === name;
   }

@@ -5,7 +5,7 @@ import { type BusId, type PublishId, ROOT } from "../core/keys.js";
 import { checkBus } from "../core/seam.js";
 import { checkOptions } from "../core/warnings.js";
 
-/** The options of whatever publishes on its own. */
+/** The options that every source has, such as a timer, an emitter or a stream. */
 export interface SourceOptions<Id extends BusId = BusId> {
   /** The ID to publish under. The default is `ROOT`. */
   id?: PublishId<NoInfer<Id>>;
@@ -13,29 +13,33 @@ export interface SourceOptions<Id extends BusId = BusId> {
   signal?: AbortSignal;
 }
 
-/** Checks what every source takes, now and not at its first event, and fills in the ID. `others` are its own options. */
+/** Checks the bus and the common options, and fills in the default ID. `others` are the further options of `caller`. */
 export function checkSource<Id extends BusId>(
   bus: Bus<Id>,
   options: SourceOptions<Id>,
-  taker: string,
+  caller: string,
   ...others: string[]
 ): { id: PublishId<Id>; signal: AbortSignal | undefined } {
   checkBus(bus);
-  checkOptions(options, taker, ["id", "signal", ...others]);
+  checkOptions(options, caller, ["id", "signal", ...others]);
   const { id = ROOT, signal } = options;
   checkPublishId(id);
   checkSignal(signal);
   return { id, signal };
 }
 
-/** What makes an event of some arguments: a class to construct with them, or a function to call. */
+/** Makes an event from some arguments. It is either a class to construct or a function to call. */
 export type Maker<Args extends unknown[]> = (new (...args: Args) => object) | ((...args: Args) => object);
 
-/** A Maker as a plain function. A class is not constructed around what is already an instance of it. */
+/**
+ * Turns a Maker into a plain function. If the first argument is already an instance of the class, it is used as the
+ * event.
+ */
 export function toFunction(maker: unknown, argument: string): (...args: unknown[]) => object {
   if (typeof maker !== "function") mistake(argument, "a class, or a function that returns an event", maker);
   if (!maker.prototype) return maker as (...args: unknown[]) => object;
-  // A `function` has a prototype too. Under `new` it still gives the event that it returns.
+  // An ordinary `function` has a prototype too, and so is called with `new`. That still gives the object that it
+  // returns.
   const type = maker as new (...args: unknown[]) => object;
   return (...args) => (args[0] instanceof type ? args[0] : new type(...args));
 }

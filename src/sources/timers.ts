@@ -51,7 +51,7 @@ export function publishEvery<Id extends BusId>(
       // A timer may fire a little early by this clock, and a test may fake the timers and not the clock.
       const elapsed = Math.max(performance.now() - start, due * interval);
       const tick = Math.max(due, Math.floor((elapsed + ROUNDING) / interval));
-      // First, so that an action that throws does not end the ticks.
+      // The next tick is scheduled before publishing, so that an action that throws does not stop the timer.
       schedule(tick + 1, elapsed);
       bus.publish(make(tick), id);
     });

@@ -12,9 +12,9 @@ import { ECHO_GUARD, EchoGuard } from "./echo-guard.js";
 import { entriesByName } from "./source.js";
 
 /** A class, whose events listeners get as they are, or a class and how to turn its events into their arguments. */
-export type Outgoing = EventClass | { type: EventClass; args: (event: never) => readonly unknown[] | [] };
+export type EventToEmit = EventClass | { type: EventClass; args: (event: never) => readonly unknown[] | [] };
 
-/** The arguments that the listeners of an Outgoing get. */
+/** The arguments that listeners get for one entry of `events`. */
 type ListenerArgs<Given> =
   Given extends EventClass<infer E>
     ? [event: E]
@@ -38,7 +38,7 @@ export interface ToEmitterOptions<Id extends BusId = BusId> {
 
 // The result's type is written out, since a user's declaration file could not import a name for it.
 /** A new eventemitter3 that emits the bus's events under the names in `events`. `fromEmitter` wires the other way. */
-export function toEmitter<Id extends BusId, Events extends Record<string | symbol, Outgoing>>(
+export function toEmitter<Id extends BusId, Events extends Record<string | symbol, EventToEmit>>(
   bus: Bus<Id>,
   events: Events & NoInfer<Matching<Events>>,
   options?: ToEmitterOptions<Id>,
@@ -71,9 +71,12 @@ function toWire([name, value]: [string | symbol, unknown]): Wire {
   return { name, type, args };
 }
 
-type Listener = (...args: unknown[]) => void;
+type EmitterListener = (...args: unknown[]) => void;
 
-/** The listeners that lead back to its own bus take their turn among the others, but cannot be seen or swept away. */
+/**
+ * The emitter that `toEmitter` returns. Listeners that `fromEmitter` adds for the same bus run like any others, but
+ * `listeners` does not list them, and `removeAllListeners` does not remove them.
+ */
 class BusEmitter extends EventEmitter {
   readonly [ECHO_GUARD]: EchoGuard;
   readonly close: () => void;
@@ -100,7 +103,7 @@ class BusEmitter extends EventEmitter {
     return isHeard;
   }
 
-  override listeners(name: string | symbol): Listener[] {
+  override listeners(name: string | symbol): EmitterListener[] {
     return super.listeners(name).filter((listener) => !this[ECHO_GUARD].wires.has(listener));
   }
 
@@ -118,13 +121,13 @@ class BusEmitter extends EventEmitter {
   }
 
   /** With no `listener`, it removes all of that name. */
-  override removeListener(name: string | symbol, listener?: Listener, context?: unknown, once?: boolean): this {
+  override removeListener(name: string | symbol, listener?: EmitterListener, context?: unknown, once?: boolean): this {
     if (listener) return super.removeListener(name, listener, context, once);
     for (const each of this.listeners(name)) super.removeListener(name, each);
     return this;
   }
 
-  override off(name: string | symbol, listener?: Listener, context?: unknown, once?: boolean): this {
+  override off(name: string | symbol, listener?: EmitterListener, context?: unknown, once?: boolean): this {
     return this.removeListener(name, listener, context, once);
   }
 

@@ -28,7 +28,7 @@ interface Load {
   readonly queued: number;
 }
 
-/** The bound on the calls that wait in a pool or a queue, and what producers are told of it. */
+/** Limits how many calls may wait in a pool or a NATS queue, and tells producers when there is room (back pressure). */
 export class Backlog {
   readonly #room = new Room(() => this.maxQueue - this.load.queued);
   #owesDrain = false;
@@ -54,14 +54,14 @@ export class Backlog {
     return this.#refusal ? Promise.reject(this.#refusal()) : this.#room.wait(count, signal);
   }
 
-  /** A call has joined the load. */
+  /** Call this when a call has been queued. */
   added(): void {
     this.#room.used();
     this.#owesIdle = true;
     this.#owesDrain ||= this.isFull;
   }
 
-  /** The load may be less than it was. */
+  /** Call this when calls may have begun or settled. */
   progressed(): void {
     this.#room.offer();
     if (this.#owesDrain && !this.isFull) {
@@ -74,7 +74,7 @@ export class Backlog {
     }
   }
 
-  /** Rejects each wait for room, from now on. */
+  /** Rejects the current waits for room, and all later ones. */
   close(refusal: () => Error): void {
     this.#refusal = refusal;
     this.#room.refuse(refusal());

@@ -34,7 +34,7 @@ export class Fifo<T> {
     return item;
   }
 
-  /** The item that `index` others come before, left in place. Undefined when there is none. */
+  /** The item at `index`, where 0 is the oldest, without removing it. Undefined if there is none. */
   peek(index = 0): T | undefined {
     return index >= 0 && index < this.#size ? this.#ring[(this.#head + index) & (this.#ring.length - 1)] : undefined;
   }
@@ -44,7 +44,7 @@ export class Fifo<T> {
     return Array.from({ length: this.#size }, (_, index) => this.peek(index) as T);
   }
 
-  /** Drops every item, and the room that they took. */
+  /** Drops every item, and shrinks the ring to its first size. */
   clear(): void {
     this.#ring = emptyRing(FIRST_ROOM);
     this.#head = this.#size = 0;

@@ -1,7 +1,10 @@
 /** Its `then` is a cheaper way to a microtask than `queueMicrotask`. */
 const SETTLED: Promise<void> = /* @__PURE__ */ Promise.resolve();
 
-/** Gives a function that has `callback` run in a microtask. The calls that come before it runs share that one run. */
+/**
+ * Returns a function that schedules `callback` in a microtask. Further calls before it has run do not schedule it
+ * again.
+ */
 export function oncePerMicrotask(callback: () => void): () => void {
   let isDue = false;
   const run = (): void => {

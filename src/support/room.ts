@@ -1,71 +1,67 @@
-import { onAbort } from "../core/lifetime.js";
+import { abortReason } from "../core/lifetime.js";
+import { abortableWait } from "./abortable-wait.js";
 
 /** Runs `callback` in a later turn of the event loop. Browsers have no `setImmediate`. */
 const nextTurn = (callback: () => void): unknown => (globalThis.setImmediate ?? setTimeout)(callback);
 
-interface Waiter {
+interface RoomWaiter {
   readonly count: number;
-  settle(error?: unknown): void;
+  resolve(): void;
+  reject(error: Error): void;
 }
 
 /**
- * The producers that wait for room in a queue, served in turn. A producer uses its room a moment after it is told of
- * it, so until then that room is offered to no other.
+ * The producers that wait for room in a queue, served in order. A producer uses its room only after its `await`
+ * resumes, so the room is reserved for it until then.
  */
 export class Room {
-  readonly #waiters = new Set<Waiter>();
-  #promised = 0;
-  #lapse: unknown;
+  readonly #waiters = new Set<RoomWaiter>();
+  #reserved = 0;
+  #expiryTimer: unknown;
 
   constructor(readonly free: () => number) {}
 
   wait(count: number, signal: AbortSignal | undefined): Promise<void> {
-    if (signal?.aborted) return Promise.reject(signal.reason);
-    if (this.#waiters.size === 0 && this.#promise(count)) return Promise.resolve();
-    return new Promise((resolve, reject) => {
-      const waiter: Waiter = {
-        count,
-        settle: (...errors) => {
-          this.#waiters.delete(waiter);
-          leaveSignal?.();
-          if (errors.length > 0) reject(errors[0]);
-          else resolve();
-        },
-      };
-      const leaveSignal =
-        signal &&
-        onAbort(signal, () => {
-          waiter.settle(signal.reason);
-          this.offer();
-        });
+    if (signal?.aborted) return Promise.reject(abortReason(signal));
+    if (this.#waiters.size === 0 && this.#reserve(count)) return Promise.resolve();
+    return abortableWait<void>(signal, (resolve, reject) => {
+      const waiter: RoomWaiter = { count, resolve, reject };
       this.#waiters.add(waiter);
+      return () => {
+        // Only an aborted waiter is still in the set. The waiters behind it may need less room than it did.
+        if (this.#waiters.delete(waiter)) this.offer();
+      };
     });
   }
 
-  /** A task has joined the queue. */
+  /** Call this when a task has been queued. It uses up one reserved place. */
   used(): void {
-    if (this.#promised > 0) this.#promised--;
+    if (this.#reserved > 0) this.#reserved--;
   }
 
-  /** There may be more room than there was. */
+  /** Call this when there may be more room. It resolves the waits that now fit. */
   offer(): void {
     for (const waiter of this.#waiters) {
-      if (!this.#promise(waiter.count)) return;
-      waiter.settle();
+      if (!this.#reserve(waiter.count)) return;
+      this.#waiters.delete(waiter);
+      waiter.resolve();
     }
   }
 
   refuse(error: Error): void {
-    for (const waiter of this.#waiters) waiter.settle(error);
+    for (const waiter of this.#waiters) {
+      this.#waiters.delete(waiter);
+      waiter.reject(error);
+    }
   }
 
-  #promise(count: number): boolean {
-    if (this.free() - this.#promised < count) return false;
-    this.#promised += count;
-    // A producer may not need its room after all, as when a condition is false.
-    this.#lapse ??= nextTurn(() => {
-      this.#lapse = undefined;
-      this.#promised = 0;
+  #reserve(count: number): boolean {
+    if (this.free() - this.#reserved < count) return false;
+    this.#reserved += count;
+    // A reservation expires, because a producer may not use its room after all, as when a condition is false.
+    this.#expiryTimer ??= nextTurn(() => {
+      this.#expiryTimer = undefined;
+      this.#reserved = 0;
       this.offer();
     });
     return true;

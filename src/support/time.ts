@@ -9,8 +9,8 @@ export function checkMilliseconds(value: unknown, argument: string): asserts val
 }
 
 /**
- * Calls `callback` once after `delay` milliseconds, however many those are, unless the result is called first.
- * With Infinity it sets no timer at all.
+ * Like `setTimeout`, but for a delay of any length. Returns a function that cancels the timer. With Infinity it sets no
+ * timer.
  */
 export function startTimer(delay: number, callback: () => void): () => void {
   let timer: ReturnType<typeof setTimeout> | undefined;

@@ -1,10 +1,13 @@
-import { type BusInbox, CURE_FOR_NO_ROOM } from "./inbox.js";
-import type { Turn } from "./turn.js";
-import { CURE_FOR_NO_EVENT } from "./wait.js";
-import { type Watch, watchOf } from "./watch.js";
+import { type BusInbox, NO_ROOM_ADVICE } from "./inbox.js";
+import type { Rank } from "./rank.js";
+import { NO_EVENT_ADVICE } from "./wait.js";
+import { type PromiseWatch, watchOf } from "./watch.js";
 
-/** How a case ends the wait of its `select`. Both `give` and `fail` take it out of every line before they return. */
-export interface Selector {
+/**
+ * How a case ends the wait of its `select`. `give` and `fail` remove the `select` from every wait queue before they
+ * return.
+ */
+interface Selector {
   give(event: unknown): void;
   fail(reason: unknown): void;
   /** The case can no longer happen. */
@@ -14,30 +17,30 @@ export interface Selector {
 /** One of the things that a `select` may do. */
 export interface Case {
   readonly key: string;
-  readonly turn: Turn;
+  readonly rank: Rank;
   /** What a timeout's message says to do. */
-  readonly cure: string;
+  readonly advice: string;
   /** Whether it can happen at once. */
   isReady(): boolean;
-  /** Whether it will never be ready, if it is not now. */
+  /** Whether the case's inbox is closed. Such a case may still be ready now, but will not become ready later. */
   isClosed(): boolean;
   /** Makes a ready case happen. Returns the event, or throws the reason of a rejected promise. */
   perform(): unknown;
-  /** Lets it happen as soon as it can, unless the result is called first. */
+  /** Waits for the case to become ready, and then performs it. Returns a function that cancels the wait. */
   join(selector: Selector): () => void;
   /** What it waits for, as a timeout's message shows it. */
   describe(): string;
 }
 
 export class TakeCase implements Case {
-  readonly cure: string = CURE_FOR_NO_EVENT;
-  readonly turn: Turn;
+  readonly advice: string = NO_EVENT_ADVICE;
+  readonly rank: Rank;
 
   constructor(
     readonly key: string,
     readonly inbox: BusInbox,
   ) {
-    this.turn = inbox.takeTurn;
+    this.rank = inbox.takeRank;
   }
 
   isReady(): boolean {
@@ -62,15 +65,15 @@ export class TakeCase implements Case {
 }
 
 export class PutCase implements Case {
-  readonly cure: string = CURE_FOR_NO_ROOM;
-  readonly turn: Turn;
+  readonly advice: string = NO_ROOM_ADVICE;
+  readonly rank: Rank;
 
   constructor(
     readonly key: string,
     readonly inbox: BusInbox,
     readonly event: object,
   ) {
-    this.turn = inbox.putTurn;
+    this.rank = inbox.putRank;
   }
 
   isReady(): boolean {
@@ -96,9 +99,9 @@ export class PutCase implements Case {
 }
 
 export class PromiseCase implements Case {
-  readonly cure: string = "Check what settles the promise, or raise timeout.";
-  readonly turn: Turn;
-  readonly watch: Watch;
+  readonly advice: string = "Check what settles the promise, or raise timeout.";
+  readonly rank: Rank;
+  readonly watch: PromiseWatch;
   /** Whether this is the first `select` to be given the promise. */
   readonly isNew: boolean;
 
@@ -108,7 +111,7 @@ export class PromiseCase implements Case {
   ) {
     this.watch = watchOf(promise);
     this.isNew = this.watch.state === "unwatched";
-    this.turn = this.watch.turn;
+    this.rank = this.watch.rank;
   }
 
   isReady(): boolean {

@@ -4,23 +4,25 @@ import type { Bus } from "../core/bus.js";
 import { checkCount, checkEvent, checkSignal } from "../core/checks.js";
 import { EventfallError, mistake } from "../core/errors.js";
 import type { BusId, EventClass } from "../core/keys.js";
-import { DISPOSE, lifetime } from "../core/lifetime.js";
+import { abortReason, DISPOSE, lifetime } from "../core/lifetime.js";
 import { checkBus } from "../core/seam.js";
 import { checkOptions } from "../core/warnings.js";
 import { Fifo } from "../support/fifo.js";
-import { Line, type Waiter } from "./line.js";
-import { describeMatch, listen, type Match, type MatchOptions } from "./match.js";
-import { Turn } from "./turn.js";
+import { describeMatch, type Match, type MatchOptions, registerMatch } from "./match.js";
+import { Rank } from "./rank.js";
 import { checkWaitOptions, type WaitOptions, wait } from "./wait.js";
+import { type Waiter, WaitQueue } from "./wait-queue.js";
 
 const OVERFLOWS = ["error", "drop-oldest", "drop-newest"] as const;
 
-export const CURE_FOR_NO_ROOM: string = "Take its events sooner, or raise capacity or timeout.";
+export const NO_ROOM_ADVICE: string = "Take its events sooner, or raise capacity or timeout.";
 
 export interface InboxOptions {
   /** How many events it holds. The default is 10,000. */
   capacity?: number;
-  /** What one published event too many does. The default, "error", refuses it with an error to the publisher. */
+  /**
+   * What happens when an event is published to a full inbox. The default, "error", throws an error to the publisher.
+   */
   overflow?: (typeof OVERFLOWS)[number];
   /** Closes the inbox on abort. */
   signal?: AbortSignal;
@@ -38,11 +40,11 @@ export interface Inbox<E extends object = object> extends AsyncIterable<E>, Disp
   close(): void;
 }
 
-/** An inbox that can be put to as well. This is what `inbox` returns. */
+/** An inbox that also has `put`. This is what `inbox` returns. */
 export interface WritableInbox<E extends object = object> extends Inbox<E> {
   /**
-   * Adds `event` to this inbox alone, past the bus and the condition. Waits for room, whatever `overflow` is. If it
-   * rejects, as it does when the inbox is closed, the event was not put.
+   * Adds `event` to this inbox only, without publishing it or testing the condition. It waits for room, whatever
+   * `overflow` is. If it rejects, as it does when the inbox is closed, the event was not added.
    */
   put(event: E, options?: WaitOptions): Promise<void>;
   /** A put as a case for `select`. Nothing happens unless a `select` picks it. */
@@ -86,15 +88,15 @@ interface Putter {
 }
 
 /**
- * An inbox, with the parts that `select` needs. While it is open, takers wait only if it is empty, and putters only if
- * it is full. So it never has both, and a take or a put ends at most one wait, which sets off no other.
+ * An inbox, with the members that `select` needs. While it is open, a take waits only if it is empty, and a put only if
+ * it is full. So takes and puts never wait at the same time, and each take or put wakes at most one waiter.
  */
 export class BusInbox implements WritableInbox {
   readonly [INBOX] = true;
-  readonly takers = new Line<Waiter>();
-  readonly putters = new Line<Putter>();
-  readonly takeTurn = new Turn();
-  readonly putTurn = new Turn();
+  readonly takers = new WaitQueue<Waiter>();
+  readonly putters = new WaitQueue<Putter>();
+  readonly takeRank = new Rank();
+  readonly putRank = new Rank();
   dropped = 0;
   closed = false;
   /** The signal that closed it, if one did. */
@@ -118,7 +120,7 @@ export class BusInbox implements WritableInbox {
     this.#overflow = overflow;
     this.describe = () => describeMatch(type, id);
 
-    const unsubscribe = listen(bus, type, options, (event) => this.#receive(event), "inbox");
+    const unsubscribe = registerMatch(bus, type, options, (event) => this.#receive(event), "inbox");
     this.close = lifetime(() => {
       unsubscribe();
       this.closed = true;
@@ -144,7 +146,7 @@ export class BusInbox implements WritableInbox {
   take(options: WaitOptions = {}): Promise<object> {
     checkWaitOptions(options, "take()");
     const { signal } = options;
-    if (signal?.aborted) return Promise.reject(signal.reason);
+    if (signal?.aborted) return Promise.reject(abortReason(signal));
     if (this.size > 0) return Promise.resolve(this.takeNow());
     if (this.closed) return Promise.reject(whyClosed([this], signal, "take"));
     return wait(options, this.describe, (give, reject) =>
@@ -156,7 +158,7 @@ export class BusInbox implements WritableInbox {
     this.#checkClass(event);
     checkWaitOptions(options, "put()");
     const { signal } = options;
-    if (signal?.aborted) return Promise.reject(signal.reason);
+    if (signal?.aborted) return Promise.reject(abortReason(signal));
     if (this.closed) return Promise.reject(whyClosed([this], signal, "put"));
     if (this.hasRoom) {
       this.putNow(event);
@@ -169,7 +171,7 @@ export class BusInbox implements WritableInbox {
         const closed = (): void => reject(whyClosed([this], signal, "put"));
         return this.putters.join({ event, waiter: { give: () => resolve(), closed } });
       },
-      CURE_FOR_NO_ROOM,
+      NO_ROOM_ADVICE,
     );
   }
 
@@ -178,11 +180,14 @@ export class BusInbox implements WritableInbox {
     return new InboxPutting(this, event);
   }
 
-  /** Takes from an inbox that is not empty. The first putter gets the room in this step, so nothing can jump the line. */
+  /**
+   * Takes from an inbox that is not empty. The oldest waiting put gets the freed room at once, so no newer event can
+   * overtake it.
+   */
   takeNow(): object {
     const event = this.#events.shift() as object;
     const putter = this.putters.first;
-    // A select stays in the line of a closed inbox while it waits for its other cases.
+    // A `select` stays in the queue of a closed inbox while it waits for its other cases.
     if (putter && !this.closed) {
       this.#events.push(putter.event);
       putter.waiter.give(putter.event);
@@ -254,8 +259,8 @@ export class BusInbox implements WritableInbox {
 }
 
 /**
- * What a wait rejects with when all its inboxes are closed. An abort is told as an abort, whether it reached the wait
- * or the inbox first.
+ * The error for a wait whose inboxes are all closed. If the wait's signal or an inbox's signal has aborted, this is the
+ * abort's reason.
  */
 export function whyClosed(
   inboxes: readonly BusInbox[],
@@ -263,7 +268,7 @@ export function whyClosed(
   call: "take" | "put",
 ): unknown {
   const aborted = signal?.aborted ? signal : inboxes.find((each) => each.closedBy)?.closedBy;
-  if (aborted) return aborted.reason;
+  if (aborted) return abortReason(aborted);
   const names = inboxes.map((each) => each.describe()).join(", ");
   const subject = inboxes.length > 1 ? `The inboxes of ${names} are` : `The inbox of ${names} is`;
   const rest = call === "take" ? "closed and empty. Stop taking" : "closed, so nothing was put. Stop putting";

@@ -4,17 +4,22 @@ import type { Bus } from "../core/bus.js";
 import { checkFunction, checkSignal } from "../core/checks.js";
 import { EventfallError, throwAll } from "../core/errors.js";
 import type { BusId, EventClass } from "../core/keys.js";
-import { DISPOSE, lifetime, type Unsubscribe } from "../core/lifetime.js";
+import { abortReason, DISPOSE, lifetime, type Unsubscribe } from "../core/lifetime.js";
 import { checkBus } from "../core/seam.js";
 import { checkOptions } from "../core/warnings.js";
-import { Line, type Waiter } from "./line.js";
-import { describeMatch, listen, type Match, type MatchOptions } from "./match.js";
+import { describeMatch, type Match, type MatchOptions, registerMatch } from "./match.js";
 import { checkWaitOptions, type WaitOptions, wait } from "./wait.js";
+import { type Waiter, WaitQueue } from "./wait-queue.js";
 
-/** The last event of its kind, kept for those who come late. It is a Svelte store. Its functions need no `this`. */
+/**
+ * Keeps the last event of a class, for code that starts listening later. It is a Svelte store, and its methods need no
+ * `this`.
+ */
 export interface Latest<E extends object = object> extends Disposable {
   /** The last event, or undefined before the first. */
   readonly value: E | undefined;
+  /** @internal The first event, with which React hydrates. */
+  readonly first?: E;
   /** The last event, or else the first to come. Rejects if it is closed without one. */
   get(options?: WaitOptions): Promise<E>;
   /** Calls `subscriber` with `value` at once, and then with each event, until the result is called. */
@@ -41,17 +46,18 @@ export function latest(bus: Bus, type: EventClass, options: Match & LatestOption
   return new BusLatest(bus, type, options);
 }
 
-/** An object of its own, so that one function can be subscribed twice. */
+/** Wraps a subscriber, so that one function can be subscribed twice. */
 interface Subscription {
   readonly subscriber: (value: object | undefined) => void;
 }
 
 class BusLatest implements Latest {
   readonly close: () => void;
+  first: object | undefined;
   readonly #describe: () => string;
   readonly #subscriptions = new Set<Subscription>();
   /** The calls of `get` that wait for the first event. */
-  readonly #takers = new Line<Waiter>();
+  readonly #takers = new WaitQueue<Waiter>();
   #value: object | undefined;
   #received = 0;
   #isClosed = false;
@@ -60,7 +66,7 @@ class BusLatest implements Latest {
   constructor(bus: Bus, type: EventClass, options: Match & LatestOptions) {
     const { id, signal } = options;
     this.#describe = () => describeMatch(type, id);
-    const unsubscribe = listen(bus, type, options, (event) => this.#receive(event), "latest");
+    const unsubscribe = registerMatch(bus, type, options, (event) => this.#receive(event), "latest");
     this.close = lifetime(() => {
       unsubscribe();
       this.#isClosed = true;
@@ -81,7 +87,7 @@ class BusLatest implements Latest {
 
   readonly get = (options: WaitOptions = {}): Promise<object> => {
     checkWaitOptions(options, "get()");
-    if (options.signal?.aborted) return Promise.reject(options.signal.reason);
+    if (options.signal?.aborted) return Promise.reject(abortReason(options.signal));
     if (this.#value) return Promise.resolve(this.#value);
     if (this.#isClosed) return Promise.reject(this.#whyClosed());
     return wait(options, this.#describe, (give, reject) =>
@@ -94,7 +100,7 @@ class BusLatest implements Latest {
     checkFunction(subscriber, "subscriber");
     const subscription: Subscription = { subscriber };
     const unsubscribe = lifetime(() => this.#subscriptions.delete(subscription));
-    // Before the first call, which may publish.
+    // The subscription is added before the first call, because the subscriber may publish.
     if (!this.#isClosed) this.#subscriptions.add(subscription);
     try {
       subscriber(this.#value);
@@ -111,11 +117,12 @@ class BusLatest implements Latest {
 
   #receive(event: object): void {
     this.#value = event;
+    this.first ??= event;
     const number = ++this.#received;
     for (const taker of this.#takers.toArray()) taker.give(event);
     const errors: unknown[] = [];
     for (const subscription of [...this.#subscriptions]) {
-      // A subscriber has published a newer event, and all have been told of that one.
+      // A subscriber has published a newer event, and every subscriber has already got that one.
       if (number !== this.#received) break;
       const { subscriber } = subscription;
       try {
@@ -128,7 +135,7 @@ class BusLatest implements Latest {
   }
 
   #whyClosed(): unknown {
-    if (this.#closedBy) return this.#closedBy.reason;
+    if (this.#closedBy) return abortReason(this.#closedBy);
     const message = `The latest of ${this.#describe()} was closed before any event came. Close it later, or make a new one.`;
     return new EventfallError("ERR_CLOSED", message);
   }

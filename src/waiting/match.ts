@@ -21,8 +21,8 @@ export interface Match {
   conditionArgs?: readonly unknown[];
 }
 
-/** Registers `action` for the wanted events. `name` is what graphs and traces call it. */
-export function listen(
+/** Registers `action` for the events that `match` describes. Graphs and traces show it as `name`. */
+export function registerMatch(
   bus: Bus,
   type: EventClass,
   match: Match,

@@ -1,10 +1,10 @@
 import type { Bus } from "../core/bus.js";
 import type { BusId, EventClass } from "../core/keys.js";
 import { checkBus } from "../core/seam.js";
-import { describeMatch, listen, type Match, type MatchOptions } from "./match.js";
+import { describeMatch, type Match, type MatchOptions, registerMatch } from "./match.js";
 import { checkWaitOptions, type WaitOptions, wait } from "./wait.js";
 
-/** Resolves with the first event of `type`, from now on, that passes the condition. It leaves nothing behind. */
+/** Resolves with the next event of `type` that passes the condition. Its EventAction is removed when the wait ends. */
 export function next<E extends object, Id extends BusId, C extends unknown[] = []>(
   bus: Bus<Id>,
   type: EventClass<E>,
@@ -16,6 +16,6 @@ export function next(bus: Bus, type: EventClass, options: Match & WaitOptions = 
   return wait(
     options,
     () => describeMatch(type, options.id),
-    (resolve) => listen(bus, type, options, resolve, "next"),
+    (resolve) => registerMatch(bus, type, options, resolve, "next"),
   );
 }

@@ -1,5 +1,6 @@
 import { checkObject } from "../core/checks.js";
 import { mistake } from "../core/errors.js";
+import { abortReason, throwIfAborted } from "../core/lifetime.js";
 import { checkSameCopy } from "../core/seam.js";
 import { type Case, PromiseCase, PutCase, TakeCase } from "./cases.js";
 import { BusInbox, INBOX, type Inbox, InboxPutting, type WritableInbox, whyClosed } from "./inbox.js";
@@ -17,14 +18,14 @@ type Selectable = Inbox | Putting<object> | PromiseLike<unknown>;
 
 type EventOf<Given> = Given extends Inbox<infer E> ? E : Given extends Putting<infer E> ? E : Awaited<Given>;
 
-/** As `Selected`, for the keys that it leaves out. `event` is the event that was put, or the promise's value. */
+/** Like `Selected`, for the puts and promises. `event` is the event that was put, or the promise's value. */
 type SelectedOther<Cases> = {
   [Key in keyof Cases]: Cases[Key] extends Inbox<infer _>
     ? never
     : { key: `${Key & (string | number)}`; event: EventOf<Cases[Key]> };
 }[keyof Cases];
 
-interface Outcome {
+interface SelectResult {
   key: string;
   event: unknown;
 }
@@ -43,15 +44,16 @@ export function select<Cases extends Record<keyof Cases, Selectable>>(
   cases: Cases,
   options?: WaitOptions,
 ): Promise<Selected<Cases> | SelectedOther<Cases>>;
-export function select(given: Record<string, Selectable>, options: WaitOptions = {}): Promise<Outcome> {
+export function select(given: Record<string, Selectable>, options: WaitOptions = {}): Promise<SelectResult> {
   const keys = keysOf(given);
   const cases = keys.map((key) => toCase(given[key], key));
   checkWaitOptions(options, "select()");
   const hasPromises = cases.some(isPromise);
-  // After the checks, so that a mistake changes nothing. Before the signal, whose abort may well have rejected them.
+  // Promises are watched only after the checks, so that a wrong call has no effect. They are watched even if the signal
+  // has aborted, because the abort may have rejected them, and those rejections need a handler.
   if (hasPromises) watchPromises(cases);
   const { signal } = options;
-  if (signal?.aborted) return Promise.reject(signal.reason);
+  if (signal?.aborted) return Promise.reject(abortReason(signal));
 
   const ready = firstInTurn(cases);
   if (!ready) return waitForOne(cases, options);
@@ -90,52 +92,52 @@ const hasThen = (value: unknown): value is PromiseLike<unknown> =>
 const isPromise = (each: Case): each is PromiseCase => each instanceof PromiseCase;
 
 function watchPromises(cases: readonly Case[]): void {
-  const place = cases.reduce((last, { turn }) => Math.max(last, turn.placeOfNewPromise), 0);
-  for (const each of cases) if (isPromise(each)) each.watch.start(place);
+  const firstRank = cases.reduce((last, { rank }) => Math.max(last, rank.valueForNewPromise), 0);
+  for (const each of cases) if (isPromise(each)) each.watch.start(firstRank);
 }
 
 /** Of the cases that are ready, the one that has gone longest without being selected. */
 function firstInTurn(cases: readonly Case[]): Case | undefined {
   let first: Case | undefined;
-  for (const each of cases) if (each.isReady() && (!first || each.turn.place < first.turn.place)) first = each;
+  for (const each of cases) if (each.isReady() && (!first || each.rank.value < first.rank.value)) first = each;
   return first;
 }
 
 /** Whether a promise whose state is unknown would go before `ready`, should it prove to be settled already. */
 function promiseMayGoBefore(ready: Case, cases: readonly Case[]): boolean {
   const rivals = cases.filter((each) => each === ready || (isPromise(each) && each.watch.state === "unknown"));
-  return rivals.reduce((first, each) => (each.turn.place < first.turn.place ? each : first)) !== ready;
+  return rivals.reduce((first, each) => (each.rank.value < first.rank.value ? each : first)) !== ready;
 }
 
 function sendToBack(chosen: Case, cases: readonly Case[]): void {
-  const place = cases.reduce((last, { turn }) => Math.max(last, turn.place), 0) + 1;
-  chosen.turn.place = place;
-  if (isPromise(chosen) && chosen.isNew) for (const { turn } of cases) turn.placeOfNewPromise = place;
+  const lastRank = cases.reduce((last, { rank }) => Math.max(last, rank.value), 0) + 1;
+  chosen.rank.value = lastRank;
+  if (isPromise(chosen) && chosen.isNew) for (const { rank } of cases) rank.valueForNewPromise = lastRank;
 }
 
 // Doing one case
 
-function perform(ready: Case, cases: readonly Case[]): Outcome {
+function perform(ready: Case, cases: readonly Case[]): SelectResult {
   sendToBack(ready, cases);
   return { key: ready.key, event: ready.perform() };
 }
 
-/** Picks when it is known which promises are settled. No promise tells that at once. */
-async function pickOnceKnown(cases: readonly Case[], options: WaitOptions): Promise<Outcome> {
+/** Picks a case after waiting to learn which promises are already settled. A promise cannot be asked synchronously. */
+async function pickOnceKnown(cases: readonly Case[], options: WaitOptions): Promise<SelectResult> {
   const { timeout, signal } = options;
   await statesKnown();
-  if (signal?.aborted) throw signal.reason;
+  throwIfAborted(signal);
   const ready = firstInTurn(cases);
   return ready ? perform(ready, cases) : waitForOne(cases, { timeout, signal });
 }
 
 /** Waits for the first of `cases`, of which none is ready. */
-function waitForOne(cases: readonly Case[], options: WaitOptions): Promise<Outcome> {
+function waitForOne(cases: readonly Case[], options: WaitOptions): Promise<SelectResult> {
   const { signal } = options;
   let open = cases.filter((each) => !each.isClosed()).length;
   if (open === 0) return Promise.reject(whyAllClosed(cases, signal));
   const describeWanted = (): string => cases.map((each) => each.describe()).join(" or ");
-  return wait<Outcome>(
+  return wait<SelectResult>(
     options,
     describeWanted,
     (resolve, reject) => {
@@ -159,7 +161,7 @@ function waitForOne(cases: readonly Case[], options: WaitOptions): Promise<Outco
         for (const leave of leaves) leave();
       };
     },
-    (cases[0] as Case).cure,
+    (cases[0] as Case).advice,
   );
 }
 

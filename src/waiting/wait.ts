@@ -1,10 +1,10 @@
 import { checkSignal } from "../core/checks.js";
 import { TimeoutError } from "../core/errors.js";
-import { onAbort } from "../core/lifetime.js";
 import { checkOptions } from "../core/warnings.js";
+import { abortableWait, type BeginWait } from "../support/abortable-wait.js";
 import { checkMilliseconds, startTimer } from "../support/time.js";
 
-/** What ends a wait that no event ends. */
+/** The ways to end a wait when no event comes. */
 export interface WaitOptions {
   /** Rejects with a `TimeoutError` after this many milliseconds. The default is to wait for ever. */
   timeout?: number;
@@ -12,58 +12,32 @@ export interface WaitOptions {
   signal?: AbortSignal;
 }
 
-/** `others` are the further options that `taker` has. */
-export function checkWaitOptions(options: WaitOptions, taker: string, ...others: string[]): void {
-  checkOptions(options, taker, ["timeout", "signal", ...others]);
+/** `caller` names the function in warnings, and `others` are the options that it has besides `timeout` and `signal`. */
+export function checkWaitOptions(options: WaitOptions, caller: string, ...others: string[]): void {
+  checkOptions(options, caller, ["timeout", "signal", ...others]);
   if (options.timeout !== undefined) checkMilliseconds(options.timeout, "timeout");
   checkSignal(options.signal);
 }
 
-export const CURE_FOR_NO_EVENT: string =
+export const NO_EVENT_ADVICE: string =
   "Check the ID, the condition and whether an action consumes it first, or raise timeout.";
 
-/**
- * A promise that an event, the timeout or the signal settles. `begin` starts listening and returns how to stop. Whichever
- * comes first stops the other two in the same step, so no event is ever handed to a wait that is over.
- */
+/** An abortable wait that rejects with a `TimeoutError` after `timeout`. The error's message ends with `advice`. */
 export function wait<T>(
   { timeout, signal }: WaitOptions,
   describeWanted: () => string,
-  begin: (resolve: (value: T) => void, reject: (reason: unknown) => void) => () => void,
-  cure: string = CURE_FOR_NO_EVENT,
+  begin: BeginWait<T>,
+  advice: string = NO_EVENT_ADVICE,
 ): Promise<T> {
-  let resolve: (value: T) => void;
-  let reject: (reason: unknown) => void;
-  let cancelTimer: (() => void) | undefined;
-  let leaveSignal: (() => void) | undefined;
-  const promise = new Promise<T>((...settlers) => {
-    [resolve, reject] = settlers;
-  });
-  const release = (): void => {
-    stopListening();
-    cancelTimer?.();
-    leaveSignal?.();
-  };
-  const succeed = (value: T): void => {
-    release();
-    resolve(value);
-  };
-  const fail = (reason: unknown): void => {
-    release();
-    reject(reason);
-  };
-
-  // Outside the promise, so that a mistake is thrown at the call.
-  const stopListening = begin(succeed, fail);
-  if (signal?.aborted) {
-    fail(signal.reason);
-    return promise;
-  }
-  if (signal) leaveSignal = onAbort(signal, () => fail(signal.reason));
-  if (timeout !== undefined) {
-    cancelTimer = startTimer(timeout, () => {
-      fail(new TimeoutError(`No ${describeWanted()} came within ${timeout} ms. ${cure}`));
+  if (timeout === undefined) return abortableWait(signal, begin);
+  return abortableWait(signal, (resolve, reject) => {
+    const stopListening = begin(resolve, reject);
+    const cancelTimer = startTimer(timeout, () => {
+      reject(new TimeoutError(`No ${describeWanted()} came within ${timeout} ms. ${advice}`));
     });
-  }
-  return promise;
+    return () => {
+      stopListening();
+      cancelTimer();
+    };
+  });
 }

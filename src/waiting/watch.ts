@@ -1,23 +1,28 @@
-import { Line } from "./line.js";
-import { Turn } from "./turn.js";
+import { Rank } from "./rank.js";
+import { WaitQueue } from "./wait-queue.js";
 
-/** What `select` knows of a promise. Nothing can take a callback off a promise, so all selects share this one. */
-export class Watch {
-  /** From `start` on it is "unknown", until a promise that was settled already has had time to say so. */
+/**
+ * The state of a promise, for `select`. A callback cannot be removed from a promise, so all selects of one promise
+ * share one watch, which adds a single callback.
+ */
+export class PromiseWatch {
+  /**
+   * After `start` the state is "unknown" for two microtasks, in which an already settled promise reports its result.
+   */
   state: "unwatched" | "unknown" | "pending" | "fulfilled" | "rejected" = "unwatched";
   /** The value, or the reason. */
   result: unknown;
-  /** Those to call when it settles. Each leaves the line when it is called. */
-  readonly waiters = new Line<() => void>();
-  readonly turn = new Turn();
+  /** The functions to call when the promise settles. Each removes itself from the queue when it is called. */
+  readonly waiters = new WaitQueue<() => void>();
+  readonly rank = new Rank();
 
   constructor(readonly thenable: PromiseLike<unknown>) {}
 
-  /** Subscribes to the promise, and gives it its first place in the turns. A second call does nothing. */
-  start(place: number): void {
+  /** Subscribes to the promise, and sets its first rank. A second call does nothing. */
+  start(firstRank: number): void {
     if (this.state !== "unwatched") return;
     this.state = "unknown";
-    this.turn.place = place;
+    this.rank.value = firstRank;
     toPromise(this.thenable).then(
       (value) => this.#settle("fulfilled", value),
       (reason) => this.#settle("rejected", reason),
@@ -34,10 +39,10 @@ export class Watch {
   }
 }
 
-const watches = new WeakMap<PromiseLike<unknown>, Watch>();
+const watches = new WeakMap<PromiseLike<unknown>, PromiseWatch>();
 
-export function watchOf(thenable: PromiseLike<unknown>): Watch {
-  const watch = watches.get(thenable) ?? new Watch(thenable);
+export function watchOf(thenable: PromiseLike<unknown>): PromiseWatch {
+  const watch = watches.get(thenable) ?? new PromiseWatch(thenable);
   watches.set(thenable, watch);
   return watch;
 }
@@ -45,7 +50,7 @@ export function watchOf(thenable: PromiseLike<unknown>): Watch {
 /** Waiting for this takes two microtasks. A settled promise answers in one, and a thenable that wraps one in two. */
 export const statesKnown = (): Promise<void> => Promise.resolve().then();
 
-/** As `Promise.resolve`, which would let a microtask pass before it asks a thenable. */
+/** Like `Promise.resolve`, but calls a thenable's `then` at once, and not a microtask later. */
 function toPromise(thenable: PromiseLike<unknown>): PromiseLike<unknown> {
   if (Object.getPrototypeOf(thenable) === Promise.prototype) return thenable;
   return new Promise((resolve, reject) => thenable.then(resolve, reject));

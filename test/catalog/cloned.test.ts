@@ -133,6 +133,23 @@ describe("a round trip", () => {
     expect(trip(runInNewContext("({ list: [1] })"))).toStrictEqual({ list: [1] });
   });
 
+  test("keeps a File's name, type and date, and a key that only the platform can read", async () => {
+    const file = new File(["abc"], "a.txt", { type: "text/plain", lastModified: 5 });
+    const key = await crypto.subtle.generateKey({ name: "AES-GCM", length: 128 }, false, ["encrypt"]);
+    const [copy, again, keyCopy] = trip([file, file, key]);
+    expect([copy instanceof File, copy === again, await copy.text()]).toEqual([true, true, "abc"]);
+    expect([copy.name, copy.type, copy.lastModified]).toEqual(["a.txt", "text/plain", 5]);
+    const encrypt = (by) => crypto.subtle.encrypt({ name: "AES-GCM", iv: new Uint8Array(12) }, by, new Uint8Array(4));
+    expect(new Uint8Array(await encrypt(keyCopy))).toEqual(new Uint8Array(await encrypt(key)));
+  });
+
+  test("goes by the codec of a platform object that has one", () => {
+    const codec = { type: Blob, encode: (blob) => blob.type, decode: (type) => new Blob([], { type }) };
+    const coding = new Catalog({ Blob: codec });
+    const data = toCloned(new Blob(["lost"], { type: "a/b" }), coding, "event");
+    expect(fromCloned(data, coding)).toMatchObject({ size: 0, type: "a/b" });
+  });
+
   test("works at the greatest depth", () => {
     const deep = nest(1000, (inner) => new Point(inner));
     expect(trip(deep).x.x).toBeInstanceOf(Point);
@@ -153,6 +170,10 @@ describe("writing refuses, and names the place of", () => {
     ["a cycle through a codec", loop[0], "ERR_UNENCODABLE", "Secret"],
     ["an unlisted subclass", { who: new Stranger(1) }, "ERR_NOT_IN_CATALOG", "Stranger of event.who"],
     ["a native event", new Event("x"), "ERR_NOT_IN_CATALOG", "{ type: Event, encode, decode }"],
+    ["a subclass of Blob", [new (class Photo extends Blob {})([])], "ERR_NOT_IN_CATALOG", "Photo of event[0]"],
+    ["what the platform would make a plain object", [new Headers()], "ERR_NOT_IN_CATALOG", "Headers of event[0]"],
+    ["a Map of another realm", [runInNewContext("new Map()")], "ERR_NOT_IN_CATALOG", "Map of event[0]"],
+    ["what can only be moved", { body: new ReadableStream() }, "ERR_UNENCODABLE", "event.body (ReadableStream)"],
     ["a promise", { later: Promise.resolve() }, "ERR_NOT_IN_CATALOG", "event.later"],
     ["too deep a value", nest(1001, (inner) => [inner]), "ERR_TOO_DEEP", "1000"],
   ])("%s", (_, value, code, text) => {
@@ -201,7 +222,7 @@ describe("reading data from anyone", () => {
   test("gives a value or an error of ours", () => {
     const { node } = fc.letrec((tie) => ({
       node: fc
-        .tuple(fc.oneof(fc.nat(9), fc.constantFrom("Point", "Secret", CODEC)), fc.array(tie("part"), { maxLength: 4 }))
+        .tuple(fc.oneof(fc.nat(10), fc.constantFrom("Point", "Secret", CODEC)), fc.array(tie("part"), { maxLength: 4 }))
         .map(([tag, rest]) => [tag, ...rest]),
       part: fc.oneof({ maxDepth: 3 }, fc.constantFrom("Secret", "length", "__proto__", 1), fc.jsonValue(), tie("node")),
     }));

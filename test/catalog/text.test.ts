@@ -84,7 +84,7 @@ describe("a value comes back as it was", () => {
   });
 });
 
-test("the text is what superjson writes, and is counted as no longer than it is", () => {
+test("the text is what superjson writes, is read as superjson reads it, and is counted as no longer than it is", () => {
   const key = fc.oneof(fc.stringMatching(/^[a-c.\\é"]{0,3}$/), fc.constantFrom("0", "12"));
   const all = { withBigInt: true, withDate: true, withMap: true, withSet: true, withTypedArray: true };
   const property = fc.property(fc.anything({ ...all, key }), (value) => {
@@ -94,6 +94,7 @@ test("the text is what superjson writes, and is counted as no longer than it is"
     const expected = meta?.values ? { json, meta: { values: meta.values, v: 1 } } : { json };
     const text = codec.stringify(value);
     expect(text).toBe(JSON.stringify(expected));
+    expect(codec.parse(text)).toEqual(SuperJSON.parse(text));
     expect(codecOf({}, { maxLength: text.length }).stringify(value)).toBe(text);
   });
   fc.assert(property, { seed: 1, numRuns: 1000 });
@@ -125,6 +126,8 @@ describe("what would be lost is refused, with its place", () => {
     [new (class List extends Array {})(), "ERR_NOT_IN_CATALOG", "List"],
     [Buffer.from("a"), "ERR_NOT_IN_CATALOG", "Buffer"],
     [new WeakMap(), "ERR_NOT_IN_CATALOG", "WeakMap"],
+    [new File([], "a"), "ERR_NOT_IN_CATALOG", "File of event.x[0] is native, and travels as text here"],
+    [new WebAssembly.Memory({ initial: 0 }), "ERR_NOT_IN_CATALOG", "travels as text here"],
     [new Event("a"), "ERR_NOT_IN_CATALOG", "encode, decode"],
   ])("case %#", (value, code, message) => {
     expect(() => codec.stringify(new Point([value]), "event")).toThrow(failure(code, message));

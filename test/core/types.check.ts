@@ -1,5 +1,15 @@
 // Compiled by types.test.ts. Each `@ts-expect-error` is a wrong use that must not compile.
-import { ANY, Bus, type EventAction, ROOT } from "eventfall";
+import {
+  type ActionOptions,
+  ANY,
+  Bus,
+  type BusId,
+  Data,
+  type EventAction,
+  type EventClass,
+  ROOT,
+  type Unsubscribe,
+} from "eventfall";
 import { expectTypeOf } from "vitest";
 
 class Click {
@@ -33,6 +43,41 @@ bus.register(kept);
 expectTypeOf(bus.currentId).toEqualTypeOf<"window" | "toolbar" | typeof ROOT | undefined>();
 export const forward = <E extends object>(event: E, other: object) => bus.publish(event) || bus.publish(other);
 new Bus().publish(new Click(), { any: "object" });
+
+export const passOn = (...args: Parameters<typeof bus.on>) => bus.on(...args);
+passOn(Click, "window", () => {});
+export class LoggingBus extends Bus {
+  override on<E extends object, C extends unknown[] = []>(
+    type: EventClass<E>,
+    action: (event: E) => unknown,
+    options?: ActionOptions<E, C>,
+  ): Unsubscribe;
+  override on<E extends object, C extends unknown[] = []>(
+    type: EventClass<E>,
+    id: BusId,
+    action: (event: E) => unknown,
+    options?: ActionOptions<E, C>,
+  ): Unsubscribe;
+  override on(...args: unknown[]): Unsubscribe {
+    return Reflect.apply(super.on, this, args);
+  }
+}
+
+interface Damage {
+  damage: number;
+}
+class Hit extends Data<Damage> {
+  get isHeavy() {
+    return this.damage > 9;
+  }
+}
+class Saved extends Data {}
+class Scrolled extends Data<{ by?: number }> {}
+bus.on(Hit, (hit) => expectTypeOf(hit.damage).toBeNumber());
+bus.on(Data, (event) => event);
+for (const event of [new Hit({ damage: 3 }), new Saved(), new Scrolled(), new Scrolled({ by: 1 })]) bus.publish(event);
+// @ts-expect-error it has no fields
+new Saved({ by: 1 });
 
 // @ts-expect-error the action is for another class
 bus.on(Click, onKey);

@@ -51,6 +51,41 @@ describe.each(ENGINES)("in %s", (engine) => {
     await photograph("editor");
   });
 
+  test("the zoomed editor is panned, has a card dragged, and is shielded by its dialog", async () => {
+    const { mouse, keys, evaluate, nextFrame, expectText } = await open("editor");
+    const canvas = await evaluate(`document.querySelector("canvas").getBoundingClientRect().toJSON()`);
+    const padding = await evaluate(`parseFloat(getComputedStyle(document.querySelector("canvas")).paddingLeft)`);
+    const scale = Math.min((canvas.width - 2 * padding) / 960, canvas.height / 640);
+    /** Where a point of the picture, which measures 960 by 640, is on the screen. */
+    const at = (x: number, y: number): [number, number] => [
+      Math.round(canvas.x + canvas.width / 2 + (x - 480) * scale),
+      Math.round(canvas.y + canvas.height / 2 + (y - 320) * scale),
+    ];
+    async function drag(from: [number, number], ...stops: [number, number][]) {
+      await mouse.move(...from);
+      await mouse.down();
+      for (const stop of stops) await mouse.move(...stop).then(nextFrame);
+      await mouse.up();
+    }
+    // WebKit's driver leaves Ctrl off a wheel, so a script makes these. They zoom about the board's top left corner.
+    const [clientX, clientY] = at(2, 2);
+    await evaluate(`for (const deltaY of [-25, -25, -19.3]) document.querySelector("canvas").dispatchEvent(
+      new WheelEvent("wheel", { ctrlKey: true, deltaY, clientX: ${clientX}, clientY: ${clientY} })); 0`);
+    await expectText("#status", "Zoom 200%");
+    // The camera goes 300 units to the right, which brings "Doing" to the left edge and "Done" into view.
+    await drag(at(900, 40), at(700, 40), at(500, 40), at(300, 40));
+    await drag(at(300, 240), at(500, 240), at(850, 240));
+    await expectText("#status", "Moved “Drag with two fingers” to Done");
+
+    await keys.press("Delete");
+    await drag(at(350, 240), at(400, 200), at(800, 200));
+    await keys.press("n");
+    await nextFrame();
+    await expectText("#status", "Delete “Drag with two fingers”?");
+    await mouse.click(...at(610, 355));
+    await expectText("#status", "Deleted “Drag with two fingers”");
+  });
+
   test("the game is played by controls, which a player rebinds for good", async () => {
     const game = await open("game");
     await game.click("#controls");

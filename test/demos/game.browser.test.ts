@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import { SIGHT } from "../../demos/game/draw.js";
-import { findPath } from "../../demos/game/paths.js";
+import { findPath, WayMap } from "../../demos/game/paths.js";
+import { TERRAIN } from "../../demos/game/terrain.js";
 import { World } from "../../demos/game/world.js";
 import { useDemos } from "./editor-and-game.js";
 
@@ -34,7 +35,7 @@ async function openGame(options?) {
 
 test("squads stand until a Web Worker has planned their paths, then march along them", async () => {
   const { page, load, run, redAround } = await openGame();
-  const ahead = findPath(start)[20];
+  const ahead = findPath(start, new WayMap(TERRAIN))[20];
   const releasePlanner = await load();
   await run(500);
   expect([await page.textContent("#paths"), await page.textContent("#units")]).toEqual(["0/20", "2,000"]);
@@ -57,7 +58,8 @@ test("a squad's new order supersedes the one that it is waiting on", async () =>
     await pool.close();
     return [pool.counts, game.round.world.squads.every(({ path }) => path)];
   })()`);
-  expect(outcome).toEqual([{ queued: 0, running: 0, done: 20, failed: 20 }, true]);
+  // One task sends the terrain.
+  expect(outcome).toEqual([{ queued: 0, running: 0, done: 21, failed: 20 }, true]);
 });
 
 test("a click or a tap waits for the frame, then kills all but the shielded", async () => {

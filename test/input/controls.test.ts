@@ -292,8 +292,15 @@ describe("saved bindings", () => {
     expect(controls.save()).toBe(saving({ use: [], ...gone }));
   });
 
+  test("ignore a bad entry for a control that the game no longer has, and keep it", () => {
+    const saved = saving({ jump: ["KeyJ"], crouch: ["Foo"], dash: 7 });
+    const { controls } = setUp({ saved });
+    expect([controls.bindings("jump"), controls.save()]).toEqual([["KeyJ"], saved]);
+  });
+
   test.each([
     [SAVED.slice(0, -5), "ERR_BAD_BINDINGS", "cut short"],
+    [Buffer.from(`\ufeff${SAVED}`, "utf16le").toString(), "ERR_BAD_BINDINGS", "UTF-16"],
     ["null", "ERR_BAD_BINDINGS", "no text of controls.save()"],
     [saving([]), "ERR_BAD_BINDINGS", 'no "bindings"'],
     [saving({ jump: ["Spcae"] }), "ERR_BAD_BINDINGS", '"jump" has the unknown input "Spcae"'],

@@ -96,11 +96,14 @@ export function fakeDevices(platform = "Linux") {
     return self;
   }
 
-  function plugIn(index: number) {
+  /** `device` changes what the browser says of the pad. */
+  function plugIn(index: number, device?: unknown) {
     const buttons = Array.from({ length: 20 }, () => ({ pressed: false, value: 0 }));
-    pads[index] = { index, connected: true, axes: [0, 0, 0, 0], buttons };
+    pads[index] = { index, connected: true, mapping: "standard", axes: [0, 0, 0, 0], buttons, ...Object(device) };
     return {
       press: (button: number, value = 1) => Object.assign(buttons[button], { pressed: value > 0, value }),
+      setAxis: (axis: number, value: number) => pads[index]?.axes.splice(axis, 1, value),
+      buttons,
       push: (x: number, y: number, stick = 0) => pads[index]?.axes.splice(2 * stick, 2, x, y),
       unplug() {
         pads[index] = null;

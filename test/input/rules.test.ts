@@ -53,8 +53,8 @@ interface Seen {
   [field: string]: any;
 }
 
-/** Plays a story into layers or a tree, closes the routers, and gives all that each layer or target saw. */
-async function play(kind: "layers" | "tree", acts, reactions, bus = new Bus({ onError: () => {} })) {
+/** Plays a story into layers, a tree or both, closes the routers, and gives all that each layer or target saw. */
+async function play(kind: "layers" | "tree" | "both", acts, reactions, bus = new Bus({ onError: () => {} })) {
   const { window, canvas, keys, pointer, plugIn, tell } = fakeDevices("MacIntel");
   const parents = new Map([
     ["a", "panel"],
@@ -66,16 +66,18 @@ async function play(kind: "layers" | "tree", acts, reactions, bus = new Bus({ on
   const tree = new Tree(bus, { parentOf: (node: string) => parents.get(node) });
   const receiver = kind === "layers" ? layers : tree;
   const hitTest = (x) => NODES.find((node, index) => x < 100 * (index + 1) && parents.has(node));
-  const id = kind === "tree" ? "a" : undefined;
+  const id = kind === "layers" ? undefined : "a";
+  const above = kind === "both" ? layers : undefined;
   const bindings = { jump: [" ", "Pad:South", "Mouse:Right"], move: [{ up: "KeyW", right: "KeyD" }, "Pad:LeftStick"] };
   layers.push("game");
-  const router = routePointer(receiver, canvas, { gestures: true, hitTest: id && hitTest });
-  const keyboard = routeKeyboard(receiver, window, { id });
-  const controls = routeControls(receiver, window, { id, bindings });
+  const router = routePointer(receiver, canvas, { gestures: true, hitTest: id && hitTest, layers: above });
+  const keyboard = routeKeyboard(receiver, window, { id, layers: above });
+  const controls = routeControls(above ?? receiver, window, { id: above ? undefined : id, bindings });
 
   const pointers = [0, 1, 2, 3, 4].map(pointer);
   const pad = plugIn(0);
   const removers = new Map<string, () => void>();
+  const modals = new Set<string>();
   const pressed = new Set<string>();
   const does = {
     down: (id, button) => pointers[id].down(id === 1 ? button : 0),
@@ -101,8 +103,12 @@ async function play(kind: "layers" | "tree", acts, reactions, bus = new Bus({ on
     push(layer, modal) {
       removers.get(layer)?.();
       removers.set(layer, layers.push(layer, { modal }));
+      modals[modal ? "add" : "delete"](layer);
     },
-    remove: (layer) => removers.get(layer)?.(),
+    remove(layer) {
+      removers.get(layer)?.();
+      modals.delete(layer);
+    },
     detach: (node) => parents.delete(node),
     attach: (node) => parents.set(node, homes.get(node) as string),
     forget: (node) => tree.forget(node),
@@ -121,9 +127,13 @@ async function play(kind: "layers" | "tree", acts, reactions, bus = new Bus({ on
   };
 
   const log: Seen[] = [];
+  const wasCovered = new WeakMap();
   const watch = (event) => {
-    if (kind === "layers" || tree.current === tree.target)
-      log.push({ ...event, as: event.constructor.name, at: bus.currentId });
+    const isBubbling = bus.currentId === tree.current && tree.current !== tree.target;
+    if (isBubbling) return;
+    // What counts is the stack as it was when the delivery began.
+    if (!wasCovered.has(event)) wasCovered.set(event, modals.size > 0);
+    log.push({ ...event, as: event.constructor.name, at: bus.currentId, isCovered: wasCovered.get(event) });
   };
   bus.on(Object, ANY, watch, { priority: 1 });
   for (const {
@@ -194,7 +204,26 @@ test("each node sees the end of all that it saw begin, though nodes come and go"
   await fc.assert(property, { seed: 14, numRuns: 400 });
 });
 
-test("a recording of any input replays as it went, with no router", async () => {
+test("a tree below layers follows their rules, and a modal layer lets nothing but ends through to it", async () => {
+  const reached = new Set<string>();
+  const property = fc.asyncProperty(story, async ([acts, reactions]) => {
+    const log = await play("both", acts, reactions);
+    const inTree = log.filter(({ at }) => [...NODES, "root"].includes(at));
+    // A layer gets the enter and the leave of every node, so it is not in one hover at a time.
+    const inLayers = log.filter((event) => !inTree.includes(event) && !/Enter|Leave/.test(event.as));
+    expectEveryActToEnd(inTree, false);
+    expectEveryActToEnd(inLayers, true);
+    expectOneMeaning(inLayers);
+    for (const { as, isCovered } of inTree) reached.add(isCovered ? `covered ${as}` : as);
+  });
+  await fc.assert(property, { seed: 16, numRuns: 500 });
+  const ends = Object.values(ENDS).filter((name) => name !== "ControlUp");
+  const covered = [...reached].filter((name) => name.startsWith("covered "));
+  expect(covered.map((name) => name.slice(8)).sort()).toEqual(ends.sort());
+  expect([...reached]).toEqual(expect.arrayContaining(["Click", "DragMove", "PinchMove", "KeyDown", "LongPress"]));
+});
+
+test.each(["layers", "both"])("a recording of any input to %s replays as it went, with no router", async (receiver) => {
   const property = fc.asyncProperty(story, fc.subarray(NAMES), async ([acts], consumed) => {
     const wire = (log: unknown[]) => {
       const bus = new Bus();
@@ -205,7 +234,7 @@ test("a recording of any input replays as it went, with no router", async () => 
     const [live, again] = [[], []];
     const bus = wire(live);
     const recorder = record(bus, { events: inputEvents });
-    await play("layers", acts, [], bus);
+    await play(receiver, acts, [], bus);
     vi.useRealTimers();
     expect((await replay(wire(again), recorder.stop(), { events: inputEvents })).differences).toEqual([]);
     expect(again).toStrictEqual(live);

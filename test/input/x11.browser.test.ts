@@ -143,6 +143,18 @@ describe.each(ENGINES)("in a window of %s", (engine) => {
     ]);
   });
 
+  test("a notch of the wheel is as many pixels as on a page with no router, for the page's own listeners too", async () => {
+    const { page, events } = await openScene(open);
+    await page.evaluate("window.deltas = []; onwheel = ({ deltaY }) => deltas.push(deltaY); 0");
+    for (const [index, x] of [600, 50].entries()) {
+      page.moveTo(x, 50);
+      x11.xdotool("sleep", 0.3, "click", 5);
+      await page.until(`deltas.length > ${index}`);
+    }
+    const [plain, routed] = await page.evaluate("deltas");
+    expect([routed, await events(/Wheel/)]).toMatchObject([plain, [{ deltaY: plain }]]);
+  });
+
   // WebKitGTK's own window takes this too.
   if (engine !== "WebKit")
     test("Ctrl and the wheel is a pinch, and a consumed one does not zoom the page", async () => {

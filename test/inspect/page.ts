@@ -9,8 +9,9 @@ const POLICY = "default-src 'none'; script-src 'self'; style-src 'self'; require
 const SCRIPT = `
   import * as core from "eventfall";
   import * as inspect from "eventfall/inspect";
+  import { bridge } from "eventfall/bridge";
   import * as wiring from "./wiring.ts";
-  Object.assign(window, { kit: { ...core, ...inspect, ...wiring }, violations: [] });
+  Object.assign(window, { kit: { ...core, ...inspect, ...wiring, bridge }, violations: [] });
   addEventListener("securitypolicyviolation", (event) => violations.push(event.violatedDirective));`;
 
 /** Serves a page under a strict content security policy. It has a `main` element, and eventfall as `window.kit`. */

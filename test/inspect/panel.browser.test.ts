@@ -365,3 +365,207 @@ test("a wrong element or catalog is a mistake, and nothing is added", async () =
   });
   expect(messages).toEqual([...Array(3).fill("ERR_MISTAKE element 0"), "ERR_MISTAKE events 0"]);
 });
+
+/** What each row that can be seen says. */
+const shown = () => page.locator(".delivery:visible").evaluateAll((all) => all.map((row) => row.ariaLabel));
+const details = () => page.getByRole("region", { name: "Explanation" });
+
+test("a row previews the fields at the publish, the filter searches them, and they open as a tree", async () => {
+  await page.evaluate(() => {
+    bus.on(kit.Click, "canvas", (click) => (click.x.deep.word = "changed"), { name: "spoil" });
+    bus.publish(new kit.Click({ deep: { word: "<b>needle</b>" } }, 48), "canvas");
+  });
+  await click(99);
+  await page.getByRole("searchbox").fill("needle");
+  expect(await page.locator(".delivery .fields").allTextContents()).toEqual(["{x: {deep: {…}}, y: 48}"]);
+  expect(await lines()).toContain("paint");
+  await press(/^Click/);
+  await details().locator("summary", { hasText: /^x: / }).click();
+  await details()
+    .locator("summary", { hasText: /^deep: / })
+    .press("Enter");
+  await wait(500);
+  expect(await details().locator(".leaf:visible").allTextContents()).toEqual(['word: "<b>needle</b>"', "y: 48"]);
+});
+
+test("the filter searches the fields of an event that an action swapped in", async () => {
+  await page.evaluate(() => {
+    bus.on(kit.Click, "frame", ({ x }) => bus.republish(new kit.Click(x, 4321), "canvas"), { name: "shift" });
+    bus.publish(new kit.Click(1, 2), "frame");
+  });
+  await click(99);
+  await page.getByRole("searchbox").fill("4321");
+  expect(await shown()).toEqual(['Click {x: 1, y: 2} at "frame": 2 actions ran']);
+});
+
+test("events that nothing listens to are folded into a counter, which opens, and push no other row out", async () => {
+  for (let count = 0; count < 30; count++) await click(99 + count);
+  await page.evaluate(() => {
+    const types = [class Move {}, class Enter {}, class Leave {}, class Up {}];
+    const timer = setInterval(() => {
+      for (const type of types) bus.publish(new type());
+    }, 100);
+    setTimeout(() => clearInterval(timer), 5050);
+  });
+  await wait(6000);
+  await page.evaluate(() => {
+    for (let count = 0; count < 1000; count++) bus.publish(new kit.Tick());
+  });
+  await wait();
+  expect((await shown()).map((row) => row?.split(" ")[0])).toEqual(Array(30).fill("Click"));
+  await page.getByRole("searchbox").fill("tick");
+  expect(await shown()).toEqual(["Tick at ROOT: nothing ran"]);
+  await page.getByRole("searchbox").fill("");
+  await press(/^1,200 events that nothing listens to: Tick, Up, /);
+  expect(await shown()).toContain("Move at ROOT: nothing ran");
+  await press("Clear");
+  expect(await page.locator(".unheard").isVisible()).toBe(false);
+});
+
+test("an event that was probably lost stands out, and one of a class with listeners elsewhere stays", async () => {
+  await page.evaluate(() => {
+    bus.on(kit.Unit, 1, kit.named("hurt"));
+    bus.publish(new kit.Click(1, 2), "elsewhere");
+    bus.publish(new kit.Unit(0), "1");
+    bus.publish(new (class Saved {})());
+    bus.publish({ ...new kit.Click(1, 2) }, "window");
+  });
+  await wait();
+  expect(await shown()).toEqual([
+    'Object {x: 1, y: 2} at "window": probably lost',
+    "Saved at ROOT: probably lost",
+    'Unit {id: 0} at "1": probably lost',
+    'Click {x: 1, y: 2} at "elsewhere": nothing ran',
+  ]);
+  await press(/^Unit/);
+  expect(await details().textContent()).toContain("Likely cause: hurt is registered at the number 1");
+});
+
+test("a class leaves the counter once something listens to it, and a logger under ANY hides no loss", async () => {
+  await page.evaluate(() => bus.publish(new kit.Tick(), "1"));
+  await wait();
+  await page.evaluate(() => {
+    bus.on(kit.Tick, 1, kit.named("step"));
+    bus.on(Object, kit.ANY, kit.named("log"));
+    bus.publish(new kit.Tick(), "1");
+  });
+  await wait();
+  expect(await shown()).toEqual(['Tick at "1": probably lost']);
+});
+
+test("a promise is pending, and then shows its result, its error or its cancellation, and how long it took", async () => {
+  await page.evaluate(() => {
+    const ends = [() => ({ rows: 3 }), () => kit.missing(), () => AbortSignal.abort().throwIfAborted()];
+    bus.on(kit.Unit, ({ id }) => new Promise((done) => setTimeout(done, 250)).then(ends[id]), { name: "load" });
+    for (const id of [2, 1, 0]) bus.publish(new kit.Unit(id));
+  });
+  await wait();
+  const verdicts = () => page.locator(".verdict").allTextContents();
+  expect(await verdicts()).toEqual(Array(3).fill("load pending"));
+  await press(/^Unit \{id: 1\}/);
+  expect(await details().textContent()).toContain("The promise is pending.");
+  await wait(300);
+  expect(await verdicts()).toEqual([
+    "load resolved in 250 ms: {rows: 3}",
+    expect.stringMatching(/^load rejected in 250 ms: TypeError: .*missing/),
+    "load cancelled in 250 ms",
+  ]);
+  expect(await details().textContent()).toMatch(/The promise was rejected after 250 ms, with TypeError: .*missing/);
+});
+
+test("a rejection that nobody handles is reported once, and gets a row of its own within a flood", async () => {
+  await page.evaluate(() => {
+    unmount();
+    const bus = new kit.Bus();
+    kit.mountInspector(bus, document.querySelector("main"));
+    kit.mountInspector(bus);
+    const later = () => new Promise((done) => setTimeout(done, 900));
+    bus.on(kit.Unit, ({ id }) => later().then(() => id === 55 && Promise.reject(new Error("loose"))), { name: "load" });
+    let id = 0;
+    setInterval(() => bus.publish(new kit.Unit(id++)), 10);
+  });
+  await wait(2000);
+  expect((await shown()).filter((row) => row?.includes("rejected"))).toEqual([
+    "Unit {id: 55} at ROOT: load rejected in 900 ms: Error: loose",
+  ]);
+  await expect.poll(() => errors.length, { timeout: 20_000 }).toBeGreaterThan(0);
+  expect(errors.splice(0).map(String)).toEqual(["Error: loose"]);
+});
+
+test("choosing a failed delivery brings its error into sight", async () => {
+  await page.evaluate(() => {
+    for (let step = 0; step < 40; step++) bus.on(kit.Unit, kit.named("s".repeat(step + 1)));
+    bus.on(kit.Unit, () => Promise.reject(new Error("far down")), { name: "load" });
+    bus.publish(new kit.Unit(1));
+  });
+  await wait();
+  await press(/^Unit/);
+  const pane = await details().boundingBox();
+  const line = await details().getByText("far down").boundingBox();
+  const scrolled = await details()
+    .locator(".scroll")
+    .evaluate((body) => body.scrollTop);
+  expect(scrolled).toBeGreaterThan(0);
+  expect(line?.y).toBeLessThan((pane?.y as number) + (pane?.height as number));
+});
+
+test("a burst shares a row, whose deliveries can be searched and stepped through", async () => {
+  await page.evaluate(() => {
+    for (let y = 100; y < 120; y++) bus.publish(new kit.Click(0, y), "canvas");
+  });
+  await wait();
+  await page.getByRole("searchbox").fill("107");
+  expect(await shown()).toEqual(['Click {x: 0, y: 107} at "canvas": paint ran']);
+  await press(/^Click/);
+  await press("Earlier");
+  expect(await details().textContent()).toMatch(/7\/20.*y: 106/);
+});
+
+test("a delivery leads to the one that published it and back, and names the link that it came over", async () => {
+  await page.evaluate(() => {
+    const { port1, port2 } = new MessageChannel();
+    const far = new kit.Bus();
+    const events = { Click: kit.Click };
+    kit.bridge(bus, port1, { events });
+    kit.bridge(far, port2, { events, send: [{ type: kit.Click, id: "window" }] });
+    far.publish(new kit.Click(0, 10), "window");
+  });
+  await expect.poll(() => wait().then(shown), { timeout: 20_000 }).toHaveLength(2);
+  expect(await page.locator(".source").allTextContents()).toEqual(["← #1", "← bridge()"]);
+  await press(/^Saved/);
+  await press('#1 Click at "window"');
+  expect(await page.locator(".links p").allTextContents()).toEqual([
+    "Came from a link of bridge()",
+    "Led to #2 Saved at ROOT",
+  ]);
+  expect(await page.locator('[aria-pressed="true"] .class').textContent()).toBe("Click");
+  await press("#2 Saved at ROOT");
+  expect(await page.locator(".headline").textContent()).toMatch(/^Saved at ROOT/);
+});
+
+test("with no element it is a drawer, which takes in events while closed and leaves the page's layout alone", async () => {
+  const layout = () => page.evaluate(() => [document.body.childElementCount, document.documentElement.scrollHeight]);
+  const before = await layout();
+  await page.evaluate(() => {
+    unmount();
+    unmount = kit.mountInspector(bus);
+  });
+  await click(99);
+  expect(await page.locator(".panel").isVisible()).toBe(false);
+  await press("Events");
+  expect([await shown(), await layout()]).toEqual([['Click {x: 0, y: 99} at "window": paint ran'], before]);
+  expect(await page.getByRole("button", { name: "Record" }).textContent()).toBe("Record needs { events }");
+  await page.locator(".grip").hover();
+  await page.mouse.down();
+  await page.mouse.move(100, 100);
+  await page.mouse.up();
+  expect((await page.locator(".drawer").boundingBox())?.y).toBe(100);
+
+  await page.reload();
+  await page.evaluate(() => Object.assign(window, { unmount: kit.mountInspector(new kit.Bus(), { events: {} }) }));
+  expect(await page.getByRole("button", { name: "Record" }).isEnabled()).toBe(true);
+  await page.getByRole("button", { name: "Close the inspector" }).press("Enter");
+  expect([await page.locator(".panel").isVisible(), await page.locator(".opener:focus").count()]).toEqual([false, 1]);
+  await page.evaluate(() => unmount());
+  expect(await page.locator(".eventfall-inspector").count()).toBe(0);
+});

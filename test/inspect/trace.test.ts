@@ -371,7 +371,9 @@ describe("explain", () => {
     bus.on(Click, "page", function submit() {});
     layers.dispatch(new Click());
     new Tree(bus, { parentOf: () => undefined }).dispatch(new Click(), "button");
-    expect(tracer.explain(1)).toContain('submit at "page": it is below a modal layer or is no layer, and no route');
+    expect(tracer.explain(1)).toContain(
+      'submit at "page": a modal layer blocks it, or it is not in the stack of layers, and no route',
+    );
     expect(tracer.explain(2)).toContain('submit at "page": it is neither the target nor above it, and no route');
   });
 

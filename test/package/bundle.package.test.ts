@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import { gzipSync } from "node:zlib";
 import { build } from "esbuild";
 import { expect, test } from "vitest";
@@ -9,17 +10,48 @@ async function bundle(contents: string) {
     minify: true,
     format: "esm",
     platform: "browser",
+    external: ["react"],
     metafile: true,
     write: false,
   });
   return { code: outputFiles[0].text, inputs: Object.keys(metafile.inputs) };
 }
 
-test("a browser bundle of Bus alone is at most 7.25 kB, minified and gzipped", async () => {
-  const { code } = await bundle('export { Bus } from "eventfall";');
-  const { length } = gzipSync(code, { level: 9 });
-  console.log(`Bus: ${length} bytes`);
-  expect(length).toBeLessThanOrEqual(7424);
+const BUS = 'export { Bus } from "eventfall";';
+
+/** What each row of the size table in docs/performance.md imports. */
+const SIZE_ROWS = {
+  "The bus": BUS,
+  "With React": `${BUS} export { useAction } from "eventfall/react";`,
+  "With generated code": `${BUS} export { compile } from "eventfall/compile";`,
+  "An editor": `export { Bus, Layers, Tree } from "eventfall";
+    export { routeKeyboard, routePointer, shortcut } from "eventfall/input";`,
+  "Game controls": `${BUS} export { routeControls } from "eventfall/input";`,
+  "A pool, in the page": `${BUS} export { WebPool } from "eventfall/parallel/web";`,
+  "A pool, in the worker": 'export { mainBus, serve } from "eventfall/worker";',
+  "A link to a worker or a tab": `${BUS} export { bridge } from "eventfall/bridge";`,
+  "A socket link": `${BUS} export { socketBridge } from "eventfall/bridge";`,
+  "The inspector": `${BUS} export { mountInspector } from "eventfall/inspect";`,
+  eventemitter3: 'export * from "eventemitter3";',
+  mitt: 'export { default } from "mitt";',
+  Emittery: 'export { default } from "emittery";',
+  Comlink: 'export * from "comlink";',
+  "socket.io-client": 'export { io } from "socket.io-client";',
+};
+
+async function gzippedBytes(contents: string) {
+  return gzipSync((await bundle(contents)).code, { level: 9 }).length;
+}
+
+test.each(Object.entries(SIZE_ROWS))("%s has the size that the docs say, within 0.2 kB", async (row, contents) => {
+  const lines = readFileSync("docs/performance.md", "utf8").split("\n");
+  const stated = /([\d.]+) \|$/.exec(lines.find((line) => line.startsWith(`| ${row} |`)) ?? "")?.[1];
+  const measured = (await gzippedBytes(contents)) / 1000;
+  expect(Math.abs(measured - Number(stated)), `it is ${measured} kB`).toBeLessThanOrEqual(0.2);
+});
+
+test("useAction adds about 1 kB to Bus", async () => {
+  expect((await gzippedBytes(SIZE_ROWS["With React"])) - (await gzippedBytes(BUS))).toBeLessThan(1100);
 });
 
 test.each([

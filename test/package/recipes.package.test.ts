@@ -18,7 +18,7 @@ beforeAll(() => {
 const shared = `
   import { bus, score } from "./bus.js";
   import { Score } from "./events.js";
-  Object.assign(window, { bus, publish: (points) => bus.publish(new Score(points)) });`;
+  Object.assign(window, { bus, publish: (points) => bus.publish(new Score({ points })) });`;
 const TEXT = "document.querySelector('main').textContent";
 
 /** Registers under an entity, and publishes under its proxy. */
@@ -40,14 +40,14 @@ async function drag(page: Page, [x, y]: number[], [toX, toY]: number[]) {
   await page.mouse.up();
 }
 
-test("every block of the page is a file, and the TypeScript ones compile", () => {
+test("every block of the page is a file, and the TypeScript ones compile with erasableSyntaxOnly", () => {
   expect(readFileSync("docs/recipes.md", "utf8").match(/^```\w/gm)).toHaveLength(Object.keys(recipes).length);
   const files = [
     ...Object.keys(recipes).filter((name) => /\.tsx?$/.test(name)),
     resolve("node_modules/vite/client.d.ts"),
   ];
   const options = "--noEmit --strict --skipLibCheck --target es2022 --module preserve --jsx react-jsx".split(" ");
-  expect(project.run(resolve("node_modules/.bin/tsc"), ...options, ...files)).toBe("");
+  expect(project.run(resolve("node_modules/.bin/tsc"), ...options, "--erasableSyntaxOnly", ...files)).toBe("");
 });
 
 describe("Vue", () => {
@@ -152,12 +152,12 @@ describe("three.js", () => {
   test("fromEmitter takes an Object3D, in its types too", () => {
     project.write(
       "added.ts",
-      `import { Bus, fromEmitter } from "eventfall";
+      `import { Bus, Data, fromEmitter } from "eventfall";
       import { Object3D } from "three";
-      class Added { constructor(readonly name: string) {} }
+      class Added extends Data<{ name: string }> {}
       const [bus, group] = [new Bus(), new Object3D()];
       bus.on(Added, ({ name }) => console.log(name));
-      const end = fromEmitter(bus, group, { childadded: ({ child }) => new Added(child.name) });
+      const end = fromEmitter(bus, group, { childadded: ({ child }) => new Added({ name: child.name }) });
       group.add(Object.assign(new Object3D(), { name: "first" }));
       end();
       group.add(Object.assign(new Object3D(), { name: "second" }));`,
@@ -182,7 +182,7 @@ describe("Vite's hot reload", () => {
   async function serve(files: Record<string, string>) {
     const app = projectOfRecipes();
     const probe = `
-      Object.assign(window, { bus, publish: (points) => bus.publish(new Score(points)), runs: (window.runs ?? 0) + 1 });`;
+      Object.assign(window, { bus, publish: (points) => bus.publish(new Score({ points })), runs: (window.runs ?? 0) + 1 });`;
     const sources = { ...recipes, ...files };
     sources["hot.ts"] += probe;
     for (const [name, text] of Object.entries(sources)) app.write(name, text);

@@ -3,7 +3,7 @@ import { expect, onTestFinished } from "vitest";
 import * as events from "./fixtures/events.js";
 import { actionOf, newPool, newWire } from "./node/platform.js";
 
-export { LOSS_PER_DEATH, watchThreads } from "./node/platform.js";
+export { kill, LOSS_PER_DEATH, watchThreads } from "./node/platform.js";
 
 export const coded = (code: string, text = "") => ({ code, message: expect.stringContaining(text) });
 export const range = (count: number) => Array.from({ length: count }, (_, index) => index);

@@ -8,7 +8,7 @@ const open = usePages();
 const harness = `
   import { ANY, Bus, Layers } from "eventfall";
   import { Layer, useAction } from "eventfall/react";
-  import { StrictMode, Suspense, startTransition, useEffect, useState } from "react";
+  import { StrictMode, Suspense, startTransition, useEffect, useLayoutEffect, useState } from "react";
   import { flushSync } from "react-dom";
   import { createRoot } from "react-dom/client";
   const root = createRoot(document.querySelector("main"));
@@ -162,13 +162,110 @@ describe.each([
     await shows("window.ping?.(); log", ["shown"]);
   });
 
+  test("the recipe's dialog closes on Escape while one of its fields has the focus", async () => {
+    const { page, shows } = await run(`
+      import { Dialog } from "./react.js";
+      show(<Dialog onClose={() => log.push("closed")}><input autoFocus /></Dialog>);`);
+    await page.keyboard.press("Escape");
+    await shows("[document.activeElement.localName, log]", ["input", ["closed"]]);
+  });
+
+  test.each(["useEffect", "useLayoutEffect"])(
+    "useAction hears a %s of a child, of a sibling and at a change of ID",
+    async (hook) => {
+      const log = await logOf(`
+      const Page = ({ id }) => void ${hook}(() => void bus.publish(new Ping(), id), [id]);
+      function Host({ id, children }) {
+        useAction(bus, Ping, id, () => log.push(bus.currentId));
+        return children;
+      }
+      for (const id of ["child", "changed"]) {
+        flushSync(() => root.render(<><Page id="sibling" /><Host id={id}><Page id={id} /></Host><Host id="sibling" /></>));
+      }
+      log.push(bus.count());
+      show(null);
+      log.push(bus.count());`);
+      expect(log).toEqual(["sibling", "child", "changed", 2, 0]);
+    },
+  );
+
+  test("a Layer that Suspense hides takes no input and keeps its place, and useAction goes on until it is unmounted", async () => {
+    const log = await logOf(`
+      const never = new Promise(() => {});
+      function Body({ isLoading }) {
+        useAction(bus, Ping, "body", () => {});
+        if (isLoading) throw never;
+      }
+      const app = (isLoading) => <><Suspense><L id="dialog" modal><Body isLoading={isLoading} /></L></Suspense><L id="toast" /></>;
+      layers.push("page");
+      for (const element of [app(false), app(true), app(false), app(true), null]) {
+        show(element);
+        await new Promise((done) => setTimeout(done, 400));
+        reached();
+        log.push(bus.count());
+      }`);
+    expect(log).toEqual(["toast dialog", 1, "toast page", 1, "toast dialog", 1, "toast page", 1, "page", 0]);
+  });
+
+  if (set === "newest")
+    test("useAction hears nothing in a hidden Activity", async () => {
+      const { shows } = await run(`
+        import { Activity } from "react";
+        const Listener = () => void useAction(bus, Ping, () => {});
+        for (const mode of ["hidden", "visible", "hidden", "visible"]) {
+          show(<Activity mode={mode}><Listener /></Activity>);
+          await new Promise((done) => setTimeout(done, 300));
+          log.push(bus.count());
+        }`);
+      await shows("log", [0, 1, 0, 1]);
+    });
+
+  test("a modal Layer shields a tree from the pointer", async () => {
+    const { page, shows } = await run(`
+      import { Tree } from "eventfall";
+      import { Click, routePointer } from "eventfall/input";
+      const board = document.body.appendChild(document.createElement("div"));
+      board.style.height = "200px";
+      routePointer(new Tree(bus, { parentOf: () => null }), board, { hitTest: () => "card", layers });
+      bus.on(Click, ANY, () => log.push(bus.currentId));
+      bus.on(Click, "dialog", () => show(null));
+      show(<L id="dialog" modal />);`);
+    await page.mouse.click(50, 50);
+    await page.mouse.click(50, 50);
+    await shows("log", ["dialog", "card"]);
+  });
+
+  test.each([
+    ["the first event", "bus.publish(new Score({ points: 1 }));", "1"],
+    ["no event", "", "0"],
+  ])(
+    "a boundary that hydrates late gets the server's value of %s, and keeps what was typed",
+    async (_, first, points) => {
+      const { shows } = await run(`
+      import { hydrateRoot } from "react-dom/client";
+      import { lazy } from "react";
+      import * as shared from "./bus.js";
+      import { Score } from "./events.js";
+      import { Points } from "./react.js";
+      const host = (window.host = document.body.appendChild(document.createElement("div")));
+      host.innerHTML = "<output>${points}</output><!--$--><output>${points}</output><input><!--/$-->";
+      host.querySelector("input").value = "typed";
+      ${first && `shared.${first}`}
+      const Late = lazy(() => new Promise((resolve) => setTimeout(resolve, 300, { default: Points })));
+      hydrateRoot(host, <><Points /><Suspense><Late /><input /></Suspense></>);
+      ${first && "shared.bus.publish(new Score({ points: 2 }));"}
+      setTimeout(() => shared.bus.publish(new Score({ points: 3 })), 150);`);
+      await shows("[host.textContent, host.querySelector('input').value]", ["33", "typed"]);
+    },
+  );
+
   test("a server renders without registering, and the page hydrates and follows the score", async () => {
     const app = `
       import { bus } from "./bus.js";
       import { Score } from "./events.js";
       import { Dialog, Points } from "./react.js";
       const app = <Dialog onClose={() => {}}><Points /></Dialog>;
-      bus.publish(new Score(3));`;
+      bus.publish(new Score({ points: 3 }));`;
     project.write("tsconfig.json", '{ "compilerOptions": { "jsx": "react-jsx" } }');
     project.write(
       "server.tsx",
@@ -185,7 +282,7 @@ describe.each([
       Object.assign(window, { main, bus, Score });`;
     const { page, shows } = await open(await bundle(project, client));
     await shows("bus.count()", 2);
-    await page.evaluate("bus.publish(new Score(5))");
+    await page.evaluate("bus.publish(new Score({ points: 5 }))");
     await shows("main.textContent", "5");
   });
 });

@@ -46,6 +46,26 @@ test("a MessagePort is started, and a stray message on it is reported and skippe
   expect(await page.evaluate("[end.seen, end.codes]")).toEqual([[["Note", 1, "in"]], ["ERR_BAD_DATA"]]);
 });
 
+test("images are copied, and a canvas is moved, which a BroadcastChannel refuses", async () => {
+  const page = await openTab();
+  await page.evaluate(`{
+    const { port1, port2 } = new MessageChannel();
+    globalThis.end = join(port2);
+    const drawn = new OffscreenCanvas(3, 1);
+    drawn.getContext("2d");
+    globalThis.sent = [new ImageData(2, 1), drawn.transferToImageBitmap(), new OffscreenCanvas(4, 1)];
+    join(port1).bus.publish(new events.Note(sent));
+    globalThis.tabs = join(new BroadcastChannel("canvas"));
+    tabs.link.status.on("error", (error) => (globalThis.refusal = error.code + " " + error.message));
+    tabs.bus.publish(new events.Note(new OffscreenCanvas(1, 1)));
+  }`);
+  await until(page, "end.seen.length && globalThis.refusal");
+  const arrived = await page.evaluate("end.seen[0][1].map((each) => each.constructor.name + each.width)");
+  expect(arrived).toEqual(["ImageData2", "ImageBitmap3", "OffscreenCanvas4"]);
+  expect(await page.evaluate("sent.map(({ width }) => width)")).toEqual([2, 3, 0]);
+  expect(await page.evaluate("refusal")).toMatch(/^ERR_NOT_SENT .* transfer its OffscreenCanvas/);
+});
+
 test("each of three tabs sees each event once", async () => {
   const tabs = [await openTab(), await openTab(), await openTab()];
   for (const tab of tabs) await tab.evaluate('void (globalThis.end = join(new BroadcastChannel("tabs")))');

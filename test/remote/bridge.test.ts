@@ -56,6 +56,19 @@ describe("sending", () => {
     expect(b.seen.map(([, id]) => id)).toEqual(ODD_IDS);
   });
 
+  test("a platform object is copied, or moved if it cannot be copied", async () => {
+    const [a, b] = pair();
+    const { port1, port2 } = new MessageChannel();
+    const file = new File(["abc"], "a.txt");
+    a.bus.publish(new Note({ file, port: port2 }));
+    await until(() => b.seen.length === 1);
+    const [arrived] = b.values();
+    expect([arrived.file.name, await arrived.file.text(), await file.text()]).toEqual(["a.txt", "abc", "abc"]);
+    port1.postMessage("hello");
+    expect(await once(arrived.port, "message")).toEqual(["hello"]);
+    port1.close();
+  });
+
   test("an event is copied when it is published", async () => {
     const [a, b] = pair();
     const note = new Note(0);

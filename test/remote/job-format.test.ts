@@ -1,8 +1,8 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { Catalog } from "../../dist/catalog/catalog.js";
-import { JobFormat, ticketOf } from "../../dist/remote/nats/job-format.js";
 import { readHead } from "../../dist/remote/nats/message-format.js";
+import { JobFormat, ticketOf } from "../../dist/remote/nats/queue/job-format.js";
 import * as events from "./events.js";
 import { coded } from "./support.js";
 

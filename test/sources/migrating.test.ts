@@ -52,7 +52,7 @@ const differences = {
     on(raw.consume);
     expect(send()).toBe(true);
   },
-  "What is sent"() {
+  "What you can send"() {
     const results = outcomes(({ on, send }, f) => {
       on(f);
       send(1, 2);
@@ -60,7 +60,7 @@ const differences = {
     });
     expect(results).toEqual([[1, 2], [1], expect.any(TypeError)]);
   },
-  "What matches"() {
+  "Which listeners are called"() {
     const [three, small, ours] = libraries();
     const [star, wild, superclass, any] = [vi.fn(), vi.fn(), vi.fn(), vi.fn()];
     three.raw.on("*", star).emit("hit");
@@ -72,7 +72,7 @@ const differences = {
     ours.raw.publish(new Hit(), "elsewhere");
     expect([star, wild, superclass, any].map(runs)).toEqual([0, 1, 1, 2]);
   },
-  "One function, added twice"() {
+  "You add the same function twice"() {
     const results = outcomes(({ on, send }, f) => {
       on(f);
       on(f);
@@ -81,7 +81,7 @@ const differences = {
     });
     expect(results).toEqual([2, 2, 1]);
   },
-  "Then removed once"() {
+  "You add a function twice and remove it once"() {
     const results = outcomes(({ on, off, send }, f) => {
       on(f);
       on(f);
@@ -95,7 +95,7 @@ const differences = {
     const counts = [on(f), on(f)].map((unsubscribe) => [unsubscribe(), raw.count()][1]);
     expect(counts).toEqual([1, 0]);
   },
-  "Removing with an undefined function"() {
+  "You remove a listener, but pass `undefined` as the function"() {
     const results = outcomes(({ on, off, send }, f) => {
       on(f);
       off(undefined);
@@ -104,7 +104,7 @@ const differences = {
     });
     expect(results).toEqual([0, 0, expect.any(TypeError)]);
   },
-  "Removed while an event is on its way to it"() {
+  "An earlier listener removes a later one during an event"() {
     const results = outcomes(({ on, off, send }, f) => {
       on(() => off(f));
       on(f);
@@ -113,7 +113,7 @@ const differences = {
     });
     expect(results).toEqual([1, 1, 0]);
   },
-  "A `once` behind a listener that sends the same kind again"() {
+  "A listener sends the same event again, before a `once` listener has run"() {
     const [three, , ours] = libraries();
     const [theirs, mine] = [vi.fn(), vi.fn()];
     three.raw.once("hit", () => three.send()).once("hit", theirs);
@@ -136,7 +136,7 @@ const differences = {
     send();
     expect(onError.mock.lastCall[0]).toBe("oops");
   },
-  "Several would throw"() {
+  "Several listeners would throw"() {
     const results = outcomes(({ on, send }) => {
       on(throwing("a"));
       on(throwing("b"));
@@ -145,7 +145,7 @@ const differences = {
     expect(results).toEqual(["a", "a", expect.any(AggregateError)]);
     expect(results[2].errors).toEqual(["a", "b"]);
   },
-  async "An async listener"() {
+  async "A listener is async"() {
     const onError = vi.fn();
     const all = libraries({ onError });
     const followed = all.map(({ on, send }) => {
@@ -160,7 +160,7 @@ const differences = {
     await expect(all[2].raw.publishAsync(new Hit())).rejects.toBe("oops");
     expect(onError.mock.calls.map(([error]) => error)).toEqual(["oops"]);
   },
-  Order() {
+  "The order of listeners"() {
     const [three, small, ours] = libraries();
     let order = "";
     const note = (letter) => () => {
@@ -176,7 +176,7 @@ const differences = {
     }
     expect(order).toBe("ab " + "ab *" + "!*ab ");
   },
-  "A listener for all gets"() {
+  "What a wildcard listener receives"() {
     const [, small, ours] = libraries();
     const got = [];
     small.raw.on("*", (...args) => got.push(args));
@@ -195,7 +195,7 @@ const differences = {
     }
     expect(f.mock.contexts).toEqual([context, three.raw, undefined, undefined]);
   },
-  "An endless loop"() {
+  "Listeners trigger each other endlessly"() {
     const results = outcomes(({ on, send }) => {
       on(() => send());
       send();
@@ -206,7 +206,7 @@ const differences = {
   "What `on` returns"() {
     expect(outcomes(({ on }, f) => on(f))).toEqual([expect.any(EventEmitter), undefined, expect.any(Function)]);
   },
-  async "An object that is dropped"() {
+  async "You drop an object that has listeners"() {
     const bus = new Bus();
     const refs = [
       (orc) => orc.ee3.on("hit", () => orc),

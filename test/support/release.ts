@@ -4,18 +4,18 @@ import { join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { build } from "esbuild";
 
-/** The commit of the first release. A shallow clone lacks it: run `git fetch --unshallow`. */
-const RELEASE = "9bc83e7";
+/** The commit of each release. A shallow clone lacks them: run `git fetch --unshallow`. */
+const COMMITS = { "0.1.0": "9bc83e7", "0.2.0": "a6bcaba" };
 
-/** Builds the release's `Bus` and `natsQueue` from this repository's history. */
-export async function loadRelease() {
-  // Inside the project, so that it finds the same NATS client.
+/** Builds a release's `Bus`, and all that its file `entry` exports, from this repository's history. */
+export async function loadRelease(version: keyof typeof COMMITS = "0.1.0", entry = "src/remote/nats/index.ts") {
+  // Inside the project, so that it finds the same dependencies.
   mkdirSync("node_modules/.cache", { recursive: true });
   const folder = mkdtempSync(resolve("node_modules/.cache/release-"));
   try {
-    const archive = execFileSync("git", ["archive", RELEASE, "src", "tsconfig.json"], { maxBuffer: 2 ** 26 });
+    const archive = execFileSync("git", ["archive", COMMITS[version], "src", "tsconfig.json"], { maxBuffer: 2 ** 26 });
     execFileSync("tar", ["-x", "-C", folder], { input: archive });
-    const contents = 'export { Bus } from "./src/index.ts"; export * from "./src/remote/nats/index.ts";';
+    const contents = `export { Bus } from "./src/index.ts"; export * from "./${entry}";`;
     const outfile = join(folder, "release.mjs");
     await build({
       stdin: { contents, resolveDir: folder },

@@ -1,11 +1,12 @@
-// The format of cloned data. A primitive, a Date, a RegExp, a buffer or a view on one stands for itself. Any other
-// object is a node: an array that starts with a tag. An object that occurs twice is one node that occurs twice, which
-// a structured clone preserves, so shared references and cycles need no notation.
+// The format of the data that is given to `postMessage`. Primitives, Dates, RegExps, buffers, typed arrays and platform
+// objects are sent as they are. Any other object becomes a node: an array that starts with a tag. An object that occurs
+// twice becomes one node that occurs twice. A structured clone preserves that, so shared references and cycles need no
+// special notation.
 
 import { kindOf } from "../realms.js";
 
-/** `[name, key, value, …]`, whose tag is a string, is an instance of the catalog's class of that name. */
-export type Node = unknown[];
+/** A node whose tag is a string, `[name, key, value, …]`, is an instance of the catalog class with that name. */
+export type ClonedNode = unknown[];
 
 /** `[OBJECT, key, value, …]` */
 export const OBJECT = 0;
@@ -27,8 +28,10 @@ export const ERROR = 7;
 export const BUFFER = 8;
 /** `[HREF, text]`: a URL. */
 export const HREF = 9;
+/** `[FILE, Blob, name, lastModified]`: a File where the platform would clone it as a bare Blob, as Node 20 does. */
+export const FILE = 10;
 
-/** How deep objects may be nested. Some way past this, the platform's own clone runs out of stack. */
+/** How deep objects may be nested. Not far beyond this depth, the platform's structured clone overflows its stack. */
 export const MAX_DEPTH = 1000;
 
 export const isShared = (value: unknown): value is SharedArrayBuffer => kindOf(value) === "SharedArrayBuffer";

@@ -8,24 +8,26 @@ import {
   ARRAY,
   BARE,
   BUFFER,
+  type ClonedNode,
   CODEC,
   ERROR,
+  FILE,
   HREF,
   MAP,
   MAX_DEPTH,
-  type Node,
   nodeBuffer,
   OBJECT,
   SET,
   SPARSE,
 } from "./format.js";
+import { isPlatformKind } from "./platform.js";
 
 /**
- * The value that `toCloned` copied. `data` may come from anyone: this makes only built-in classes and those of the
- * catalog, runs no constructor or setter of theirs, and takes time in proportion to the size of `data`.
+ * Rebuilds the value that `toCloned` copied. `data` may be untrusted: this creates only built-in and catalog classes,
+ * runs none of their constructors or setters, and takes time in proportion to the size of `data`.
  */
 export function fromCloned(data: unknown, catalog: Catalog): unknown {
-  return typeof data === "object" ? new Reader(catalog).read(data) : data;
+  return typeof data === "object" ? new ClonedReader(catalog).read(data) : data;
 }
 
 const PLACE = "what arrived";
@@ -34,13 +36,13 @@ function malformed(what: string): never {
   throw badData(PLACE, `it has ${what}`);
 }
 
-/** Stands for an instance whose `decode` has not been called yet. */
+/** A placeholder for an instance whose `decode` has not been called yet. */
 const UNFINISHED = {};
 
-class Reader {
+class ClonedReader {
   #depth = 0;
   /** Most events are flat, so the first node is remembered without a Map. */
-  #first: Node | undefined;
+  #first: ClonedNode | undefined;
   #firstValue: object | undefined;
   #values: Map<object, object> | undefined;
 
@@ -63,12 +65,12 @@ class Reader {
   }
 
   #leaf(data: object): object {
-    const leaf = this.#values?.get(data) ?? adopt(data) ?? malformed(describe(data));
+    const leaf = this.#values?.get(data) ?? adopt(data) ?? (isPlatformKind(data) ? data : malformed(describe(data)));
     if (leaf !== data) this.#values = (this.#values ?? new Map()).set(data, leaf);
     return leaf;
   }
 
-  #node(node: Node): object {
+  #node(node: ClonedNode): object {
     const tag = node[0];
     if (typeof tag === "string") return this.#fields(node, Object.create(this.#entry(tag, false).type.prototype));
     switch (tag) {
@@ -77,19 +79,19 @@ class Reader {
       case BARE:
         return this.#fields(node, Object.create(null));
       case ARRAY: {
-        const array = this.#note<unknown[]>(node, []);
+        const array = this.#remember<unknown[]>(node, []);
         for (let at = 1; at < node.length; at++) array.push(this.#item(node, at));
         return array;
       }
       case SPARSE:
         return this.#sparse(node);
       case MAP: {
-        const map = this.#note(node, new Map());
+        const map = this.#remember(node, new Map());
         for (let at = 1; at < node.length; at += 2) map.set(this.#item(node, at), this.#item(node, at + 1));
         return map;
       }
       case SET: {
-        const set = this.#note(node, new Set());
+        const set = this.#remember(node, new Set());
         for (let at = 1; at < node.length; at++) set.add(this.#item(node, at));
         return set;
       }
@@ -100,16 +102,22 @@ class Reader {
       case BUFFER: {
         const bytes = node[1];
         if (!(bytes instanceof Uint8Array)) malformed("a Buffer with no bytes");
-        return this.#note(node, nodeBuffer()?.from(bytes.buffer, bytes.byteOffset, bytes.length) ?? bytes);
+        return this.#remember(node, nodeBuffer()?.from(bytes.buffer, bytes.byteOffset, bytes.length) ?? bytes);
       }
       case HREF:
-        return this.#note(node, toUrl(node[1]));
+        return this.#remember(node, toUrl(node[1]));
+      case FILE: {
+        const [, blob, name, lastModified] = node as [tag: number, Blob, string, number];
+        if (!(blob instanceof Blob) || typeof name !== "string" || typeof lastModified !== "number")
+          malformed("a File that is not valid");
+        return this.#remember(node, new File([blob], name, { type: blob.type, lastModified }));
+      }
       default:
         return malformed("an array that starts with no tag");
     }
   }
 
-  #note<Value extends object>(node: Node, value: Value): Value {
+  #remember<Value extends object>(node: ClonedNode, value: Value): Value {
     this.#first ??= node;
     if (this.#first === node) this.#firstValue = value;
     else {
@@ -119,23 +127,23 @@ class Reader {
     return value;
   }
 
-  /** Holes are refused, since a few bytes can claim billions of them. */
-  #item(node: Node, at: number): unknown {
+  /** Reads one item of a node. A hole is refused, since a message of a few bytes can declare billions of holes. */
+  #item(node: ClonedNode, at: number): unknown {
     const data = node[at];
     return data !== undefined || at in node ? this.read(data) : malformed("a missing value");
   }
 
-  #fields(node: Node, target: object): object {
-    this.#note(node, target);
+  #fields(node: ClonedNode, target: object): object {
+    this.#remember(node, target);
     for (let at = 1; at < node.length; at += 2) defineField(target, keyAt(node, at), this.#item(node, at + 1));
     return target;
   }
 
-  #sparse(node: Node): unknown[] {
+  #sparse(node: ClonedNode): unknown[] {
     const length = node[1];
     if (!isBelow(length, 2 ** 32)) malformed("an array with no length");
-    const array = this.#note<unknown[]>(node, []);
-    // Grown to the greatest length first, it is stored as a dictionary, so its holes take no memory.
+    const array = this.#remember<unknown[]>(node, []);
+    // Setting the maximum length first makes the engine store the array as a dictionary, so holes take no memory.
     array.length = 2 ** 32 - 1;
     for (let at = 2; at < node.length; at += 2) {
       const index = node[at];
@@ -146,15 +154,15 @@ class Reader {
     return array;
   }
 
-  #decoded(node: Node): object {
+  #decoded(node: ClonedNode): object {
     const entry = this.#entry(node[1], true);
-    this.#note(node, UNFINISHED);
-    return this.#note(node, decodeBy(entry, this.#item(node, 2), this));
+    this.#remember(node, UNFINISHED);
+    return this.#remember(node, decodeBy(entry, this.#item(node, 2), this));
   }
 
-  #error(node: Node): Error {
+  #error(node: ClonedNode): Error {
     const entry = typeof node[1] === "string" ? this.catalog.named(node[1]) : undefined;
-    const error = this.#note(node, blankError(node[2], entry));
+    const error = this.#remember(node, blankError(node[2], entry));
     for (let at = 3; at < node.length; at += 2) setErrorField(error, keyAt(node, at), this.#item(node, at + 1));
     return error;
   }
@@ -175,7 +183,7 @@ function toUrl(href: unknown): URL {
   }
 }
 
-function keyAt(node: Node, at: number): string {
+function keyAt(node: ClonedNode, at: number): string {
   const key = node[at];
   return typeof key === "string" ? key : malformed("a field with no name");
 }

@@ -1,46 +1,54 @@
+import { className } from "../../core/describe.js";
 import type { Catalog } from "../catalog.js";
 import { type CatalogEntry, encodeBy } from "../codec.js";
-import { codecCycle, placeOf, tooDeep, unencodable } from "../faults.js";
+import { codecCycle, pathText, tooDeep, unencodable } from "../faults.js";
 import { kindOf, lengthOf, type ViewClass, viewClassOf } from "../realms.js";
 import { builtInName, errorKeys } from "../thrown.js";
 import {
   ARRAY,
   BARE,
   BUFFER,
+  type ClonedNode,
   CODEC,
   ERROR,
+  FILE,
   HREF,
   isShared,
   MAP,
   MAX_DEPTH,
-  type Node,
   nodeBuffer,
   OBJECT,
   SET,
   SPARSE,
 } from "./format.js";
+import { isPlatformObject, mustMove } from "./platform.js";
+
+/** What the caller will transfer: nothing, the platform objects that cannot be copied, or all that can be moved. */
+export type Moves = "nothing" | "uncopyable" | "all";
 
 /**
- * A copy of `value` as it is now, which `postMessage` is sure to accept. `where` names the value in errors, such as
- * "event". Shared memory is not copied. Given `moved`, whole buffers are not either: they are added to it, for the
- * caller to transfer.
+ * A copy of `value` as it is now, for `postMessage`. `where` names the value in errors, such as "event". Shared memory
+ * is not copied. Platform objects are not copied either, but added to `found`, and so are whole buffers if `moves` is
+ * "all".
  */
-export function toCloned(value: unknown, catalog: Catalog, where: string, moved?: Set<ArrayBuffer>): unknown {
+export function toCloned(value: unknown, catalog: Catalog, where: string, found?: object[], moves?: Moves): unknown {
   if (standsForItself(value)) return value;
-  return flatNode(value as object, catalog) ?? new Writer(catalog, moved).write(value, where);
+  return (
+    flatNode(value as object, catalog) ?? new ClonedWriter(catalog, found ?? [], moves ?? "nothing").write(value, where)
+  );
 }
 
-/** Flat nodes are cut from this. V8 takes a `new Array(length)` to have holes, and clones it slowly, index by index. */
+/** `flatNode` slices its arrays from this one. V8 treats `new Array(length)` as having holes, and clones it slowly. */
 const BLANK: readonly unknown[] = /* @__PURE__ */ Array.from(" ".repeat(129));
 
-/** The fast path, for most events: an instance whose fields are primitives. Its node has no spare capacity. */
-function flatNode(value: object, catalog: Catalog): Node | undefined {
+/** The fast path for most events: an instance whose fields are all primitives. Undefined for any other value. */
+function flatNode(value: object, catalog: Catalog): ClonedNode | undefined {
   const entry = catalog.find(value);
   if (!entry || entry.codec || value instanceof Error) return undefined;
   const keys = Object.keys(value);
   const length = 1 + 2 * keys.length;
   if (length > BLANK.length) return undefined;
-  const node: Node = BLANK.slice(0, length);
+  const node: ClonedNode = BLANK.slice(0, length);
   let at = 0;
   node[at++] = entry.name;
   for (const key of keys) {
@@ -63,14 +71,15 @@ const isObjectPrototype = (prototype: object): boolean =>
 const isBufferPrototype = (prototype: object): boolean =>
   kindOf(prototype) === "ArrayBuffer" && Object.hasOwn(prototype, Symbol.toStringTag);
 
-class Writer {
-  /** The keys that lead to what is being written. */
+class ClonedWriter {
+  /** The keys from the top-level value down to the value that is being written. */
   readonly #path: (string | number)[] = [];
   readonly #copies = new Map<object, unknown>();
 
   constructor(
     readonly catalog: Catalog,
-    readonly moved: Set<ArrayBuffer> | undefined,
+    readonly found: object[],
+    readonly moves: Moves,
   ) {}
 
   write(value: unknown, key: string | number): unknown {
@@ -88,7 +97,7 @@ class Writer {
     if (this.#path.length > MAX_DEPTH) throw tooDeep(this.#path[0] as string, MAX_DEPTH);
     const entry = this.catalog.find(value);
     if (entry?.codec) {
-      const node = this.#note<Node>(value, [CODEC, entry.name]);
+      const node = this.#remember<ClonedNode>(value, [CODEC, entry.name]);
       node.push(this.write(encodeBy(entry, value, this), "encode()"));
       return node;
     }
@@ -100,47 +109,47 @@ class Writer {
     if (Array.isArray(value) && Array.isArray(prototype)) return this.#array(value);
     if (prototype === Map.prototype) return this.#map(value as Map<unknown, unknown>);
     if (prototype === Set.prototype) return this.#set(value as Set<unknown>);
-    return this.#note(value, this.#leaf(value, prototype));
+    return this.#remember(value, this.#leaf(value, prototype));
   }
 
-  #note<Copy>(value: object, copy: Copy): Copy {
+  #remember<Copy>(value: object, copy: Copy): Copy {
     this.#copies.set(value, copy);
     return copy;
   }
 
-  #fields(value: object, node: Node, keys: readonly string[]): Node {
-    this.#note(value, node);
+  #fields(value: object, node: ClonedNode, keys: readonly string[]): ClonedNode {
+    this.#remember(value, node);
     for (const key of keys) node.push(key, this.write((value as Record<string, unknown>)[key], key));
     return node;
   }
 
-  #error(error: Error, entry: CatalogEntry | undefined): Node {
+  #error(error: Error, entry: CatalogEntry | undefined): ClonedNode {
     return this.#fields(error, [ERROR, entry?.name, builtInName(error)], errorKeys(error));
   }
 
-  #array(array: readonly unknown[]): Node {
+  #array(array: readonly unknown[]): ClonedNode {
     let dense = 0;
     while (dense < array.length && (array[dense] !== undefined || dense in array)) dense++;
     if (dense < array.length) {
-      const node = this.#note<Node>(array, [SPARSE, array.length]);
+      const node = this.#remember<ClonedNode>(array, [SPARSE, array.length]);
       for (const index of Object.keys(array).map(Number))
         if (Number.isInteger(index) && index >= 0) node.push(index, this.write(array[index], index));
       return node;
     }
-    const node = this.#note<Node>(array, [ARRAY]);
+    const node = this.#remember<ClonedNode>(array, [ARRAY]);
     for (let index = 0; index < dense; index++) node.push(this.write(array[index], index));
     return node;
   }
 
-  #map(map: Map<unknown, unknown>): Node {
-    const node = this.#note<Node>(map, [MAP]);
+  #map(map: Map<unknown, unknown>): ClonedNode {
+    const node = this.#remember<ClonedNode>(map, [MAP]);
     for (const [key, value] of map)
       node.push(this.write(key, "keys()"), this.write(value, typeof key === "string" ? key : "values()"));
     return node;
   }
 
-  #set(set: Set<unknown>): Node {
-    const node = this.#note<Node>(set, [SET]);
+  #set(set: Set<unknown>): ClonedNode {
+    const node = this.#remember<ClonedNode>(set, [SET]);
     for (const item of set) node.push(this.write(item, "values()"));
     return node;
   }
@@ -155,17 +164,26 @@ class Writer {
       if (prototype === nodeBuffer()?.prototype) return [BUFFER, this.#view(value, Uint8Array)];
       const type = viewClassOf(value);
       if (prototype === type.prototype) return this.#view(value, type);
-    }
-    throw this.catalog.refusal(value, this.place());
+    } else if (isPlatformObject(value, prototype)) return this.#platformObject(value);
+    if (prototype !== globalThis.File?.prototype) throw this.catalog.refusal(value, this.place());
+    const file = value as File;
+    return [FILE, this.#platformObject(new Blob([file], { type: file.type })), file.name, file.lastModified];
+  }
+
+  #platformObject(value: object): object {
+    if (this.moves === "nothing" && mustMove(value))
+      throw unencodable(this.place(), `(${className(value)}) can only be moved`, "Give the action transfer: true");
+    this.found.push(value);
+    return value;
   }
 
   #buffer(buffer: ArrayBuffer): ArrayBuffer {
-    if (!this.moved || buffer.byteLength === 0) return this.#bytes(buffer, 0);
-    this.moved.add(buffer);
+    if (this.moves !== "all" || buffer.byteLength === 0) return this.#bytes(buffer, 0);
+    this.found.push(buffer);
     return buffer;
   }
 
-  /** A view on part of a buffer takes only that part along: the rest may be large, or somebody else's. */
+  /** For a view on part of a buffer, only that part is copied. The rest may be large, or hold unrelated data. */
   #view(view: ArrayBufferView, type: ViewClass): ArrayBufferView {
     const { buffer, byteOffset, byteLength } = view;
     const length = lengthOf(view);
@@ -184,6 +202,6 @@ class Writer {
   }
 
   place(): string {
-    return placeOf(this.#path[0] as string, this.#path.slice(1));
+    return pathText(this.#path[0] as string, this.#path.slice(1));
   }
 }

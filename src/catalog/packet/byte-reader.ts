@@ -1,11 +1,12 @@
 import { type BufferView, type HalfFloats, type ISerialInput, isFiniteArray } from "./typed-binary.js";
 
-/** Made when it is first needed, since jsdom has no such class. */
+/** Created on first use, since jsdom has no TextDecoder. */
 let utf8: InstanceType<typeof TextDecoder> | undefined;
 
 /**
- * What a schema reads a message from. It throws at anything that a `ByteWriter` would not have written. typed-binary's
- * own reader goes on past the end of a Buffer into the pool behind it, where other clients' messages lie.
+ * The input that a typed-binary schema reads a message from. It throws on anything that a `ByteWriter` would not have
+ * written. typed-binary's own reader is not used, because it reads past the end of a Buffer into Node's shared pool,
+ * which holds other clients' messages.
  */
 export class ByteReader implements ISerialInput {
   readonly endianness = "little";
@@ -90,7 +91,7 @@ export class ByteReader implements ISerialInput {
     this.#advance(count);
   }
 
-  /** Goes on by `count` bytes, and gives the offset of the first. */
+  /** Moves past `count` bytes, and returns the offset of the first of them. */
   #advance(count: number): number {
     const start = this.currentByteOffset;
     if (start + count > this.#bytes.length) throw new Error("it is cut short");
@@ -99,7 +100,7 @@ export class ByteReader implements ISerialInput {
   }
 }
 
-/** One NaN would pass every range check, and spread to all that is worked out from it. */
+/** Refuses NaN and infinities. A NaN would slip through range checks, and spread to everything computed from it. */
 function finite(value: number): number {
   if (!Number.isFinite(value)) throw new Error(`a number is ${value}`);
   return value;

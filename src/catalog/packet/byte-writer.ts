@@ -3,21 +3,24 @@ import { type BufferView, type HalfFloats, type ISerialOutput, isFiniteArray } f
 
 /** Messages are written one after another into a block of this size, since a buffer for each is slow to make. */
 const BLOCK = 4096;
+/** A larger message is copied to a buffer of its own, so that it does not keep a whole block alive while it waits. */
+const MAX_IN_BLOCK = 256;
 const MAX_FLOAT16 = 65_504;
 const MAX_FLOAT32 = 3.4028234663852886e38;
 
-/** Made when it is first needed, since jsdom has no such class. */
+/** Created on first use, since jsdom has no TextEncoder. */
 let utf8: InstanceType<typeof TextEncoder> | undefined;
 
 /**
- * What a schema writes a message to. It throws at a value that would arrive as another. typed-binary's own writer
- * turns 300 into a byte of 44, and lets a NUL end a string early, so that its rest is read as the next fields.
+ * The output that a typed-binary schema writes a message to. It throws on a value that would arrive changed.
+ * typed-binary's own writer is not used, because it turns 300 into a byte of 44, and lets a NUL end a string early, so
+ * that the rest of the string is read as the next fields.
  */
 export class ByteWriter implements ISerialOutput {
   readonly endianness = "little";
   #bytes = new Uint8Array(0);
   #view = new DataView(this.#bytes.buffer);
-  /** Where the message in hand begins in the block. All before that belongs to the socket. */
+  /** Where the current message begins in the block. The bytes before that are finished messages. */
   #start = 0;
   #at = 0;
 
@@ -25,15 +28,18 @@ export class ByteWriter implements ISerialOutput {
     return this.#at - this.#start;
   }
 
-  /** What has been written of the message in hand, from `offset` on. */
+  /** The bytes of the current message so far, from `offset` on. */
   bytesFrom(offset: number): Uint8Array<ArrayBuffer> {
     return this.#bytes.subarray(this.#start + offset, this.#at);
   }
 
-  /** The message. Its bytes are never written to again. */
+  /** Ends the current message and returns it. Its bytes are never overwritten. */
   finish(): Uint8Array<ArrayBuffer> {
-    const message = this.bytesFrom(0);
-    this.#start = this.#at;
+    let message = this.bytesFrom(0);
+    if (message.length > MAX_IN_BLOCK) {
+      message = message.slice();
+      this.#at = this.#start;
+    } else this.#start = this.#at;
     if (this.#bytes.length > BLOCK) this.#moveTo(0);
     return message;
   }
@@ -48,42 +54,42 @@ export class ByteWriter implements ISerialOutput {
   }
 
   writeInt8(value: number): void {
-    const at = this.#placeInteger(value, 1, -0x80, 0x7f);
+    const at = this.#reserveInteger(value, 1, -0x80, 0x7f);
     this.#view.setInt8(at, value);
   }
 
   writeUint8(value: number): void {
-    const at = this.#placeInteger(value, 1, 0, 0xff);
+    const at = this.#reserveInteger(value, 1, 0, 0xff);
     this.#view.setUint8(at, value);
   }
 
   writeInt16(value: number): void {
-    const at = this.#placeInteger(value, 2, -0x8000, 0x7fff);
+    const at = this.#reserveInteger(value, 2, -0x8000, 0x7fff);
     this.#view.setInt16(at, value, true);
   }
 
   writeUint16(value: number): void {
-    const at = this.#placeInteger(value, 2, 0, 0xffff);
+    const at = this.#reserveInteger(value, 2, 0, 0xffff);
     this.#view.setUint16(at, value, true);
   }
 
   writeInt32(value: number): void {
-    const at = this.#placeInteger(value, 4, -0x8000_0000, 0x7fff_ffff);
+    const at = this.#reserveInteger(value, 4, -0x8000_0000, 0x7fff_ffff);
     this.#view.setInt32(at, value, true);
   }
 
   writeUint32(value: number): void {
-    const at = this.#placeInteger(value, 4, 0, 0xffff_ffff);
+    const at = this.#reserveInteger(value, 4, 0, 0xffff_ffff);
     this.#view.setUint32(at, value, true);
   }
 
   writeFloat16(value: number): void {
-    const at = this.#placeFloat(value, 2, MAX_FLOAT16);
+    const at = this.#reserveFloat(value, 2, MAX_FLOAT16);
     (this.#view as HalfFloats).setFloat16(at, value, true);
   }
 
   writeFloat32(value: number): void {
-    const at = this.#placeFloat(value, 4, MAX_FLOAT32);
+    const at = this.#reserveFloat(value, 4, MAX_FLOAT32);
     this.#view.setFloat32(at, value, true);
   }
 
@@ -98,7 +104,7 @@ export class ByteWriter implements ISerialOutput {
 
   writeSlice(array: BufferView): void {
     if (!ArrayBuffer.isView(array) || !isFiniteArray(array)) throw misfit(array, "a typed array of finite numbers");
-    const at = this.#place(array.byteLength);
+    const at = this.#reserve(array.byteLength);
     this.#bytes.set(new Uint8Array(array.buffer, array.byteOffset, array.byteLength), at);
   }
 
@@ -107,21 +113,23 @@ export class ByteWriter implements ISerialOutput {
   }
 
   skipBytes(count: number): void {
-    this.#place(count);
+    this.#reserve(count);
   }
 
-  #placeInteger(value: number, size: number, least: number, most: number): number {
-    if (Number.isInteger(value) && value >= least && value <= most) return this.#place(size);
+  #reserveInteger(value: number, size: number, least: number, most: number): number {
+    if (Number.isInteger(value) && value >= least && value <= most) return this.#reserve(size);
     throw misfit(value, `a whole number from ${least} to ${most}`);
   }
 
-  #placeFloat(value: number, size: number, most: number): number {
-    if (typeof value === "number" && Math.abs(value) <= most) return this.#place(size);
+  #reserveFloat(value: number, size: number, most: number): number {
+    if (typeof value === "number" && Math.abs(value) <= most) return this.#reserve(size);
     throw misfit(value, `a finite number that fits an f${8 * size}`);
   }
 
-  /** Goes on by `count` bytes, and gives the offset of the first. The block may be another one afterwards. */
-  #place(count: number): number {
+  /**
+   * Reserves `count` bytes and returns the offset of the first. This may replace `#view`, so call it before using that.
+   */
+  #reserve(count: number): number {
     this.#makeRoom(count);
     this.#at += count;
     return this.#at - count;
@@ -131,7 +139,7 @@ export class ByteWriter implements ISerialOutput {
     if (this.#at + count > this.#bytes.length) this.#moveTo(Math.max(BLOCK, 2 * this.currentByteOffset + count));
   }
 
-  /** Takes the message in hand to a new block. */
+  /** Moves the current message to a new block. */
   #moveTo(size: number): void {
     const written = this.bytesFrom(0);
     this.#bytes = new Uint8Array(size);
@@ -142,5 +150,5 @@ export class ByteWriter implements ISerialOutput {
   }
 }
 
-const misfit = (value: unknown, wanted: string): Error =>
+export const misfit = (value: unknown, wanted: string): Error =>
   new Error(`it is ${describe(value).slice(0, 100)}, and not ${wanted}`);

@@ -1,13 +1,15 @@
-// An event whose catalog entry has a layout, as typed fields over bytes.
+// Writes and reads an event whose catalog entry has a layout, as binary fields.
 
 import { EventfallError } from "../../core/errors.js";
+import { printable } from "../../support/printable.js";
 import { type CatalogEntry, decodeBy, encodeBy, type Layout, reasonOf } from "../codec.js";
-import { placeOf, tooDeep, unencodable } from "../faults.js";
-import { isRecord, MAX_DEPTH } from "../text/rules.js";
+import { pathText, tooDeep, unencodable } from "../faults.js";
+import { isContainer, isDeeperThan, isRecord, MAX_DEPTH } from "../text/rules.js";
 import { blankInstance, defineField } from "../thrown.js";
 import { ByteReader } from "./byte-reader.js";
 import { ByteWriter } from "./byte-writer.js";
-import { type Shape, shapeOf } from "./shape.js";
+import { checkKinds } from "./kinds.js";
+import { type SchemaShape, shapeOf } from "./shape.js";
 import type { AnySchema } from "./typed-binary.js";
 
 type Fields = Record<string, unknown>;
@@ -15,7 +17,7 @@ type Fields = Record<string, unknown>;
 const AT_EVENT = { place: (): string => "event" };
 
 export class Packet {
-  readonly shape: Shape;
+  readonly shape: SchemaShape;
   readonly #schema: AnySchema;
 
   constructor(
@@ -31,11 +33,12 @@ export class Packet {
     const start = output.currentByteOffset;
     try {
       this.#schema.write(output, data);
+      checkKinds(this.#schema, data);
     } catch (cause) {
       if (this.#filledStack(cause)) throw tooDeep("event", MAX_DEPTH);
-      throw this.#misfit(placeOfMisfit(this.#schema, data), reasonOf(cause));
+      throw this.#misfit(pathOfMisfit(this.#schema, data), reasonOf(cause));
     }
-    // A schema writes data of any depth, and a typed array of any type and length.
+    // A schema does not check how deep the data is, or a typed array's type and length. Reading the bytes back does.
     if (this.shape.isRecursive || this.shape.hasTypedArrays) this.#checkReadBack(data, output.bytesFrom(start));
   }
 
@@ -68,23 +71,16 @@ export class Packet {
     throw this.#misfit("event", "a typed array in it has another type or length");
   }
 
-  /** Firefox calls a full stack an InternalError. */
+  /** Whether `cause` is a stack overflow, which Firefox calls an InternalError. */
   #filledStack(cause: unknown): boolean {
     return this.shape.isRecursive && (cause instanceof RangeError || (cause as Error).name === "InternalError");
   }
 
   #misfit(place: string, why: string): Error {
-    const what = `does not fit the layout of ${this.entry.name} (${why})`;
+    // `why` is escaped, since it quotes a value that may have come from a client.
+    const what = `does not fit the layout of ${this.entry.name} (${printable(why)})`;
     return unencodable(place, what, "Change the value or the layout");
   }
-}
-
-const isContainer = (value: unknown): value is Fields =>
-  typeof value === "object" && value !== null && !ArrayBuffer.isView(value);
-
-function isDeeperThan(limit: number, value: unknown): boolean {
-  if (!isContainer(value)) return false;
-  return limit === 0 || Object.values(value).some((part) => isDeeperThan(limit - 1, part));
 }
 
 function hasSameArrays(sent: unknown, read: unknown): boolean {
@@ -94,8 +90,11 @@ function hasSameArrays(sent: unknown, read: unknown): boolean {
   return given[Symbol.toStringTag] === expected[Symbol.toStringTag] && given.length === expected.length;
 }
 
-/** A schema does not say at which field it failed. So it writes `data` again, and its last look is noted. */
-function placeOfMisfit(schema: AnySchema, data: unknown): string {
+/**
+ * Finds the field that did not fit, which typed-binary does not report. It writes `data` again through proxies, and
+ * returns the path of the last field that was read before the failure.
+ */
+function pathOfMisfit(schema: AnySchema, data: unknown): string {
   let lastKeys: (string | number)[] = [];
 
   function watched(value: unknown, keys: (string | number)[]): unknown {
@@ -103,7 +102,7 @@ function placeOfMisfit(schema: AnySchema, data: unknown): string {
     if (!isContainer(value)) return value;
     const get = (_: object, key: string | symbol): unknown => {
       const part = value[key as string];
-      if (typeof key === "symbol" || (key === "length" && Array.isArray(value))) return part;
+      if (typeof key === "symbol" || key === "constructor" || (key === "length" && Array.isArray(value))) return part;
       return watched(part, [...keys, Array.isArray(value) ? Number(key) : key]);
     };
     return new Proxy({}, { get });
@@ -111,8 +110,9 @@ function placeOfMisfit(schema: AnySchema, data: unknown): string {
 
   try {
     schema.write(new ByteWriter(), watched(data, []));
+    checkKinds(schema, watched(data, []));
   } catch {
-    // This is the failure that is being placed.
+    // The failure is expected. `lastKeys` now leads to the field that caused it.
   }
-  return placeOf("event", lastKeys);
+  return pathText("event", lastKeys);
 }

@@ -1,22 +1,23 @@
-// What a schema looks like, so that two sides can compare theirs. typed-binary has no call for this, and a minifier
-// renames its classes. So a schema is known by the first thing that it reads, and by the values of its fields.
+// Describes a schema as text, so that both sides of a socket can compare theirs. typed-binary has no API for this, and
+// a minifier renames its classes. So a schema is described by the first method that it calls on its input, and by the
+// values of its fields.
 
 import { MistakeError } from "../../core/errors.js";
 import { isLayout } from "../codec.js";
 import type { AnySchema, BufferView, ISerialInput } from "./typed-binary.js";
 
-export interface Shape {
+export interface SchemaShape {
   /** Differs between schemas that would read the same bytes differently. */
   readonly text: string;
-  /** Whether it holds itself, so that its data may be nested to any depth. */
+  /** Whether the schema contains itself, so that its data may be nested to any depth. */
   readonly isRecursive: boolean;
   readonly hasTypedArrays: boolean;
 }
 
 const isSchema = (value: unknown): value is AnySchema => isLayout(value);
 
-/** `argument` is what a mistake calls the schema. */
-export function shapeOf(schema: AnySchema, argument: string): Shape {
+/** `argument` names the schema in errors. */
+export function shapeOf(schema: AnySchema, argument: string): SchemaShape {
   const enclosing: object[] = [];
   let isRecursive = false;
   let hasTypedArrays = false;
@@ -44,10 +45,10 @@ export function shapeOf(schema: AnySchema, argument: string): Shape {
     if (read?.startsWith("readSlice")) hasTypedArrays = true;
     if (read === "readFloat16" && !("getFloat16" in DataView.prototype))
       throw new MistakeError(`${argument} has an f16, which this JavaScript engine cannot read. Use an f32.`);
-    // Four bytes could ask for four billion such items.
+    // Otherwise a four-byte length could make the reader create four billion items.
     if ("elementType" in part && isSchema(part.elementType) && !firstRead(part.elementType))
       throw new MistakeError(`${argument} has a list whose items take no bytes. Send its length as a number.`);
-    // A schema keeps each of its parts in two fields.
+    // The Set removes duplicates, since a schema keeps each of its parts in two fields.
     return `${read}(${Array.from(new Set(Object.values(part)), spell)})`;
   }
 

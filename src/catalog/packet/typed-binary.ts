@@ -6,7 +6,7 @@ export type { AnySchema, ISerialInput, ISerialOutput };
 
 export type BufferView = ArrayBufferView & ArrayLike<number>;
 
-/** Node has these from 24 on. */
+/** The DataView methods for 16-bit floats, which Node has from version 24 on. */
 export interface HalfFloats extends DataView {
   getFloat16(offset: number, isLittleEndian: boolean): number;
   setFloat16(offset: number, value: number, isLittleEndian: boolean): void;

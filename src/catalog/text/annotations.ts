@@ -1,66 +1,99 @@
 import { badData, tooDeep } from "../faults.js";
-import { isForbidden, isRecord, MAX_DEPTH, MAX_DIGITS, TYPED_ARRAYS } from "./rules.js";
+import { isBigintText, isForbidden, isRecord, MAX_DEPTH, TYPED_ARRAYS } from "./rules.js";
 
 const isString = (json: unknown): json is string => typeof json === "string";
-const isDigits = (json: unknown): boolean => isString(json) && json.length <= MAX_DIGITS && /^-?\d+$/.test(json);
 const isOddNumber = (json: unknown): boolean => isString(json) && /^(NaN|-?Infinity|-0)$/.test(json);
 const isNumber = (json: unknown): boolean => typeof json === "number" || isOddNumber(json);
+type Pair = [key: unknown, value: unknown];
 const isPair = (json: unknown): boolean => Array.isArray(json) && json.length === 2;
 
-/** The annotations that we write, and the JSON that each goes with. */
-const SHAPES = new Map<unknown, (json: unknown) => boolean>([
-  ["undefined", (json) => json === null],
-  ["number", isOddNumber],
-  ["bigint", isDigits],
-  ["Date", isString],
-  ["URL", isString],
-  ["regexp", isString],
-  ["set", Array.isArray],
-  ["map", (json) => Array.isArray(json) && json.every(isPair)],
+/** One kind of annotation: the JSON that it goes with, and the value that this JSON stands for. */
+interface AnnotationKind {
+  fits(json: unknown): boolean;
+  read(json: never): unknown;
+}
+
+function readRegExp(text: string): RegExp {
+  const end = text.lastIndexOf("/");
+  return new RegExp(text.slice(1, end), text.slice(end + 1));
+}
+
+const KINDS = new Map<unknown, AnnotationKind>([
+  ["undefined", { fits: (json) => json === null, read: () => undefined }],
+  ["number", { fits: isOddNumber, read: Number }],
+  ["bigint", { fits: isBigintText, read: BigInt }],
+  [
+    "Date",
+    { fits: (json) => isString(json) && !Number.isNaN(Date.parse(json)), read: (text: string) => new Date(text) },
+  ],
+  ["URL", { fits: isString, read: (text: string) => new URL(text) }],
+  ["regexp", { fits: isString, read: readRegExp }],
+  ["set", { fits: Array.isArray, read: (items: unknown[]) => new Set(items) }],
+  ["map", { fits: (json) => Array.isArray(json) && json.every(isPair), read: (pairs: Pair[]) => new Map(pairs) }],
 ]);
 
+/** `type` is the name of a kind, or `["typed-array", name]`. */
+function annotationKindOf(type: unknown): AnnotationKind | undefined {
+  if (!Array.isArray(type)) return KINDS.get(type);
+  const [family, name] = type;
+  const TypedArray = TYPED_ARRAYS.get(name) as (new (items: unknown[]) => object) | undefined;
+  if (family !== "typed-array" || !TypedArray) return undefined;
+  const isItem = name.startsWith("Big") ? isBigintText : isNumber;
+  // The constructor turns each string into the number or the bigint that it spells.
+  return {
+    fits: (json) => Array.isArray(json) && json.every(isItem),
+    read: (items: unknown[]) => new TypedArray(items),
+  };
+}
+
 /**
- * Refuses a `meta` that we would not have written for `json`. superjson follows its paths unchecked: one could make an
- * array of four billion items, fetch an inherited function, or take quadratic time in a Set.
+ * Turns each part of `json` that `meta` annotates into the value that it stands for, in place, and returns the result.
+ * The text may come from anyone, so a path is followed only through the own keys of what `JSON.parse` made.
  */
-export function checkAnnotations(json: unknown, meta: unknown, where: string): void {
-  /** The arrays that superjson will have turned into something else by this point. */
-  const converted = new Set<unknown>();
+export function applyAnnotations(json: unknown, meta: unknown, where: string): unknown {
+  /** The values that annotations have produced. A path may not lead into one of them. */
+  const made = new Set<unknown>();
 
   const misfit = (): Error => badData(where, 'its "meta" does not fit its "json"');
 
-  const checkChildren = (parent: unknown, children: unknown, depth: number): void => {
-    if (!isRecord(children)) throw misfit();
-    for (const path of Object.keys(children)) {
+  function childOf(node: unknown, key: string): unknown {
+    if (typeof node !== "object" || !node || made.has(node)) throw misfit();
+    if (isForbidden(key) || !Object.hasOwn(node, key)) throw misfit();
+    return (node as Record<string, unknown>)[key];
+  }
+
+  /** `annotations` maps paths below `root` to their annotations. */
+  function readParts(root: unknown, annotations: unknown, depth: number): void {
+    if (!isRecord(annotations)) throw misfit();
+    for (const path of Object.keys(annotations)) {
       const keys = splitPath(path);
       if (!keys) throw misfit();
-      let node = parent;
-      for (const key of keys) {
-        if (typeof node !== "object" || !node || isForbidden(key) || !Object.hasOwn(node, key)) throw misfit();
-        node = (node as Record<string, unknown>)[key];
-        if (converted.has(node)) throw misfit();
-      }
-      checkNode(node, children[path], depth + 1);
+      const lastKey = keys.pop() as string;
+      const parent = keys.reduce(childOf, root) as Record<string, unknown>;
+      parent[lastKey] = read(childOf(parent, lastKey), annotations[path], depth + 1);
     }
-  };
+  }
 
-  const checkNode = (node: unknown, annotation: unknown, depth: number): void => {
+  /** `annotation` is `[type]`, or `[type, annotations]` for a Set or a Map whose items have some. */
+  function read(node: unknown, annotation: unknown, depth: number): unknown {
     if (depth > MAX_DEPTH) throw tooDeep(where, MAX_DEPTH);
-    if (!Array.isArray(annotation) || !fits(annotation[0], node)) throw misfit();
-    if (annotation.length > 1) checkChildren(node, annotation[1], depth);
-    if (Array.isArray(node)) converted.add(node);
-  };
+    if (!Array.isArray(annotation)) throw misfit();
+    if (annotation.length > 1) readParts(node, annotation[1], depth);
+    const kind = annotationKindOf(annotation[0]);
+    if (!kind?.fits(node)) throw misfit();
+    try {
+      const value = kind.read(node as never);
+      if (typeof value === "object") made.add(value);
+      return value;
+    } catch (cause) {
+      throw badData(where, "a part of it is not what its annotation says", cause);
+    }
+  }
 
   if (!isRecord(meta) || meta.v !== 1 || Object.keys(meta).length !== 2) throw misfit();
-  if (Array.isArray(meta.values)) checkNode(json, meta.values, 0);
-  else checkChildren(json, meta.values, 0);
-}
-
-function fits(type: unknown, json: unknown): boolean {
-  if (!Array.isArray(type)) return SHAPES.get(type)?.(json) ?? false;
-  const [kind, name] = type;
-  if (kind !== "typed-array" || !TYPED_ARRAYS.has(name) || !Array.isArray(json)) return false;
-  return json.every(name.startsWith("Big") ? isDigits : isNumber);
+  if (Array.isArray(meta.values)) return read(json, meta.values, 0);
+  readParts(json, meta.values, 0);
+  return json;
 }
 
 /** The keys of a path, which are joined by dots. A backslash escapes a dot or a backslash, and nothing else. */

@@ -1,9 +1,12 @@
 const BATCH = 1024;
 
-/** Texts with commas between them. They are joined in batches, since a short string takes many times its length. */
+/**
+ * Builds a comma-separated list. Items are joined in batches, since a short string takes many times its length in
+ * memory.
+ */
 export class TextList {
   readonly #parts: string[] = [];
-  /** How many of the parts are batches. */
+  /** How many of the first parts are batches that have been joined already. */
   #batches = 0;
 
   add(text: string): void {

@@ -1,33 +1,39 @@
+import { escapeChar } from "../../support/printable.js";
+
 /** A long string is quoted in slices, since escapes may make it six times as long. */
 const SLICE = 65_536;
 const NEEDS_NO_ESCAPE = /^[ !#-[\]-~]*$/;
 
-/** From this many fields on, an engine keeps an object as a table. A smaller one has a hidden class for each field. */
+/**
+ * From this many fields on, an engine stores an object as a hash table. Below it, each new field name costs a hidden
+ * class.
+ */
 const TABLE_FIELDS = 128;
-/** How many objects a hidden class weighs. */
+/** A hidden class takes about as much memory as this many objects. */
 const NAME_WEIGHT = 3;
-/** The names in this many objects cannot weigh much, so a small event is spared the count. */
+/** Field names are not counted for the first objects. They cannot take much memory, and small events stay fast. */
 const FEW_OBJECTS = 100;
 
-const escapeUnit = (unit: string): string => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`;
-
-export interface Limits {
+export interface TextLimits {
   readonly maxLength: number;
   readonly maxObjects: number;
-  /** Whether all that is not ASCII is escaped. */
+  /** Whether every non-ASCII character is written as an escape. */
   readonly isAscii: boolean;
-  /** The error for a text that has too many of these. */
+  /** Makes the error for a text that is over one of the limits. */
   refusal(unit: "characters" | "objects", limit: number): Error;
 }
 
-/** Counts a text while it is written, and throws as soon as it is past a limit. Several values may share one. */
+/**
+ * Counts the characters and objects of a text while it is written, and throws as soon as a limit is passed. Several
+ * values may share one meter.
+ */
 export class Meter {
   objects = 0;
-  /** Never more than the length of the finished text, which is for the caller to check. */
+  /** A lower bound, since some punctuation is not counted. The caller must check the length of the finished text. */
   #length = 0;
   #names: Set<string> | undefined;
 
-  constructor(readonly limits: Limits) {}
+  constructor(readonly limits: TextLimits) {}
 
   /** Throws unless there is room for `length` more characters. */
   expect(length: number): void {
@@ -46,7 +52,7 @@ export class Meter {
     if (this.objects > maxObjects) throw this.limits.refusal("objects", maxObjects);
   }
 
-  /** Counts those of an object's field names that are new. */
+  /** Counts the field names that have not been seen before, as `NAME_WEIGHT` objects each. */
   countNames(names: readonly string[]): void {
     if (this.objects <= FEW_OBJECTS || names.length >= TABLE_FIELDS) return;
     this.#names ??= new Set();
@@ -70,7 +76,7 @@ export class Meter {
       // A surrogate pair stays in one slice.
       if ((text.codePointAt(to - 1) ?? 0) > 0xffff) to++;
       const json = JSON.stringify(text.slice(from, to)).slice(1, -1);
-      escaped += this.count(this.limits.isAscii ? json.replace(/[\u007f-\uffff]/g, escapeUnit) : json);
+      escaped += this.count(this.limits.isAscii ? json.replace(/[\u007f-\uffff]/g, escapeChar) : json);
     }
     this.spend(2);
     return `"${escaped}"`;

@@ -1,12 +1,11 @@
-import { SuperJSON, type SuperJSONResult } from "superjson";
 import { EventfallError } from "../../core/errors.js";
 import type { Catalog } from "../catalog.js";
 import { badData } from "../faults.js";
-import { checkAnnotations } from "./annotations.js";
-import { type Limits, Meter } from "./meter.js";
+import { applyAnnotations } from "./annotations.js";
+import { Meter, type TextLimits } from "./meter.js";
 import { Reviver } from "./revive.js";
 import { isRecord, MAX_LENGTH, type Names, type Rules } from "./rules.js";
-import { Writer } from "./write.js";
+import { TextWriter } from "./write.js";
 
 /** A value as superjson writes it: JSON, and notes on the parts that stand for something else. */
 export interface Encoded {
@@ -21,6 +20,8 @@ interface TextOptions {
   stacks?: boolean;
   /** Objects and symbols that are written by name, not by content. */
   names?: Names;
+  /** Makes the error for a malformed value. The default assumes that eventfall wrote the text, and not a person. */
+  badData?: Rules["badData"];
 }
 
 const tooLarge = (where: string, maxLength: number): EventfallError =>
@@ -29,17 +30,14 @@ const tooLarge = (where: string, maxLength: number): EventfallError =>
     `As text, ${where} is over the limit of ${maxLength} characters. Make it smaller.`,
   );
 
-// An instance of our own, since an application may register classes with the shared one.
-const superjson = /* @__PURE__ */ new SuperJSON();
-
 /**
- * Turns values into JSON text and back. It refuses a value that would come back as something else, and may be given
- * text from anyone: that makes only built-in values and catalog classes, and runs no code but the catalog's `decode`.
+ * Turns values into JSON text and back. It refuses a value that would come back as something else. The text may be
+ * untrusted: reading it creates only built-in values and catalog classes, and runs no code but the catalog's `decode`.
  *
  * The text is in superjson's format, which has what JSON lacks: undefined, NaN, -0, bigint, Date, RegExp, URL, Map, Set
- * and typed arrays. superjson reads it, but does not write it, since it cannot be stopped at a limit. Instances and
- * shared objects have marks of ours (rules.ts), because its own way loses a cycle that goes through an instance,
- * calls setters, and lets a text reach inherited functions.
+ * and typed arrays. The library itself is not used: its writer cannot be stopped at a limit, and its reader trusts the
+ * text. Instances and shared objects use our own markers (see rules.ts), because superjson loses a cycle that goes
+ * through an instance, calls setters, and lets a text reach inherited functions.
  *
  * Errors have the codes ERR_NOT_IN_CATALOG, ERR_UNENCODABLE, ERR_TOO_LARGE, ERR_TOO_DEEP and ERR_BAD_DATA.
  */
@@ -47,26 +45,27 @@ export class TextCodec {
   readonly #rules: Rules;
   readonly #maxLength: number;
 
-  constructor(catalog: Catalog, { maxLength = MAX_LENGTH, stacks = true, names }: TextOptions = {}) {
-    this.#rules = { catalog, stacks, names };
+  constructor(catalog: Catalog, options: TextOptions = {}) {
+    const { maxLength = MAX_LENGTH, stacks = true, names } = options;
+    this.#rules = { catalog, stacks, names, badData: options.badData ?? badData };
     this.#maxLength = maxLength;
   }
 
   /** `value` as one line of JSON. `where` is what errors call it, such as "event". */
   stringify(value: unknown, where = "value"): string {
     const maxLength = this.#maxLength;
-    const limits: Limits = {
+    const limits: TextLimits = {
       maxLength,
       maxObjects: Infinity,
       isAscii: false,
       refusal: () => tooLarge(where, maxLength),
     };
     const text = this.write(value, new Meter(limits), where);
-    if (text.length > this.#maxLength) throw tooLarge(where, this.#maxLength);
+    if (text.length > maxLength) throw tooLarge(where, maxLength);
     return text;
   }
 
-  /** The value that `stringify` made `text` of. */
+  /** The reverse of `stringify`. */
   parse(text: string, where = "value"): unknown {
     if (text.length > this.#maxLength) throw tooLarge(where, this.#maxLength);
     let encoded: unknown;
@@ -80,21 +79,13 @@ export class TextCodec {
 
   /** `value` as a part of a larger text, which `meter` limits. */
   write(value: unknown, meter: Meter, where: string): string {
-    return new Writer(this.#rules, meter, where).write(value);
+    return new TextWriter(this.#rules, meter, where).write(value);
   }
 
-  /** The value of `encoded`, which is fresh from `JSON.parse` and is used up. */
+  /** The value of `encoded`, which must come straight from `JSON.parse`. Decoding changes it in place. */
   decode(encoded: unknown, where = "value"): unknown {
     if (!isRecord(encoded) || !Object.hasOwn(encoded, "json")) throw badData(where, 'it has no "json"');
-    let flat = encoded.json;
-    if (encoded.meta !== undefined) {
-      checkAnnotations(flat, encoded.meta, where);
-      try {
-        flat = superjson.deserialize(encoded as unknown as SuperJSONResult, { inPlace: true });
-      } catch (cause) {
-        throw badData(where, "a part of it is not what its annotation says", cause);
-      }
-    }
+    const flat = encoded.meta === undefined ? encoded.json : applyAnnotations(encoded.json, encoded.meta, where);
     return new Reviver(this.#rules, where).revive(flat);
   }
 }

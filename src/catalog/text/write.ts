@@ -1,6 +1,6 @@
 import { className } from "../../core/describe.js";
 import { type CatalogEntry, encodeBy } from "../codec.js";
-import { codecCycle, placeOf, tooDeep, unencodable } from "../faults.js";
+import { codecCycle, pathText, tooDeep, unencodable } from "../faults.js";
 import { ERRORS } from "../thrown.js";
 import { TextList } from "./list.js";
 import type { Meter } from "./meter.js";
@@ -18,20 +18,20 @@ import {
 
 const isEnumerable = Object.prototype.propertyIsEnumerable;
 const LEAVES = new Set<object>([Date, RegExp, URL, ...TYPED_ARRAYS.values()].map((type) => type.prototype));
-/** An object with this key is likely a table by number, with more fields than a text can hold. */
+/** An object that has this numeric key is probably a huge lookup table, with more fields than a text can hold. */
 const FAR_INDEX = 2 ** 21;
 
 /**
- * Writes one value as superjson reads it, or says why it cannot. It makes no copy of the value, and counts each piece
- * of text as it goes, so a refusal costs no more than a text at the limit.
+ * Writes one value in superjson's format, or throws an error that says why it cannot. It does not copy the value, and
+ * it counts the text as it goes, so refusing a huge value costs no more than writing a text at the limit.
  */
-export class Writer {
+export class TextWriter {
   readonly #numbers = new Map<object, number>();
-  /** The way to the value in hand, as its owner knows it. */
+  /** The path to the current value, with the user's own keys, for errors. */
   readonly #keys: Key[] = [];
-  /** Those of the nearest Set or Map, or else of the whole value. */
+  /** The annotations of the innermost Set or Map that is being written, or else those of the whole value. */
   #notes = new Notes();
-  /** The instances whose `encode` gave what is being written. */
+  /** The instances whose `encode` results are being written. Meeting one of them again is a cycle. */
   readonly #encoding: object[] = [];
   #depth = 0;
 
@@ -84,10 +84,10 @@ export class Writer {
     const prototype: object | null = Object.getPrototypeOf(value);
     const entry = catalog.find(value);
     const isKnown = entry !== undefined || isBuiltIn(value, prototype);
-    // The value itself is what was asked for, so only its parts may go by name.
+    // The top-level value is always written in full. Only values inside it may be written by name.
     const name = this.#depth === 0 ? undefined : names?.nameOf(value, !isKnown);
     if (name !== undefined) return `{${this.#mark("$name", name)}}`;
-    if (!isKnown) throw catalog.refusal(value, this.place());
+    if (!isKnown) throw catalog.refusal(value, this.place(), true);
 
     if (++this.#depth > MAX_DEPTH) throw tooDeep(this.where, MAX_DEPTH);
     this.meter.countObjects(1);
@@ -132,7 +132,7 @@ export class Writer {
       if (item === undefined && !(index in array)) throw refusal();
       return this.#child(index, item, index);
     });
-    // `Object.keys` would make a string of each index.
+    // This finds named fields. `Object.keys` would also do, but it makes a string of each index.
     if (Object.values(array).length !== array.length) throw refusal();
     return text;
   }
@@ -144,7 +144,7 @@ export class Writer {
     );
   }
 
-  /** A Set or a Map, whose annotation holds those of its items. */
+  /** Writes a Set or a Map. The annotations of its items are nested inside its own annotation. */
   #collection<T>(
     type: string,
     items: Iterable<T> & { size: number },
@@ -159,7 +159,7 @@ export class Writer {
     return text;
   }
 
-  /** It is read as an array, so it counts as an object. */
+  /** Writes one entry of a Map. The reader makes an array for it, so it counts as an object. */
   #entry([key, item]: [unknown, unknown], index: number): string {
     this.meter.countObjects(1);
     this.meter.spend(3);
@@ -196,7 +196,8 @@ export class Writer {
     const keyAt = (index: number): string => keys[index] as string;
     const first = this.#notes.count;
     const nested: number[] = [];
-    // Each field gives way to its text. Objects wait, since they are numbered in the order of their names.
+    // Primitive fields become text at once. Object fields are written afterwards, sorted by name, since that is the
+    // order in which objects are numbered.
     const fields = keys.map((key, index): unknown => {
       if (isForbidden(key)) throw this.#refusal(`has a field named ${key}`, "Rename it, or use a Map");
       const field = (value as Record<string, unknown>)[key];
@@ -211,7 +212,7 @@ export class Writer {
       if (isEnumerable.call(value, key)) throw this.#refusal(`has the field ${String(key)}`, "Use a string key");
 
     const list = new TextList();
-    // The mark goes where JSON.stringify would put it, which is after the indexes.
+    // The `$class` or `$error` marker goes where JSON.stringify would put it, which is after the index keys.
     let unwritten = mark;
     for (const [index, key] of keys.entries()) {
       if (unwritten && !isIndex(key)) {
@@ -224,13 +225,16 @@ export class Writer {
     return `{${list.text()}}`;
   }
 
-  /** Counts the fields of a huge table first, since `Object.keys` makes a string of each number. */
+  /** Refuses a huge table before calling `Object.keys`, which would make a string of each numeric key. */
   #keysOf(value: object): string[] {
     if (Object.hasOwn(value, FAR_INDEX)) this.meter.expect('"0":0,'.length * Object.values(value).length);
     return Object.keys(value);
   }
 
-  /** `position` is its place in its parent, and `step` its key in the JSON. */
+  /**
+   * Writes one field or item. `key` is for errors, `position` is its index in its parent, and `step` is its key in the
+   * JSON.
+   */
   #child(key: Key, value: unknown, position: number, step = key): string {
     const first = this.#notes.count;
     this.#keys.push(key);
@@ -250,18 +254,18 @@ export class Writer {
     return this.meter.quote(text);
   }
 
-  /** Notes what the JSON of the value in hand stands for. */
+  /** Adds an annotation that says which type the JSON of the current value stands for. */
   #annotate(type: string, inner = ""): void {
     this.meter.spend(type.length + 3);
     this.#notes.add(inner ? `[${type},${inner}]` : `[${type}]`, this.meter);
   }
 
   place(): string {
-    return placeOf(this.where, this.#keys);
+    return pathText(this.where, this.#keys);
   }
 
-  #refusal(what: string, cure: string): Error {
-    return unencodable(this.place(), what, cure);
+  #refusal(what: string, advice: string): Error {
+    return unencodable(this.place(), what, advice);
   }
 }
 

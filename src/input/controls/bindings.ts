@@ -1,5 +1,5 @@
 import { describe } from "../../core/describe.js";
-import { type Active, INPUT_ADVICE, inputNamed, isInput, isStick, type Vector } from "./inputs.js";
+import { type ActiveInput, countsAsPress, INPUT_ADVICE, inputNamed, isInput, isStick, type Vector } from "./inputs.js";
 
 export type Direction = "up" | "down" | "left" | "right";
 export const DIRECTIONS: readonly Direction[] = ["up", "down", "left", "right"];
@@ -9,14 +9,14 @@ export type Binding = string | { readonly [Way in Direction]?: string };
 
 export const REST: Vector = Object.freeze({ x: 0, y: 0 });
 
-/** Whether these are the bindings of a control with directions, and not those of a button. */
+/** Whether the bindings belong to a control with directions, such as "move". Otherwise the control is a button. */
 export const hasDirections = (bindings: readonly Binding[]): boolean => bindings.some(isDirected);
 const isDirected = (binding: Binding): boolean => typeof binding !== "string" || isStick(binding);
 
 export const inputsOf = (binding: Binding): string[] =>
   typeof binding === "string" ? [binding] : Object.values(binding);
 
-/** A checked copy of one control's bindings. `refuse` is given the end of a sentence that says what is wrong. */
+/** Checks one control's bindings, and returns a copy. `refuse` gets the end of a sentence that says what is wrong. */
 export function readBindings(given: unknown, refuse: (why: string) => never): Binding[] {
   if (!Array.isArray(given)) refuse(`must be an array such as ["Space"], but it is ${describe(given)}.`);
   const readInput = (text: unknown): string =>
@@ -39,10 +39,12 @@ export function readBindings(given: unknown, refuse: (why: string) => never): Bi
   return bindings;
 }
 
-/** A control's value. Each direction counts once, by the input that pushes it furthest. */
-export function controlValue(bindings: readonly Binding[], active: readonly Active[]): Vector {
+/** A control's value. If several inputs push in one direction, only the strongest counts. */
+export function controlValue(bindings: readonly Binding[], active: readonly ActiveInput[]): Vector {
   const find = (name: string | undefined): Vector => (name && active.find((each) => isInput(each, name))) || REST;
-  if (!hasDirections(bindings)) return bindings.some((name) => find(name as string) !== REST) ? { x: 1, y: 0 } : REST;
+  const isPressed = (name: Binding): boolean =>
+    active.some((each) => countsAsPress(each) && isInput(each, name as string));
+  if (!hasDirections(bindings)) return bindings.some(isPressed) ? { x: 1, y: 0 } : REST;
 
   const pushes = bindings.map((binding): Record<Direction, number> => {
     if (typeof binding !== "string") {

@@ -3,12 +3,12 @@ import { controlValue } from "./bindings.js";
 import { Control } from "./control.js";
 import { type DeviceListener, Devices } from "./devices.js";
 import type { InputMap, Rebound } from "./input-map.js";
-import { type Active, isStick } from "./inputs.js";
+import { type ActiveInput, countsAsPress, isStick } from "./inputs.js";
 import { Pads } from "./pads.js";
-import type { Player } from "./player.js";
+import type { LocalPlayer } from "./player.js";
 import { Rebinding, type RebindOptions } from "./rebinding.js";
 
-/** Joins one player's devices to their controls. */
+/** Updates one player's controls from the keyboard, the mouse and the gamepads. */
 export class ControlSet implements DeviceListener {
   readonly #controls: ReadonlyMap<string, Control>;
   readonly #devices: Devices;
@@ -16,14 +16,15 @@ export class ControlSet implements DeviceListener {
   #isClosed = false;
 
   constructor(
-    readonly player: Player,
+    readonly player: LocalPlayer,
     readonly map: InputMap,
     source: EventTarget,
     deadZone: number,
     readonly preventDefault: boolean,
   ) {
     this.#controls = new Map(map.names.map((name) => [name, new Control(player, name, map.isDirected(name))]));
-    this.#devices = new Devices(source, player.channel.steps, new Pads(player.pad, deadZone), this);
+    const pads = new Pads(player.pad, deadZone, () => map.sticks);
+    this.#devices = new Devices(source, player.channel.steps, pads, this);
     player.channel.outlet.stack?.onChange.add(this.#updateSoon);
   }
 
@@ -38,46 +39,46 @@ export class ControlSet implements DeviceListener {
 
   rebind(name: string, options: RebindOptions): Promise<Rebound | undefined> {
     const rebinding = new Rebinding(this.map, name, options);
-    this.#rebinding?.callOff();
+    this.#rebinding?.cancel();
     this.#rebinding = rebinding;
-    if (this.#isClosed) rebinding.callOff();
-    this.letGo();
+    if (this.#isClosed) rebinding.cancel();
+    this.releaseAll();
     return rebinding.result;
   }
 
-  /** Releases every control. What is still held counts from its next press. */
-  letGo(): void {
+  /** Releases every control. An input that is still held is ignored until it is pressed again. */
+  releaseAll(): void {
     this.#devices.forgetHeld();
     this.player.channel.steps.finish(() => this.changed());
   }
 
   close(): void {
     this.#isClosed = true;
-    this.#rebinding?.callOff();
+    this.#rebinding?.cancel();
     this.#devices.close();
     this.player.channel.outlet.stack?.onChange.delete(this.#updateSoon);
-    this.letGo();
+    this.releaseAll();
   }
 
-  accepts(input: Active): boolean {
+  accepts(input: ActiveInput): boolean {
     const rebinding = this.#waiting();
     if (!rebinding) return !this.#isBrowserShortcut(input);
     rebinding.offer(input);
-    // A stick that is on its way out is asked again at the next poll.
-    return !rebinding.isOver && isStick(input.name);
+    // Sticks and half-pressed axes or triggers stay accepted, so that the next poll offers them to the rebinding again.
+    return !rebinding.isOver && (isStick(input.name) || !countsAsPress(input));
   }
 
-  closest(input: Active): Active {
+  closest(input: ActiveInput): ActiveInput {
     return this.map.closest(input);
   }
 
-  intercepts(input: Active, isRepeat: boolean): boolean {
+  intercepts(input: ActiveInput, isRepeat: boolean): boolean {
     const rebinding = this.#waiting();
     if (rebinding && !isRepeat) rebinding.offer(input);
     return rebinding !== undefined;
   }
 
-  changed(pressed?: Active): boolean {
+  changed(pressed?: ActiveInput): boolean {
     const isForGame = pressed !== undefined && !this.player.isCovered && this.map.usersOf(pressed).length > 0;
     let consumed = false;
     for (const [name, control] of this.#controls) {
@@ -87,15 +88,18 @@ export class ControlSet implements DeviceListener {
     return this.preventDefault && (consumed || isForGame);
   }
 
-  /** After the code that changes the layers, which may be an action, or may push again what it has just taken out. */
+  /**
+   * Updates the controls after a change of layers. It waits for a microtask, because the code that made the change may
+   * be an action, or may be about to push the same layer again.
+   */
   readonly #updateSoon = (): void => queueMicrotask(() => this.player.channel.steps.run(() => this.changed()));
 
   #waiting(): Rebinding | undefined {
     return this.#rebinding?.isOver ? undefined : this.#rebinding;
   }
 
-  /** Ctrl+S is no step back, unless Ctrl is a control too, as for crouching. */
-  #isBrowserShortcut({ stroke }: Active): boolean {
+  /** Ctrl+S must not trigger a control that is bound to S, unless Ctrl is bound too, as it may be for crouching. */
+  #isBrowserShortcut({ stroke }: ActiveInput): boolean {
     if (!stroke || FLAGS.has(stroke.key)) return false;
     const isBound = (key: string): boolean =>
       this.#devices.active.some((held) => held.stroke?.key === key && this.map.usersOf(held).length > 0);

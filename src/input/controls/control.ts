@@ -4,33 +4,37 @@ import { Act } from "../act.js";
 import { ControlDown, ControlMove, ControlUp } from "../events/control.js";
 import { REST } from "./bindings.js";
 import type { Vector } from "./inputs.js";
-import type { Player } from "./player.js";
+import type { LocalPlayer } from "./player.js";
 
 /** A control from its `ControlDown` to its `ControlUp`. */
-interface Use {
+interface Activation {
   readonly act: Act;
   readonly nodes: Ancestry;
-  /** The layers that events reached when it was last looked at. A change of layers makes a new list. */
+  /**
+   * The layers that events could reach at the last update. Each change of layers makes a new array, so `===` finds one.
+   */
   reached: readonly BusId[] | undefined;
 }
 
 /** Sends the events of one control. */
 export class Control {
   #value = REST;
-  #use: Use | undefined;
+  #use: Activation | undefined;
 
   constructor(
-    readonly player: Player,
+    readonly player: LocalPlayer,
     readonly name: string,
     readonly isDirected: boolean,
   ) {}
 
-  /** As the game sees it: at rest if a layer above has kept the control from it. */
+  /** The value for the game. It is zero if a layer above the game is modal, or consumed the `ControlDown`. */
   get value(): Vector {
     return this.#hasGameSeenIt() && !this.player.isCovered ? this.#value : REST;
   }
 
-  /** Brings it to `value`, and up to date with the layers. Returns whether that was consumed. */
+  /**
+   * Sends the events for a new value and for any change of layers. Returns whether an event for the value was consumed.
+   */
   update(value: Vector): boolean {
     this.#followLayers();
     if (value.x === this.#value.x && value.y === this.#value.y) return false;
@@ -38,9 +42,9 @@ export class Control {
 
     this.#value = value;
     const consumed = !this.#use && this.#begin();
-    // An action of the ControlDown may have ended it already.
+    // An action of the ControlDown may have released the control already.
     if (!this.isDirected || !this.#use) return consumed;
-    return this.#use.act.carryOn(new ControlMove(this.#fields(this.#value)), this.#use.nodes) || consumed;
+    return this.#use.act.sendUpdate(new ControlMove(this.#fields(this.#value)), this.#use.nodes) || consumed;
   }
 
   #begin(): boolean {
@@ -60,13 +64,14 @@ export class Control {
     const reached = this.player.channel.outlet.stack?.reached();
     if (!use || use.reached === reached) return;
     use.reached = reached;
-    use.act.dismissCovered(this.#ends());
-    // A direction that is held as a menu closes begins anew. A button does not: it may be what closed the menu.
+    use.act.dismissCovered(this.#ends(), use.nodes);
+    // A direction that is held while a menu closes starts again, so that the game gets it. A button does not, because
+    // that button may be what closed the menu.
     if (this.#use === use && this.isDirected && !this.player.isCovered && !this.#hasGameSeenIt()) this.#end();
   }
 
   #end(): boolean {
-    const { act, nodes } = this.#use as Use;
+    const { act, nodes } = this.#use as Activation;
     this.#value = REST;
     this.#use = undefined;
     const results = this.#ends().map((makeEnd) => act.end(makeEnd, nodes));

@@ -2,34 +2,34 @@ import { swallow } from "../dom.js";
 import type { KeyInput } from "../events/key.js";
 import { HeldKeys } from "../keys/held-keys.js";
 import { keyFields } from "../keys/native-key.js";
-import { consumedNatives, Listeners, windowOf } from "../listeners.js";
+import { consumedNativeEvents, DomListeners, windowOf } from "../listeners.js";
 import type { StepRunner } from "../step-runner.js";
-import { type Active, MOUSE_BUTTONS, nameOfKey } from "./inputs.js";
+import { type ActiveInput, MOUSE_BUTTONS, nameOfKey } from "./inputs.js";
 import { followMouse } from "./mouse.js";
 import type { Pads } from "./pads.js";
 
-/** What the devices tell. */
+/** Receives the input that `Devices` collects. */
 export interface DeviceListener {
-  /** Whether an input counts. One that does not is left out until it has been let go. */
-  accepts(input: Active): boolean;
-  /** The reading of a press that counts, for as long as it is held. */
-  closest(input: Active): Active;
-  /** The active inputs have changed. Returns whether the browser must not act on `pressed`. */
-  changed(pressed?: Active): boolean;
-  /** Sees each key and mouse button before the page does. True keeps it from the page. */
-  intercepts(input: Active, isRepeat: boolean): boolean;
+  /** Whether to use an input. A refused input is ignored until it has been released. */
+  accepts(input: ActiveInput): boolean;
+  /** Decides how a key press is matched to bindings. The result is used for as long as the key is held. */
+  closest(input: ActiveInput): ActiveInput;
+  /** The active inputs have changed. Returns whether to prevent the browser's default action for `pressed`. */
+  changed(pressed?: ActiveInput): boolean;
+  /** Gets each key and mouse button before the page does. Returns true to hide the event from the page. */
+  intercepts(input: ActiveInput, isRepeat: boolean): boolean;
 }
 
-const keyInput = (stroke: KeyInput): Active => ({ name: nameOfKey(stroke) ?? "", stroke, x: 1, y: 0 });
+const keyInput = (stroke: KeyInput): ActiveInput => ({ name: nameOfKey(stroke) ?? "", stroke, x: 1, y: 0 });
 
 /** Makes one list of active inputs from a player's keys, mouse and pads. */
 export class Devices {
-  readonly #listeners = new Listeners();
-  /** Keys by place, and mouse buttons by name. */
-  readonly #pressed = new Map<string, Active>();
-  /** Those of them that the browser must not act on, up to their next press. */
+  readonly #listeners = new DomListeners();
+  /** The held keys by key ID, and the held mouse buttons by name. */
+  readonly #pressed = new Map<string, ActiveInput>();
+  /** The IDs of the inputs whose default action is prevented. An ID stays here until that input's next press. */
   readonly #taken = new Set<string>();
-  /** The last press, if it was intercepted. Its repeats and its click are kept from the page as well. */
+  /** The name of the last press, if it was intercepted. Its repeats and its click are hidden from the page as well. */
   #intercepted: string | undefined;
 
   constructor(
@@ -44,14 +44,14 @@ export class Devices {
     const onKey = (native: KeyboardEvent): boolean => this.#offer(keyInput(keyFields(native)), native, native.repeat);
     listeners.add(view, "keydown", onKey, early);
     new HeldKeys(source, listeners, steps, {
-      down: (place, key, native) => this.#keyDown(place, key, native),
-      up: (place) => this.#release(place),
+      down: (inputId, key, native) => this.#keyDown(inputId, key, native),
+      up: (inputId) => this.#release(inputId),
     });
     followMouse(source, listeners, {
       seen: (input, native) => {
         if (this.#offer(input, native, false)) this.#taken.add(input.name);
       },
-      down: (input, native) => steps.run(() => this.#press(input.name, input, !consumedNatives.has(native))),
+      down: (input, native) => steps.run(() => this.#press(input.name, input, !consumedNativeEvents.has(native))),
       up: (name) => {
         if (this.#pressed.has(name)) steps.queue(() => this.#release(name));
       },
@@ -63,7 +63,7 @@ export class Devices {
     listeners.add(view, "focus", () => this.#setFocus(true));
   }
 
-  get active(): Active[] {
+  get active(): ActiveInput[] {
     return [...this.#pressed.values(), ...this.pads.active];
   }
 
@@ -72,7 +72,7 @@ export class Devices {
     this.steps.queue(() => this.listener.changed());
   }
 
-  /** Lets go of all that is held. Each input then counts from its next press. */
+  /** Forgets every held input. Each is ignored until it is pressed again. */
   forgetHeld(): void {
     this.#pressed.clear();
     this.pads.forgetHeld();
@@ -84,12 +84,12 @@ export class Devices {
     this.forgetHeld();
   }
 
-  #keyDown(place: string, key: KeyInput, native: KeyboardEvent): void {
-    if (!key.repeat) this.#press(place, keyInput(key), !key.typing && !consumedNatives.has(native));
-    if (this.#taken.has(place) && !key.typing) native.preventDefault();
+  #keyDown(inputId: string, key: KeyInput, native: KeyboardEvent): void {
+    if (!key.repeat) this.#press(inputId, keyInput(key), !key.typing && !consumedNativeEvents.has(native));
+    if (this.#taken.has(inputId) && !key.typing) native.preventDefault();
   }
 
-  #offer(input: Active, native: Event, isRepeat: boolean): boolean {
+  #offer(input: ActiveInput, native: Event, isRepeat: boolean): boolean {
     const isIntercepted = this.listener.intercepts(input, isRepeat) || (isRepeat && input.name === this.#intercepted);
     if (!isRepeat) this.#intercepted = isIntercepted ? input.name : undefined;
     if (isIntercepted) swallow(native);
@@ -102,15 +102,15 @@ export class Devices {
     swallow(native);
   }
 
-  #press(place: string, input: Active, isFree: boolean): void {
-    this.#taken.delete(place);
+  #press(inputId: string, input: ActiveInput, isFree: boolean): void {
+    this.#taken.delete(inputId);
     if (!isFree || !this.listener.accepts(input)) return;
-    this.#pressed.set(place, this.listener.closest(input));
-    if (this.listener.changed(input)) this.#taken.add(place);
+    this.#pressed.set(inputId, this.listener.closest(input));
+    if (this.listener.changed(input)) this.#taken.add(inputId);
   }
 
-  #release(place: string): void {
-    if (this.#pressed.delete(place)) this.listener.changed();
+  #release(inputId: string): void {
+    if (this.#pressed.delete(inputId)) this.listener.changed();
   }
 
   #setFocus(hasFocus: boolean): void {

@@ -2,27 +2,28 @@ import { describe } from "../../core/describe.js";
 import { MistakeError, mistake } from "../../core/errors.js";
 import { EXACT } from "../keys/layout.js";
 import { type Binding, type Direction, hasDirections, inputsOf, readBindings } from "./bindings.js";
-import { type Active, isInput, isOnPad, isStick } from "./inputs.js";
-import { type Changes, readSaved, writeSaved } from "./saved-bindings.js";
+import { type ActiveInput, type AxisPair, axesOfStick, isInput, isOnPad, isStick } from "./inputs.js";
+import { readSaved, readSavedBindings, writeSaved } from "./saved-bindings.js";
 
-/** What to do with an input that is in use: change nothing, trade with its user, or let both have it. */
+/** What to do if another control has the input: change nothing, swap the two bindings, or bind it to both. */
 export type OnClash = "refuse" | "swap" | "share";
 
-/** How a rebinding went. */
+/** The result of `rebind`. */
 export interface Rebound<Name extends string = string> {
   /** What the player pressed, such as "KeyE" or "Pad:West". */
   readonly input: string;
-  /** The controls that had it already. The rebound one is among them if another of its directions had it. */
+  /** The controls that already had the input. This includes the rebound control if another of its directions had it. */
   readonly clashes: Name[];
-  /** False if it was refused for a clash. */
+  /** False if the input was refused because of a clash. */
   readonly isBound: boolean;
 }
 
 /** Which inputs each control is bound to: the defaults, and the player's changes over them. */
 export class InputMap {
   readonly #defaults = new Map<string, readonly Binding[]>();
-  /** Changes to controls that the game no longer has are kept too, so that saving loses nothing. */
-  readonly #changes: Changes;
+  readonly #changes = new Map<string, readonly Binding[]>();
+  /** The saved bindings of controls that the game no longer has. They are saved again unchanged, so nothing is lost. */
+  readonly #retired = new Map<string, unknown>();
 
   constructor(defaults: unknown, saved: unknown) {
     if (typeof defaults !== "object" || !defaults || Array.isArray(defaults))
@@ -33,16 +34,20 @@ export class InputMap {
       };
       this.#defaults.set(name, readBindings(given, refuse));
     }
-    this.#changes = readSaved(saved);
-    for (const [name, bindings] of this.#changes) {
-      const isOutdated =
-        this.#defaults.has(name) && bindings.length > 0 && hasDirections(bindings) !== this.isDirected(name);
-      if (isOutdated) this.#changes.delete(name);
+    for (const [name, entry] of readSaved(saved)) {
+      if (this.#defaults.has(name)) this.#restore(name, readSavedBindings(name, entry));
+      else this.#retired.set(name, entry);
     }
   }
 
   get names(): string[] {
     return [...this.#defaults.keys()];
+  }
+
+  /** The axes of each stick that a control is bound to. */
+  get sticks(): AxisPair[] {
+    const inputs = this.names.flatMap((name) => this.bindingsOf(name)).flatMap(inputsOf);
+    return inputs.map(axesOfStick).filter((axes) => axes !== undefined);
   }
 
   check(name: unknown): void {
@@ -58,19 +63,23 @@ export class InputMap {
   }
 
   /** The controls that an input is bound to. */
-  usersOf(input: Pick<Active, "name" | "stroke">): string[] {
+  usersOf(input: Pick<ActiveInput, "name" | "stroke">): string[] {
     return this.names.filter((name) => uses(this.bindingsOf(name), input));
   }
 
-  /** The input as it counts. A key that is bound by what it types is not read by its place too. */
-  closest(input: Active): Active {
+  /**
+   * If a binding matches the key exactly, returns a copy of the input that no longer matches by physical position too.
+   */
+  closest(input: ActiveInput): ActiveInput {
     if (!input.stroke) return input;
     const exact = { ...input, stroke: { ...input.stroke, leeway: EXACT } };
     return this.usersOf(exact).length > 0 ? exact : input;
   }
 
-  /** Puts `input` in the place of the control's first binding of the same kind, or adds it if there is none. */
-  rebind(name: string, direction: Direction | undefined, input: Active, onClash: OnClash): Rebound {
+  /**
+   * Replaces the control's first binding of the same kind with `input`, or adds `input` if there is no such binding.
+   */
+  rebind(name: string, direction: Direction | undefined, input: ActiveInput, onClash: OnClash): Rebound {
     const own = this.bindingsOf(name);
     const ofDirection = (binding: Binding | undefined): string | undefined =>
       typeof binding === "object" ? direction && binding[direction] : direction ? undefined : binding;
@@ -93,25 +102,31 @@ export class InputMap {
 
   reset(): void {
     this.#changes.clear();
+    this.#retired.clear();
   }
 
   save(): string {
-    return writeSaved(this.#changes);
+    return writeSaved([...this.#changes, ...this.#retired]);
+  }
+
+  /** Saved bindings are ignored if the control has since changed from a button to directions, or the other way. */
+  #restore(name: string, bindings: readonly Binding[]): void {
+    if (bindings.length === 0 || hasDirections(bindings) === this.isDirected(name)) this.#changes.set(name, bindings);
   }
 }
 
-const uses = (bindings: readonly Binding[], input: Pick<Active, "name" | "stroke">): boolean =>
+const uses = (bindings: readonly Binding[], input: Pick<ActiveInput, "name" | "stroke">): boolean =>
   bindings.flatMap(inputsOf).some((name) => isInput(input, name));
 
-/** The kinds are sticks, a pad's buttons, and keys with mouse buttons. */
+/** There are three kinds of input: sticks, gamepad buttons, and the keyboard together with the mouse. */
 function isOfKind(binding: Binding, input: string, direction: Direction | undefined): boolean {
   if (typeof binding === "string" && (direction || isStick(binding) !== isStick(input))) return false;
   if (typeof binding === "object" && !direction) return false;
   return inputsOf(binding).every((name) => isOnPad(name) === isOnPad(input));
 }
 
-/** The bindings with `other` wherever they had `input`, or with nothing there. */
-function exchange(bindings: readonly Binding[], input: Active, other: string | undefined): Binding[] {
+/** A copy of `bindings` with `input` replaced by `other`, or removed if `other` is undefined. */
+function exchange(bindings: readonly Binding[], input: ActiveInput, other: string | undefined): Binding[] {
   const exchanged = (name: string): string[] => {
     if (!isInput(input, name)) return [name];
     return other === undefined ? [] : [other];

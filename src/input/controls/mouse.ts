@@ -1,30 +1,24 @@
-import { hasButton, mayHideButtons } from "../buttons.js";
-import { findOnPath } from "../dom.js";
-import { type Listeners, windowOf } from "../listeners.js";
-import { type Active, MOUSE_BUTTONS } from "./inputs.js";
+import { hasButton, mayHideButtons, widgetOf } from "../dom.js";
+import { type DomListeners, windowOf } from "../listeners.js";
+import { type ActiveInput, MOUSE_BUTTONS } from "./inputs.js";
 
-/** What is told of the mouse's buttons, each by its name in a binding. */
-export interface MouseListener {
+/** Receives the presses and releases of mouse buttons. Each button has the name that it has in a binding. */
+interface MouseListener {
   /** A button was pressed anywhere in the window, and the page has not seen that yet. */
-  seen(input: Active, native: PointerEvent): void;
-  /** That press has reached the source. */
-  down(input: Active, native: PointerEvent): void;
+  seen(input: ActiveInput, native: PointerEvent): void;
+  /** The press that `seen` reported has reached the `source` of `routeControls`. */
+  down(input: ActiveInput, native: PointerEvent): void;
   /** A button is not down, whether or not it was before. */
   up(name: string): void;
-  /** Whether the browser must not act on a button's last press. */
+  /** Whether to prevent the browser's default action for a button's last press. */
   isTaken(name: string): boolean;
 }
 
-/** A press on one of these is the page's. */
-const WIDGETS = "a[href], button, input, label, select, summary, textarea, [contenteditable]";
-
-const isOnWidget = (event: Event): boolean => findOnPath(event, WIDGETS) !== undefined;
-
-/** Makes presses and releases of the mouse's pointer events, and keeps the browser from acting on those that are taken. */
-export function followMouse(source: EventTarget, listeners: Listeners, listener: MouseListener): void {
-  /** The mouse's `buttons` at its last event, and the one that this event pressed. */
+/** Reports the mouse's presses and releases to `listener`, and prevents the default action where it asks for that. */
+export function followMouse(source: EventTarget, listeners: DomListeners, listener: MouseListener): void {
+  /** The mouse's `buttons` at its last event, and the button that this event pressed, if any. */
   let buttons = 0;
-  let pressed: Active | undefined;
+  let pressed: ActiveInput | undefined;
 
   function onWindow(native: PointerEvent): void {
     pressed = undefined;
@@ -35,10 +29,12 @@ export function followMouse(source: EventTarget, listeners: Listeners, listener:
     for (const [button, name] of MOUSE_BUTTONS.entries()) if (!hasButton(native.buttons, button)) listener.up(name);
   }
 
-  /** The main button is left to move the focus. The others would open a menu, scroll or leave the page. */
+  /**
+   * The main button keeps its default action, which moves the focus. The others would open a menu, scroll or navigate.
+   */
   function preventIfTaken(native: MouseEvent): void {
     const isTaken = native.button > 0 && listener.isTaken(MOUSE_BUTTONS[native.button] as string);
-    if (isTaken && !isOnWidget(native) && (native.type !== "mousedown" || native.button === 1)) native.preventDefault();
+    if (isTaken && !widgetOf(native) && (native.type !== "mousedown" || native.button === 1)) native.preventDefault();
   }
 
   const view = windowOf(source);
@@ -53,10 +49,10 @@ export function followMouse(source: EventTarget, listeners: Listeners, listener:
   }
 }
 
-/** The mouse button that an event presses, unless that is on a widget of the page. */
-function pressOf(native: PointerEvent, buttonsBefore: number): Active | undefined {
+/** The mouse button that an event presses. A press on a link, a button or a field of the page does not count. */
+function pressOf(native: PointerEvent, buttonsBefore: number): ActiveInput | undefined {
   const { type, button, buttons } = native;
   const name = MOUSE_BUTTONS[button];
   const isPress = hasButton(buttons, button) && (type === "pointerdown" || !hasButton(buttonsBefore, button));
-  return name && isPress && !isOnWidget(native) ? { name, x: 1, y: 0 } : undefined;
+  return name && isPress && !widgetOf(native) ? { name, x: 1, y: 0 } : undefined;
 }

@@ -1,44 +1,64 @@
-import { type Active, isFirm, isStick, MAX_PAD_BUTTONS, padButton, STICKS } from "./inputs.js";
+import { type ActiveInput, type AxisPair, countsAsPress, isStick } from "./inputs.js";
+import { PadReader } from "./pad-reader.js";
 
-const namesOf = (inputs: readonly Active[]): Set<string> => new Set(inputs.map(({ name }) => name));
+/** An input of one pad. */
+interface PadInput extends ActiveInput {
+  /** Distinguishes this input from the one with the same name on another gamepad. */
+  readonly key: string;
+}
 
-/** Follows the pad with that index, or else every pad. */
+const keysOf = (inputs: readonly PadInput[]): Set<string> => new Set(inputs.map(({ key }) => key));
+
+/** Polls the gamepad that has `index`, or every gamepad if `index` is undefined. */
 export class Pads {
-  /** What counted at the last poll. The furthest come first. */
-  active: Active[] = [];
-  /** The inputs that are left out until they have been let go. */
+  /** The inputs that were accepted at the last poll, the furthest pushed first. */
+  active: ActiveInput[] = [];
+  /** The keys of the inputs that are ignored until they have been released. */
   #stale = new Set<string>();
   #hasFocus = true;
+  /** A reader for each connected gamepad, by its index. */
+  #readers = new Map<number, PadReader>();
 
   constructor(
     readonly index: number | undefined,
     readonly deadZone: number,
+    readonly boundSticks: () => readonly AxisPair[],
   ) {}
 
-  poll(accepts: (input: Active) => boolean): void {
+  poll(accepts: (input: ActiveInput) => boolean): void {
     const all = this.#hasFocus ? this.#read() : [];
-    const isLeftOut = (input: Active): boolean => (this.#stale.has(input.name) && isFirm(input)) || !accepts(input);
-    this.#stale = namesOf(all.filter(isLeftOut));
-    this.active = all.filter(({ name }) => !this.#stale.has(name));
+    const isLeftOut = (input: PadInput): boolean =>
+      (this.#stale.has(input.key) && countsAsPress(input)) || !accepts(input);
+    this.#stale = keysOf(all.filter(isLeftOut));
+    this.active = all.filter(({ key }) => !this.#stale.has(key));
   }
 
   forgetHeld(): void {
     this.active = [];
-    this.#stale = namesOf(this.#read());
+    this.#stale = keysOf(this.#read());
   }
 
-  /** Without the focus, a poll finds nothing. */
+  /** While the window has no focus, a poll finds no input. */
   setFocus(hasFocus: boolean): void {
     this.#hasFocus = hasFocus;
-    // A button that is still held must not be pressed a second time. A stick may just go on.
-    if (hasFocus) this.#stale = namesOf(this.#read().filter(({ name }) => !isStick(name)));
+    // A button that is still held must not count as a new press. A stick can simply continue.
+    if (hasFocus) this.#stale = keysOf(this.#read().filter(({ name }) => !isStick(name)));
   }
 
-  #read(): Active[] {
-    return connectedPads()
-      .filter((pad) => this.index === undefined || pad.index === this.index)
-      .flatMap((pad) => [...buttonsOf(pad), ...sticksOf(pad, this.deadZone)])
-      .sort((a, b) => Math.hypot(b.x, b.y) - Math.hypot(a.x, a.y));
+  #read(): PadInput[] {
+    const pads = connectedPads().filter((pad) => this.index === undefined || pad.index === this.index);
+    this.#readers = new Map(pads.map((pad) => [pad.index, this.#readerOf(pad)]));
+    const inputsOf = (pad: Gamepad): PadInput[] =>
+      this.#readerOf(pad)
+        .read(pad, this.boundSticks())
+        .map((input) => ({ ...input, key: `${pad.index} ${input.name}` }));
+    return pads.flatMap(inputsOf).sort((a, b) => Math.hypot(b.x, b.y) - Math.hypot(a.x, a.y));
+  }
+
+  /** A different device at the same index gets a new reader, because its axes may have other rest positions. */
+  #readerOf({ index, id }: Gamepad): PadReader {
+    const reader = this.#readers.get(index);
+    return reader && reader.id === id ? reader : new PadReader(id, this.deadZone);
   }
 }
 
@@ -46,24 +66,7 @@ function connectedPads(): Gamepad[] {
   try {
     return [...navigator.getGamepads()].filter((pad): pad is Gamepad => !!pad && pad.connected !== false);
   } catch {
-    // There are none in Node, on an insecure page, or in a frame whose permissions policy forbids them.
+    // The Gamepad API is missing or throws in Node, on an insecure page, and in a frame whose policy forbids it.
     return [];
   }
-}
-
-function buttonsOf({ buttons }: Gamepad): Active[] {
-  return buttons
-    .slice(0, MAX_PAD_BUTTONS)
-    .flatMap(({ pressed, value }, index) => (pressed ? { name: padButton(index), x: value || 1, y: 0 } : []));
-}
-
-/** The dead zone is a circle, so it favours no direction. The rest is stretched to run from 0 to 1. */
-function sticksOf({ axes }: Gamepad, deadZone: number): Active[] {
-  return STICKS.flatMap((name, index) => {
-    const [x = 0, y = 0] = axes.slice(2 * index);
-    const length = Math.hypot(x, y);
-    if (!(length > deadZone)) return [];
-    const scale = (Math.min(1, length) - deadZone) / (1 - deadZone) / length;
-    return { name, x: x * scale, y: y * scale };
-  });
 }

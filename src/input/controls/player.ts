@@ -3,7 +3,7 @@ import type { Ancestry } from "../../routing/outlet.js";
 import type { Channel } from "../channel.js";
 
 /** Where one player's controls go. */
-export class Player {
+export class LocalPlayer {
   /** With layers, `id` is the game's layer. */
   constructor(
     readonly channel: Channel,
@@ -12,7 +12,7 @@ export class Player {
     readonly pad: number | undefined,
   ) {}
 
-  /** The layer whose view of the controls `isDown` and `value` give. */
+  /** The game's layer. `isDown` and `value` report the controls as this layer gets them. */
   get layer(): BusId | undefined {
     return this.id ?? this.channel.outlet.stack?.all().at(-1);
   }

@@ -1,10 +1,10 @@
 import { checkSignal } from "../../core/checks.js";
 import { mistake } from "../../core/errors.js";
-import { onAbort } from "../../core/lifetime.js";
 import { checkOptions } from "../../core/warnings.js";
+import { abortableWait } from "../../support/abortable-wait.js";
 import { DIRECTIONS, type Direction } from "./bindings.js";
 import type { InputMap, OnClash, Rebound } from "./input-map.js";
-import { type Active, isFirm, isStick } from "./inputs.js";
+import { type ActiveInput, countsAsPress, isStick } from "./inputs.js";
 
 export interface RebindOptions {
   /** Which direction of a control to rebind. Without it, a control with directions waits for a stick. */
@@ -17,9 +17,9 @@ export interface RebindOptions {
 
 const ON_CLASH: readonly OnClash[] = ["refuse", "swap", "share"];
 
-/** One wait for the input that a control is to have. */
+/** One call of `rebind`, which waits for the player's next input. */
 export class Rebinding {
-  /** Undefined if it was called off. */
+  /** Resolves with undefined if the rebinding was cancelled. */
   readonly result: Promise<Rebound | undefined>;
   isOver = false;
   #settle!: (result: Rebound | undefined) => void;
@@ -38,31 +38,24 @@ export class Rebinding {
       mistake("onClash", '"refuse", "swap" or "share"', onClash);
     checkSignal(signal);
 
-    this.result = new Promise((resolve, reject) => {
-      const abort = (): void => {
+    this.result = abortableWait(signal, (resolve) => {
+      this.#settle = resolve;
+      return () => {
         this.isOver = true;
-        reject(signal?.reason);
       };
-      const leaveSignal = signal && onAbort(signal, abort);
-      this.#settle = (result) => {
-        this.isOver = true;
-        leaveSignal?.();
-        resolve(result);
-      };
-      if (signal?.aborted) abort();
     });
   }
 
-  /** Binds the input if it is of the right kind. Escape calls the wait off. */
-  offer(input: Active): void {
+  /** Binds the input if it is of the right kind. Escape cancels the rebinding. */
+  offer(input: ActiveInput): void {
     const { direction, onClash = "refuse" } = this.options;
     const wantsStick = this.map.isDirected(this.name) && !direction;
-    if (input.stroke?.key === "Escape") this.callOff();
-    else if (input.name && isStick(input.name) === wantsStick && isFirm(input))
+    if (input.stroke?.key === "Escape") this.cancel();
+    else if (input.name && isStick(input.name) === wantsStick && countsAsPress(input) && !input.isPartOfStick)
       this.#settle(this.map.rebind(this.name, direction, input, onClash));
   }
 
-  callOff(): void {
+  cancel(): void {
     this.#settle(undefined);
   }
 }

@@ -8,7 +8,7 @@ import { StepRunner } from "../step-runner.js";
 import { type Binding, REST } from "./bindings.js";
 import { ControlSet } from "./control-set.js";
 import { InputMap, type Rebound } from "./input-map.js";
-import { Player } from "./player.js";
+import { LocalPlayer } from "./player.js";
 import type { RebindOptions } from "./rebinding.js";
 
 interface ControlsOptions<Id, Name extends string> extends InputOptions {
@@ -18,9 +18,9 @@ interface ControlsOptions<Id, Name extends string> extends InputOptions {
   id?: PublishId<Id>;
   /** The index of this player's gamepad. By default every pad counts. */
   pad?: number;
-  /** How far a stick may lean and still be at rest, from 0 to under 1. The default is 0.2. */
+  /** How far a stick can move and still count as at rest, from 0 to under 1. The default is 0.2. */
   deadZone?: number;
-  /** What `save()` gave. Null is the same as none. */
+  /** The text that `save()` returned. Null means that nothing was saved. */
   saved?: string | null;
 }
 
@@ -30,7 +30,10 @@ export interface Controls<Name extends string = string> extends Disposable {
   poll(): void;
   /** Whether a control is pressed or pushed, and no layer has kept it from the game. */
   isDown(name: Name): boolean;
-  /** Where a control is pushed: at most 1 long, with `y` down. A pressed button gives an `x` of 1. */
+  /**
+   * The direction in which a control is pushed, as a vector of length 1 at most, with `y` down. A pressed button has an
+   * `x` of 1.
+   */
   value(name: Name): { x: number; y: number };
   /** A copy of what a control is bound to now. */
   bindings(name: Name): Binding[];
@@ -63,7 +66,7 @@ export function routeControls<Id extends BusId, Name extends string>(
     mistake("deadZone", "a number from 0 to under 1", deadZone);
   const map = new InputMap(options.bindings, options.saved);
 
-  const player = new Player({ outlet, steps: new StepRunner() }, id, aimOf(outlet, id) as () => BusId, pad);
+  const player = new LocalPlayer({ outlet, steps: new StepRunner() }, id, aimOf(outlet, id) as () => BusId, pad);
   const set = new ControlSet(player, map, source, deadZone, preventDefault);
   const close = lifetime(() => set.close(), options.signal);
   return {
@@ -77,7 +80,7 @@ export function routeControls<Id extends BusId, Name extends string>(
     rebind: (name, rebindOptions = {}) => set.rebind(name, rebindOptions) as Promise<Rebound<Name> | undefined>,
     reset() {
       map.reset();
-      set.letGo();
+      set.releaseAll();
     },
     save: () => map.save(),
     close,

@@ -8,46 +8,47 @@ const FORMAT = "eventfall-bindings";
 const VERSION = 1;
 const MAX_LENGTH = 1_000_000;
 
-/** By control, the bindings that a player has changed. */
-export type Changes = Map<string, readonly Binding[]>;
+/** The name of each control that a player has changed, with its bindings. */
+type SavedChanges = readonly (readonly [string, unknown])[];
 
-export function writeSaved(changes: Changes): string {
+export function writeSaved(changes: SavedChanges): string {
   return JSON.stringify({ format: FORMAT, version: VERSION, bindings: Object.fromEntries(changes) });
 }
 
-/** No text, as `localStorage` gives before the first save, is no change. */
-export function readSaved(text: unknown): Changes {
-  if (text === undefined || text === null) return new Map();
+/** Null, which `localStorage` returns before the first save, and empty text both mean that there are no changes. */
+export function readSaved(text: unknown): SavedChanges {
+  if (text === undefined || text === null) return [];
   if (typeof text !== "string") mistake("saved", "the text of controls.save()", text);
-  if (text.length > MAX_LENGTH) refuse(`they are longer than ${MAX_LENGTH} characters.`);
+  if (text.length > MAX_LENGTH) throwDamaged(`they are longer than ${MAX_LENGTH} characters.`);
+  if (text.slice(0, 4).includes("\0")) throwDamaged("they are UTF-16 that was read as UTF-8. Save the file as UTF-8.");
   // This drops a byte-order mark too.
   const trimmed = text.trim();
-  if (trimmed === "") return new Map();
+  if (trimmed === "") return [];
 
   const { format, version, bindings } = Object(parse(trimmed));
-  if (format !== FORMAT || !Number.isInteger(version) || version < 1) refuse("they are no text of controls.save().");
+  if (format !== FORMAT || !Number.isInteger(version) || version < 1)
+    throwDamaged("they are no text of controls.save().");
   if (version > VERSION) {
     const message = `The saved bindings are of version ${version}, and this release reads ${VERSION}. Upgrade eventfall.`;
     throw new EventfallError("ERR_UNKNOWN_VERSION", message);
   }
-  if (typeof bindings !== "object" || !bindings || Array.isArray(bindings)) refuse('they have no "bindings".');
-  return new Map(
-    Object.entries(bindings).map(([name, given]) => [
-      name,
-      readBindings(given, (why) => refuse(`the control ${describe(name)} ${why}`)),
-    ]),
-  );
+  if (typeof bindings !== "object" || !bindings || Array.isArray(bindings)) throwDamaged('they have no "bindings".');
+  return Object.entries(bindings);
 }
+
+/** Checks what was saved for one control. */
+export const readSavedBindings = (name: string, entry: unknown): Binding[] =>
+  readBindings(entry, (why) => throwDamaged(`the control ${describe(name)} ${why}`));
 
 function parse(text: string): unknown {
   try {
     return JSON.parse(text);
   } catch {
-    return refuse("they are not JSON, or were cut short.");
+    return throwDamaged("they are not JSON, or were cut short.");
   }
 }
 
-function refuse(why: string): never {
+function throwDamaged(why: string): never {
   const message = `The saved bindings are damaged: ${why} Leave out saved to start from the defaults.`;
   throw new EventfallError("ERR_BAD_BINDINGS", message);
 }

@@ -22,7 +22,10 @@ abstract class ControlInput {
 /** A control was pressed, or pushed in some direction. */
 export class ControlDown extends ControlInput {}
 
-/** A control with directions has a new value. One comes after its `ControlDown`, and one with 0 before its `ControlUp`. */
+/**
+ * A control with directions has a new value. The first follows `ControlDown`, and the last, with `x` and `y` of 0,
+ * comes before `ControlUp`.
+ */
 export class ControlMove extends ControlInput {}
 
 /** A control was let go. Every `ControlDown` is followed by exactly one. */

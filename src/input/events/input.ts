@@ -24,8 +24,8 @@ export abstract class Input {
 }
 
 /**
- * Puts the defaults of fields on their class. This is for every field that a class gains after its release: a stored
- * event that lacks the field reads the default, and an event that is made without it is stored as it always was.
+ * Puts default values on a class's prototype. Use it for every field that is added to a released class. An old stored
+ * event then reads the default, and an event that is made without the field is stored as before.
  */
 export function setDefaults(type: { prototype: object }, defaults: object): void {
   for (const [name, value] of Object.entries(defaults)) {
@@ -33,7 +33,10 @@ export function setDefaults(type: { prototype: object }, defaults: object): void
   }
 }
 
-/** Gives `event` each field of `defaults` that `init` has. Another event's own defaults do not count. */
+/**
+ * Copies to `event` the fields of `init` that `defaults` names. If `init` is an event, its inherited defaults are
+ * skipped.
+ */
 export function takeGiven(event: Input, init: object, defaults: object): void {
   const given: Record<string, unknown> = init instanceof Input ? { ...init } : (init as never);
   for (const name in defaults) {

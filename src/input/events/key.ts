@@ -20,9 +20,12 @@ export abstract class KeyInput extends Input {
   readonly isComposing: boolean;
   /** It came from an Apple device, where "Mod" means Meta and not Control. A replay elsewhere needs to know. */
   readonly apple: boolean;
-  /** How loosely `shortcut` may read this key, from 0 to 5. `routeKeyboard` sets it, so that only the closest passes. */
+  /**
+   * How loosely `shortcut` may match this key, from 0 to 5. `routeKeyboard` sets it so that only the closest registered
+   * shortcut passes.
+   */
   declare readonly leeway: number;
-  /** Of a `KeyDown` that continues a sequence, the steps before it: `[{ key: "g" }]` at the end of "g i". */
+  /** For a `KeyDown` that continues a sequence, the earlier steps: `[{ key: "g" }]` at the end of "g i". */
   declare readonly earlier: readonly EarlierKey[];
 
   constructor(init: Partial<KeyInput> = {}) {
@@ -34,7 +37,7 @@ export abstract class KeyInput extends Input {
     this.isComposing = init.isComposing ?? false;
     this.apple = init.apple ?? false;
     takeGiven(this, init, KEY_DEFAULTS);
-    // Hidden, as a default is, so that the event is stored without it.
+    // The property is not enumerable, so the event is stored without it, as with any other default.
     if (!Object.hasOwn(this, "leeway"))
       Object.defineProperty(this, "leeway", { value: usualLeeway(this), writable: true });
   }

@@ -4,9 +4,9 @@ const POINTER_DEFAULTS = { buttons: 0, pressure: 0, tiltX: 0, tiltY: 0, movement
 
 /** Any event of `routePointer`. Register for this class to get them all. */
 export abstract class PointerInput extends Input {
-  /** In canvas coordinates. */
+  /** In the element's coordinates, or with `toScene` in the scene's. */
   readonly x: number;
-  /** In canvas coordinates. */
+  /** In the element's coordinates, or with `toScene` in the scene's. */
   readonly y: number;
   /** Tells fingers apart. */
   readonly pointerId: number;
@@ -26,7 +26,7 @@ export abstract class PointerInput extends Input {
   declare readonly movementX: number;
   /** How far the device moved, as in the DOM, under pointer lock too. Only `PointerMove` and `DragMove` have any. */
   declare readonly movementY: number;
-  /** Of a `Click`: 1 for a lone one, then 2, 3 and so on for quick clicks in one place. Other events have 1. */
+  /** For a `Click`, 1 is a single click, 2 a double click, and so on. Other events have 1. */
   declare readonly count: number;
 
   constructor(init: Partial<PointerInput> = {}) {
@@ -82,9 +82,9 @@ export class Wheel extends PointerInput {
 }
 
 abstract class Drag extends PointerInput {
-  /** Where the press began, in canvas coordinates. */
+  /** Where the press began, in the units of `x` and `y`. */
   readonly startX: number;
-  /** Where the press began, in canvas coordinates. */
+  /** Where the press began, in the units of `x` and `y`. */
   readonly startY: number;
 
   constructor(init: Partial<Drag> = {}) {
@@ -97,11 +97,11 @@ abstract class Drag extends PointerInput {
 /** A press moved past the threshold. A `DragMove` to the same place follows. */
 export class DragStart extends Drag {}
 
-/** A drag went on, inside the canvas or not. It goes to the node that was pressed. */
+/** A drag went on, inside the element or not. It goes to the node that was pressed. */
 export class DragMove extends Drag {
-  /** How far it moved since the last `DragMove`, or since the press, in canvas coordinates. */
+  /** How far it moved since the last `DragMove`, or since the press, in the units of `x` and `y`. */
   readonly dx: number;
-  /** How far it moved since the last `DragMove`, or since the press, in canvas coordinates. */
+  /** How far it moved since the last `DragMove`, or since the press, in the units of `x` and `y`. */
   readonly dy: number;
 
   constructor(init: Partial<DragMove> = {}) {
@@ -134,9 +134,9 @@ export class PinchMove extends PointerInput {
   readonly scale: number;
   /** In radians, clockwise. */
   readonly rotation: number;
-  /** How far the middle moved, in canvas coordinates. */
+  /** How far the middle moved, in the units of `x` and `y`. */
   readonly dx: number;
-  /** How far the middle moved, in canvas coordinates. */
+  /** How far the middle moved, in the units of `x` and `y`. */
   readonly dy: number;
 
   constructor(init: Partial<PinchMove> = {}) {

@@ -1,39 +1,40 @@
 import { Act } from "../act.js";
 import { DragEnd, DragMove, DragStart } from "../events/pointer.js";
+import { DragPath } from "./drag-path.js";
 import type { Press } from "./press.js";
-import { distance, type Movement, type Sample } from "./scene.js";
+import { distance, type Movement, type PointerSample } from "./scene.js";
 
 /** The drag that a press may become. */
-export class Drag {
-  /** Its `DragStart` was consumed, so its finger joins no pinch. */
+export class DragGesture {
+  /** Whether the `DragStart` was consumed. The finger of such a drag cannot become part of a pinch. */
   isClaimed = false;
   #act: Act | undefined;
-  /** Where the last `DragMove` was. */
-  #at: Sample;
-  /** What the device has moved under pointer lock since then. */
-  #locked = { dx: 0, dy: 0, pixels: 0 };
+  readonly #path: DragPath;
+  /** What the device has moved under pointer lock since the last `DragMove`. */
+  #locked = { x: 0, y: 0, pixels: 0 };
 
   constructor(readonly press: Press) {
-    this.#at = press.start;
+    this.#path = new DragPath(press.target.scene, press.start);
   }
 
   get hasBegun(): boolean {
     return this.#act !== undefined;
   }
 
-  /** Takes in a move. Returns whether the drag is now due to begin. */
-  isDueAt(sample: Sample, movement: Movement | undefined): boolean {
+  /** Records a move, and returns whether the press has now passed the drag threshold. */
+  isDueAt(sample: PointerSample, movement: Movement | undefined): boolean {
     const { start, target } = this.press;
-    // A press that begins under the lock is a shot while the player looks around, so that one stays a click.
+    // Movement under pointer lock is ignored if the press began under the lock. Such a press is typically a shot fired
+    // while the player looks around, and must stay a click.
     if (movement && sample.isLocked && !start.isLocked) {
-      this.#locked.dx += movement.dx;
-      this.#locked.dy += movement.dy;
+      this.#locked.x += movement.dx;
+      this.#locked.y += movement.dy;
       this.#locked.pixels += Math.hypot(movement.movementX, movement.movementY);
     }
     return !this.hasBegun && distance(start, sample) + this.#locked.pixels > target.scene.thresholdOf(start);
   }
 
-  begin(sample: Sample): boolean {
+  begin(sample: PointerSample): boolean {
     const { press } = this;
     press.isTap = false;
     this.#act = new Act(press.target.scene, press.act);
@@ -41,24 +42,24 @@ export class Drag {
     return this.isClaimed;
   }
 
-  moveTo(sample: Sample, movement: Movement | undefined): boolean {
-    const dx = sample.x - this.#at.x + this.#locked.dx;
-    const dy = sample.y - this.#at.y + this.#locked.dy;
-    if (!this.#act || (dx === 0 && dy === 0)) return false;
-    this.#at = sample;
-    this.#locked = { dx: 0, dy: 0, pixels: 0 };
-    const move = new DragMove({ ...this.#fields(sample), ...movement, dx, dy });
-    return this.#act.carryOn(move, this.press.target.nodes);
+  moveTo(sample: PointerSample, movement: Movement | undefined): boolean {
+    const act = this.#act;
+    if (!act) return false;
+    return this.#path.stepTo(sample, this.#locked, ({ x: dx, y: dy }) => {
+      this.#locked = { x: 0, y: 0, pixels: 0 };
+      return act.sendUpdate(new DragMove({ ...this.#fields(sample), ...movement, dx, dy }), this.press.target.nodes);
+    });
   }
 
-  end(sample: Sample, cancelled: boolean): boolean {
+  end(sample: PointerSample, cancelled: boolean): boolean {
     const makeEnd = (isCutOff: boolean): DragEnd =>
       new DragEnd({ ...this.#fields(sample), cancelled: cancelled || isCutOff });
     return this.#act?.end(makeEnd, this.press.target.nodes) ?? false;
   }
 
-  #fields(sample: Sample): Partial<DragStart> {
-    const { button, start } = this.press;
-    return { ...sample, button, startX: start.x, startY: start.y };
+  #fields(sample: PointerSample): Partial<DragStart> {
+    const { button, target } = this.press;
+    const start = this.#path.start.inScene;
+    return { ...target.scene.locate(sample), button, startX: start.x, startY: start.y };
   }
 }

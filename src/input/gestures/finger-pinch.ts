@@ -1,26 +1,27 @@
 import type { Ancestry } from "../../routing/outlet.js";
+import { isBackdrop, noNode } from "../channel.js";
 import { areOnOneNode, landedTogether } from "./click.js";
-import type { Drag } from "./drag.js";
+import type { DragGesture } from "./drag.js";
 import { Pinch } from "./pinch.js";
-import { distance, type Sample, type Scene, sharedNodes, Target } from "./scene.js";
+import { distance, GestureTarget, type PointerSample, type Scene, sharedNodes } from "./scene.js";
 
 interface Finger {
-  readonly landed: Sample;
-  /** One that landed on no node has no press, and so no drag. */
-  readonly drag: Drag | undefined;
-  last: Sample;
+  readonly landed: PointerSample;
+  /** Undefined for a finger that landed on no node. */
+  readonly drag: DragGesture | undefined;
+  last: PointerSample;
 }
 
 /** Two fingers at one moment. */
 interface Grip {
-  readonly middle: Sample;
+  readonly middle: PointerSample;
   readonly span: number;
   readonly angle: number;
 }
 
-interface Pair {
+interface FingerPair {
   readonly fingers: readonly [Finger, Finger];
-  /** As it was at the last `PinchMove`, or when both fingers were down. */
+  /** The fingers' positions at the last `PinchMove`, or when the second finger landed. */
   grip: Grip;
 }
 
@@ -28,7 +29,7 @@ interface Pair {
 export class FingerPinch {
   pinch: Pinch | undefined;
   readonly #fingers = new Map<number, Finger>();
-  #pair: Pair | undefined;
+  #pair: FingerPair | undefined;
 
   constructor(
     readonly scene: Scene,
@@ -39,13 +40,13 @@ export class FingerPinch {
     return this.#fingers.size > 0;
   }
 
-  land(sample: Sample, drag: Drag | undefined): void {
+  land(sample: PointerSample, drag: DragGesture | undefined): void {
     if (this.pinch && drag) drag.press.isTap = false;
     this.#fingers.set(sample.pointerId, { landed: sample, drag, last: sample });
     this.#pair ??= this.#findPair();
   }
 
-  move(sample: Sample): boolean {
+  move(sample: PointerSample): boolean {
     const finger = this.#fingers.get(sample.pointerId);
     if (!this.pinch && this.#pair?.fingers.some(({ drag }) => drag?.isClaimed)) this.#pair = this.#findPair();
     const pair = this.#pair;
@@ -60,7 +61,7 @@ export class FingerPinch {
     const now = gripOf(pair.fingers);
     const turned = now.angle - before.angle;
     pair.grip = now;
-    // The short way round, as the angle jumps by a whole turn where it passes π.
+    // The angle jumps by a full turn where it passes π, so the rotation is brought back into the range from -π to π.
     pinch.moveTo(now.middle, now.span / before.span, Math.atan2(Math.sin(turned), Math.cos(turned)));
     return pinch.isConsumed;
   }
@@ -75,34 +76,41 @@ export class FingerPinch {
     pinch?.end(cancelled);
   }
 
-  #findPair(): Pair | undefined {
+  #findPair(): FingerPair | undefined {
     const [first, second] = [...this.#fingers.values()].filter(({ drag }) => !drag?.isClaimed);
     return first && second && { fingers: [first, second], grip: gripOf([first, second]) };
   }
 
-  /** A pinch is on the innermost node that holds both fingers, or else on the one that either is on. */
-  #begin({ fingers, grip }: Pair): Pinch | undefined {
+  /**
+   * The target of a pinch is the innermost node that contains both fingers, or else the node that one of them is on.
+   */
+  #begin({ fingers, grip }: FingerPair): Pinch | undefined {
     const [first, second] = fingers.map(nodesOf) as [Ancestry, Ancestry];
-    const nodes = [sharedNodes(first, second), first, second].find(({ length }) => length > 0);
+    const nodes = [sharedNodes(first, second), first, second, noNode(this.scene.outlet)].find(
+      ({ length }) => length > 0,
+    );
     if (!nodes) return undefined;
     for (const { drag } of this.#fingers.values()) if (drag) drag.press.isTap = false;
     for (const { landed } of fingers) this.cancelPress(landed.pointerId);
-    return new Pinch(new Target(this.scene, nodes), grip.middle);
+    return new Pinch(new GestureTarget(this.scene, nodes), grip.middle);
   }
 }
 
-/** Fingers that came to two nodes at two times may have two jobs, so a drag is offered first, and can claim its finger. */
-function areOneGesture({ fingers }: Pair): boolean {
+/**
+ * Fingers that landed on different nodes at different times may be two separate drags. They get a `DragStart` first,
+ * and become a pinch only if no action consumes it.
+ */
+function areOneGesture({ fingers }: FingerPair): boolean {
   const [a, b] = fingers.map(({ drag }) => drag?.press);
   return !a || !b || areOnOneNode(a, b) || landedTogether(a, b);
 }
 
 function nodesOf({ drag }: Finger): Ancestry {
   const target = drag?.press.target;
-  return target?.remains() ? target.nodes : [];
+  return target?.remains() && !isBackdrop(target.nodes) ? target.nodes : [];
 }
 
-function gripOf([{ last: a }, { last: b }]: Pair["fingers"]): Grip {
+function gripOf([{ last: a }, { last: b }]: FingerPair["fingers"]): Grip {
   return {
     middle: { ...a, x: (a.x + b.x) / 2, y: (a.y + b.y) / 2 },
     // At least a pixel, so that fingers which meet give no scale of 0 or infinity.

@@ -1,35 +1,40 @@
 import { Act } from "../act.js";
 import { PinchEnd, PinchMove, PinchStart } from "../events/pointer.js";
-import { NO_BUTTON, type Sample, type Target } from "./scene.js";
+import { type GestureTarget, NO_BUTTON, type PointerSample } from "./scene.js";
 
-/** One pinch, from whatever device. A sample is its middle. */
+/** One pinch, from fingers or a trackpad. Each sample that it is given is the middle of the pinch. */
 export class Pinch {
-  /** One of its events was consumed, so the browser gets none of the rest. */
+  /**
+   * Whether any event of the pinch was consumed. If so, the browser's default action is prevented for the rest of it.
+   */
   isConsumed: boolean;
   readonly #act: Act;
   #isOver = false;
-  #last: Sample;
+  #last: PointerSample;
 
   /** Sends the `PinchStart`. */
   constructor(
-    readonly target: Target,
-    start: Sample,
+    readonly target: GestureTarget,
+    start: PointerSample,
   ) {
     this.#last = start;
     this.#act = new Act(target.scene);
-    this.isConsumed = this.#act.begin(new PinchStart({ ...start, button: NO_BUTTON }), target.nodes);
+    this.isConsumed = this.#act.begin(new PinchStart(this.#fields(start)), target.nodes);
   }
 
-  moveTo(sample: Sample, scale: number, rotation: number): void {
+  moveTo(sample: PointerSample, scale: number, rotation: number): void {
     this.check();
-    const [dx, dy] = [sample.x - this.#last.x, sample.y - this.#last.y];
+    // Both points use the camera as it is now. The pinch moves the camera, and that movement must not count in `dx` and
+    // `dy`.
+    const [from, to] = [this.#fields(this.#last), this.#fields(sample)];
+    const [dx, dy] = [to.x - from.x, to.y - from.y];
     if (this.#isOver || (scale === 1 && rotation === 0 && dx === 0 && dy === 0)) return;
     this.#last = sample;
-    const move = new PinchMove({ ...sample, button: NO_BUTTON, scale, rotation, dx, dy });
-    if (this.#act.carryOn(move, this.target.nodes)) this.isConsumed = true;
+    const move = new PinchMove({ ...to, scale, rotation, dx, dy });
+    if (this.#act.sendUpdate(move, this.target.nodes)) this.isConsumed = true;
   }
 
-  /** Cancels it if its node has left the scene. */
+  /** Cancels the pinch if its node has left the scene. */
   check(): void {
     if (!this.#isOver && !this.target.remains()) this.end(true);
   }
@@ -38,7 +43,11 @@ export class Pinch {
     if (this.#isOver) return;
     this.#isOver = true;
     const makeEnd = (isCutOff: boolean): PinchEnd =>
-      new PinchEnd({ ...this.#last, button: NO_BUTTON, cancelled: cancelled || isCutOff });
+      new PinchEnd({ ...this.#fields(this.#last), cancelled: cancelled || isCutOff });
     this.#act.end(makeEnd, this.target.nodes);
+  }
+
+  #fields(sample: PointerSample): PointerSample & { button: number } {
+    return { ...this.target.scene.locate(sample), button: NO_BUTTON };
   }
 }

@@ -1,34 +1,35 @@
 import type { BusId } from "../../core/keys.js";
 import { send } from "../channel.js";
-import { PointerMove, Wheel } from "../events/pointer.js";
+import { LongPress, PointerMove, Wheel } from "../events/pointer.js";
 import { Clicks, fingerDragged, fingerLanded } from "./click.js";
-import { Drag } from "./drag.js";
+import { DragGesture } from "./drag.js";
 import { FingerPinch } from "./finger-pinch.js";
 import { Hover } from "./hover.js";
-import { awaitLongPress } from "./long-press.js";
 import type { Pinch } from "./pinch.js";
 import { Press } from "./press.js";
-import { type Movement, NO_BUTTON, type Sample, type Scene, Target } from "./scene.js";
+import { GestureTarget, type Movement, NO_BUTTON, type PointerSample, type Scene } from "./scene.js";
 import { TrackpadPinch } from "./trackpad-pinch.js";
 
-/** A press, with what it may become. */
-interface Held {
+const LONG_PRESS_MILLISECONDS = 500;
+
+/** A press, with the drag that it may become and the function that cancels its long-press timer. */
+interface HeldButton {
   readonly press: Press;
-  readonly drag: Drag;
+  readonly drag: DragGesture;
   readonly stopWaiting: (() => void) | undefined;
 }
 
 interface Pointer {
   readonly hover: Hover;
-  /** By button. */
-  readonly held: Map<number, Held>;
+  /** The presses in progress, by button. */
+  readonly held: Map<number, HeldButton>;
 }
 
-const isFinger = ({ pointerType }: Sample): boolean => pointerType === "touch";
+const isFinger = ({ pointerType }: PointerSample): boolean => pointerType === "touch";
 
-/** Follows each pointer, and hands what it does to the gestures. A result of true means that it was consumed. */
+/** Tracks each pointer, and passes its input to the gestures. A method returns true if an event was consumed. */
 export class Pointers {
-  /** Like `trackpad`, it is there only with the option `gestures`. */
+  /** `fingers` and `trackpad` are defined only with the option `gestures`. */
   readonly fingers: FingerPinch | undefined;
   readonly trackpad: TrackpadPinch | undefined;
   readonly #pointers = new Map<number, Pointer>();
@@ -44,9 +45,17 @@ export class Pointers {
     this.trackpad = new TrackpadPinch(scene);
   }
 
+  get hasPress(): boolean {
+    return this.#presses().length > 0;
+  }
+
   /** The buttons whose presses have not ended. */
   pressed(pointerId: number): number[] {
     return [...(this.#pointers.get(pointerId)?.held.keys() ?? [])];
+  }
+
+  isDragging(pointerId: number): boolean {
+    return [...(this.#pointers.get(pointerId)?.held.values() ?? [])].some(({ drag }) => drag.hasBegun);
   }
 
   /** The buttons that were down when a pointer was last seen. */
@@ -54,11 +63,11 @@ export class Pointers {
     return this.#pointers.get(pointerId)?.hover.last.buttons ?? 0;
   }
 
-  enter(sample: Sample): void {
+  enter(sample: PointerSample): void {
     this.#arrive(sample);
   }
 
-  down(sample: Sample, button: number): boolean {
+  down(sample: PointerSample, button: number): boolean {
     this.cancel(sample.pointerId, button);
     const pointer = this.#arrive(sample);
     const held = pointer.hover.over.length > 0 ? this.#hold(pointer, button) : undefined;
@@ -69,15 +78,16 @@ export class Pointers {
     return held?.press.begin() ?? false;
   }
 
-  move(sample: Sample, movement: Movement): boolean {
+  move(sample: PointerSample, movement: Movement): boolean {
     const pointer = this.#arrive(sample);
-    let consumed = send(this.scene, new PointerMove({ ...sample, ...movement, button: NO_BUTTON }), pointer.hover.over);
+    const move = new PointerMove({ ...this.scene.locate(sample), ...movement, button: NO_BUTTON });
+    let { consumed } = send(this.scene, move, pointer.hover.over);
     if (this.fingers?.move(sample)) consumed = true;
     for (const held of pointer.held.values()) if (this.#follow(pointer, held, movement)) consumed = true;
     return consumed;
   }
 
-  up(sample: Sample, button: number): boolean {
+  up(sample: PointerSample, button: number): boolean {
     const pointer = this.#arrive(sample);
     this.fingers?.move(sample);
     this.fingers?.lift(sample.pointerId, false);
@@ -91,10 +101,11 @@ export class Pointers {
     return consumed || clicked;
   }
 
-  /** A wheel is no pointer of its own, so it enters and leaves nothing. */
-  wheel(sample: Sample, deltaX: number, deltaY: number): boolean {
+  /** A wheel event does not move a pointer, so it sends no `PointerEnter` or `PointerLeave`. */
+  wheel(sample: PointerSample, deltaX: number, deltaY: number): boolean {
     if (this.trackpad && sample.ctrlKey) return this.trackpad.wheel(sample, deltaY);
-    return send(this.scene, new Wheel({ ...sample, button: NO_BUTTON, deltaX, deltaY }), this.scene.under(sample));
+    const wheel = new Wheel({ ...this.scene.locate(sample), button: NO_BUTTON, deltaX, deltaY });
+    return send(this.scene, wheel, this.scene.under(sample)).consumed;
   }
 
   /** Ends the press of one button, where the pointer was last seen. */
@@ -104,14 +115,17 @@ export class Pointers {
     if (pointer && held) this.#end(pointer, held, true);
   }
 
-  /** A pointer has left the canvas. */
-  leave(sample: Sample): void {
+  /** A pointer has left the element. */
+  leave(sample: PointerSample): void {
     const pointer = this.#pointers.get(sample.pointerId);
     pointer?.hover.moveTo({ ...sample, inside: false });
     if (pointer?.held.size === 0) this.#pointers.delete(sample.pointerId);
   }
 
-  /** Nothing more will be heard of a pointer. One that is doing nothing is left alone, unless it `isGone`. */
+  /**
+   * Cancels the presses of a pointer whose events will no longer arrive. A mouse or a pen that was only hovering keeps
+   * its hover, unless `isGone` is true.
+   */
   lose(pointerId: number, isGone: boolean): void {
     const pointer = this.#pointers.get(pointerId);
     const buttons = this.pressed(pointerId);
@@ -120,44 +134,63 @@ export class Pointers {
     if (pointer && (isGone || buttons.length > 0 || isFinger(pointer.hover.last))) this.leave(pointer.hover.last);
   }
 
-  /** Looks again at the scene, for every pointer where it is. */
+  /** Repeats the hit test for every pointer at its last position. */
   refresh(): void {
     for (const pointer of this.#pointers.values()) {
       pointer.hover.moveTo(pointer.hover.last);
-      for (const held of pointer.held.values()) if (!held.press.target.remains()) this.#end(pointer, held, true);
+      for (const held of pointer.held.values()) {
+        if (!held.press.target.remains()) this.#end(pointer, held, true);
+        // The camera may have moved the scene under a drag.
+        else held.drag.moveTo(pointer.hover.last, undefined);
+      }
     }
     for (const pinch of this.#pinches()) pinch.check();
   }
 
-  /** Cancels and leaves everything. */
+  /** Cancels every gesture, and ends every hover. */
   reset(): void {
     for (const pointerId of this.#pointers.keys()) this.lose(pointerId, true);
     this.trackpad?.end(true);
   }
 
-  /** A node is destroyed. What is on it ends at its pointer's next event, or at a refresh. */
+  /**
+   * The tree has forgotten `node`. A press or a pinch on it is cancelled at the pointer's next event, or at a refresh.
+   */
   readonly forget = (node: BusId): void => {
     for (const { target } of [...this.#presses(), ...this.#pinches()]) target.forget(node);
   };
 
-  #arrive(sample: Sample): Pointer {
+  #arrive(sample: PointerSample): Pointer {
     const pointer = this.#pointers.get(sample.pointerId) ?? { hover: new Hover(this.scene, sample), held: new Map() };
     this.#pointers.set(sample.pointerId, pointer);
     pointer.hover.moveTo(sample);
     return pointer;
   }
 
-  #hold(pointer: Pointer, button: number): Held {
+  #hold(pointer: Pointer, button: number): HeldButton {
     const { hover } = pointer;
-    const press = new Press(new Target(this.scene, hover.over), hover.last, button);
-    const stopWaiting = this.hasGestures ? awaitLongPress(press, hover, this.onLongPressConsumed) : undefined;
-    const held = { press, drag: new Drag(press), stopWaiting };
+    const press = new Press(new GestureTarget(this.scene, hover.over), hover.last, button);
+    const stopWaiting = this.hasGestures ? this.#awaitLongPress(press, hover) : undefined;
+    const held = { press, drag: new DragGesture(press), stopWaiting };
     pointer.held.set(button, held);
     return held;
   }
 
-  /** Brings a press to where its pointer is. */
-  #follow(pointer: Pointer, held: Held, movement: Movement | undefined): boolean {
+  /** Sends a `LongPress` if the press is still a tap after the delay. Returns a function that cancels the timer. */
+  #awaitLongPress(press: Press, hover: Hover): () => void {
+    return this.scene.steps.after(LONG_PRESS_MILLISECONDS, () => {
+      if (!press.isTap || !press.target.remains()) return;
+      press.isTap = false;
+      const longPress = new LongPress(this.scene.locate(hover.last));
+      if (press.act.sendToWitnesses(longPress, press.target.nodes)) this.onLongPressConsumed();
+    });
+  }
+
+  /**
+   * Starts or continues the drag of a press at the pointer's position. Cancels the press if its node has left the
+   * scene.
+   */
+  #follow(pointer: Pointer, held: HeldButton, movement: Movement | undefined): boolean {
     const { press, drag } = held;
     const sample = pointer.hover.last;
     let consumed = false;
@@ -170,7 +203,7 @@ export class Pointers {
     return drag.moveTo(sample, movement) || consumed;
   }
 
-  #end(pointer: Pointer, { press, drag, stopWaiting }: Held, cancelled: boolean): boolean {
+  #end(pointer: Pointer, { press, drag, stopWaiting }: HeldButton, cancelled: boolean): boolean {
     pointer.held.delete(press.button);
     stopWaiting?.();
     const consumed = press.end(pointer.hover.last, cancelled);

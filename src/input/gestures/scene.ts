@@ -1,16 +1,22 @@
 // The files of this folder turn what pointers do into events on nodes. They know nothing of the DOM.
 
+import { mistake } from "../../core/errors.js";
 import type { BusId } from "../../core/keys.js";
 import type { Ancestry, Outlet } from "../../routing/outlet.js";
-import type { Channel } from "../channel.js";
+import { BACKDROP, type Channel, isBackdrop, isBelowLayers, noNode } from "../channel.js";
 import type { PointerInput } from "../events/pointer.js";
 import type { StepRunner } from "../step-runner.js";
 
-/** A pointer at one moment. */
-export interface Sample extends Omit<PointerInput, "button" | "count"> {
-  /** Whether it is over the canvas's picture. */
+export interface Point {
+  readonly x: number;
+  readonly y: number;
+}
+
+/** A pointer at one moment. Its `x` and `y` are the element's coordinates, which `Scene.locate` turns into the scene's. */
+export interface PointerSample extends Omit<PointerInput, "button" | "count"> {
+  /** Whether the pointer is over the element. On a canvas, only the visible picture counts. */
   readonly inside: boolean;
-  /** In CSS pixels, where distances are measured, so that a gesture feels the same at any scale. */
+  /** In CSS pixels. Distances are measured in these, so that a gesture feels the same at any scale. */
   readonly clientX: number;
   readonly clientY: number;
   /** In milliseconds. */
@@ -19,7 +25,10 @@ export interface Sample extends Omit<PointerInput, "button" | "count"> {
   readonly isLocked: boolean;
 }
 
-/** How far a device moved: as the DOM says, and in canvas coordinates. */
+/**
+ * How far a device moved. `movementX` and `movementY` are the DOM's, and `dx` and `dy` are in the element's
+ * coordinates.
+ */
 export interface Movement {
   readonly movementX: number;
   readonly movementY: number;
@@ -29,7 +38,8 @@ export interface Movement {
 
 export const NO_BUTTON = -1;
 
-export const distance = (a: Sample, b: Sample): number => Math.hypot(a.clientX - b.clientX, a.clientY - b.clientY);
+export const distance = (a: PointerSample, b: PointerSample): number =>
+  Math.hypot(a.clientX - b.clientX, a.clientY - b.clientY);
 
 /** The nodes that two ancestries share. */
 export function sharedNodes(a: Ancestry, b: Ancestry): Ancestry {
@@ -38,19 +48,38 @@ export function sharedNodes(a: Ancestry, b: Ancestry): Ancestry {
   return a.slice(a.length - length);
 }
 
-/** The user's nodes, as the gestures see them. */
+export interface SceneOptions {
+  readonly hitTest: (x: number, y: number) => BusId | null | undefined;
+  readonly toScene: ((x: number, y: number) => Point) | undefined;
+  readonly dragThreshold: number | undefined;
+}
+
+/** The user's nodes and camera, as the gestures see them. */
 export class Scene implements Channel {
+  /** The last result of `toScene`. It is used when `toScene` throws, so that a press in progress can still end. */
+  #lastPoint: Point = { x: 0, y: 0 };
+
   constructor(
     readonly outlet: Outlet,
     readonly steps: StepRunner,
-    readonly hitTest: (x: number, y: number) => BusId | null | undefined,
-    readonly dragThreshold: number | undefined,
+    readonly options: SceneOptions,
   ) {}
 
-  /** The ancestry of the node under a pointer. It is empty if there is none. */
-  under({ x, y, inside }: Sample): Ancestry {
-    const node = inside ? this.steps.attempt(() => this.hitTest(x, y)) : undefined;
-    return node === undefined || node === null ? [] : this.ancestry(node);
+  /** A copy of `point` with `x` and `y` converted to scene coordinates by the current camera. */
+  locate<P extends Point>(point: P): P {
+    return { ...point, ...(this.steps.attempt(() => this.#toScene(point)) ?? this.#lastPoint) };
+  }
+
+  /** The ancestry of the node under a pointer. It is empty if nothing is to get the pointer's events. */
+  under(sample: PointerSample): Ancestry {
+    if (!sample.inside) return [];
+    if (isBelowLayers(this.outlet) && this.outlet.stack?.hasModal()) return BACKDROP;
+    const node = this.steps.attempt(() => {
+      const { hitTest } = this.options;
+      const { x, y } = this.#toScene(sample);
+      return hitTest(x, y);
+    });
+    return node === undefined || node === null ? noNode(this.outlet) : this.ancestry(node);
   }
 
   ancestry(node: BusId): Ancestry {
@@ -58,16 +87,29 @@ export class Scene implements Channel {
   }
 
   /** How many CSS pixels a press may move and still be a click. */
-  thresholdOf({ pointerType }: Sample): number {
-    return this.dragThreshold ?? (pointerType === "mouse" ? 4 : 10);
+  thresholdOf({ pointerType }: PointerSample): number {
+    return this.options.dragThreshold ?? (pointerType === "mouse" ? 4 : 10);
+  }
+
+  #toScene({ x, y }: Point): Point {
+    const { toScene } = this.options;
+    if (!toScene) return { x, y };
+    const point = toScene(x, y);
+    if (!Number.isFinite(point?.x) || !Number.isFinite(point.y))
+      mistake("the result of toScene", "an object with the finite numbers x and y", point);
+    this.#lastPoint = { x: point.x, y: point.y };
+    return this.#lastPoint;
   }
 }
 
 /** The node that a press or a pinch is on. */
-export class Target {
+export class GestureTarget {
   #isForgotten = false;
 
-  /** `nodes` is its ancestry when it was last in the scene. An end goes there, so that old ancestors can tidy up. */
+  /**
+   * `nodes` is the node's last known ancestry. If the node is removed, its former ancestors still get the end of the
+   * gesture.
+   */
   constructor(
     readonly scene: Scene,
     public nodes: Ancestry,
@@ -77,8 +119,9 @@ export class Target {
     if (this.nodes[0] === node) this.#isForgotten = true;
   }
 
-  /** Whether it is still under the same root. It may have moved to another parent. */
+  /** Whether the node is still under the same root. If it has moved to another parent, this updates `nodes`. */
   remains(): boolean {
+    if (isBackdrop(this.nodes)) return true;
     if (this.#isForgotten) return false;
     const nodes = this.scene.ancestry(this.nodes[0] as BusId);
     if (nodes.at(-1) !== this.nodes.at(-1)) return false;

@@ -1,15 +1,15 @@
 import { Pinch } from "./pinch.js";
-import { type Sample, type Scene, Target } from "./scene.js";
+import { GestureTarget, type PointerSample, type Scene } from "./scene.js";
 
-/** A wheel never says that it has stopped, so its pinch ends after this many milliseconds of rest. */
-const REST = 200;
+/** No event marks the end of a wheel gesture, so its pinch ends after this many milliseconds without input. */
+const END_DELAY = 200;
 /** Browsers report a trackpad's scale `s` as a `deltaY` of -100 ln(s). */
 const PIXELS_PER_LOG = 100;
-/** A mouse's notch is about 100 pixels, which would zoom 2.7 times. This makes it 1.28. */
+/** One notch of a mouse wheel is about 100 pixels, which would zoom 2.7 times. This limit makes it 1.28 times. */
 const MAX_PIXELS = 25;
 
-/** How far one of Safari's gestures has come since it began. */
-export interface Progress {
+/** The total scale and rotation of a Safari gesture since it began. */
+export interface SafariGesture {
   readonly scale: number;
   /** In degrees. */
   readonly rotation: number;
@@ -20,29 +20,29 @@ export class TrackpadPinch {
   pinch: Pinch | undefined;
   #stopWaiting: (() => void) | undefined;
   /** Set during one of Safari's gestures. */
-  #progress: Progress | undefined;
+  #progress: SafariGesture | undefined;
 
   constructor(readonly scene: Scene) {}
 
-  wheel(sample: Sample, deltaY: number): boolean {
+  wheel(sample: PointerSample, deltaY: number): boolean {
     // Safari may report one pinch in both ways.
     if (this.#progress) return this.pinch?.isConsumed ?? false;
     const pixels = Math.max(-MAX_PIXELS, Math.min(MAX_PIXELS, deltaY));
     this.#stopWaiting?.();
-    this.#stopWaiting = this.scene.steps.after(REST, () => this.end(false));
+    this.#stopWaiting = this.scene.steps.after(END_DELAY, () => this.end(false));
     this.pinch ??= this.#begin(sample);
     this.pinch?.moveTo(sample, Math.exp(-pixels / PIXELS_PER_LOG), 0);
     return this.pinch?.isConsumed ?? false;
   }
 
-  beginGesture(sample: Sample): boolean {
+  beginGesture(sample: PointerSample): boolean {
     this.end(false);
     this.#progress = { scale: 1, rotation: 0 };
     this.pinch = this.#begin(sample);
     return this.pinch?.isConsumed ?? false;
   }
 
-  changeGesture(sample: Sample, { scale, rotation }: Progress): boolean {
+  changeGesture(sample: PointerSample, { scale, rotation }: SafariGesture): boolean {
     const before = this.#progress;
     if (!before || !(scale > 0)) return false;
     this.#progress = { scale, rotation };
@@ -57,8 +57,8 @@ export class TrackpadPinch {
     pinch?.end(cancelled);
   }
 
-  #begin(sample: Sample): Pinch | undefined {
+  #begin(sample: PointerSample): Pinch | undefined {
     const nodes = this.scene.under(sample);
-    return nodes.length > 0 ? new Pinch(new Target(this.scene, nodes), sample) : undefined;
+    return nodes.length > 0 ? new Pinch(new GestureTarget(this.scene, nodes), sample) : undefined;
   }
 }

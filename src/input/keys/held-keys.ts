@@ -1,43 +1,49 @@
 import type { KeyInput } from "../events/key.js";
-import { type Listeners, windowOf } from "../listeners.js";
+import { type DomListeners, windowOf } from "../listeners.js";
 import type { StepRunner } from "../step-runner.js";
 import { FLAGS } from "./names.js";
 import { keyFields } from "./native-key.js";
 
-/** What is told of each key. Its `place` is the same from its first `down` to its `up`. */
+/** Receives each key's presses and releases. `keyId` stays the same from the first `down` to the `up`. */
 export interface KeyListener {
-  down(place: string, key: KeyInput, native: KeyboardEvent): void;
-  /** There is no native event for a key whose release the system kept from the page. */
-  up(place: string, key: KeyInput, native?: KeyboardEvent): void;
+  down(keyId: string, key: KeyInput, native: KeyboardEvent): void;
+  /** `native` is undefined if the system sent no keyup, and the release was inferred. */
+  up(keyId: string, key: KeyInput, native?: KeyboardEvent): void;
 }
 
 type Flags = Partial<Pick<KeyInput, "altKey" | "ctrlKey" | "metaKey" | "shiftKey">>;
 
-/** By code, since a key can go down as "a" and come up as "A". A keyboard on a screen may give no code. */
-const placeOf = ({ code, key }: KeyInput): string => code || key;
+/**
+ * Keys are identified by code, since a key can go down as "a" and come up as "A". An on-screen keyboard may give no
+ * code.
+ */
+const keyIdOf = ({ code, key }: KeyInput): string => code || key;
 
 /** A Mac reports CapsLock as down for as long as its light is on. */
 const isSwitch = ({ apple, key }: KeyInput): boolean => apple && key === "CapsLock";
 
-/** X11 calls the Alt key "Meta" under Shift, so the flag of its place counts too. */
+/**
+ * Whether `flags` shows that a held modifier key is up. X11 calls the Alt key "Meta" while Shift is down, so the flag
+ * that belongs to the key's code must be off too.
+ */
 function isUpBy(flags: Flags, { key, code }: KeyInput): boolean {
   const own = FLAGS.get(key);
   const ofPlace = FLAGS.get(code.replace(/Left|Right/, ""));
   return own !== undefined && flags[own] === false && !flags[ofPlace ?? own];
 }
 
-/** Makes of a source's key events a `down` and one `up` for each press, whatever the system leaves out. */
+/** Tracks the held keys, and reports exactly one `up` for each press, even when the system drops the keyup. */
 export class HeldKeys {
   readonly #held = new Map<string, KeyInput>();
 
   constructor(
     readonly source: EventTarget,
-    listeners: Listeners,
+    listeners: DomListeners,
     steps: StepRunner,
     readonly listener: KeyListener,
   ) {
     const view = windowOf(source);
-    // On the window, and before the page's own listeners: a key can come up after the focus has left `source`.
+    // A key can come up after the focus has left `source`, so keyup is heard on the window, in the capture phase.
     const early = { capture: true };
     const onKey = (target: EventTarget, type: string, handle: (native: KeyboardEvent) => void, options = {}): void =>
       listeners.add(target, type, (native: KeyboardEvent) => steps.run(() => handle(native)), options);
@@ -53,7 +59,7 @@ export class HeldKeys {
     listeners.add(view, "contextmenu", (menu) => menu.defaultPrevented || releaseAll());
   }
 
-  /** Each key as it first went down. */
+  /** The first keydown of each held key. */
   get keys(): KeyInput[] {
     return [...this.#held.values()];
   }
@@ -64,27 +70,27 @@ export class HeldKeys {
 
   #down(key: KeyInput, native: KeyboardEvent): void {
     if (!key.key) return;
-    const place = placeOf(key);
-    const releaseThis = (): void => this.#release((held) => placeOf(held) === place, key);
+    const keyId = keyIdOf(key);
+    const releaseThis = (): void => this.#release((held) => keyIdOf(held) === keyId, key);
     if (!key.repeat) releaseThis();
-    if (!this.#held.has(place)) this.#held.set(place, key);
-    this.listener.down(place, key, native);
+    if (!this.#held.has(keyId)) this.#held.set(keyId, key);
+    this.listener.down(keyId, key, native);
     if (isSwitch(key)) releaseThis();
   }
 
   #up(key: KeyInput, native: KeyboardEvent): void {
-    const place = placeOf(key);
+    const keyId = keyIdOf(key);
     // Windows gives PrintScreen no keydown.
-    const lacksDown = (key.key === "PrintScreen" || isSwitch(key)) && !this.#held.has(place);
+    const lacksDown = (key.key === "PrintScreen" || isSwitch(key)) && !this.#held.has(keyId);
     if (lacksDown && native.composedPath().includes(this.source)) this.#down(key, native);
-    if (this.#held.delete(place)) this.listener.up(place, key, native);
+    if (this.#held.delete(keyId)) this.listener.up(keyId, key, native);
     if (key.apple && key.key === "Meta") this.#releaseOthers(key);
     this.#releaseModifiers(native, key.key);
   }
 
   /**
-   * Lets go of the modifiers that are up by an event's flags, though the system swallowed their keyups. A modifier's own
-   * events are no evidence: on X11, letting go of one Shift clears the flag while the other is down.
+   * Releases the held modifiers that an event's flags show to be up, in case the system dropped their keyups. The
+   * event's own key is skipped: on X11, releasing one Shift key clears the flag while the other is still down.
    */
   #releaseModifiers(flags: Flags, ownKey?: string): void {
     const isUp = (held: KeyInput): boolean => held.key !== ownKey && isUpBy(flags, held);
@@ -101,10 +107,10 @@ export class HeldKeys {
   /** `flags` tells which modifiers are still down. */
   #release(which: (key: KeyInput) => boolean, flags: Flags): void {
     const { altKey = false, ctrlKey = false, metaKey = false, shiftKey = false } = flags;
-    for (const [place, key] of this.#held) {
+    for (const [keyId, key] of this.#held) {
       if (!which(key)) continue;
-      this.#held.delete(place);
-      this.listener.up(place, { ...key, altKey, ctrlKey, metaKey, shiftKey, repeat: false });
+      this.#held.delete(keyId);
+      this.listener.up(keyId, { ...key, altKey, ctrlKey, metaKey, shiftKey, repeat: false });
     }
   }
 }

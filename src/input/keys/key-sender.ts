@@ -1,18 +1,18 @@
 import type { BusId } from "../../core/keys.js";
 import type { Ancestry } from "../../routing/outlet.js";
 import { Act } from "../act.js";
-import type { Channel } from "../channel.js";
+import { type Channel, noNode } from "../channel.js";
 import { type EarlierKey, KeyDown, type KeyInput, KeyUp } from "../events/key.js";
-import { consumedNatives } from "../listeners.js";
+import { consumedNativeEvents } from "../listeners.js";
 import { chooseLeeway } from "./closest-shortcut.js";
 import type { KeyListener } from "./held-keys.js";
 import { altGraphLeeway } from "./native-key.js";
 import { awaitsNextStep, RecentKeys } from "./sequences.js";
 
-/** A key from its first `KeyDown`. */
-interface Sent {
+/** A held key whose first `KeyDown` has been sent. */
+interface SentKey {
   readonly key: string;
-  /** Where that went. The `KeyUp` goes there too, even if the focus has moved. */
+  /** The nodes that got the `KeyDown`. The `KeyUp` goes to them too, even if the focus has moved. */
   readonly nodes: Ancestry;
   readonly act: Act;
   readonly earlier: readonly EarlierKey[] | undefined;
@@ -21,8 +21,8 @@ interface Sent {
 /** Sends the `KeyDown` and `KeyUp` events of one keyboard. */
 export class KeySender implements KeyListener {
   readonly recent = new RecentKeys();
-  /** By place. */
-  readonly #sent = new Map<string, Sent>();
+  /** The held keys, by key ID. */
+  readonly #sent = new Map<string, SentKey>();
 
   constructor(
     readonly channel: Channel,
@@ -30,35 +30,35 @@ export class KeySender implements KeyListener {
     readonly preventDefault: boolean,
   ) {}
 
-  down(place: string, key: KeyInput, native: KeyboardEvent): void {
-    const nodes = this.channel.steps.attempt(() => this.#nodesOf(native)) ?? [];
-    const first = this.#sent.get(place);
+  down(keyId: string, key: KeyInput, native: KeyboardEvent): void {
+    const nodes = this.channel.steps.attempt(() => this.#nodesOf(native)) ?? noNode(this.channel.outlet);
+    const first = this.#sent.get(keyId);
     const earlier = first ? first.earlier : this.recent.stepsBefore(key, native.timeStamp);
     const down = this.#make(KeyDown, { ...key, earlier }, nodes, native);
     let consumed: boolean;
-    if (first) consumed = first.act.tellWitnesses(down, nodes);
+    if (first) consumed = first.act.sendToWitnesses(down, nodes);
     else {
       const act = new Act(this.channel);
-      this.#sent.set(place, { key: key.key, nodes, act, earlier });
+      this.#sent.set(keyId, { key: key.key, nodes, act, earlier });
       this.recent.add(down, native.timeStamp);
       consumed = act.begin(down, nodes);
     }
-    if (consumed) consumedNatives.add(native);
+    if (consumed) consumedNativeEvents.add(native);
     // The browser must not act on the Mod+K of "Mod+K Mod+S", but a field must still get its letters.
     const isStep = awaitsNextStep(down) && (!down.typing || down.ctrlKey || down.metaKey);
     if ((consumed || isStep) && this.preventDefault) native.preventDefault();
   }
 
-  up(place: string, key: KeyInput, native?: KeyboardEvent): void {
-    const { nodes, act } = this.#sent.get(place) as Sent;
-    this.#sent.delete(place);
+  up(keyId: string, key: KeyInput, native?: KeyboardEvent): void {
+    const { nodes, act } = this.#sent.get(keyId) as SentKey;
+    this.#sent.delete(keyId);
     const consumed = act.end(() => this.#make(KeyUp, key, nodes, native), nodes);
     if (consumed && this.preventDefault) native?.preventDefault();
   }
 
   #nodesOf(native: KeyboardEvent): Ancestry {
     const id = this.aim(native);
-    return id === undefined ? [] : this.channel.outlet.ancestry(id);
+    return id === undefined ? noNode(this.channel.outlet) : this.channel.outlet.ancestry(id);
   }
 
   #make<E extends KeyInput>(

@@ -1,7 +1,8 @@
-// What a key press may mean beside the character that it typed. Shortcuts are mostly written for a US keyboard, so a
-// key's place is named by what that keyboard has there.
+// Matches a key press to a shortcut on any keyboard layout. Shortcuts are mostly written for a US keyboard, so a key's
+// physical position (its "place") is named after the character that a US keyboard has there. A "sign" is a character
+// other than a letter or a space, such as "?" or "[".
 
-/** What matters of a key press to a shortcut. */
+/** The fields of a key press that a shortcut looks at. */
 export interface Stroke {
   readonly key: string;
   readonly code: string;
@@ -13,22 +14,23 @@ export interface Stroke {
   readonly leeway: number;
 }
 
-// The readings of a press, from the strictest. Its `leeway` is the loosest that counts. Recordings hold these numbers.
+// A reading is a way in which a key press can match a shortcut. They are listed from the strictest to the loosest. An
+// event's `leeway` is the loosest reading that is allowed. Recordings store these numbers, so they must not change.
 
-/** The key and the modifiers are the shortcut's. */
+/** The key and the modifiers are exactly those of the shortcut. */
 export const EXACT = 0;
 /** It took Shift to type the shortcut's sign, as for "?". */
 export const SHIFT_IMPLIED = 1;
-/** The key is in the place of the shortcut's. */
+/** The key is where a US keyboard has the shortcut's key. */
 export const BY_PLACE = 2;
-/** The key, with Shift, is in the place of the shortcut's sign. */
+/** Shift is down, and the key is where a US keyboard types the shortcut's sign with Shift. */
 export const SHIFTED_PLACE = 3;
 /** It took a Mac's Option to type the shortcut's sign, as for "[" in German. */
 export const OPTION_IMPLIED = 4;
-/** It took Option and Shift. */
+/** It took both Option and Shift to type the shortcut's sign. */
 export const BOTH_IMPLIED = 5;
 
-/** By code, the character of each key of a US keyboard that has no letter, and then the one under Shift. */
+/** The two characters of each key without a letter on a US keyboard, by code: first without Shift, then with it. */
 const US: ReadonlyMap<string, string> = new Map([
   ...[...")!@#$%^&*("].map((shifted, digit) => [`Digit${digit}`, `${digit}${shifted}`] as const),
   ...Object.entries({
@@ -52,7 +54,7 @@ const COMMON_SIGN = /^[-+=?`[\]\\;',./]$/;
 
 const isAsciiSign = (key: string): boolean => /^[!-@[-`{-~]$/.test(key);
 
-/** Whether it typed something that no US keyboard has: another script, or what a Mac's Option gives. */
+/** Whether the key typed a character that no US keyboard has, as in another script or with a Mac's Option key. */
 const isForeign = ({ key, altKey, ctrlKey, metaKey }: Stroke): boolean =>
   key === "Dead" ? altKey || ctrlKey || metaKey : /[^ -~]/.test(key);
 
@@ -66,31 +68,39 @@ export const optionTypedSign = (stroke: Stroke): boolean =>
 export const hidesShift = ({ apple, metaKey, key, code }: Stroke): boolean =>
   apple && metaKey && !code.startsWith("Digit") && US.get(code)?.[0] === key;
 
-/** The character that a key stands for by its place, if its own does not rule that out. */
+/**
+ * The character that a US keyboard has in this key's place. Undefined if the key should match only by what it typed.
+ */
 export function characterByPlace(stroke: Stroke): string | undefined {
   const { key, code, shiftKey, altKey } = stroke;
   if (/^Key[A-Z]$/.test(code)) {
     if (isForeign(stroke) || optionTypedSign(stroke)) return code.slice(3).toLowerCase();
-    // Dvorak has signs here.
+    // Dvorak has signs on some of the letter keys. With Shift, such a key stands for its unshifted sign.
     return shiftKey ? [...US.values()].find((pair) => pair[1] === key)?.[0] : undefined;
   }
-  // A layout with Latin letters, such as "ö", has its signs elsewhere.
+  // A key that types a Latin letter such as "ö" does not match by place, since such layouts have their signs elsewhere.
   const hasNoSigns = isForeign(stroke) && (altKey || !/^\p{Script=Latin}$/u.test(key));
   const isChanged = (shiftKey && isAsciiSign(key)) || optionTypedSign(stroke);
   return code.startsWith("Digit") || hasNoSigns || isChanged ? US.get(code)?.[0] : undefined;
 }
 
-/** The sign that Shift would have given in a key's place, if it gave none that counts. */
+/**
+ * The sign that a US keyboard types with Shift in this key's place. Undefined unless the key typed a foreign character,
+ * or a Mac hid the Shift.
+ */
 export function shiftedByPlace(stroke: Stroke): string | undefined {
   const isOpen = hidesShift(stroke) || (isForeign(stroke) && characterByPlace(stroke) !== undefined);
   return isOpen ? US.get(stroke.code)?.[1] : undefined;
 }
 
-/** The leeway of a press when the shortcuts are not known. A common sign means itself, wherever a layout has put it. */
+/**
+ * The leeway of a key press when the registered shortcuts are not known. A common sign then matches only as itself, and
+ * not by its place, wherever the layout has put it.
+ */
 export function usualLeeway(stroke: Stroke): number {
   const { key, code, altKey, ctrlKey, metaKey, shiftKey } = stroke;
   const isMovedSign = COMMON_SIGN.test(key) && US.has(code) && !typesAsUs(stroke) && !altKey;
-  // A French keyboard has these two on its 4 and 6, and a row of digits must not lose them.
+  // A French keyboard types these two signs on its 4 and 6 keys, which must still match the shortcuts "4" and "6".
   const isFrenchDigit = code.startsWith("Digit") && (key === "'" || key === "-") && !ctrlKey && !metaKey && !shiftKey;
   return isMovedSign && !isFrenchDigit ? SHIFT_IMPLIED : SHIFTED_PLACE;
 }

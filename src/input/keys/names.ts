@@ -1,7 +1,7 @@
 import { BY_PLACE, characterByPlace, type Stroke } from "./layout.js";
 
-/** One key, by what it means or by where it is. `name` is in lower case. */
-export interface Key {
+/** One key, named by its `key` or by its `code`. `name` is in lower case. */
+export interface NamedKey {
   readonly by: "key" | "code";
   readonly name: string;
 }
@@ -26,7 +26,7 @@ const ALIASES: ReadonlyMap<string, string> = new Map(
 
 const anyOf = (...patterns: string[]): RegExp => new RegExp(`^(?:${patterns.join("|")})$`, "u");
 
-/** The named keys of UI Events. Those of televisions, launchers and media go by how their names begin. */
+/** The named keys of the UI Events standard. Keys for televisions, launchers and media are matched by prefix. */
 const KEYS = anyOf(
   ".",
   "mod|alt|altgraph|control|meta|shift|fn|symbol|hyper|super|(?:caps|num|scroll|fn|symbol)lock",
@@ -49,22 +49,22 @@ const CODES = anyOf(
 );
 
 /** The key of that name, in any letter case, or undefined if there is none. */
-export function keyNamed(text: string): Key | undefined {
+export function keyNamed(text: string): NamedKey | undefined {
   const lower = text.toLowerCase();
   const name = ALIASES.get(lower) ?? lower;
   if (KEYS.test(name) || [...text].length === 1) return { by: "key", name };
   return CODES.test(name) ? { by: "code", name } : undefined;
 }
 
-/** Whether a press is of `key` by what it typed, or by its code if `key` is one. */
-export function isExactly(stroke: Stroke, { by, name }: Key): boolean {
+/** Whether a key press has exactly this `key` or `code`. */
+export function isExactly(stroke: Stroke, { by, name }: NamedKey): boolean {
   if (by === "code") return stroke.code.toLowerCase() === name;
   if (name === "mod") return stroke.key === (stroke.apple ? "Meta" : "Control");
   return stroke.key.toLowerCase() === name;
 }
 
-/** Whether a press is of `key` in that way, or by its place if its leeway allows. */
-export const isKey = (stroke: Stroke, key: Key): boolean =>
+/** Whether a key press matches exactly, or by its physical position if its leeway allows that. */
+export const isKey = (stroke: Stroke, key: NamedKey): boolean =>
   isExactly(stroke, key) || (stroke.leeway >= BY_PLACE && characterByPlace(stroke) === key.name);
 
 /** The modifier keys, each with its flag. */
@@ -75,5 +75,5 @@ export const FLAGS: ReadonlyMap<string, "altKey" | "ctrlKey" | "metaKey" | "shif
   ["Shift", "shiftKey"],
 ]);
 
-/** What to tell someone who gave a name that is no key's. */
+/** The advice in the error for an unknown key name. */
 export const KEY_ADVICE = 'Give a character, a key such as "Enter" or "ArrowUp", or a code such as "KeyW".';

@@ -1,8 +1,16 @@
 import { EventfallError, mistake } from "../../core/errors.js";
 import type { BusId } from "../../core/keys.js";
 import { DISPOSE, lifetime } from "../../core/lifetime.js";
-import { checkEventTarget, Listeners, windowOf } from "../listeners.js";
-import { type AimedOptions, aimOf, checkInputOptions, outletOf, type Receiver } from "../receiver.js";
+import { checkEventTarget, DomListeners, windowOf } from "../listeners.js";
+import {
+  type AimedOptions,
+  aimOf,
+  belowLayers,
+  checkInputOptions,
+  type LayersOption,
+  outletOf,
+  type Receiver,
+} from "../receiver.js";
 import { StepRunner } from "../step-runner.js";
 import { HeldKeys } from "./held-keys.js";
 import { KeySender } from "./key-sender.js";
@@ -20,14 +28,14 @@ export interface Keyboard extends Disposable {
 export function routeKeyboard<Id extends BusId>(
   receiver: Receiver<Id>,
   source: EventTarget,
-  options: AimedOptions<NoInfer<Id>, KeyboardEvent> = {},
+  options: AimedOptions<NoInfer<Id>, KeyboardEvent> & LayersOption = {},
 ): Keyboard {
-  const outlet = outletOf(receiver);
+  const outlet = belowLayers(outletOf(receiver), options?.layers);
   checkEventTarget(source);
-  checkInputOptions(options, "routeKeyboard()", "id");
+  checkInputOptions(options, "routeKeyboard()", "id", "layers");
   const steps = new StepRunner();
   const sender = new KeySender({ outlet, steps }, aimOf(outlet, options.id), options.preventDefault ?? true);
-  const listeners = new Listeners();
+  const listeners = new DomListeners();
   const held = new HeldKeys(source, listeners, steps, sender);
   listeners.add(windowOf(source), "blur", () => sender.recent.clear());
   const close = lifetime(() => {

@@ -1,5 +1,6 @@
-// A sequence is judged from its last `KeyDown` alone, which lists the steps before it. So a replay needs neither a router
-// nor the recorded pace. The router lists them only while a condition waits for more, and keeps no other keys.
+// Key sequences such as "g i". The last `KeyDown` lists the earlier steps in `earlier`, so `shortcut` needs no state,
+// and a replay needs neither a router nor the recorded timing. The router fills in `earlier` only while a shortcut is
+// waiting for its next step, so other keystrokes are not kept.
 
 import { type EarlierKey, KeyDown, type KeyInput } from "../events/key.js";
 import { type Chord, NO_MATCH, readingOf } from "./chord.js";
@@ -10,7 +11,7 @@ export interface Sequence {
   readonly timeout: number;
 }
 
-/** By key event, the sequences that it has begun or continued. */
+/** For each key event, the sequences that it has begun or continued. */
 const waiting = /* @__PURE__ */ new WeakMap<KeyInput, Set<Sequence>>();
 
 export function awaitNextStep(event: KeyInput, sequence: Sequence): void {
@@ -19,7 +20,7 @@ export function awaitNextStep(event: KeyInput, sequence: Sequence): void {
 
 export const awaitsNextStep = (event: KeyInput): boolean => waiting.has(event);
 
-/** Whether `earlier` are the first steps of a sequence, each followed in time. */
+/** Whether `earlier` matches the first steps of a sequence, with no pause longer than its timeout. */
 export function beginsWith({ chords, timeout }: Sequence, earlier: readonly EarlierKey[], apple: boolean): boolean {
   return earlier.every((step, index) => {
     const stroke = new KeyDown({ ...step, apple });
@@ -28,18 +29,18 @@ export function beginsWith({ chords, timeout }: Sequence, earlier: readonly Earl
   });
 }
 
-interface Pressed {
+interface KeyPress {
   readonly down: KeyDown;
   readonly time: number;
 }
 
-/** The key presses of one keyboard that a sequence may go on from. */
+/** The last key presses of one keyboard, which the next press may continue as a sequence. */
 export class RecentKeys {
-  #lastKey: Pressed | undefined;
-  /** A modifier that goes down for the next step does not break a sequence. */
-  #modifierSince: Pressed | undefined;
+  #lastKey: KeyPress | undefined;
+  /** A modifier that was pressed after `#lastKey`. It is kept apart, so that pressing it does not break a sequence. */
+  #modifierSince: KeyPress | undefined;
 
-  /** The steps that a new press continues. It is the longest run, so that "a a a b" ends the sequence "a a b". */
+  /** The earlier steps that a new press continues. The longest match wins, so typing "a a a b" completes "a a b". */
   stepsBefore(next: KeyInput, now: number): readonly EarlierKey[] | undefined {
     for (const { down, time } of [this.#lastKey, this.#modifierSince].filter((each) => each !== undefined)) {
       const sequences = [...(waiting.get(down) ?? [])];

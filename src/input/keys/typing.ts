@@ -10,7 +10,7 @@ export function notTyping(event: KeyInput | KeyboardEvent): boolean {
   return !isComposing(event) && !takesText(innermostTarget(event));
 }
 
-/** The first key of a composition, and in Safari the Enter that ends one, show only by this `keyCode`. */
+/** Only `keyCode` 229 reveals the first key of a composition, and in Safari the Enter that ends one. */
 export const isComposing = (event: KeyboardEvent): boolean => !!event.isComposing || event.keyCode === 229;
 
 function innermostTarget(event: Event): Partial<HTMLInputElement> | null {
@@ -24,6 +24,6 @@ function takesText(element: (Partial<HTMLInputElement> & { editContext?: unknown
   if (!name) return false;
   if (name === "input") return !TEXTLESS.test(element.type as string);
   if (name === "textarea" || name === "select" || element.isContentEditable || element.editContext) return true;
-  // A custom element that cannot take focus itself has it inside a closed shadow root, where a field may be.
+  // If a custom element is not focusable itself, the focus is inside its closed shadow root, possibly in a field.
   return name.includes("-") && !element.shadowRoot && !element.hasAttribute?.("tabindex");
 }

@@ -3,55 +3,86 @@ export interface Size {
   readonly height: number;
 }
 
-/** A place in canvas coordinates. */
-export interface Place {
+/** A point in an element's coordinates. */
+export interface ElementPoint {
   readonly x: number;
   readonly y: number;
-  /** Whether it is on the part of the picture that shows. */
+  /** Whether the point is on the element. On a canvas, only the visible picture counts. */
   readonly inside: boolean;
 }
 
+interface SurfaceBox extends Size {
+  /** From the element's padding edge, in CSS pixels. */
+  readonly left: number;
+  readonly top: number;
+}
+
+export const isCanvas = (element: Element): element is HTMLCanvasElement => element.localName === "canvas";
+
+/** The default for the option `size`: a canvas's bitmap size, or any other element's size in CSS pixels. */
+export const ownSize = (element: Element): Size =>
+  isCanvas(element) ? element : surfaceOf(element, getComputedStyle(element));
+
 /**
- * Where `event`, whose target is `canvas`, falls in a picture that measures `size`. The browser's `offsetX` and
- * `offsetY` have already undone scrolling and every CSS transform, which leaves `zoom`, padding, CSS size and
- * `object-fit`.
+ * Converts the position of an event on `element` to coordinates in which the element measures `size`. The browser's
+ * `offsetX` and `offsetY` already allow for scrolling and CSS transforms. This function allows for `zoom`, padding, CSS
+ * size and `object-fit`.
  */
-export function placeOf(event: Pick<MouseEvent, "offsetX" | "offsetY">, canvas: HTMLCanvasElement, size: Size): Place {
-  const style = getComputedStyle(canvas);
-  const box = contentBox(style);
-  const zoom = canvas.currentCSSZoom ?? zoomOf(canvas);
-  const border = (width: string): number => (pixels(width) > 0 && offsetsHaveBorder(canvas) ? pixels(width) : 0);
-  const x = event.offsetX / zoom - pixels(style.paddingLeft) - border(style.borderLeftWidth);
-  const y = event.offsetY / zoom - pixels(style.paddingTop) - border(style.borderTopWidth);
-  const shown = shownSize(style.objectFit, canvas, box);
+export function toElementPoint(
+  event: Pick<MouseEvent, "offsetX" | "offsetY">,
+  element: Element,
+  size: Size,
+): ElementPoint {
+  const style = getComputedStyle(element);
+  const box = surfaceOf(element, style);
+  const zoom = element.currentCSSZoom ?? zoomOf(element);
+  const border = (width: string): number => (pixels(width) > 0 && offsetsHaveBorder(element) ? pixels(width) : 0);
+  const x = event.offsetX / zoom - box.left - border(style.borderLeftWidth);
+  const y = event.offsetY / zoom - box.top - border(style.borderTopWidth);
+  const shown = isCanvas(element) ? shownSize(style.objectFit, element, box) : box;
   const [across = "", down = ""] = style.objectPosition.match(/calc\(.*?\)|\S+/g) ?? [];
-  const u = (x - offset(across, box.width - shown.width)) / (shown.width || 1);
-  const v = (y - offset(down, box.height - shown.height)) / (shown.height || 1);
+  const shownX = x - offset(across, box.width - shown.width);
+  const shownY = y - offset(down, box.height - shown.height);
+  const isOn = ({ width, height }: Size, x: number, y: number): boolean => x >= 0 && y >= 0 && x < width && y < height;
   return {
-    x: u * size.width,
-    y: v * size.height,
-    inside: Math.min(x, y, u, v) >= 0 && x < box.width && y < box.height && u < 1 && v < 1,
+    x: shownX * (size.width / (shown.width || 1)),
+    y: shownY * (size.height / (shown.height || 1)),
+    inside: isOn(box, x, y) && isOn(shown, shownX, shownY),
   };
+}
+
+/**
+ * The box that coordinates are measured in. For a canvas or another picture, that is the content box. For any other
+ * element it is the padding box without the scrollbars, so that (0, 0) is where a child with `left: 0; top: 0` is.
+ */
+function surfaceOf(element: Element, style: CSSStyleDeclaration): SurfaceBox {
+  if (!["canvas", "svg", "img", "video"].includes(element.localName))
+    return { left: 0, top: 0, width: element.clientWidth, height: element.clientHeight };
+  return { left: pixels(style.paddingLeft), top: pixels(style.paddingTop), ...contentBox(style) };
 }
 
 const pixels = (length: string): number => Number.parseFloat(length) || 0;
 
 /** For WebKit, which has no `currentCSSZoom`. */
-function zoomOf(canvas: Element): number {
+function zoomOf(innermost: Element): number {
   let zoom = 1;
-  for (let element: Element | null = canvas; element; element = element.parentElement) {
+  for (let element: Element | null = innermost; element; element = element.parentElement) {
     zoom *= Number(getComputedStyle(element).zoom) || 1;
   }
   return zoom;
 }
 
-/** What `read` makes of a mouse event at a place, whose `offsetX` and `offsetY` the browser works out for `element`. */
+/**
+ * Dispatches a synthetic event on `element` and passes it to `read`. The browser then computes its `offsetX` and
+ * `offsetY` relative to that element.
+ */
 export function withStandIn<Result>(
   element: Element,
   init: MouseEventInit,
   read: (event: MouseEvent) => Result,
 ): Result {
-  const standIn = new MouseEvent("eventfall-stand-in", init);
+  // A PointerEvent keeps fractions of a pixel, which a MouseEvent drops.
+  const standIn = new PointerEvent("eventfall-stand-in", init);
   let result: Result | undefined;
   element.addEventListener(standIn.type, () => (result = read(standIn)), { once: true });
   element.dispatchEvent(standIn);
@@ -60,7 +91,9 @@ export function withStandIn<Result>(
 
 let knownToHaveBorder: boolean | undefined;
 
-/** WebKit measures `offsetX` from outside an element's border, and the others from inside. This tries it, once. */
+/**
+ * WebKit measures `offsetX` from outside an element's border, and other engines from inside. This tests which, once.
+ */
 function offsetsHaveBorder({ ownerDocument }: Element): boolean {
   if (knownToHaveBorder !== undefined) return knownToHaveBorder;
   const probe = ownerDocument.documentElement.appendChild(ownerDocument.createElement("div"));
@@ -71,7 +104,7 @@ function offsetsHaveBorder({ ownerDocument }: Element): boolean {
   return knownToHaveBorder;
 }
 
-/** From the style, as `clientWidth` is rounded. */
+/** The size is read from the style, because `clientWidth` is rounded. */
 function contentBox(style: CSSStyleDeclaration): Size {
   const frame = (...lengths: string[]): number =>
     style.boxSizing === "border-box" ? lengths.reduce((sum, length) => sum + pixels(length), 0) : 0;

@@ -1,9 +1,5 @@
 import { mistake } from "../../core/errors.js";
-
-interface Point {
-  readonly x: number;
-  readonly y: number;
-}
+import type { Point } from "../gestures/scene.js";
 
 interface Rect extends Point {
   readonly width: number;

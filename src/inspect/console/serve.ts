@@ -1,7 +1,7 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 
 import type { Socket } from "node:net";
-import type { Events } from "../../catalog/catalog.js";
+import { Catalog, type Events } from "../../catalog/catalog.js";
 import type { Bus } from "../../core/bus.js";
 import { checkSignal } from "../../core/checks.js";
 import { MistakeError, mistake } from "../../core/errors.js";
@@ -9,14 +9,13 @@ import type { BusId } from "../../core/keys.js";
 import { DISPOSE, lifetime } from "../../core/lifetime.js";
 import { checkBus } from "../../core/seam.js";
 import { checkOptions } from "../../core/warnings.js";
-import { EventCodec } from "../recording/event-codec.js";
-import type { IdNames } from "../recording/ids.js";
-import { BUILTINS } from "./builtins.js";
-import { type ConsoleCommand, toCommands } from "./commands.js";
-import { Session, type Streams } from "./session.js";
+import { type IdNames, Naming } from "../recording/ids.js";
+import { BUILTINS } from "./commands/builtins.js";
+import { type ConsoleCommand, toCommands } from "./commands/commands.js";
+import { Serials } from "./folders/typed-names.js";
+import { Session, type Streams } from "./session/session.js";
 import type { Setup } from "./setup.js";
-import { listen, noticeDeparture } from "./socket.js";
-import { Serials } from "./typed-names.js";
+import { closeWhenClientLeaves, listen } from "./socket.js";
 
 const MAX_CLIENTS = 16;
 
@@ -29,9 +28,9 @@ interface OnSocket {
 
 interface OnStreams {
   path?: undefined;
-  /** The lines or the keys of a single client, such as `process.stdin`. */
+  /** The input of a single client, such as `process.stdin`. */
   input: NodeJS.ReadableStream;
-  /** Takes the answers. The console never ends it. */
+  /** Receives the console's output. The console never ends this stream. */
   output: NodeJS.WritableStream;
 }
 
@@ -54,7 +53,7 @@ export interface ConsoleServer extends Disposable {
   close(): void;
 }
 
-/** Serves a console for `bus`, on a Unix socket or on a pair of streams. It resolves when clients can come. */
+/** Serves a console for `bus`, on a Unix socket or on a pair of streams. It resolves when clients can connect. */
 export async function serveConsole<Id extends BusId, const Args>(
   bus: Bus<Id>,
   options: ConsoleOptions<Args>,
@@ -70,7 +69,8 @@ export async function serveConsole<Id extends BusId, const Args>(
     bus: bus as unknown as Bus,
     events,
     ids,
-    codec: new EventCodec(events === undefined ? {} : events, ids),
+    catalog: new Catalog(events === undefined ? {} : events),
+    naming: new Naming(ids),
     serials: new Serials(),
     commandPaths: [...own.keys()],
   };
@@ -90,7 +90,7 @@ export async function serveConsole<Id extends BusId, const Args>(
       return;
     }
     sockets.add(socket.on("close", () => sockets.delete(socket)));
-    noticeDeparture(socket);
+    closeWhenClientLeaves(socket);
     begin({ input: socket, output: socket, isSocket: true }).then(() => socket.destroySoon());
   }
 

@@ -1,9 +1,8 @@
-import type { Events } from "../../catalog/catalog.js";
+import type { Catalog, Events } from "../../catalog/catalog.js";
 import type { Bus } from "../../core/bus.js";
-import type { EventCodec } from "../recording/event-codec.js";
-import type { IdNames } from "../recording/ids.js";
+import type { IdNames, Naming } from "../recording/ids.js";
+import type { Serials } from "./folders/typed-names.js";
 import { UsageError } from "./syntax.js";
-import type { Serials } from "./typed-names.js";
 
 /** What all the clients of a console share. */
 export interface Setup {
@@ -11,7 +10,8 @@ export interface Setup {
   /** The options as they were given, for `record`. */
   readonly events: Events | undefined;
   readonly ids: IdNames | undefined;
-  readonly codec: EventCodec;
+  readonly catalog: Catalog;
+  readonly naming: Naming;
   readonly serials: Serials;
   /** The paths of the application's commands. */
   readonly commandPaths: readonly string[];

@@ -8,10 +8,10 @@ import { EventfallError, mistake } from "../../core/errors.js";
 import { systemCodeOf } from "../node/file-errors.js";
 import { messageOf } from "../text.js";
 
-/** The most bytes in the address of a socket. Node would cut a longer one short without a word. */
+/** The most bytes in the path of a socket. Node would silently truncate a longer one. */
 const MAX_PATH = process.platform === "linux" ? 107 : 103;
 
-/** How often, in milliseconds, a client is checked for being there. */
+/** How often to check whether a client is still connected, in milliseconds. */
 const CHECK_EVERY = 500;
 
 const statOf = (path: string): Stats | undefined => lstatSync(path, { throwIfNoEntry: false });
@@ -35,25 +35,25 @@ function checkPath(path: unknown): asserts path is string {
 /**
  * Listens at `path`, and resolves with a function that stops and removes the socket.
  *
- * A new socket has the mode that the umask leaves. So it is made in a folder that no other user can enter, and gets
- * its real name only when it has its mode.
+ * A new socket gets its permissions from the umask, and could briefly be open to other users. So it is created in a
+ * private folder, set to mode 600, and only then linked to `path`.
  */
 export async function listen(path: unknown, onClient: (socket: Socket) => void): Promise<() => void> {
   checkPath(path);
   const file = resolve(path);
   const server = createServer({ allowHalfOpen: true }, onClient);
-  let hideout: string | undefined;
+  let privateFolder: string | undefined;
   try {
     await removeStale(path);
-    hideout = mkdtempSync(`${dirname(path)}/.`);
-    const hidden = `${hideout}/s`;
-    // Without `exclusive`, a worker of a cluster would have its primary listen.
+    privateFolder = mkdtempSync(`${dirname(path)}/.`);
+    const hidden = `${privateFolder}/s`;
+    // Without `exclusive`, a cluster worker would ask the primary process to listen for it.
     await once(server.listen({ path: hidden, exclusive: true }), "listening");
     chmodSync(hidden, 0o600);
     const made = statOf(hidden) as Stats;
     // Unlike a rename, this fails if something has taken the name meanwhile.
     linkSync(hidden, file);
-    // A client that cannot be accepted, as when the process is out of descriptors, is no reason to end the process.
+    // A failure to accept a client, as when the process is out of file descriptors, must not end the process.
     server.on("error", () => {});
     return () => {
       try {
@@ -70,7 +70,7 @@ export async function listen(path: unknown, onClient: (socket: Socket) => void):
     const message = `No socket can be made at ${path} (${messageOf(cause)}). Choose a folder that exists and is yours.`;
     throw new EventfallError("ERR_NO_SOCKET", message, { cause });
   } finally {
-    if (hideout) rmSync(hideout, { recursive: true, force: true });
+    if (privateFolder) rmSync(privateFolder, { recursive: true, force: true });
   }
 }
 
@@ -96,16 +96,19 @@ async function removeStale(path: string): Promise<void> {
   throw inUse(path);
 }
 
-/** Leaves alone what another process has put there since. */
+/** Removes the socket at `path`, unless another process has replaced it since `known` was read. */
 function removeIfSame(path: string, known: Stats): void {
   const now = statOf(path);
   if (now?.isSocket() && now.ino === known.ino && now.mtimeMs === known.mtimeMs) unlinkSync(path);
 }
 
-/** Closes `socket` once its client has gone. Only a write tells that from a client that waits for its answers. */
-export function noticeDeparture(socket: Socket): void {
+/**
+ * Closes `socket` once its client has disconnected. A client that has only finished sending looks the same as one that
+ * has gone, until a write fails. So this makes an empty write now and then.
+ */
+export function closeWhenClientLeaves(socket: Socket): void {
   const check = (): void => {
-    // While it is being read, a write that failed would lose the last lines.
+    // Do not write while input is still being read: a failed write would discard the client's last lines.
     const isUnread = socket.readableEnded || socket.isPaused();
     if (isUnread && socket.writable && socket.writableLength === 0) socket.write("");
   };

@@ -22,14 +22,14 @@ function afterQuoted(text: string, start: number): number | undefined {
   return undefined;
 }
 
-/** The index of the first `border` from `start` on that is in no quotes and no JSON, or else the end of the text. */
+/** The index of the first `border` from `start` on that is outside quotes and JSON, or else the end of the text. */
 function endOfPiece(text: string, start: number, border: RegExp): number {
   const isJsonPiece = isJson(text.charAt(start));
   let depth = 0;
   let at = start;
   while (at < text.length && (depth > 0 || !border.test(text.charAt(at)))) {
     const char = text.charAt(at);
-    // An apostrophe within a word is a letter.
+    // An apostrophe inside a word does not start a quotation.
     const opens = char === '"' || (char === "'" && (at === start || text[at - 1] === "/"));
     if (isJsonPiece && "{[".includes(char)) depth++;
     if (isJsonPiece && "}]".includes(char)) depth--;
@@ -64,7 +64,7 @@ export function partsOf(path: string): string[] {
   return parts;
 }
 
-/** What a word says. Double quotes take the escapes of JSON, and single quotes take none. */
+/** Removes a word's quotes. Double quotes allow the escapes of JSON, and single quotes allow none. */
 export function unquoted(typed: string): string {
   if (!isQuoted(typed)) return typed;
   if (afterQuoted(typed, 0) !== typed.length) throw new UsageError(`${quote(typed)} must end with its closing quote.`);

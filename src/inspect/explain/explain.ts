@@ -1,32 +1,33 @@
 import type { Bus } from "../../core/bus.js";
-import { registeredOn, routeKind } from "../../core/seam.js";
+import { routeKind } from "../../core/seam.js";
+import type { Snapshot } from "../fields/snapshot.js";
+import { fieldsPreview, fieldsText, valueText } from "../fields/text.js";
 import type { Transcript } from "../follow/history.js";
-import type { Turn, TurnOutcome, Visit } from "../follow/notes.js";
+import type { PromiseNote, Turn, TurnOutcome, Visit } from "../follow/notes.js";
 import { distinct, FOLD, fold, groupBy, type Some } from "../grouping.js";
 import { eventAt, idName, namePattern, typeName } from "../names.js";
 import { andMore, countText, plural } from "../text.js";
-import { likelyCause } from "./likely-cause.js";
-import { turnText, whoAndWhere } from "./turn-text.js";
+import { candidatesFor, firstCause } from "./likely-cause.js";
+import { promiseText, sourceText, turnText, whoAndWhere } from "./turn-text.js";
 import { unreached } from "./unreached.js";
 
 /** A line of an explanation, with those under it. */
 export interface Sentence {
   readonly text: string;
-  /** Given for a line that tells of a turn. */
-  readonly outcome?: TurnOutcome;
+  /** Set on a line that describes a turn, a promise or a likely cause. */
+  readonly outcome?: TurnOutcome | PromiseNote["state"] | "lost";
+  /** A value that completes the text. */
+  readonly value?: Snapshot;
   readonly children: Sentence[];
 }
 
-/** A sentence, and a key that it shares with those that differ from it only in IDs and arguments. */
+/** A sentence with a key for folding. Sentences that differ only in IDs and arguments have the same `shape`. */
 interface Shaped extends Sentence {
   readonly shape: string;
 }
 
-/** How many hops deep an explanation goes. A loop would otherwise be told `maxDepth` times. */
+/** How many hops deep an explanation goes. A loop would otherwise be repeated `maxDepth` times. */
 const MAX_HOPS = 16;
-
-/** The search for a likely cause reads the whole bus for each visit. */
-const MAX_SEARCHED_VISITS = 32;
 
 /** Tells where a delivery went, and why each action did or did not run. */
 export function explainDelivery(bus: Bus, transcript: Transcript): Sentence {
@@ -34,28 +35,30 @@ export function explainDelivery(bus: Bus, transcript: Transcript): Sentence {
   const children: Sentence[] = [];
   const missing = delivery.turns - turns.length;
   if (missing) children.push({ text: `(The start is no longer kept: ${plural(missing, "row")}.)`, children: [] });
-  children.push(...tellWay(bus, turns));
+  children.push(...describeRoute(bus, turns));
   if (!missing && delivery.duration !== undefined) {
-    const cause = firstCause(bus, turns);
-    if (cause) children.push(remark(cause));
-    const rest = unreached(bus, delivery, turns).map((text) => remark(text));
+    const candidates = candidatesFor(bus, distinct(turns.map(({ visit }) => visit.prototype)));
+    const cause = firstCause(bus, candidates, turns);
+    if (cause) children.push({ text: cause, outcome: "lost", children: [] });
+    const rest = unreached(bus, candidates, delivery, turns).map((text) => remark(text));
     if (rest.length) children.push({ text: "Not reached:", children: rest });
   }
   return { text: headline(bus, transcript), children };
 }
 
-function firstCause(bus: Bus, turns: readonly Turn[]): string | undefined {
-  const registered = registeredOn(bus);
-  const nothingMatched = turns.every(({ stored }) => !stored);
-  for (const [visit, [{ stored }]] of [...groupBy(turns, ({ visit }) => visit)].slice(0, MAX_SEARCHED_VISITS)) {
-    const cause = likelyCause(bus, registered, visit, visit.walk ? nothingMatched : !stored);
-    if (cause) return cause;
-  }
-  return undefined;
+/** Like `explainDelivery`, but it begins with the event's fields and its source. The panel shows those separately. */
+export function explainWithData(bus: Bus, transcript: Transcript): Sentence {
+  const { fields } = transcript.delivery;
+  const explanation = explainDelivery(bus, transcript);
+  const source = sourceText(transcript.delivery);
+  if (source) explanation.children.unshift(remark(`It came from ${source}.`));
+  if (fields && fieldsText(fields) !== "{}") explanation.children.unshift(remark(`Fields: ${fieldsText(fields)}`));
+  return explanation;
 }
 
-export function sentenceText({ text, children }: Sentence, indent = ""): string {
-  return [indent + text, ...children.map((child) => sentenceText(child, `${indent}  `))].join("\n");
+export function sentenceText({ text, value, children }: Sentence, indent = ""): string {
+  const line = value ? `${text} ${valueText(value)}` : text;
+  return [indent + line, ...children.map((child) => sentenceText(child, `${indent}  `))].join("\n");
 }
 
 export function headline(bus: Bus, { delivery, turns }: Transcript): string {
@@ -71,22 +74,25 @@ export function headline(bus: Bus, { delivery, turns }: Transcript): string {
 }
 
 /** Each visit with its turns, and under each turn the visits that it made. */
-function tellWay(bus: Bus, all: readonly Turn[]): Shaped[] {
+function describeRoute(bus: Bus, all: readonly Turn[]): Shaped[] {
   const known = new Set(all);
   const turnsIn = groupBy(all, ({ visit }) => visit);
-  // The visits of no turn that is still known are under `undefined`.
+  // A visit is under `undefined` if no turn made it, or if that turn is no longer kept.
   const visitsBy = groupBy(turnsIn.keys(), ({ by }) => (by && known.has(by) ? by : undefined));
 
-  function tellVisits(by?: Turn, depth = 0): Shaped[] {
+  function describeVisits(by?: Turn, depth = 0): Shaped[] {
     const visits = visitsBy.get(by) ?? [];
     if (visits.length && depth > MAX_HOPS) return [remark("…and further hops, which the rows list.")];
-    return folded(visits.map((visit) => tellVisit(visit, depth)));
+    return folded(visits.map((visit) => describeVisit(visit, depth)));
   }
 
-  function tellVisit(visit: Visit, depth: number): Shaped {
-    const { id, prototype, by, walk, capturing } = visit;
+  function describeVisit(visit: Visit, depth: number): Shaped {
+    const { id, prototype, swappedFields, by, walk, capturing } = visit;
     const turns = turnsIn.get(visit) as Some<Turn>;
-    const swapped = by && by.visit.prototype !== prototype ? `, as a ${typeName(prototype)}` : "";
+    const newFields =
+      swappedFields && swappedFields !== by?.visit.swappedFields ? ` ${fieldsPreview(swappedFields)}` : "";
+    const isSwapped = by && (by.visit.prototype !== prototype || newFields);
+    const swapped = isSwapped ? `, as a ${typeName(prototype)}${newFields.trimEnd()}` : "";
     let phase = "";
     if (walk?.kind === "layers") phase = " (layer)";
     else if (walk) phase = capturing ? " (capture)" : Object.is(id, walk.ids[0]) ? " (target)" : " (bubble)";
@@ -94,14 +100,14 @@ function tellWay(bus: Bus, all: readonly Turn[]): Shaped[] {
     if (!turns[0].stored) {
       return { text: `${where}, no EventAction matches.`, outcome: "unmatched", children: [], shape: `none${phase}` };
     }
-    const children = folded(turns.map((turn) => tellTurn(turn, depth)));
-    return { text: `${where}:`, children, shape: phase + shapeOf(children) };
+    const children = folded(turns.map((turn) => describeTurn(turn, depth)));
+    return { text: `${where}:`, children, shape: phase + combinedShape(children) };
   }
 
-  function tellTurn(turn: Turn, depth: number): Shaped {
-    const { stored, outcome, published } = turn;
-    const hops = tellVisits(turn, depth + 1);
-    // A route has named the ID already, so what happened there follows at once.
+  function describeTurn(turn: Turn, depth: number): Shaped {
+    const { stored, outcome, published, promise } = turn;
+    const hops = describeVisits(turn, depth + 1);
+    // A route's sentence already names the target ID, so skip the "At …" line and list the turns there directly.
     const there = stored && routeKind(bus, stored) && hops.length === 1 && (hops[0]?.children as Shaped[]);
     const children = there && there.length > 0 ? there : hops;
     for (const each of published?.first ?? []) {
@@ -109,17 +115,24 @@ function tellWay(bus: Bus, all: readonly Turn[]): Shaped[] {
     }
     const more = published ? published.count - published.first.length : 0;
     if (more) children.push(remark(`It published ${countText(more)} more.`, "more"));
+    if (promise) children.push(describePromise(promise));
     const names = stored ? namePattern(stored) : "";
     const text = `${turnText(bus, turn).replace(/\.$/, "")}.`;
-    return { text, outcome, children, shape: `${outcome} ${names} ${shapeOf(children)}` };
+    return { text, outcome, children, shape: `${outcome} ${names} ${combinedShape(children)}` };
   }
 
-  return tellVisits();
+  return describeVisits();
+}
+
+function describePromise(promise: PromiseNote): Shaped {
+  const { state, result } = promise;
+  const text = `The promise ${promiseText(promise).replace(/\.$/, "")}${result ? ", with" : "."}`;
+  return { text, outcome: state, value: result, children: [], shape: state };
 }
 
 const remark = (text: string, shape = ""): Shaped => ({ text, children: [], shape });
 
-const shapeOf = (sentences: Shaped[]): string => `(${distinct(sentences.map(({ shape }) => shape))})`;
+const combinedShape = (sentences: Shaped[]): string => `(${distinct(sentences.map(({ shape }) => shape))})`;
 
 function folded(sentences: Shaped[]): Shaped[] {
   return fold(sentences, ({ shape }) => shape, FOLD).flatMap(([first, ...others]) =>

@@ -1,16 +1,40 @@
-// Why nothing happened: the slips that keep an event from an EventAction that was meant to get it.
+// Finds the common mistakes that keep an event from an EventAction that was meant to get it.
 
 import type { Bus } from "../../core/bus.js";
 import { ANY, type BusId, ROOT } from "../../core/keys.js";
+import { registeredFor } from "../../core/seam.js";
 import type { StoredAction } from "../../core/types.js";
-import type { Visit } from "../follow/notes.js";
+import type { Turn, Visit } from "../follow/notes.js";
+import { groupBy } from "../grouping.js";
 import { inherits, lineageOf } from "../lineage.js";
 import { actionPhrase, idName, typeName } from "../names.js";
 import { howAlike, howMistaken } from "./lookalike-ids.js";
 
+/** How many visits of a delivery are searched. There is a limit because each search reads all the candidates. */
+export const MAX_SEARCHED_VISITS = 32;
+
 /**
- * The likely cause, as a sentence, for which one of `registered` had no turn in `visit`. Some signs are seen in sound
- * programs too, so they count only where the event `wasLost`: where nothing at all matched it.
+ * The EventActions that may have been meant for these classes: those for the classes, their superclasses, and other
+ * classes with the same names.
+ */
+export function candidatesFor(bus: Bus, prototypes: readonly object[]): StoredAction[] {
+  const names = new Set(prototypes.flatMap(lineageOf).map(typeName));
+  return registeredFor(bus, (type) => names.has(typeName(type.prototype)));
+}
+
+/** The first likely cause that any visit of a delivery shows. */
+export function firstCause(bus: Bus, candidates: readonly StoredAction[], turns: readonly Turn[]): string | undefined {
+  const nothingMatched = turns.every(({ stored }) => !stored);
+  for (const [visit, [{ stored }]] of [...groupBy(turns, ({ visit }) => visit)].slice(0, MAX_SEARCHED_VISITS)) {
+    const cause = likelyCause(bus, candidates, visit, visit.walk ? nothingMatched : !stored);
+    if (cause) return cause;
+  }
+  return undefined;
+}
+
+/**
+ * A sentence that says why one of `registered` probably had no turn in `visit`. Some of the signs also occur in correct
+ * programs, so those count only if `wasLost`, which means that nothing at all matched the event.
  */
 export function likelyCause(
   bus: Bus,
@@ -29,7 +53,7 @@ export function likelyCause(
     return undefined;
   }
 
-  // A Set compares as the bus does.
+  // A Set compares IDs as the bus does.
   const here = new Set<BusId>([id, ANY]);
   const atThisId = registered.filter((stored) => here.has(stored.id));
   const elsewhere = registered.filter((stored) => !here.has(stored.id) && inherits(prototype, stored.type.prototype));
@@ -45,7 +69,9 @@ export function likelyCause(
   return alike || by || walk ? alike : firstOf(elsewhere, (stored) => howOneSided(stored.id, id));
 }
 
-/** If `wanted` has the name of the event's class or of a superclass, and is neither. */
+/**
+ * Detects a reloaded module: `wanted` has the name of the event's class or of a superclass, but is a different class.
+ */
 function howReloaded(prototype: object, wanted: object): string | undefined {
   const name = typeName(wanted);
   if (inherits(prototype, wanted) || name.startsWith("(")) return undefined;

@@ -1,4 +1,5 @@
-// Two IDs that differ for the bus, and that a person would take for one. Each result follows "… is registered".
+// Detects two IDs that look the same to a person, but differ for the bus. Each result continues the sentence "… is
+// registered".
 
 import { ANY, type BusId, ROOT } from "../../core/keys.js";
 import { idName } from "../names.js";
@@ -20,7 +21,10 @@ function behindVueProxy(id: object): object {
   return isObject(inner) && inner !== id ? (attempt(() => behindVueProxy(inner)) ?? inner) : id;
 }
 
-/** For two IDs that were surely meant to be one. `registered` is not this copy's `ANY`, which would have matched. */
+/**
+ * Explains two IDs that were certainly meant to be the same. `registered` is never our own `ANY`, which would have
+ * matched.
+ */
 export function howMistaken(registered: BusId, published: BusId): string | undefined {
   if (isObject(registered) && isObject(published)) {
     if (behindVueProxy(registered) !== behindVueProxy(published)) return undefined;
@@ -35,7 +39,7 @@ export function howMistaken(registered: BusId, published: BusId): string | undef
   return `at the ${typeof registered} ${idName(registered)}, but this ID is the ${typeof published} ${idName(published)}. Use one type on both sides`;
 }
 
-/** For two IDs that may have been meant to be one. */
+/** Explains two IDs that may have been meant to be the same. */
 export function howAlike(registered: BusId, published: BusId): string | undefined {
   if (isObject(registered) && isObject(published)) {
     if (!attempt(() => looksTheSame(registered, published))) return undefined;

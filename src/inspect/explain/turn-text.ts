@@ -1,13 +1,27 @@
-// What became of a turn, in words. An explanation and a log say it the same way.
+// Describes a turn in words, for both explanations and logs.
 
 import type { Bus } from "../../core/bus.js";
 import { routeKind } from "../../core/seam.js";
 import type { StoredAction } from "../../core/types.js";
-import type { Turn } from "../follow/notes.js";
+import type { FollowedDelivery, PromiseNote, Turn } from "../follow/notes.js";
 import { actionPhrase, conditionText, errorText, idName } from "../names.js";
+import { durationText, safeText } from "../text.js";
 
 export const whoAndWhere = (bus: Bus, { stored, visit }: Turn): string =>
   `${actionPhrase(bus, stored as StoredAction)} at ${idName(visit.id)}`;
+
+/** The pool task or the link that an event came from, if it did. */
+export function sourceText({ task, link }: FollowedDelivery): string | undefined {
+  if (task !== undefined) return `the pool task ${safeText(() => task)}`;
+  return link && `a link of ${link}`;
+}
+
+/** What has become of a promise, without its result: `resolved after 12 ms`. */
+export function promiseText({ state, duration, error }: PromiseNote): string {
+  if (state === "pending") return "is pending";
+  const after = `after ${durationText(duration)}`;
+  return state === "resolved" ? `resolved ${after}` : `was ${state} ${after}, with ${error}`;
+}
 
 const stopOf = (turn: Turn): string => (turn.stop === "loop" ? "had run into a loop" : "had consumed the event");
 

@@ -1,6 +1,6 @@
 import type { Bus } from "../../core/bus.js";
 import { ANY, type BusId } from "../../core/keys.js";
-import { registeredOn, routeKind, targetOf } from "../../core/seam.js";
+import { routeKind, targetOf } from "../../core/seam.js";
 import type { StoredAction } from "../../core/types.js";
 import type { FollowedDelivery, Turn } from "../follow/notes.js";
 import { distinct, FOLD, fold, groupBy } from "../grouping.js";
@@ -12,11 +12,16 @@ const MAX_LINES = 40;
 
 const OFF_THE_WALK = {
   tree: "it is neither the target nor above it",
-  layers: "it is below a modal layer or is no layer",
+  layers: "a modal layer blocks it, or it is not in the stack of layers",
 } as const;
 
-/** For each EventAction that the bus now has for the event's class, and that had no part in its delivery: why not. */
-export function unreached(bus: Bus, { prototype }: FollowedDelivery, turns: readonly Turn[]): string[] {
+/** One line for each of `candidates` that is registered for the event's class but was not reached, with the reason. */
+export function unreached(
+  bus: Bus,
+  candidates: readonly StoredAction[],
+  { prototype }: FollowedDelivery,
+  turns: readonly Turn[],
+): string[] {
   const name = typeName(prototype);
   const met = new Set(turns.map(({ stored }) => stored));
   const visits = distinct(turns.map(({ visit }) => visit)).filter((visit) => visit.prototype === prototype);
@@ -24,10 +29,9 @@ export function unreached(bus: Bus, { prototype }: FollowedDelivery, turns: read
   const walks = distinct(visits.flatMap(({ walk }) => walk ?? []));
   const onWalk = new Set(walks.flatMap(({ ids }) => [...ids, ANY]));
   const onTree = new Set(walks.flatMap(({ kind, ids }) => (kind === "tree" ? [...ids, ANY] : [])));
-  const all = registeredOn(bus);
   const matches = ({ type }: StoredAction): boolean => inherits(prototype, type.prototype);
   const routesTo = groupBy(
-    all.filter((stored) => matches(stored) && routeKind(bus, stored)),
+    candidates.filter((stored) => matches(stored) && routeKind(bus, stored)),
     targetOf,
   );
 
@@ -47,7 +51,7 @@ export function unreached(bus: Bus, { prototype }: FollowedDelivery, turns: read
       : `the event never got to the route from ${sources}`;
   }
 
-  const missed = all
+  const missed = candidates
     .filter((stored) => !met.has(stored) && !routeKind(bus, stored))
     .filter((stored) => matches(stored) || typeName(stored.type.prototype) === name)
     .map((stored) => ({ stored, why: reason(stored) }));

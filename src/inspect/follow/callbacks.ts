@@ -2,7 +2,10 @@ import { type AnyBus, setAside } from "../../core/seam.js";
 
 /** Runs the user's callbacks for one tool, such as a trace's filter and loggers, where they cannot disturb the bus. */
 export class UserCallbacks {
-  /** True during a callback. The tool must not watch what is published then, or it would feed on itself. */
+  /**
+   * True during a callback. The tool must ignore what is published then, or a logger that publishes would loop for
+   * ever.
+   */
   active = false;
   readonly #bus: AnyBus;
   readonly #reported = new Set<string>();

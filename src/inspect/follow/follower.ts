@@ -1,9 +1,10 @@
-// The one observer that every tool stands on. It turns the calls of the bus into the notes of `notes.ts`.
+// The observer that all inspection tools share. It turns the bus's hook calls into the records defined in notes.ts.
 
 import type { Bus } from "../../core/bus.js";
 import type { BusId } from "../../core/keys.js";
 import {
   currentCause,
+  currentTask,
   currentWalk,
   type Delivery,
   type EndDelivery,
@@ -11,31 +12,39 @@ import {
   isConsumed,
   isLooping,
   type Observer,
-  type Outcome,
   observe,
   type Path,
   routeKind,
+  type TurnResult,
   type Walk,
 } from "../../core/seam.js";
 import type { StoredAction } from "../../core/types.js";
+import { NOT_COPIED, type Snapshot } from "../fields/snapshot.js";
 import { prototypeOf } from "../lineage.js";
 import type { FollowedDelivery, Turn, TurnOutcome, Visit } from "./notes.js";
+import { isSafeToWatch, notePromise } from "./promises.js";
 
 const MAX_PUBLISHED = 5;
+/** How many of the events that actions swap in are copied in one delivery. */
+const MAX_SWAPS = 100;
 const NONE: readonly StoredAction[] = [];
 
 /**
- * What a Follower tells. `State` is what the tool has for one delivery: it makes that as the delivery begins, and gets
- * it back with all that happens in it. No method may throw.
+ * The callbacks of a tool that uses a Follower. `State` is the tool's own data for one delivery: `deliveryBegan`
+ * returns it, and the later callbacks for that delivery receive it. No method may throw.
  */
 export interface Tool<State> {
-  /** Whether each turn is timed. If not, only deliveries are, which spares a look at the clock for each turn. */
+  /** Whether each turn is timed. If not, only deliveries are timed, which saves reading the clock for each turn. */
   readonly timesTurns: boolean;
-  /** Whether `turnBegan` is also told of what had no turn: the `skipped`, the `removed` and the `unmatched`. */
+  /** Whether `turnBegan` is also called for the outcomes `skipped`, `removed` and `unmatched`, in which nothing ran. */
   readonly notesMisses: boolean;
+  /** Copies an event's fields. If a tool has this, the promises of actions are watched too, where that is safe. */
+  readonly copyFields?: (event: object) => Snapshot;
+  /** Whether promises are watched even where `isSafeToWatch` returns false. */
+  readonly watchesAllPromises?: boolean;
   /** While this is true, what the bus does is not followed, and not even counted. */
-  isDeaf?(): boolean;
-  /** Unless there is a result, nothing more is heard of this delivery. `cause` is the state of the one that led to it. */
+  isIgnoring?(): boolean;
+  /** Return undefined to ignore this delivery. `cause` is the state of the delivery that led to it. */
   deliveryBegan(
     event: object,
     delivery: FollowedDelivery,
@@ -47,31 +56,36 @@ export interface Tool<State> {
   turnBegan?(turn: Turn, state: State): void;
   /** `result` is what the action returned, or what was thrown. */
   turnEnded?(turn: Turn, result: unknown, state: State): void;
+  /** The turn's `promise` is no longer pending. This may come after the follower was detached. */
+  promiseSettled?(turn: Turn, state: State): void;
   visitEnded?(): void;
   /** `isAsync` is true for a `publishAsync`. */
   deliveryEnded?(delivery: FollowedDelivery, isAsync: boolean, state: State): void;
-  /** The outermost delivery is over, whether or not the tool took it. */
-  rest?(): void;
-  /** An EventAction was registered. With it, its class and ID have `count` of them, in its phase. */
+  /** Called when the outermost delivery ends, even if the tool ignored that delivery. */
+  outermostEnded?(): void;
+  /** An EventAction was registered. `count` is how many there now are for its class, ID and phase. */
   added?(stored: StoredAction, count: number): void;
 }
 
-/** A delivery, as the cause of others. */
+/** What is remembered of a delivery that may cause others later. */
 interface Cause<State> {
   readonly number: number;
   readonly state: State | undefined;
 }
 
-/** Where the bus is. A delivery and a visit each start a frame. */
+/** One level of the stack of deliveries and visits in progress. */
 interface Frame<State> {
   readonly outer: Frame<State> | undefined;
   readonly delivery: FollowedDelivery;
-  /** Undefined in a delivery that the tool passed over. */
+  readonly event: object;
+  /** Undefined if the tool ignores this delivery. */
   readonly state: State | undefined;
-  /** The innermost walk when the frame began. A visit under a newer one is a step of that. */
+  /**
+   * The innermost Tree or Layers walk when the frame began. A visit during a newer walk is a step of that newer walk.
+   */
   readonly walk: Walk | undefined;
   readonly visit: Visit | undefined;
-  /** The EventActions that matched as the visit began. Those before `next` are accounted for. */
+  /** The EventActions that matched when the visit began. Those before index `next` have been reported. */
   readonly due: readonly StoredAction[];
   next: number;
   hasHadTurn: boolean;
@@ -83,12 +97,25 @@ interface Frame<State> {
 function newFrame<State>(
   outer: Frame<State> | undefined,
   delivery: FollowedDelivery,
+  event: object,
   state: State | undefined,
   walk: Walk | undefined,
   visit: Visit | undefined,
   due: readonly StoredAction[],
 ): Frame<State> {
-  return { outer, delivery, state, walk, visit, due, next: 0, hasHadTurn: false, turn: undefined, wasWalking: false };
+  return {
+    outer,
+    delivery,
+    event,
+    state,
+    walk,
+    visit,
+    due,
+    next: 0,
+    hasHadTurn: false,
+    turn: undefined,
+    wasWalking: false,
+  };
 }
 
 /** Follows a bus for one tool. It sees only the deliveries that begin while it is attached. */
@@ -100,7 +127,7 @@ export class Follower<State> implements Observer {
   readonly #causes = new WeakMap<Delivery, Cause<State>>();
   readonly #endedWalks = new WeakSet<Walk>();
   #frame: Frame<State> | undefined;
-  /** The clock is slow to read, so a turn begins when the one before it ended. */
+  /** The last reading of the clock. Reading it is slow, so the end time of one turn is the start time of the next. */
   #now = 0;
 
   constructor(bus: Bus, tool: Tool<State>) {
@@ -108,12 +135,15 @@ export class Follower<State> implements Observer {
     this.#tool = tool;
   }
 
-  /** Follows the bus until the result is called. After that it can be attached again, and counts on. */
+  /**
+   * Follows the bus until the returned function is called. If it is attached again, the numbering of deliveries
+   * continues.
+   */
   attach(): () => void {
     return observe(this.#bus, this);
   }
 
-  get isAtRest(): boolean {
+  get isIdle(): boolean {
     return this.#frame === undefined;
   }
 
@@ -124,7 +154,7 @@ export class Follower<State> implements Observer {
     return frame?.delivery.number === number;
   }
 
-  /** The delivery on whose behalf something is being published later, as what a pool task sends back is. */
+  /** The finished delivery that caused the current publish, as when a pool task sends an event back. */
   earlierCause(): Cause<State> | undefined {
     const delivery = currentCause(this.#bus);
     return delivery && this.#causes.get(delivery);
@@ -136,18 +166,22 @@ export class Follower<State> implements Observer {
 
   delivery(event: object, id: BusId, path: Path | undefined): EndDelivery | undefined {
     const tool = this.#tool;
-    if (tool.isDeaf?.()) return undefined;
+    if (tool.isIgnoring?.()) return undefined;
     const outer = this.#frame;
     const earlier = outer ? undefined : this.earlierCause();
     const delivery: FollowedDelivery = {
       number: ++this.deliveries,
       cause: (outer?.delivery ?? earlier)?.number,
       by: outer?.turn,
+      task: outer ? undefined : currentTask(this.#bus),
+      link: undefined,
       prototype: prototypeOf(event),
       id,
+      fields: undefined,
       time: 0,
       duration: undefined,
       consumed: false,
+      swaps: 0,
       turns: 0,
       stoppedBy: undefined,
     };
@@ -156,42 +190,59 @@ export class Follower<State> implements Observer {
       if (delivery.by.published.count++ < MAX_PUBLISHED) delivery.by.published.first.push(delivery);
     }
     const state = tool.deliveryBegan(event, delivery, path, (outer ?? earlier)?.state);
-    if (state !== undefined) delivery.time = this.#readClock();
-    this.#frame = newFrame(outer, delivery, state, currentWalk(this.#bus), undefined, NONE);
+    if (state !== undefined) {
+      delivery.fields = tool.copyFields?.(event);
+      delivery.time = this.#readClock();
+    }
+    this.#frame = newFrame(outer, delivery, event, state, currentWalk(this.#bus), undefined, NONE);
     return (consumed, gathered) => {
       delivery.consumed = consumed;
-      // Only a delivery that somebody has asked to identify can be named as a cause later. Most are spared the WeakMap.
+      delivery.link = gathered?.link;
+      // `gathered` exists only if some code asked for this delivery's identity, and only such a delivery can be a cause
+      // later. The others skip the WeakMap.
       if (gathered) this.#causes.set(gathered, { number: delivery.number, state });
       this.#frame = outer;
       if (state !== undefined) {
         delivery.duration = (tool.timesTurns ? this.#now : performance.now()) - delivery.time;
         tool.deliveryEnded?.(delivery, gathered?.awaited === true, state);
       }
-      if (!outer) tool.rest?.();
+      if (!outer) tool.outermostEnded?.();
     };
   }
 
   visit(event: object, id: BusId, matches: () => StoredAction[]): (() => void) | undefined {
     const tool = this.#tool;
     const outer = this.#frame;
-    if (outer?.state === undefined || tool.isDeaf?.()) return undefined;
+    if (outer?.state === undefined || tool.isIgnoring?.()) return undefined;
     const { delivery, state } = outer;
     const walk = currentWalk(this.#bus);
     const own = walk === outer.walk ? undefined : walk;
     const capturing = !!own?.capturing;
     const due = tool.notesMisses ? matches() : NONE;
     const isUnmatched = tool.notesMisses && due.length === 0;
-    // Most IDs have nothing for the capture phase, and that is no miss.
+    // Most IDs have no capture-phase actions, so that is not reported as unmatched.
     if (isUnmatched && capturing) return undefined;
     if (isUnmatched && tool.timesTurns) this.#readClock();
-    const visit: Visit = { delivery, by: outer.turn, prototype: prototypeOf(event), id, walk: own, capturing };
-    this.#frame = newFrame(outer, delivery, state, walk, visit, due);
+    let swappedFields = outer.visit?.swappedFields;
+    if (tool.copyFields && event !== outer.event)
+      swappedFields = delivery.swaps++ < MAX_SWAPS ? tool.copyFields(event) : NOT_COPIED;
+    const visit: Visit = {
+      delivery,
+      by: outer.turn,
+      prototype: prototypeOf(event),
+      swappedFields,
+      id,
+      walk: own,
+      capturing,
+    };
+    this.#frame = newFrame(outer, delivery, event, state, walk, visit, due);
     tool.visitBegan?.(event, visit, state);
     if (isUnmatched) this.#note(this.#frame, undefined, "unmatched");
     return this.#endVisit;
   }
 
-  // Visits and turns end in the frame that they began in, so one function serves them all, and no closure is made.
+  // A visit or a turn always ends in the frame in which it began. So one shared function can end them all, without a
+  // closure for each.
   readonly #endVisit = (): void => {
     const frame = this.#frame;
     if (!frame?.visit) return;
@@ -202,10 +253,10 @@ export class Follower<State> implements Observer {
 
   turn(stored: StoredAction): EndTurn | undefined {
     const frame = this.#frame;
-    if (!frame?.visit || this.#tool.isDeaf?.()) return undefined;
-    // A turn begins only while nothing stops the delivery, so an earlier consume was a branch's.
+    if (!frame?.visit || this.#tool.isIgnoring?.()) return undefined;
+    // A turn cannot begin in a stopped delivery, so any earlier consume ended only a branch.
     frame.delivery.stoppedBy = undefined;
-    // Not as the visit begins, since another observer may take its time after that.
+    // The clock is read here and not when the visit begins, so that time spent in other observers is not counted.
     if (!frame.hasHadTurn && this.#tool.timesTurns) this.#readClock();
     frame.hasHadTurn = true;
     this.#noteMisses(frame, stored);
@@ -225,8 +276,16 @@ export class Follower<State> implements Observer {
       this.#endedWalks.add(walk);
       turn.endedWalk = true;
     }
+    if (turn.promised && this.#tool.copyFields) this.#watch(turn, result as Promise<unknown>, frame.state as State);
     this.#tool.turnEnded?.(turn, result, frame.state as State);
   };
+
+  #watch(turn: Turn, promise: Promise<unknown>, state: State): void {
+    // A subclass of Promise may start its work only at a `then`.
+    if (prototypeOf(promise) !== Promise.prototype) return;
+    if (!this.#tool.watchesAllPromises && !isSafeToWatch(this.#bus, (turn.stored as StoredAction).action)) return;
+    turn.promise = notePromise(this.#bus, promise, () => this.#tool.promiseSettled?.(turn, state));
+  }
 
   #readClock(): number {
     this.#now = performance.now();
@@ -235,18 +294,18 @@ export class Follower<State> implements Observer {
 
   #noteDuration(turn: Turn): void {
     const stored = turn.stored as StoredAction;
-    // A bare route calls nothing of the user's, so the time is still up to date.
+    // A route without a condition runs none of the user's code, so the last reading of the clock is still good.
     if (stored.condition || !routeKind(this.#bus, stored)) this.#readClock();
     turn.duration = this.#now - turn.time;
   }
 
-  #noteOutcome(turn: Turn, outcome: Outcome, result: unknown): void {
+  #noteOutcome(turn: Turn, outcome: TurnResult, result: unknown): void {
     const { delivery } = turn.visit;
     const hasLooped = isLooping(this.#bus);
     turn.outcome = outcome;
     if (outcome === "threw") turn.error = result;
     else turn.promised = result instanceof Promise;
-    // Turns end from the inside out, so the first to end under a stop is the one that caused it.
+    // Nested turns end from the inside out, so the first turn to end in a stopped delivery is the one that stopped it.
     if (!hasLooped && !isConsumed(this.#bus)) delivery.stoppedBy = undefined;
     else if (!delivery.stoppedBy) {
       delivery.stoppedBy = turn;
@@ -255,7 +314,7 @@ export class Follower<State> implements Observer {
     }
   }
 
-  /** Accounts for the EventActions that had no turn: those before `upTo`, or all that are left. */
+  /** Reports the EventActions that matched but had no turn: those before `upTo`, or all that are left. */
   #noteMisses(frame: Frame<State>, upTo: StoredAction | undefined): void {
     const { due, delivery } = frame;
     while (frame.next < due.length) {
@@ -265,7 +324,7 @@ export class Follower<State> implements Observer {
     }
   }
 
-  /** `frame` is that of a visit. */
+  /** Creates a turn and reports it to the tool. The frame must belong to a visit. */
   #note({ delivery, visit, state }: Frame<State>, stored: StoredAction | undefined, outcome: TurnOutcome): Turn {
     const turn: Turn = {
       visit: visit as Visit,
@@ -275,6 +334,7 @@ export class Follower<State> implements Observer {
       outcome,
       error: undefined,
       promised: false,
+      promise: undefined,
       stop: undefined,
       endedWalk: false,
       published: undefined,

@@ -1,30 +1,42 @@
-// What is noted of a delivery. Each note points to the one around it, so a ring of turns keeps all that they need.
+// The records that a Follower makes. A turn points to its visit, and a visit to its delivery, so keeping the turns
+// keeps everything.
 
 import type { BusId } from "../../core/keys.js";
 import type { Walk } from "../../core/seam.js";
 import type { StoredAction } from "../../core/types.js";
+import type { Snapshot } from "../fields/snapshot.js";
 
 /** How an EventAction's turn ended, or why it had none. */
 export type TurnOutcome =
   "ran" | "consumed" | "false" | "threw" | "looped" | "skipped" | "removed" | "unmatched" | "running";
 
 export interface FollowedDelivery {
-  /** Counted from 1, those that are passed over included. */
+  /** Counted from 1, including the deliveries that the tool ignores. */
   readonly number: number;
   /** The number of the delivery that led to this one. */
   readonly cause: number | undefined;
   /** The turn whose action published it. */
   readonly by: Turn | undefined;
+  /** The name of the pool task that sent it. */
+  readonly task: string | undefined;
+  /** The kind of link that it arrived over. Known when the delivery is over. */
+  link: string | undefined;
   readonly prototype: object;
   readonly id: BusId;
-  /** Known only for one that is followed. */
+  /** The event's fields when it was published. Set only for a tool that has `copyFields`. */
+  fields: Snapshot | undefined;
+  /** When it began. It stays 0 if the tool ignores the delivery. */
   time: number;
   /** Undefined until it is over. */
   duration: number | undefined;
   consumed: boolean;
+  /** How many times an action replaced the event at a hop. Counted only for a tool that has `copyFields`. */
+  swaps: number;
   /** How many turns have been noted. */
   turns: number;
-  /** The turn that has brought it to a stop, for as long as that stop holds. */
+  /**
+   * The turn that consumed the event or hit a loop. It is cleared if the delivery goes on, as it does after a branch.
+   */
   stoppedBy: Turn | undefined;
 }
 
@@ -32,8 +44,10 @@ export interface Visit {
   readonly delivery: FollowedDelivery;
   /** The turn of the same delivery that made this hop. */
   readonly by: Turn | undefined;
-  /** That of the event, which an action may have swapped for another at a hop. */
+  /** The prototype of the event in this visit. An action may have replaced the event at a hop. */
   readonly prototype: object;
+  /** The fields of the replacement event, if an action replaced it and the tool has `copyFields`. */
+  readonly swappedFields: Snapshot | undefined;
   readonly id: BusId;
   /** The walk of a Tree or of Layers that this visit is a step of. */
   readonly walk: Walk | undefined;
@@ -47,18 +61,30 @@ export interface Turn {
   readonly time: number;
   duration: number;
   outcome: TurnOutcome;
-  /** For `threw`. */
+  /** What was thrown, if the outcome is `threw`. */
   error: unknown;
-  /** The action returned a promise. How that settles is not watched, since watching would count as handling it. */
+  /** The action returned a promise. */
   promised: boolean;
-  /** If it stopped the delivery: by a loop, or by a consume in its action or its condition. */
+  /** What has become of that promise, if it is being watched. */
+  promise: PromiseNote | undefined;
+  /** How this turn stopped the delivery, if it did: by a loop, or by a consume in its action or its condition. */
   stop: "loop" | "action" | "condition" | undefined;
   /** It called `stopPropagation`. */
   endedWalk: boolean;
   /** The first few deliveries that it started, and how many it started in all. */
   published: { readonly first: FollowedDelivery[]; count: number } | undefined;
-  /** For `skipped`. */
+  /** The turn that stopped the delivery, if the outcome is `skipped`. */
   skippedBy: Turn | undefined;
+}
+
+export interface PromiseNote {
+  state: "pending" | "resolved" | "rejected" | "cancelled";
+  /** Milliseconds from the action's return until it settled. */
+  duration: number;
+  /** What it resolved with, unless that was `undefined`. */
+  result: Snapshot | undefined;
+  /** What it was rejected or cancelled with, in words. */
+  error: string;
 }
 
 /** Whether the action ran to its end, or the route was taken. */

@@ -1,8 +1,9 @@
-// The outline as boxes and edges, which is all that Mermaid and DOT need to know. No key holds any text of the user's.
+// Turns the outline into boxes and edges for the Mermaid and DOT writers. Keys are generated, so they never contain a
+// user's text.
 
 import { distinct } from "../grouping.js";
 import { countText } from "../text.js";
-import type { Arrow, Line, Node, Outline } from "./outline.js";
+import type { ActionLine, Arrow, Outline, OutlineNode } from "./outline.js";
 import type { Place } from "./places.js";
 import { lackOf } from "./text.js";
 
@@ -16,7 +17,7 @@ export interface Edge {
   readonly from: string;
   readonly to: string;
   readonly label: string;
-  /** It was seen in a trace, and is not a registration. */
+  /** The edge is a hop or a publish that a trace saw, and not a registration. */
   readonly traced: boolean;
   readonly loops: boolean;
 }
@@ -44,13 +45,13 @@ export function toDiagram({ classes }: Outline): Diagram {
     return key;
   }
 
-  function addNode({ label, places, lines }: Node): void {
+  function addNode({ label, places, lines }: OutlineNode): void {
     const key = box("id", label);
     for (const place of places) keys.set(place, key);
     for (const line of lines) addLine(key, line);
   }
 
-  function addLine(from: string, { condition, action, tags, isRoute, arrows }: Line): void {
+  function addLine(from: string, { condition, action, tags, isRoute, arrows }: ActionLine): void {
     const label = words(isRoute && action, condition && `if ${condition}`, tags.length > 0 && `[${tags.join(", ")}]`);
     const source = isRoute ? from : box("action", action);
     if (!isRoute) pending.push({ from, to: source, label, traced: false, loops: false });

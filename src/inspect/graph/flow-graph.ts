@@ -16,7 +16,9 @@ import { toText } from "./text.js";
 export interface FlowGraphOptions {
   /** Adds the hops and publishes that this trace saw actions make, with counts. */
   trace?: Tracer;
-  /** From how many like IDs or EventActions on they fold into one line. The default is 10; `Infinity` never folds. */
+  /**
+   * This many similar IDs or EventActions, or more, are shown as one line. The default is 10; `Infinity` never folds.
+   */
   fold?: number;
 }
 

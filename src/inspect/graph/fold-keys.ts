@@ -1,22 +1,25 @@
 import type { StoredAction } from "../../core/types.js";
 import { groupBy } from "../grouping.js";
 import { idKind, namePattern, remembered, typeName } from "../names.js";
-import type { Link, Place, Step } from "./places.js";
+import type { GraphLink, Place, PlaceStep } from "./places.js";
 
-const shapeOf = remembered((stored: StoredAction) => {
+const patternOf = remembered((stored: StoredAction) => {
   const { type, priority, once, capture } = stored;
   return `${typeName(type.prototype)}\n${namePattern(stored)}\n${Math.sign(priority)} ${once} ${capture}`;
 });
 
-/** Gives places, steps and links keys that are equal when they differ only in IDs and arguments. */
+/**
+ * Decides what can be folded into one line. Places, steps and links get equal keys if they differ only in IDs and
+ * arguments.
+ */
 export class FoldKeys {
-  readonly #least: number;
-  readonly #loops: Set<Link>;
-  readonly #keys = new Map<Place | Step, number>();
+  readonly #foldAt: number;
+  readonly #loops: Set<GraphLink>;
+  readonly #keys = new Map<Place | PlaceStep, number>();
   readonly #serials = new Map<string, number>();
 
-  constructor(least: number, loops: Set<Link>) {
-    this.#least = least;
+  constructor(foldAt: number, loops: Set<GraphLink>) {
+    this.#foldAt = foldAt;
     this.#loops = loops;
   }
 
@@ -24,22 +27,22 @@ export class FoldKeys {
     return this.#keys.get(place) ?? this.#learn(place);
   }
 
-  /** Like steps of one place share a key if there are enough to fold. Fewer are told apart by their order. */
-  ofStep(step: Step, place: Place): number {
+  /** Similar steps at one place share a key if there are enough of them to fold. Otherwise each gets its own key. */
+  ofStep(step: PlaceStep, place: Place): number {
     this.ofPlace(place);
     return this.#keys.get(step) as number;
   }
 
-  ofLink(link: Link): string {
+  ofLink(link: GraphLink): string {
     const end = link.to ? this.ofPlace(link.to) : `${link.lack} ${idKind(link.id)}`;
     return `${link.kind} ${this.#loops.has(link)} ${end} ${typeName(link.prototype)}`;
   }
 
   #learn(place: Place): number {
     const keys = new Set<number>();
-    for (const [shape, steps] of groupBy(place.steps, ({ stored }) => this.#serial(shapeOf(stored)))) {
+    for (const [pattern, steps] of groupBy(place.steps, ({ stored }) => this.#serial(patternOf(stored)))) {
       steps.forEach((step, index) => {
-        const key = this.#serial(`${steps.length < this.#least ? index : "many"} ${shape}`);
+        const key = this.#serial(`${steps.length < this.#foldAt ? index : "many"} ${pattern}`);
         this.#keys.set(step, key);
         keys.add(key);
       });

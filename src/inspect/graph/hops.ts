@@ -3,7 +3,7 @@ import type { StoredAction } from "../../core/types.js";
 import type { Visit } from "../follow/notes.js";
 import { remembered } from "../names.js";
 
-/** A way on that an action was seen to take. */
+/** A hop, publish or dispatch that an action was seen to make. */
 export interface Hop {
   /** A `republish` or `branch`, a `publish`, or a step of a Tree's or Layers' `dispatch`. */
   readonly kind: "hop" | "publish" | "dispatch";
@@ -18,12 +18,12 @@ export interface Hop {
 }
 
 let serials = 0;
-/** Stands for a class in a key. Two classes may have one name. */
+/** A unique number for each class, for use in keys. The name would not do, since two classes may share one. */
 export const serialOf = remembered(() => String(serials++));
 
 /** Counts the hops and publishes that are made from inside actions, which no registration shows. */
 export class Hops {
-  /** Goes up with each hop that is new. */
+  /** Increases whenever a hop is seen for the first time. */
   version = 0;
   readonly #byAction = new Map<StoredAction, Map<BusId, Map<string, Hop>>>();
 

@@ -3,7 +3,7 @@ import type { Some } from "../grouping.js";
 import { actionName, argumentsText, conditionName, typeName, withArguments, withoutSerials } from "../names.js";
 import { countText } from "../text.js";
 
-/** The words for one EventAction, or for several like ones. What differs among them is left out. */
+/** The text for one EventAction, or for several similar ones that are folded. What differs among them is left out. */
 export interface Label {
   /** Empty when there is none. */
   readonly condition: string;
@@ -12,7 +12,7 @@ export interface Label {
   readonly tags: string[];
 }
 
-/** `actions` are shown with the class of `prototype`, under a node that stands for `ids` IDs. */
+/** `prototype` is the class in whose tree the `actions` are shown, and `ids` is how many IDs their node stands for. */
 export function labelOf(actions: Some<StoredAction>, isRoute: boolean, prototype: object, ids: number): Label {
   const [first] = actions;
   const shared = (text: (stored: StoredAction) => string): string | undefined => {

@@ -1,21 +1,21 @@
-import type { Link, Place, Step } from "./places.js";
+import type { GraphLink, Place, PlaceStep } from "./places.js";
 
 /** One move of an event: by `step`, from one place to the next. */
 export interface Move {
   readonly from: Place;
-  readonly step: Step;
-  readonly link: Link;
+  readonly step: PlaceStep;
+  readonly link: GraphLink;
   readonly to: Place;
 }
 
 export interface Loops {
   /** Every link that is part of some loop. */
-  readonly links: Set<Link>;
-  /** For each set of places that lead to each other, the shortest way round from its first. */
-  readonly rounds: Move[][];
+  readonly links: Set<GraphLink>;
+  /** One cycle for each group of places that can all reach each other: the shortest through the group's first place. */
+  readonly cycles: Move[][];
 }
 
-/** A hop cannot set off an action of the capture phase, and a dispatch goes along a list that ends. */
+/** The moves that can be part of a loop. A hop never runs a capture-phase action, and a dispatch always ends. */
 function movesFrom(from: Place): Move[] {
   return from.steps.flatMap((step) =>
     step.links.flatMap((link) =>
@@ -28,37 +28,40 @@ export function findLoops(places: readonly Place[]): Loops {
   const leading = places.filter(({ steps }) => steps.some((step) => step.links.length));
   const moves = new Map(leading.map((place) => [place, movesFrom(place)]));
   const leaders = components(moves);
-  const links = new Set<Link>();
+  const links = new Set<GraphLink>();
   for (const [place, all] of moves) {
     const inside = all.filter(({ to }) => leaders.get(to) === leaders.get(place));
     moves.set(place, inside);
     for (const { link } of inside) links.add(link);
   }
   const starts = leading.filter((place) => leaders.get(place) === place && moves.get(place)?.length);
-  return { links, rounds: starts.map((start) => shortestRound(start, moves)) };
+  return { links, cycles: starts.map((start) => shortestCycle(start, moves)) };
 }
 
-/** Gives places that lead to each other the same leader. It is Tarjan's method, without recursion, as chains are long. */
+/**
+ * Finds the strongly connected components, by Tarjan's algorithm, and maps each place to its component's first place.
+ * It does not recurse, since a chain of routes can be very long.
+ */
 function components(moves: Map<Place, Move[]>): Map<Place, Place> {
   const leaders = new Map<Place, Place>();
   const order = new Map<Place, number>();
   const open: Place[] = [];
-  const way: { place: Place; next: number; low: number }[] = [];
+  const stack: { place: Place; next: number; low: number }[] = [];
   const enter = (place: Place): void => {
-    way.push({ place, next: 0, low: order.size });
+    stack.push({ place, next: 0, low: order.size });
     order.set(place, order.size);
     open.push(place);
   };
   for (const start of moves.keys()) {
     if (!order.has(start)) enter(start);
-    for (let top = way.at(-1); top; top = way.at(-1)) {
+    for (let top = stack.at(-1); top; top = stack.at(-1)) {
       const to = moves.get(top.place)?.[top.next++]?.to;
       if (to && !moves.has(to)) continue;
       if (to && !order.has(to)) enter(to);
       else if (to) top.low = leaders.has(to) ? top.low : Math.min(top.low, order.get(to) as number);
       else {
-        way.pop();
-        const below = way.at(-1);
+        stack.pop();
+        const below = stack.at(-1);
         if (below) below.low = Math.min(below.low, top.low);
         if (top.low !== order.get(top.place)) continue;
         for (const member of open.splice(open.lastIndexOf(top.place))) leaders.set(member, top.place);
@@ -68,7 +71,7 @@ function components(moves: Map<Place, Move[]>): Map<Place, Place> {
   return leaders;
 }
 
-function shortestRound(start: Place, moves: Map<Place, Move[]>): Move[] {
+function shortestCycle(start: Place, moves: Map<Place, Move[]>): Move[] {
   const reachedBy = new Map<Place, Move>();
   const queue = [start];
   for (const place of queue) {
@@ -79,7 +82,7 @@ function shortestRound(start: Place, moves: Map<Place, Move[]>): Move[] {
     }
     if (reachedBy.has(start)) break;
   }
-  const round = [reachedBy.get(start) as Move];
-  for (let last = round[0] as Move; last.from !== start; round.push(last)) last = reachedBy.get(last.from) as Move;
-  return round.reverse();
+  const cycle = [reachedBy.get(start) as Move];
+  for (let last = cycle[0] as Move; last.from !== start; cycle.push(last)) last = reachedBy.get(last.from) as Move;
+  return cycle.reverse();
 }

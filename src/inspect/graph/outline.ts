@@ -1,7 +1,9 @@
-// The graph as it is shown: a tree for each class, with like things folded. Every format is drawn from this.
+// The graph as it is shown: a tree for each class, with similar IDs and EventActions folded. Every format is drawn from
+// this.
 
 import type { Bus } from "../../core/bus.js";
 import { ANY } from "../../core/keys.js";
+import { registeredOn } from "../../core/seam.js";
 import type { StoredAction } from "../../core/types.js";
 import { distinct, fold, groupBy, type Some } from "../grouping.js";
 import { idsText, typeName } from "../names.js";
@@ -9,7 +11,7 @@ import { FoldKeys } from "./fold-keys.js";
 import type { Hops } from "./hops.js";
 import { type Label, labelOf } from "./label.js";
 import { findLoops, type Loops } from "./loops.js";
-import { findPlaces, type Link, linksOf, type Place, type Section, type Step } from "./places.js";
+import { findPlaces, type GraphLink, linksOf, type Place, type PlaceStep, type Section } from "./places.js";
 import { type FlowProblem, findProblems } from "./problems.js";
 
 export interface Outline {
@@ -20,71 +22,78 @@ export interface Outline {
 export interface ClassTree {
   readonly prototype: object;
   readonly name: string;
-  readonly roots: Node[];
+  readonly roots: OutlineNode[];
 }
 
-/** An ID, or several like ones. */
-export interface Node {
+/** An ID, or several similar IDs that are folded. */
+export interface OutlineNode {
   readonly label: string;
   readonly places: Place[];
-  lines: Line[];
-  /** It goes on from a way that was too deep to show in one piece. */
+  lines: ActionLine[];
+  /** The node continues a chain of routes that was deeper than `MAX_DEPTH`. */
   readonly continues: boolean;
 }
 
-/** An EventAction, or several like ones. */
-export interface Line extends Label {
+/** An EventAction, or several similar ones that are folded. */
+export interface ActionLine extends Label {
   readonly actions: StoredAction[];
   readonly isRoute: boolean;
   readonly arrows: Arrow[];
 }
 
-/** A link, or several like ones. */
-export interface Arrow extends Pick<Link, "kind" | "lack" | "count"> {
-  /** The name of the class that it sends, unless it hands on the event that it got. */
+/** A link, or several similar links that are folded. */
+export interface Arrow extends Pick<GraphLink, "kind" | "lack" | "count"> {
+  /** The name of the class that is sent. Undefined if the action passes on the event that it received. */
   readonly type: string | undefined;
   readonly label: string;
   readonly loops: boolean;
   readonly targets: Place[];
-  /** What it leads to, if this is where that is shown. */
-  child: Node | undefined;
+  /** The target's node, unless the target is shown elsewhere in the tree. */
+  child: OutlineNode | undefined;
 }
 
-/** A deeper way goes on as a root of its own, which bounds both the indentation and the recursion. */
+/** A deeper chain of routes continues as a new root. This limits both the indentation and the recursion. */
 const MAX_DEPTH = 24;
 
-/** A bus's places with their loops found, from which the whole outline or any part of it is drawn. */
+/** The places of a bus and the loops among them. The outline, or any part of it, is built from this. */
 export interface Survey {
   readonly sections: Section[];
   readonly places: Place[];
   readonly loops: Loops;
 }
 
-export function* surveying(bus: Bus, hops: Hops): Generator<void, Survey> {
-  const sections = yield* findPlaces(bus, hops);
+/**
+ * Makes a Survey, yielding between stages. `registered` may be only some of the bus's EventActions, in the order of
+ * registration.
+ */
+export function* surveying(bus: Bus, hops: Hops, registered = registeredOn(bus)): Generator<void, Survey> {
+  const sections = yield* findPlaces(bus, hops, registered);
   yield;
   const places = sections.flatMap((section) => [...section.places.values()]);
   return { sections, places, loops: findLoops(places) };
 }
 
-/** Yields between the stages of its work, so that the panel can spread that of a large bus over several frames. */
-export function* outlining({ sections, places, loops }: Survey, least: number): Generator<void, Outline> {
-  const builder = new TreeBuilder(least, loops.links);
+/**
+ * Makes an Outline. It yields between stages, so that the panel can spread the work for a large bus over several
+ * frames.
+ */
+export function* outlining({ sections, places, loops }: Survey, foldAt: number): Generator<void, Outline> {
+  const builder = new TreeBuilder(foldAt, loops.links);
   const classes: ClassTree[] = [];
   for (const section of sections) {
     yield;
     classes.push(builder.tree(section));
   }
-  return { classes, problems: findProblems(places, loops.rounds, least) };
+  return { classes, problems: findProblems(places, loops.cycles, foldAt) };
 }
 
 /** The tree of one section, or only the part of it that begins at `start`. */
-export function treeOf({ loops }: Survey, section: Section, least: number, start?: Place): ClassTree {
+export function treeOf({ loops }: Survey, section: Section, foldAt: number, start?: Place): ClassTree {
   const part = start ? { ...section, places: new Map([[start.id, start]]) } : section;
-  return new TreeBuilder(least, loops.links).tree(part);
+  return new TreeBuilder(foldAt, loops.links).tree(part);
 }
 
-/** Does all the stages of some work at once. */
+/** Runs a generator such as `surveying` to its end, and returns its result. */
 export function finish<T>(work: Generator<void, T>): T {
   for (;;) {
     const stage = work.next();
@@ -93,60 +102,60 @@ export function finish<T>(work: Generator<void, T>): T {
 }
 
 class TreeBuilder {
-  readonly #least: number;
-  readonly #loops: Set<Link>;
+  readonly #foldAt: number;
+  readonly #loops: Set<GraphLink>;
   readonly #foldKeys: FoldKeys;
   readonly #shown = new Set<Place>();
-  #roots: Node[] = [];
+  #roots: OutlineNode[] = [];
 
-  constructor(least: number, loops: Set<Link>) {
-    this.#least = least;
+  constructor(foldAt: number, loops: Set<GraphLink>) {
+    this.#foldAt = foldAt;
     this.#loops = loops;
-    this.#foldKeys = new FoldKeys(least, loops);
+    this.#foldKeys = new FoldKeys(foldAt, loops);
   }
 
   tree({ prototype, places }: Section): ClassTree {
     const all = [...places.values()];
-    const led = new Set(all.flatMap((place) => linksOf(place).map(({ to }) => (to === place ? undefined : to))));
+    const targeted = new Set(all.flatMap((place) => linksOf(place).map(({ to }) => (to === place ? undefined : to))));
     this.#roots = [];
-    this.#plant(all.filter((place) => !led.has(place) && place.id !== ANY));
+    this.#addRoots(all.filter((place) => !targeted.has(place) && place.id !== ANY));
     // What is left is reached only through ANY, or only from within a loop.
-    this.#plant(all.filter((place) => place.id === ANY));
-    this.#plant(all.filter((place) => !this.#shown.has(place)));
+    this.#addRoots(all.filter((place) => place.id === ANY));
+    this.#addRoots(all.filter((place) => !this.#shown.has(place)));
     return { prototype, name: typeName(prototype), roots: this.#roots };
   }
 
-  #plant(places: Place[]): void {
-    for (const group of fold(places, (place) => this.#foldKeys.ofPlace(place), this.#least)) {
+  #addRoots(places: Place[]): void {
+    for (const group of fold(places, (place) => this.#foldKeys.ofPlace(place), this.#foldAt)) {
       const first = this.#roots.length;
       const root = this.#claim(group, false);
       if (root) this.#roots.push(root);
-      for (let index = first; index < this.#roots.length; index++) this.#grow(this.#roots[index] as Node, 0);
+      for (let index = first; index < this.#roots.length; index++) this.#fillNode(this.#roots[index] as OutlineNode, 0);
     }
   }
 
-  /** A node for those of `places` that have none yet. */
-  #claim(places: Place[], continues: boolean): Node | undefined {
+  /** Makes a node for the `places` that are not shown yet, and marks them as shown. */
+  #claim(places: Place[], continues: boolean): OutlineNode | undefined {
     const fresh = places.filter((place) => !this.#shown.has(place));
     for (const place of fresh) this.#shown.add(place);
     if (!fresh.length) return undefined;
     return { label: idsText(fresh.map(({ id }) => id)), places: fresh, lines: [], continues };
   }
 
-  #grow(node: Node, depth: number): void {
+  #fillNode(node: OutlineNode, depth: number): void {
     const { prototype } = node.places[0] as Place;
-    // What a folded node's IDs have in common is folded, however few they are.
-    const least = node.places.length > 1 ? 1 : this.#least;
+    // Under a node that stands for several IDs, similar EventActions are always folded, however few they are.
+    const foldAt = node.places.length > 1 ? 1 : this.#foldAt;
     const steps = node.places.flatMap((place) =>
       place.steps.map((step) => {
-        const end = step.isRoute ? this.#foldKeys.ofLink(step.links[0] as Link) : "";
+        const end = step.isRoute ? this.#foldKeys.ofLink(step.links[0] as GraphLink) : "";
         return { step, key: `${this.#foldKeys.ofStep(step, place)} ${end}` };
       }),
     );
-    node.lines = fold(steps, ({ key }) => key, least).map((group) =>
-      this.#line(group.map(({ step }) => step) as Some<Step>, prototype, node.places.length),
+    node.lines = fold(steps, ({ key }) => key, foldAt).map((group) =>
+      this.#line(group.map(({ step }) => step) as Some<PlaceStep>, prototype, node.places.length),
     );
-    // All are claimed before any grows, so that an ID is shown as near to the root as this node allows.
+    // Create all the children before filling any of them, so that each ID is shown as near to the root as possible.
     const children = node.lines.flatMap(({ arrows }) =>
       arrows.flatMap((arrow) => {
         const own = arrow.targets.filter((place) => place.prototype === prototype);
@@ -156,10 +165,10 @@ class TreeBuilder {
         return arrow.child ?? [];
       }),
     );
-    for (const child of children) this.#grow(child, depth + 1);
+    for (const child of children) this.#fillNode(child, depth + 1);
   }
 
-  #line(steps: Some<Step>, prototype: object, places: number): Line {
+  #line(steps: Some<PlaceStep>, prototype: object, places: number): ActionLine {
     const actions = steps.map(({ stored }) => stored) as Some<StoredAction>;
     const { isRoute } = steps[0];
     // A dispatch passes many IDs that have nothing to show.
@@ -167,12 +176,12 @@ class TreeBuilder {
     const groups =
       steps.length > 1
         ? [...groupBy(links, (link) => this.#foldKeys.ofLink(link)).values()]
-        : fold(links, (link) => this.#foldKeys.ofLink(link), this.#least);
+        : fold(links, (link) => this.#foldKeys.ofLink(link), this.#foldAt);
     const arrows = groups.map((group) => this.#arrow(group, prototype));
     return { ...labelOf(actions, isRoute, prototype, places), actions, isRoute, arrows };
   }
 
-  #arrow(links: Some<Link>, prototype: object): Arrow {
+  #arrow(links: Some<GraphLink>, prototype: object): Arrow {
     const [first] = links;
     const { kind, lack } = first;
     return {

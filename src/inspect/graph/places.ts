@@ -1,4 +1,5 @@
 // The graph before anything is folded: for each class, the IDs at which its events meet an EventAction.
+// A superclass's EventActions count again for each subclass, and the work grows in proportion to that total.
 
 import type { Bus } from "../../core/bus.js";
 import { ANY, type BusId } from "../../core/keys.js";
@@ -13,19 +14,19 @@ import { sentBy, Wiring } from "./wiring.js";
 export interface Place {
   readonly prototype: object;
   readonly id: BusId;
-  /** In running order, with those of superclasses. */
-  readonly steps: Step[];
+  /** The EventActions here in running order, including those registered for superclasses. */
+  readonly steps: PlaceStep[];
 }
 
 /** One EventAction at a place. */
-export interface Step {
+export interface PlaceStep {
   readonly stored: StoredAction;
   readonly isRoute: boolean;
-  /** A route has one. Any other action has those that a trace saw. */
-  readonly links: Link[];
+  /** A route has exactly one link. Any other action has the links that a trace saw it take. */
+  readonly links: GraphLink[];
 }
 
-export interface Link {
+export interface GraphLink {
   readonly kind: "route" | "branch" | Hop["kind"];
   /** The class that it sends. */
   readonly prototype: object;
@@ -33,7 +34,10 @@ export interface Link {
   /** How often a trace saw it taken. */
   count: number;
   to: Place | undefined;
-  /** What is at the ID when there is no place: nothing, or only what is registered for subclasses, or under `ANY`. */
+  /**
+   * Why there is no `to`: nothing is registered at the ID, or only actions for subclasses are, or only actions under
+   * `ANY` match.
+   */
   lack: "nothing" | "subclasses" | "any" | undefined;
 }
 
@@ -43,14 +47,14 @@ export interface Section {
   readonly places: Map<BusId, Place>;
 }
 
-export function linksOf(place: Place): Link[] {
-  const all: Link[] = [];
+export function linksOf(place: Place): GraphLink[] {
+  const all: GraphLink[] = [];
   for (const { links } of place.steps) for (const link of links) all.push(link);
   return all;
 }
 
-export function* findPlaces(bus: Bus, hops: Hops): Generator<void, Section[]> {
-  const wiring = new Wiring(bus, hops);
+export function* findPlaces(bus: Bus, hops: Hops, registered: readonly StoredAction[]): Generator<void, Section[]> {
+  const wiring = new Wiring(bus, hops, registered);
   const sections = new Map<object, Section>();
   for (const prototype of wiring.prototypes) {
     yield;
@@ -61,11 +65,14 @@ export function* findPlaces(bus: Bus, hops: Hops): Generator<void, Section[]> {
   return [...sections.values()];
 }
 
-/** The IDs with EventActions of exactly this class, and what its superclasses add on the ways to and from those. */
+/**
+ * The places of one class: the IDs with EventActions for exactly this class, and the IDs that lead to or from those
+ * through a superclass's EventActions.
+ */
 function sectionOf(bus: Bus, wiring: Wiring, prototype: object): Section {
   const classes = wiring.classesOf(prototype);
   const ids = new Set(wiring.idsOf(prototype));
-  // What a superclass has under ANY is shown with that superclass alone.
+  // A superclass's EventActions under ANY are shown only in that superclass's tree.
   for (const id of ids) for (const source of wiring.sourcesOf(classes, id)) if (source !== ANY) ids.add(source);
   const ranked: { rank: number; place: Place }[] = [];
   for (const id of ids) {
@@ -84,7 +91,7 @@ function connect(wiring: Wiring, { prototype, places }: Section, sections: Map<o
     let kept = 0;
     for (const step of steps) {
       for (const link of step.links) resolve(wiring, link, sections);
-      // A superclass's route that is of no use to this class is shown with that superclass alone.
+      // A superclass's route that leads to nothing for this class is shown only in that superclass's tree.
       const isIdle = step.isRoute && step.stored.type.prototype !== prototype && !step.links[0]?.to;
       if (!isIdle) steps[kept++] = step;
     }
@@ -92,7 +99,7 @@ function connect(wiring: Wiring, { prototype, places }: Section, sections: Map<o
   }
 }
 
-function resolve(wiring: Wiring, link: Link, sections: Map<object, Section>): void {
+function resolve(wiring: Wiring, link: GraphLink, sections: Map<object, Section>): void {
   const classes = lineageOf(link.prototype);
   // Only a Tree's dispatch reaches the capture phase.
   if (link.kind === "dispatch" || wiring.isHeard(classes, link.id))
@@ -102,13 +109,13 @@ function resolve(wiring: Wiring, link: Link, sections: Map<object, Section>): vo
   else link.lack = wiring.isHeard(classes, ANY) ? "any" : "nothing";
 }
 
-function stepOf(bus: Bus, wiring: Wiring, stored: StoredAction, prototype: object): Step {
+function stepOf(bus: Bus, wiring: Wiring, stored: StoredAction, prototype: object): PlaceStep {
   const unresolved = { to: undefined, lack: undefined };
   const kind = routeKind(bus, stored);
   if (kind)
     return { stored, isRoute: true, links: [{ kind, prototype, id: targetOf(stored), count: 0, ...unresolved }] };
   const hops = wiring.hopsOf(stored, prototype);
-  const links: Link[] = [];
+  const links: GraphLink[] = [];
   for (const toOneId of groupBy(hops, ({ id }) => id).values()) {
     for (const same of groupBy(toOneId, (hop) => `${hop.kind} ${serialOf(sentBy(hop, prototype))}`).values()) {
       const [hop] = same;

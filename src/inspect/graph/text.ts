@@ -1,20 +1,20 @@
 import type { StoredAction } from "../../core/types.js";
 import { ROUTE_SIGNS } from "../names.js";
 import { countText } from "../text.js";
-import type { Arrow, ClassTree, Line, Node, Outline } from "./outline.js";
+import type { ActionLine, Arrow, ClassTree, Outline, OutlineNode } from "./outline.js";
 
-/** A stretch of a line. The panel gives each role a colour. */
+/** A piece of a line's text. The panel gives each role its own colour. */
 export type Part = readonly [
   role: "class" | "id" | "condition" | "action" | "word" | "note" | "count" | "problem",
   text: string,
 ];
 
 /** A line of the tree, with those under it. */
-export interface Twig {
+export interface TreeItem {
   readonly parts: Part[];
   /** The EventActions that it stands for. */
   readonly actions: readonly StoredAction[];
-  readonly children: Twig[];
+  readonly children: TreeItem[];
   /** For a line that shows a publish: the name of the class. */
   readonly publishes?: string;
 }
@@ -23,38 +23,38 @@ const VERBS = { ...ROUTE_SIGNS, hop: "⇢", publish: "⇢ publishes", dispatch: 
 const PROBLEMS = { nothing: "leads nowhere", any: "leads nowhere but to ANY" } as const;
 const NOTES = { nothing: "nothing matches", any: "only ANY matches", subclasses: "for subclasses only" } as const;
 
-/** The note on an arrow that has no place at its end. Only for a route is that a problem. */
+/** The note for an arrow that leads to no EventAction. That is marked as a problem only if the arrow is a route. */
 export function lackOf({ kind, lack }: Arrow): Part | undefined {
   if (!lack) return undefined;
   if (lack !== "subclasses" && (kind === "route" || kind === "branch")) return ["problem", `⚠ ${PROBLEMS[lack]}`];
   return ["note", `(${NOTES[lack]})`];
 }
 
-export const twigOfClass = ({ name, roots }: ClassTree): Twig => ({
+export const classItem = ({ name, roots }: ClassTree): TreeItem => ({
   parts: [["class", name]],
   actions: [],
-  children: roots.map(twigOfRoot),
+  children: roots.map(rootItem),
 });
 
-function twigOfRoot({ label, lines, continues }: Node): Twig {
+function rootItem({ label, lines, continues }: OutlineNode): TreeItem {
   const parts: Part[] = [["id", label]];
   if (continues) parts.push(["note", "(continued)"]);
-  return { parts, actions: [], children: lines.map(twigOfLine) };
+  return { parts, actions: [], children: lines.map(lineItem) };
 }
 
-function twigOfLine({ condition, action, tags, actions, isRoute, arrows }: Line): Twig {
+function lineItem({ condition, action, tags, actions, isRoute, arrows }: ActionLine): TreeItem {
   const parts: Part[] = [];
   if (condition) parts.push(["word", "if"], ["condition", condition]);
   if (condition && action) parts.push(["word", "then"]);
   if (action) parts.push(["action", action]);
-  const twigs = arrows.map(twigOfArrow);
-  const route = isRoute ? twigs[0] : undefined;
+  const treeItems = arrows.map(arrowItem);
+  const route = isRoute ? treeItems[0] : undefined;
   if (route) parts.push(...route.parts);
   if (tags.length) parts.push(["note", `[${tags.join(", ")}]`]);
-  return { parts, actions, children: route?.children ?? twigs };
+  return { parts, actions, children: route?.children ?? treeItems };
 }
 
-function twigOfArrow(arrow: Arrow): Twig {
+function arrowItem(arrow: Arrow): TreeItem {
   const { kind, type, label, count, loops, child } = arrow;
   const parts: Part[] = [["word", VERBS[kind]]];
   if (type) parts.push(["class", type], ["word", "at"]);
@@ -67,26 +67,26 @@ function twigOfArrow(arrow: Arrow): Twig {
   return {
     parts,
     actions: [],
-    children: child?.lines.map(twigOfLine) ?? [],
+    children: child?.lines.map(lineItem) ?? [],
     publishes: kind === "publish" ? type : undefined,
   };
 }
 
-export const textOf = (parts: readonly Part[]): string => parts.map(([, text]) => text).join(" ");
+export const partsText = (parts: readonly Part[]): string => parts.map(([, text]) => text).join(" ");
 
 export function toText({ classes, problems }: Outline): string {
   if (!classes.length) return "No EventAction is registered.";
   const blocks = classes.map((tree) => {
     const lines: string[] = [];
-    draw(twigOfClass(tree), "", "", lines);
+    draw(classItem(tree), "", "", lines);
     return lines.join("\n");
   });
   if (problems.length) blocks.push(problems.map(({ message }) => `⚠ ${message}`).join("\n"));
   return blocks.join("\n\n");
 }
 
-function draw({ parts, children }: Twig, lead: string, indent: string, lines: string[]): void {
-  lines.push(lead + textOf(parts));
+function draw({ parts, children }: TreeItem, lead: string, indent: string, lines: string[]): void {
+  lines.push(lead + partsText(parts));
   children.forEach((child, index) => {
     const isLast = index === children.length - 1;
     draw(child, indent + (isLast ? "└─ " : "├─ "), indent + (isLast ? "   " : "│  "), lines);

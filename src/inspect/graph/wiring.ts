@@ -1,8 +1,8 @@
-// A bus's EventActions, indexed so that one class's part of the graph is found without a look at that of any other.
+// Indexes a bus's EventActions, so that the graph of one class can be built without reading those of unrelated classes.
 
 import type { Bus } from "../../core/bus.js";
 import { ANY, type BusId } from "../../core/keys.js";
-import { registeredOn, routeKind, targetOf } from "../../core/seam.js";
+import { routeKind, targetOf } from "../../core/seam.js";
 import type { StoredAction } from "../../core/types.js";
 import { addTo, distinct, type Some } from "../grouping.js";
 import { lineageOf } from "../lineage.js";
@@ -12,17 +12,17 @@ import type { Hop, Hops } from "./hops.js";
 interface Site {
   /** The rank of the EventAction that runs first. */
   readonly rank: number;
-  /** Whether any is not of the capture phase. */
+  /** Whether a hop to this ID runs anything here, that is, whether some EventAction is not for the capture phase. */
   isHeard: boolean;
-  /** Those that are no routes. */
+  /** The EventActions that are not routes. */
   readonly actions: StoredAction[];
-  /** By the ID that they lead to. */
+  /** The routes, by their target ID. */
   routes: Map<BusId, Some<StoredAction>> | undefined;
-  /** By class, the routes that lead to a site of that class. */
+  /** A cache for `#routesInto`: for each class, the routes whose target has EventActions for that class. */
   routesInto: Map<object, StoredAction[]> | undefined;
 }
 
-/** The class that a hop sends when its action is shown with the class of `prototype`. */
+/** The class that a hop sends, as shown in the tree of `prototype`. A hop that passes its event on sends that class. */
 export const sentBy = ({ kind, from, sent }: Hop, prototype: object): object =>
   sent === from && kind !== "publish" ? prototype : sent;
 
@@ -31,7 +31,7 @@ function obtain<K, V>(map: Map<K, V>, key: K, make: () => NoInfer<V>): V {
   return map.get(key) as V;
 }
 
-/** Adds to the group of a class and a key. */
+/** Adds `item` to the list at `byClass.get(prototype).get(key)`, creating what is missing. */
 function addUnder<K, T>(byClass: Map<object, Map<K, Some<T>>>, prototype: object, key: K, item: T): void {
   const groups = obtain(byClass, prototype, () => new Map());
   addTo(groups, key, item);
@@ -45,16 +45,15 @@ export class Wiring {
   readonly #sites = new Map<object, Map<BusId, Site>>();
   /** By class and ID, the IDs from which a route of that class leads there. */
   readonly #routeSources = new Map<object, Map<BusId, Some<BusId>>>();
-  /** The same for hops, which are under every class that they are shown with. */
+  /** The same for traced hops. A hop is listed under every class in whose tree it is shown. */
   readonly #hopSources = new Map<object, Map<BusId, Some<BusId>>>();
   readonly #hops = new Map<object, Map<StoredAction, Some<Hop>>>();
-  /** By ID, the classes that are heard there. */
+  /** For each ID, the classes that have an EventAction there outside the capture phase. */
   readonly #heard = new Map<BusId, Some<object>>();
-  /** The same with their superclasses, for the IDs that were asked about. */
+  /** A cache for `isSubclassHeard`: for each ID, the classes in `#heard` and all their superclasses. */
   readonly #served = new Map<BusId, Set<object>>();
 
-  constructor(bus: Bus, hops: Hops) {
-    const all = registeredOn(bus);
+  constructor(bus: Bus, hops: Hops, all: readonly StoredAction[]) {
     const inPriority = all.toSorted((a, b) => b.priority - a.priority || 0);
     const inOrder = [...inPriority.filter(({ capture }) => capture), ...inPriority.filter(({ capture }) => !capture)];
     this.prototypes = distinct(all.map(({ type }) => type.prototype));
@@ -73,20 +72,24 @@ export class Wiring {
     return this.#sites.get(prototype)?.keys() ?? [];
   }
 
-  /** Those of a class and its superclasses that have EventActions. */
+  /** The class and its superclasses, leaving out any that has no EventActions. */
   classesOf(prototype: object): object[] {
     return lineageOf(prototype).filter((each) => this.#sites.has(each));
   }
 
-  /** The IDs from which an event of the first of `classes` is handed on to `id`. */
+  /**
+   * The IDs from which an event of the class `classes[0]` is passed on to `id`. The other `classes` are its
+   * superclasses.
+   */
   sourcesOf(classes: readonly object[], id: BusId): BusId[] {
     const byRoute = classes.flatMap((each) => this.#routeSources.get(each)?.get(id) ?? []);
     return [...byRoute, ...(this.#hopSources.get(classes[0] as object)?.get(id) ?? [])];
   }
 
   /**
-   * What the first of `classes` meets at `id`, in running order, and the rank of the first to run. Of a superclass's
-   * routes it has only those that lead to something for `classes`: a hub may have one for each of many subclasses.
+   * The EventActions that an event of the class `classes[0]` meets at `id`, in running order, and the rank of the
+   * first. A superclass's route is included only if it leads to an EventAction for one of `classes`, since one ID may
+   * have a route for each of very many subclasses.
    */
   at(classes: readonly object[], id: BusId): { rank: number; actions: StoredAction[] } | undefined {
     let rank = Infinity;
@@ -115,7 +118,7 @@ export class Wiring {
     return classes.some((each) => this.#sites.get(each)?.get(id)?.isHeard);
   }
 
-  /** Whether it does for this class or for some subclass. */
+  /** Whether a hop to `id` runs an EventAction for this class or for one of its subclasses. */
   isSubclassHeard(prototype: object, id: BusId): boolean {
     const heard = this.#heard.get(id);
     return !!heard && obtain(this.#served, id, () => new Set(heard.flatMap(lineageOf))).has(prototype);
@@ -147,7 +150,7 @@ export class Wiring {
     for (const prototype of lineageOf(hop.from)) {
       addUnder(this.#hops, prototype, stored, hop);
       if (sentBy(hop, prototype) === prototype) addUnder(this.#hopSources, prototype, hop.id, stored.id);
-      // No class above its own meets the action.
+      // The superclasses of the class that the action is registered for never reach the action.
       if (prototype === stored.type.prototype) break;
     }
   }

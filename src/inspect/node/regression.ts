@@ -3,8 +3,8 @@ import { basename, dirname, relative, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 import { EventfallError, mistake } from "../../core/errors.js";
 import { checkOptions } from "../../core/warnings.js";
-import { type Source, textOf } from "../recording/file-text.js";
-import { readRecording } from "../recording/read.js";
+import { type RecordingSource, recordingText } from "../recording/read/file-text.js";
+import { readRecording } from "../recording/read/read.js";
 import { creationError } from "./file-errors.js";
 import { testSource } from "./test-source.js";
 
@@ -23,7 +23,7 @@ interface RegressionOptions {
  * Writes a vitest file that holds `recording`, replays it on the bus of `module`, and fails on any difference.
  * It never overwrites a file, and resolves with the path that it wrote.
  */
-export async function writeRegressionTest(recording: Source, options: RegressionOptions): Promise<string> {
+export async function writeRegressionTest(recording: RecordingSource, options: RegressionOptions): Promise<string> {
   checkOptions(options, "writeRegressionTest()", ["module", "file", "exportName", "name"]);
   const module = toPath(options.module, "module");
   const file = toPath(options.file, "file");
@@ -33,10 +33,10 @@ export async function writeRegressionTest(recording: Source, options: Regression
     mistake("exportName", "the name of an export", exportName);
   if (typeof name !== "string" || !name) mistake("name", "a string that is not empty", name);
   const specifier = specifierOf(module, file);
-  // An import takes these for the start of a query, a fragment or an escape.
+  // In an import path, these characters would start a query, a fragment or an escape.
   if (/[?#%]/.test(specifier)) mistake("module", 'a path without "?", "#" or "%"', specifier);
 
-  const text = textOf(recording);
+  const text = recordingText(recording);
   if (readRecording(text).lines.length === 0)
     throw new EventfallError(
       "ERR_EMPTY_RECORDING",
@@ -65,7 +65,7 @@ function toPath(given: unknown, argument: string): string {
   return text.startsWith("file:") ? fileURLToPath(text) : resolve(text);
 }
 
-/** How `file` imports `module`. TypeScript names a module by the file that it compiles to. */
+/** The path by which `file` imports `module`. In TypeScript, a .ts module is imported by its .js name. */
 function specifierOf(module: string, file: string): string {
   const path = relative(dirname(file), module).split(sep).join("/");
   const named = /\.m?tsx?$/.test(file) ? path.replace(/\.(m?)tsx?$/, ".$1js") : path;

@@ -1,5 +1,5 @@
-import { linesOf } from "../recording/file-text.js";
-import { escapeChar } from "../text.js";
+import { escapeChar } from "../../support/printable.js";
+import { linesOf } from "../recording/read/file-text.js";
 
 interface TestParts {
   specifier: string;

@@ -1,104 +1,152 @@
 import type { Bus } from "../../core/bus.js";
-import { routeKind } from "../../core/seam.js";
-import type { Transcript } from "../follow/history.js";
-import { hasRun, type TurnOutcome } from "../follow/notes.js";
+import { fieldsPreview } from "../fields/text.js";
 import { distinct } from "../grouping.js";
-import { actionLabel, idName, typeName } from "../names.js";
-import { countText, plural } from "../text.js";
+import { idName, typeName } from "../names.js";
+import { countText, durationText, plural, safeText } from "../text.js";
 import { button, make, setData, setText } from "./dom.js";
 import type { Query } from "./query.js";
-import type { ListItem } from "./sampler.js";
+import { isUnheard, type ListItem, type Sample, type Sampler } from "./sampler.js";
+import { searchTextOf, verdictOf } from "./summary.js";
 
 /** The elements of one row, and what they show. */
-interface Row {
+interface DeliveryRow {
   readonly element: HTMLButtonElement;
-  readonly cells: Record<(typeof CELLS)[number], HTMLElement>;
-  sample: Transcript | undefined;
+  readonly cells: Record<(typeof CELLS | typeof DETAIL_CELLS)[number], HTMLElement>;
+  sample: Sample | undefined;
+  /** How many promises of the sample had settled when the row was drawn. */
+  settled: number;
 }
 
-const CELLS = ["number", "class", "id", "verdict", "count", "duration"] as const;
+const CELLS = ["number", "class", "id", "verdict", "count"] as const;
+/** In a narrow list these take a second line. */
+const DETAIL_CELLS = ["fields", "source", "duration"] as const;
 
-/** The list of recent deliveries, newest first. */
+/** The list of recent deliveries, newest first. Those that nothing listens to are folded into a counter above it. */
 export class DeliveryList {
   readonly #list = make("div", "deliveries");
   readonly #empty = make("p", "empty");
-  readonly element = make("div", "scroll", this.#list, this.#empty);
+  readonly #scroll = make("div", "scroll", this.#list, this.#empty);
+  readonly #counter: HTMLButtonElement;
+  readonly elements: HTMLElement[];
   readonly #bus: Bus;
-  readonly #onChoose: (item: ListItem) => void;
-  readonly #texts = new WeakMap<Transcript, string>();
-  #rows = new Map<ListItem, Row>();
+  readonly #sampler: Sampler;
+  readonly #onChoose: (sample: Sample) => void;
+  readonly #searchTexts = new WeakMap<Sample, { text: string; settled: number }>();
+  #rows = new Map<ListItem, DeliveryRow>();
+  #showsUnheard = false;
 
-  constructor(bus: Bus, onChoose: (item: ListItem) => void) {
+  constructor(bus: Bus, sampler: Sampler, onChoose: (sample: Sample) => void, redraw: () => void) {
     this.#bus = bus;
+    this.#sampler = sampler;
     this.#onChoose = onChoose;
+    this.#counter = button("unheard", "", () => {
+      this.#showsUnheard = !this.#showsUnheard;
+      this.#counter.ariaExpanded = String(this.#showsUnheard);
+      redraw();
+    });
+    this.#counter.ariaExpanded = "false";
+    this.elements = [this.#counter, this.#scroll];
   }
 
-  draw(items: readonly ListItem[], query: Query, chosen: ListItem | undefined): void {
-    const shown = items.filter(({ sample }) => query(() => this.#textOf(sample))).reverse();
-    const rows = new Map(shown.map((item) => [item, this.#rows.get(item) ?? this.#newRow(item)]));
+  draw(query: Query, chosen: Sample | undefined): void {
+    const { items } = this.#sampler;
+    const rows = new Map<ListItem, DeliveryRow>();
+    let visible = 0;
+    for (const item of items.toReversed()) {
+      // A row that stands for many deliveries shows the latest that passes the filter.
+      const sample = item.samples.findLast((each) => query.passes(() => this.#searchTextOf(each)));
+      if (!sample) continue;
+      const row = this.#rows.get(item) ?? this.#newRow();
+      const isChosen = item.samples.includes(chosen as Sample);
+      const isFolded = isUnheard(item) && !this.#showsUnheard && !query.isSearch && !isChosen;
+      rows.set(item, row);
+      this.#fill(row, sample, item.count);
+      if (row.element.hidden !== isFolded) row.element.hidden = isFolded;
+      if (row.element.ariaPressed !== String(isChosen)) row.element.ariaPressed = String(isChosen);
+      if (!isFolded) visible++;
+    }
+    this.#arrange(rows);
+    this.#drawCounter();
+    setText(
+      this.#empty,
+      visible ? "" : items.length > rows.size ? "No delivery passes the filter." : "Waiting for events.",
+    );
+  }
+
+  /** Scrolls to the chosen row, which the explanation may have just covered. */
+  revealChosen(): void {
+    const row = this.#list.querySelector<HTMLElement>('[aria-pressed="true"]');
+    if (!row) return;
+    const { scrollTop, clientHeight } = this.#scroll;
+    this.#scroll.scrollTop = Math.min(
+      row.offsetTop,
+      Math.max(scrollTop, row.offsetTop + row.offsetHeight - clientHeight),
+    );
+  }
+
+  #arrange(rows: Map<ListItem, DeliveryRow>): void {
     for (const [item, { element }] of this.#rows) if (!rows.has(item)) element.remove();
     this.#rows = rows;
     let next = this.#list.firstElementChild;
-    for (const [item, row] of rows) {
-      // A row that is in its place is not moved, or it would lose the focus and a click in progress.
-      if (row.element === next) next = next.nextElementSibling;
-      else this.#list.insertBefore(row.element, next);
-      this.#fill(row, item);
-      if (row.element.ariaPressed !== String(item === chosen)) row.element.ariaPressed = String(item === chosen);
+    for (const { element } of rows.values()) {
+      // Do not move a row that is already in the right position. It would lose the focus, and any click in progress.
+      if (element === next) next = next.nextElementSibling;
+      else this.#list.insertBefore(element, next);
     }
-    setText(this.#empty, shown.length ? "" : items.length ? "No delivery passes the filter." : "Waiting for events.");
   }
 
-  /** Scrolls to the row of `item`, which the explanation may have just covered. */
-  reveal(item: ListItem): void {
-    const { offsetTop = 0, offsetHeight = 0 } = this.#rows.get(item)?.element ?? {};
-    const { scrollTop, clientHeight } = this.element;
-    this.element.scrollTop = Math.max(scrollTop, offsetTop + offsetHeight - clientHeight);
+  #drawCounter(): void {
+    const { items, unheard } = this.#sampler;
+    const samples = items.filter(isUnheard).flatMap(({ samples }) => samples[0] ?? []);
+    const names = distinct(samples.reverse().map(({ delivery }) => typeName(delivery.prototype))).join(", ");
+    setText(
+      this.#counter,
+      unheard ? `${plural(unheard, "event")} that nothing listens to${names && `: ${names}`}` : "",
+    );
   }
 
-  #newRow(item: ListItem): Row {
-    const element = button("delivery", "", () => this.#onChoose(item));
-    const cells = Object.fromEntries(CELLS.map((name) => [name, element.appendChild(make("span", name))]));
-    return { element, cells: cells as Row["cells"], sample: undefined };
+  #newRow(): DeliveryRow {
+    const element = button("delivery", "", () => this.#onChoose(row.sample as Sample));
+    const details = make("span", "details");
+    const cells = Object.fromEntries([
+      ...CELLS.map((name) => [name, element.appendChild(make("span", name))]),
+      ...DETAIL_CELLS.map((name) => [name, details.appendChild(make("span", name))]),
+    ]);
+    element.append(details);
+    const row: DeliveryRow = { element, cells, sample: undefined, settled: 0 };
+    return row;
   }
 
-  #fill(row: Row, { sample, count }: ListItem): void {
-    const { cells } = row;
+  #fill(row: DeliveryRow, sample: Sample, count: number): void {
+    const { cells, element } = row;
     setText(cells.count, count > 1 ? `×${countText(count)}` : "");
-    if (row.sample === sample) return;
+    if (row.sample === sample && row.settled === sample.settled) return;
     row.sample = sample;
-    const { number, prototype, id, cause, duration = 0 } = sample.delivery;
-    const [outcome, verdict] = this.#verdict(sample);
-    setData(row.element, "outcome", outcome);
-    setText(cells.number, `${cause === undefined ? "#" : "↳"}${number}`);
+    row.settled = sample.settled;
+    const { number, prototype, id, fields, cause, task, link, duration = 0 } = sample.delivery;
+    const [outcome, verdict] = verdictOf(this.#bus, sample);
+    const preview = fields ? fieldsPreview(fields) : "";
+    const source = task ?? link ?? (cause && `#${cause}`);
+    setData(element, "outcome", outcome);
+    setText(cells.number, `#${number}`);
     setText(cells.class, typeName(prototype));
     setText(cells.id, idName(id));
     setText(cells.verdict, verdict);
-    setText(cells.duration, `${duration.toFixed(1)} ms`);
+    // Shorten long decimals, or one coordinate would crowd out the other fields.
+    setText(cells.fields, preview.replace(/(: -?(?:0\.0*|\d+\.)\d\d)\d{4,}(?=[,}])/g, "$1…"));
+    setText(cells.source, source ? `← ${safeText(() => source)}` : "");
+    setText(cells.duration, durationText(duration));
+    // The tooltip has the full text, since the cells may be truncated.
+    element.title = `${`${typeName(prototype)} ${preview}`.trim()} at ${idName(id)}: ${verdict}`;
+    element.ariaLabel = element.title;
   }
 
-  #verdict({ delivery: { stoppedBy }, turns }: Transcript): [TurnOutcome, string] {
-    const bus = this.#bus;
-    const thrower = turns.find(({ outcome }) => outcome === "threw")?.stored;
-    if (stoppedBy?.stop === "loop") return ["looped", "looped"];
-    if (thrower) return ["threw", `${actionLabel(bus, thrower)} threw`];
-    if (stoppedBy?.stored) return ["consumed", `consumed by ${actionLabel(bus, stoppedBy.stored)}`];
-    const ran = turns.filter(hasRun).flatMap(({ stored }) => (stored && !routeKind(bus, stored) ? stored : []));
-    if (!ran[0]) return ["unmatched", "nothing ran"];
-    return ["ran", `${ran.length === 1 ? actionLabel(bus, ran[0]) : plural(ran.length, "action")} ran`];
-  }
-
-  /** The class, and the IDs and the actions on its way. */
-  #textOf(sample: Transcript): string {
-    let text = this.#texts.get(sample);
-    if (text === undefined) {
-      const names = sample.turns.flatMap(({ stored, visit }) => [
-        idName(visit.id),
-        stored ? actionLabel(this.#bus, stored) : "",
-      ]);
-      text = [typeName(sample.delivery.prototype), ...distinct(names)].join("\n");
-      this.#texts.set(sample, text);
+  #searchTextOf(sample: Sample): string {
+    let known = this.#searchTexts.get(sample);
+    if (known?.settled !== sample.settled) {
+      known = { text: searchTextOf(this.#bus, sample), settled: sample.settled };
+      this.#searchTexts.set(sample, known);
     }
-    return text;
+    return known.text;
   }
 }

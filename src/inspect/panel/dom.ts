@@ -14,14 +14,20 @@ export function button(className: string, text: string, onClick: () => void): HT
   const element = make("button", className, text);
   element.type = "button";
   element.addEventListener("click", ({ detail }) => {
-    // After a click with a pointer, the keyboard goes back to the page, whose keys may be about to be recorded.
+    // After a mouse or touch click, give the keyboard focus back to the page, since the user may be about to record its
+    // keys.
     if (detail > 0) element.blur();
     onClick();
   });
   return element;
 }
 
-/** A write that changes nothing would still cost a layout, and end the user's selection. */
+/** A button that shows only a sign. `label` says what it does. */
+export function iconButton(sign: string, label: string, onClick: () => void): HTMLButtonElement {
+  return Object.assign(button("icon", sign, onClick), { ariaLabel: label, title: label });
+}
+
+/** Sets the text only if it differs. A needless write would cause a layout, and clear the user's selection. */
 export function setText(element: Element, text: string): void {
   if (element.textContent !== text) element.textContent = text;
 }

@@ -4,15 +4,15 @@ import { type Outline, outlining, surveying } from "../graph/outline.js";
 import { FOLD } from "../grouping.js";
 import type { Sampler } from "./sampler.js";
 
-/** No further stage of the work begins once a beat has spent this long on it. */
+/** The time budget for one tick, in milliseconds. Once it is spent, the remaining stages wait for the next tick. */
 const SLICE = 4;
-/** After an outline it rests this many times as long as that took, so a large bus is redrawn seldom. */
-const REST = 50;
-const MAX_REST = 5000;
-/** For how long a hop is remembered when nothing is registered where it led. */
-const MEMORY = 10_000;
+/** After building an outline, wait this many times as long as the build took. A large bus is then redrawn rarely. */
+const PAUSE_FACTOR = 50;
+const MAX_PAUSE = 5000;
+/** How many milliseconds a hop is remembered if nothing is registered at its target. */
+const HOP_LIFETIME = 10_000;
 
-/** Keeps the outline of a bus up to date, at a bounded share of the time. */
+/** Keeps the outline of a bus up to date, using only a small share of the page's time. */
 export class LiveOutline {
   /** Undefined until the first is ready. */
   current: Outline | undefined;
@@ -32,8 +32,7 @@ export class LiveOutline {
   update(): boolean {
     const start = performance.now();
     if (!this.#work) {
-      // No hook tells of a removal, but the count does.
-      const state = `${this.#bus.count()} ${this.#sampler.registrations} ${this.#sampler.hops.version}`;
+      const state = `${this.#sampler.version} ${this.#sampler.hops.version}`;
       if (state === this.#state || start < this.#notBefore) return false;
       this.#state = state;
       this.#spent = 0;
@@ -46,7 +45,7 @@ export class LiveOutline {
     if (!stage.done) return false;
     this.current = stage.value;
     this.#work = undefined;
-    this.#notBefore = end + Math.min(REST * this.#spent, MAX_REST);
+    this.#notBefore = end + Math.min(PAUSE_FACTOR * this.#spent, MAX_PAUSE);
     return true;
   }
 
@@ -54,7 +53,7 @@ export class LiveOutline {
     const bus = this.#bus;
     const { hops } = this.#sampler;
     const live = new Set(registeredOn(bus));
-    hops.prune((stored, { id, time }) => live.has(stored) && (now - time < MEMORY || bus.count({ id }) > 0));
+    hops.prune((stored, { id, time }) => live.has(stored) && (now - time < HOP_LIFETIME || bus.count({ id }) > 0));
     yield;
     return yield* outlining(yield* surveying(bus, hops), FOLD);
   }

@@ -1,12 +1,14 @@
 import type { Bus } from "../../core/bus.js";
 import { DISPOSE } from "../../core/lifetime.js";
 import type { RecordingError } from "../recording/errors.js";
-import { type Recorder, type RecordOptions, record } from "../recording/record.js";
+import { type Recorder, type RecordOptions, record } from "../recording/write/record.js";
 import { messageOf } from "../text.js";
 import { button, make, setText } from "./dom.js";
 
 const FILE_NAME = "eventfall-recording.jsonl";
-/** A browser may start to read the file only after it has asked the user where to put it. */
+/**
+ * How many milliseconds the download's URL stays valid. A browser may read it only after asking the user where to save.
+ */
 const KEEP_URL = 60_000;
 
 function download(text: string): void {
@@ -24,7 +26,7 @@ export class RecordingControl {
   readonly #bus: Bus;
   readonly #options: RecordOptions | undefined;
   #recorder: Recorder | undefined;
-  /** What the recorder had when it failed. */
+  /** The part that was recorded before the recording failed. */
   #rescued: string | undefined;
 
   constructor(bus: Bus, options: RecordOptions | undefined) {
@@ -32,7 +34,10 @@ export class RecordingControl {
     this.#options = options;
     this.notice.role = "alert";
     this.button.disabled = !options;
-    if (!options) this.button.title = "To record, give mountInspector your catalog as its events option.";
+    if (options) return;
+    this.button.append(make("small", "", " needs { events }"));
+    this.button.title =
+      "To record, give mountInspector your event classes as its events option: { events: { Click } }.";
   }
 
   /** Ends a recording in progress without saving it. */

@@ -1,75 +1,130 @@
-// What the panel keeps of a bus's deliveries. Its cost is bounded by class, so a flood of one hides no other.
+// Samples a bus's deliveries for the panel. Each class has its own budget, so a flood of one class does not hide the
+// others.
 
 import type { Bus } from "../../core/bus.js";
 import { routeKind } from "../../core/seam.js";
+import { type Snapshot, snapshotOf } from "../fields/snapshot.js";
 import { Follower, type Tool } from "../follow/follower.js";
 import { Transcript } from "../follow/history.js";
 import { type FollowedDelivery, hasFailed, type Turn, type Visit } from "../follow/notes.js";
 import { Hops } from "../graph/hops.js";
-import { groupBy } from "../grouping.js";
+import { distinct, groupBy, type Some } from "../grouping.js";
+import { type Loss, LossFinder } from "./loss-finder.js";
 
-/** A row of the list: one delivery, or the stream of a busy class, told by its latest sample. */
+/** A delivery that the panel has followed. */
+export class Sample extends Transcript {
+  /** The delivery that led to this one, if that was followed too. */
+  cause: Sample | undefined;
+  loss: Loss | undefined;
+  /** How many promises of its actions have settled. */
+  settled = 0;
+  /** The number of its turns and field values, as an estimate of its memory. Set when it is added to the list. */
+  size = 0;
+}
+
+/** A row of the list: one delivery, or a "stream", which is one row for all the recent deliveries of a busy class. */
 export interface ListItem {
-  sample: Transcript;
+  /** The latest deliveries that were sampled, oldest first. Either all of them are unheard, or none is. */
+  readonly samples: Some<Sample>;
   count: number;
 }
 
-/** How one class has been doing. */
+export const isUnheard = ({ samples }: ListItem): boolean => samples[0].loss === "unheard";
+
+const sizeOf = (samples: readonly Sample[]): number => samples.reduce((sum, { size }) => sum + size, 0);
+
+const countValues = (snapshot: Snapshot | undefined): number =>
+  snapshot?.entries.reduce((sum, [, value]) => sum + 1 + countValues(value), 0) ?? 0;
+
+const isTrouble = ({ loss, turns }: Sample): boolean =>
+  loss === "lost" || turns.some((turn) => hasFailed(turn) || turn.promise?.state === "rejected");
+
+/** The recent traffic of one class. */
 interface Traffic {
-  /** Since the last beat: how many deliveries began, and how much of the budget they took. */
+  /** Since the last tick: how many deliveries began, and how much of the budget they used. */
   count: number;
   spent: number;
-  /** Goes up by one with each delivery, and fades at each beat. */
+  /** A moving measure of how busy the class is. Each delivery adds one, and each tick multiplies it by `FADE`. */
   heat: number;
   stream: ListItem | undefined;
-  /** When a failed delivery of the stream last got a row of its own. */
-  failedAt: number;
+  /** Whether the last sampled delivery was unheard. Deliveries that are only counted are assumed to be the same. */
+  isUnheard: boolean;
 }
 
-/** How many turns of one class are followed from one beat to the next. Its further deliveries are only counted. */
+/** How many turns of one class are followed between two ticks. Further deliveries of that class are only counted. */
 const BUDGET = 500;
 /** What a delivery costs of that budget, besides its turns. */
 const DELIVERY_COST = 10;
-/** With ten beats a second, a class is busy from about 20 deliveries a second, and calm again below about 4. */
+/** With ten ticks a second, a class is busy from about 20 deliveries a second, and calm again below about 4. */
 const FADE = 0.85;
 const BUSY = 12;
 const CALM = 2;
 const MAX_ITEMS = 100;
-const MAX_TURNS = 100_000;
+const MAX_SIZE = 100_000;
+/** How much a stream's row keeps of its latest deliveries. */
+const MAX_STREAM_SAMPLES = 50;
+const MAX_STREAM_SIZE = 2000;
+/** How long a chain of causes is kept. Tasks can trigger each other for ever. */
+const MAX_CAUSES = 10;
+/** A failed or lost delivery of a busy class gets a row of its own, at most once in this many milliseconds. */
+const TROUBLE_PAUSE = 1000;
 
-export class Sampler implements Tool<Transcript> {
+export class Sampler implements Tool<Sample> {
   readonly timesTurns = false;
   readonly notesMisses = true;
+  readonly copyFields = snapshotOf;
+  /** Safe enough in a page: a rejection that is wrongly reported as unhandled only adds a line to the console. */
+  readonly watchesAllPromises = true;
   readonly hops = new Hops();
   /** Oldest first. */
   items: ListItem[] = [];
-  /** Goes up whenever an EventAction is added, or may have been. */
-  registrations = 0;
-  readonly follower: Follower<Transcript>;
+  /** How many events there have been of classes that nothing listens to. */
+  unheard = 0;
+  readonly follower: Follower<Sample>;
   readonly #bus: Bus;
   readonly #traffic = new Map<object, Traffic>();
-  /** What was followed since the last beat. */
-  readonly #fresh: Transcript[] = [];
+  /** The deliveries that were sampled since the last tick. */
+  readonly #fresh: Sample[] = [];
+  readonly #losses: LossFinder;
+  /** For each class, when a failed or lost delivery last got a row of its own. */
+  readonly #troubledAt = new WeakMap<object, number>();
+  /** Goes up whenever an EventAction is added, or may have been. */
+  #registrations = 0;
 
   constructor(bus: Bus) {
     this.#bus = bus;
     this.follower = new Follower(bus, this);
+    this.#losses = new LossFinder(bus);
+  }
+
+  /** Changes whenever the bus's registrations change. There is no hook for a removal, but it shows in the count. */
+  get version(): string {
+    return `${this.#bus.count()} ${this.#registrations}`;
   }
 
   added(): void {
-    this.registrations++;
+    this.#registrations++;
   }
 
-  deliveryBegan(_event: object, delivery: FollowedDelivery): Transcript | undefined {
+  deliveryBegan(
+    _event: object,
+    delivery: FollowedDelivery,
+    _path: unknown,
+    cause: Sample | undefined,
+  ): Sample | undefined {
     let traffic = this.#traffic.get(delivery.prototype);
     if (!traffic) {
-      traffic = { count: 0, spent: 0, heat: 0, stream: undefined, failedAt: -Infinity };
+      traffic = { count: 0, spent: 0, heat: 0, stream: undefined, isUnheard: false };
       this.#traffic.set(delivery.prototype, traffic);
     }
     traffic.count++;
     if (traffic.spent >= BUDGET) return undefined;
     traffic.spent += DELIVERY_COST;
-    const sample = new Transcript(delivery);
+    const sample = new Sample(delivery);
+    sample.cause = cause;
+    let oldest: Sample | undefined = sample;
+    for (let step = 0; oldest && step < MAX_CAUSES; step++) oldest = oldest.cause;
+    if (oldest) oldest.cause = undefined;
     this.#fresh.push(sample);
     return sample;
   }
@@ -78,14 +133,33 @@ export class Sampler implements Tool<Transcript> {
     if (!visit.by?.stored || !routeKind(this.#bus, visit.by.stored)) this.hops.add(visit);
   }
 
-  turnBegan(turn: Turn, sample: Transcript): void {
+  turnBegan(turn: Turn, sample: Sample): void {
     const traffic = this.#traffic.get(sample.delivery.prototype);
     if (traffic) traffic.spent++;
     sample.add(turn);
   }
 
-  /** Lists what was followed since the last beat, and returns it. Each class gets a new budget. */
-  beat(): Transcript[] {
+  promiseSettled({ promise }: Turn, sample: Sample): void {
+    sample.settled++;
+    if (promise?.state !== "rejected" || this.#fresh.includes(sample)) return;
+    // Give a rejection a row of its own. By now its delivery may be hidden in a stream, or gone from the list.
+    const item = this.itemOf(sample);
+    if (item?.count === 1 && item.samples.length === 1) return;
+    if (!this.#mayStandOut(sample, performance.now())) return;
+    if (item && item.samples.length > 1) {
+      item.samples.splice(item.samples.indexOf(sample), 1);
+      item.count--;
+    }
+    this.items.push({ samples: [sample], count: 1 });
+    this.#trim();
+  }
+
+  itemOf(sample: Sample): ListItem | undefined {
+    return this.items.findLast(({ samples }) => samples.includes(sample));
+  }
+
+  /** Adds the deliveries sampled since the last tick to the list, and returns them. Each class gets a new budget. */
+  tick(): Sample[] {
     const samples = this.#fresh.splice(0);
     for (const traffic of this.#traffic.values()) {
       traffic.heat = traffic.heat * FADE + traffic.count;
@@ -94,8 +168,10 @@ export class Sampler implements Tool<Transcript> {
     for (const sample of samples) this.#list(sample);
     for (const [prototype, traffic] of this.#traffic) {
       if (traffic.stream) traffic.stream.count += traffic.count;
+      if (traffic.isUnheard) this.unheard += traffic.count;
       traffic.count = 0;
-      // A stream of large deliveries pays off some of its debt, so one of them is followed at every third beat.
+      // A stream carries its overspending into the next ticks, but at most two budgets of it. So even the largest
+      // deliveries are sampled at every third tick.
       traffic.spent = traffic.stream ? Math.max(0, Math.min(traffic.spent - BUDGET, 2 * BUDGET)) : 0;
       if (traffic.heat < 0.1) this.#traffic.delete(prototype);
     }
@@ -105,34 +181,49 @@ export class Sampler implements Tool<Transcript> {
 
   clear(): void {
     this.items = [];
+    this.unheard = 0;
     for (const traffic of this.#traffic.values()) traffic.stream = undefined;
   }
 
-  #list(sample: Transcript): void {
-    const { prototype, time } = sample.delivery;
-    const traffic = this.#traffic.get(prototype) as Traffic;
-    const standsOut = time - traffic.failedAt > 1000 && sample.turns.some(hasFailed);
-    if (standsOut) traffic.failedAt = time;
-    if (standsOut || (!traffic.stream && traffic.heat <= BUSY)) {
-      this.items.push({ sample, count: 1 });
-      traffic.count--;
-    } else if (traffic.stream) traffic.stream.sample = sample;
-    else {
-      traffic.stream = { sample, count: 0 };
-      this.items.push(traffic.stream);
+  #list(sample: Sample): void {
+    const traffic = this.#traffic.get(sample.delivery.prototype) as Traffic;
+    const copies = distinct([sample.delivery.fields, ...sample.turns.map(({ visit }) => visit.swappedFields)]);
+    sample.size = copies.reduce((sum, copy) => sum + countValues(copy), sample.turns.length);
+    sample.loss = this.#losses.lossOf(sample, this.version);
+    if (traffic.isUnheard !== (sample.loss === "unheard")) traffic.stream = undefined;
+    traffic.isUnheard = sample.loss === "unheard";
+    if (traffic.isUnheard) this.unheard++;
+    traffic.count--;
+    const standsOut = isTrouble(sample) && this.#mayStandOut(sample, sample.delivery.time);
+    if (traffic.stream && !standsOut) {
+      const { samples } = traffic.stream;
+      samples.push(sample);
+      traffic.stream.count++;
+      while (samples.length > MAX_STREAM_SAMPLES || (samples.length > 1 && sizeOf(samples) > MAX_STREAM_SIZE))
+        samples.shift();
+      return;
     }
+    const item: ListItem = { samples: [sample], count: 1 };
+    this.items.push(item);
+    if (!standsOut && traffic.heat > BUSY) traffic.stream = item;
   }
 
-  /** Makes room at the cost of the class that has the most rows. */
+  #mayStandOut({ delivery: { prototype } }: Sample, time: number): boolean {
+    if (time - (this.#troubledAt.get(prototype) ?? -Infinity) <= TROUBLE_PAUSE) return false;
+    this.#troubledAt.set(prototype, time);
+    return true;
+  }
+
+  /** Drops the oldest rows of the class that has the most rows. All the unheard classes count as one class. */
   #trim(): void {
-    let turns = this.items.reduce((sum, { sample }) => sum + sample.turns.length, 0);
-    while (this.items.length > MAX_ITEMS || turns > MAX_TURNS) {
-      const groups = [...groupBy(this.items, ({ sample }) => sample.delivery.prototype).values()];
-      const [oldest] = groups.reduce((most, group) => (group.length > most.length ? group : most));
-      const traffic = this.#traffic.get(oldest.sample.delivery.prototype);
+    let size = this.items.reduce((sum, { samples }) => sum + sizeOf(samples), 0);
+    while (this.items.length > MAX_ITEMS || size > MAX_SIZE) {
+      const groups = groupBy(this.items, (item) => isUnheard(item) || item.samples[0].delivery.prototype);
+      const [oldest] = [...groups.values()].reduce((most, group) => (group.length > most.length ? group : most));
+      const traffic = this.#traffic.get(oldest.samples[0].delivery.prototype);
       if (traffic?.stream === oldest) traffic.stream = undefined;
       this.items.splice(this.items.indexOf(oldest), 1);
-      turns -= oldest.sample.turns.length;
+      size -= sizeOf(oldest.samples);
     }
   }
 }

@@ -1,11 +1,14 @@
-/** Adopted by the panel's shadow root, which a content security policy allows where it forbids a `style` element. */
+/**
+ * The shadow root adopts this as a constructed style sheet, which works even where a content security policy forbids
+ * `<style>`.
+ */
 export const STYLE = `
 :host { all: initial; display: block; height: 100%; color-scheme: inherit; container-type: inline-size; }
 * { box-sizing: border-box; margin: 0; }
 [hidden] { display: none !important; }
 ul { list-style: none; padding: 0; }
 
-.panel {
+.panel, .opener, .drawer {
   --back: light-dark(#ffffff, #11151c);
   --raised: light-dark(#f5f7fa, #181e28);
   --rule: light-dark(#dde2ea, #2a3342);
@@ -18,14 +21,17 @@ ul { list-style: none; padding: 0; }
   --consumed: light-dark(#0a7ea4, #40c8f0);
   --failed: light-dark(#cf2433, #ff7b86);
   --mono: ui-monospace, "SF Mono", Menlo, Consolas, "DejaVu Sans Mono", monospace;
+}
+.panel {
   display: flex; flex-direction: column; height: 100%; max-height: 100vh; min-height: 280px; overflow: hidden;
   background: var(--back); color: var(--text); font: 12px/1.5 system-ui, sans-serif;
   scrollbar-color: var(--rule) transparent;
 }
 [data-lit], [data-outcome] { --tone: var(--dim); }
-[data-lit="ran"], [data-outcome="ran"] { --tone: var(--ran); }
+[data-lit="ran"], [data-outcome="ran"], [data-outcome="resolved"] { --tone: var(--ran); }
 [data-lit="consumed"], [data-outcome="consumed"] { --tone: var(--consumed); }
-[data-lit="threw"], [data-lit="looped"], [data-outcome="threw"], [data-outcome="looped"] { --tone: var(--failed); }
+[data-lit="threw"], [data-lit="looped"], [data-outcome="threw"], [data-outcome="looped"], [data-outcome="rejected"] { --tone: var(--failed); }
+[data-outcome="pending"], [data-outcome="lost"] { --tone: var(--condition); }
 .class { color: var(--class); }
 .id { color: var(--id); }
 .condition { color: var(--condition); }
@@ -42,7 +48,10 @@ header input { flex: 1; min-width: 0; }
 header input::placeholder { color: var(--dim); }
 header button { white-space: nowrap; }
 header button:hover:enabled { border-color: var(--dim); }
-header button:disabled { opacity: 0.45; cursor: default; }
+button:disabled { cursor: default; }
+header button:disabled { color: var(--dim); background: none; }
+header small { font-size: 10px; }
+.record:disabled::before { background: var(--rule); }
 .pause { min-width: 62px; }
 .paused .pause { color: var(--condition); border-color: currentColor; }
 .record::before, .rate::before { content: ""; display: inline-block; width: 7px; height: 7px; margin-right: 6px; border-radius: 50%; background: var(--failed); }
@@ -51,16 +60,20 @@ header button:disabled { opacity: 0.45; cursor: default; }
 .rate::before { background: var(--ran); }
 .paused .rate::before { background: var(--condition); }
 .notice, .problems li { padding: 5px 10px; color: var(--failed); background: color-mix(in srgb, var(--failed) 10%, transparent); overflow-wrap: anywhere; }
-.notice:empty, .problems:empty, .empty:empty, .delivery .count:empty { display: none; }
+.notice:empty, .problems:empty, .empty:empty, .delivery :is(.count, .source):empty, .unheard:empty, .links:empty, .data:empty { display: none; }
 .problems { display: grid; gap: 4px; margin: 2px 10px 8px; }
 .problems li { border-radius: 6px; }
 
-.panes, .side, section { display: flex; flex-direction: column; min-height: 0; min-width: 0; }
-.panes, .side, section { flex: 1 1 0; }
+.panes, section { display: flex; flex: 1 1 0; flex-direction: column; min-height: 0; min-width: 0; }
 section { border-top: 1px solid var(--rule); }
-.side:has(.explanation:not([hidden])) { flex-grow: 1.5; }
+.recent { flex-grow: 1.5; container-type: inline-size; }
+.hierarchy:has(.folder[aria-expanded="false"]) { flex: none; }
+.hierarchy:has(.folder[aria-expanded="false"]) :is(.scroll, h2 span) { display: none; }
+.folder { letter-spacing: inherit; text-transform: inherit; }
+:is(.folder, .unheard, summary)::before { content: ""; display: inline-block; margin: 0 5px 0 1px; border: 4px solid transparent; border-right: 0; border-left: 6px solid var(--dim); }
+:is([aria-expanded="true"], [open] > summary)::before { rotate: 90deg; }
 h2 { display: flex; justify-content: space-between; padding: 8px 12px 4px; color: var(--dim); font-size: 10.5px; font-weight: 600; letter-spacing: 0.08em; text-transform: uppercase; }
-h2 span { font-weight: 400; letter-spacing: 0; text-transform: none; font-variant-numeric: tabular-nums; }
+h2 span:not(.title) { font-weight: 400; letter-spacing: 0; text-transform: none; font-variant-numeric: tabular-nums; }
 .scroll { flex: 1; position: relative; overflow: auto; scrollbar-width: thin; overscroll-behavior: contain; contain: strict; }
 .empty { padding: 20px; color: var(--dim); text-align: center; }
 
@@ -78,37 +91,92 @@ h2 span { font-weight: 400; letter-spacing: 0; text-transform: none; font-varian
 .line[data-lit="false"] .condition { text-decoration: line-through; }
 .pinned .line:not([data-lit]) { opacity: 0.4; transition: none; }
 
-.delivery { display: flex; align-items: center; gap: 7px; width: 100%; height: 23px; padding: 0 12px; font: 11.5px var(--mono); text-align: left; white-space: nowrap; }
-.delivery:hover { background: var(--raised); }
-.delivery[aria-pressed="true"] { background: color-mix(in srgb, var(--id) 14%, transparent); }
+.unheard { flex: none; padding: 3px 12px; overflow: hidden; color: var(--dim); font-size: 11.5px; text-align: left; text-overflow: ellipsis; white-space: nowrap; border-bottom: 1px solid var(--rule); }
+.delivery { position: relative; display: flex; flex-wrap: wrap; align-items: baseline; gap: 0 7px; width: 100%; padding: 3px 12px 3px 26px; font: 11.5px/17px var(--mono); text-align: left; white-space: nowrap; border-bottom: 1px solid color-mix(in srgb, var(--rule) 45%, transparent); }
+.delivery:hover, .unheard:hover { background: var(--raised); }
+.delivery:is([data-outcome="threw"], [data-outcome="looped"], [data-outcome="rejected"]) { background: color-mix(in srgb, var(--tone) 12%, transparent); }
+.delivery[data-outcome="lost"], .story p[data-outcome="lost"] { background: light-dark(#fff3cd, #332b16); }
+.delivery.delivery[aria-pressed="true"] { background: color-mix(in srgb, var(--id) 16%, transparent); box-shadow: inset 2px 0 var(--id); }
 .delivery::before, .story p[data-outcome]::before { content: ""; flex: none; width: 7px; height: 7px; border: 1.5px solid var(--tone); border-radius: 50%; box-sizing: border-box; background: var(--tone); }
-:is(.delivery, .story p):is([data-outcome="unmatched"], [data-outcome="false"], [data-outcome="skipped"], [data-outcome="removed"])::before { background: none; }
-.delivery .number, .delivery .duration { flex: none; color: var(--dim); font-size: 10.5px; }
+.delivery::before { position: absolute; left: 12px; top: 8px; }
+:is(.delivery, .story p):is([data-outcome="unmatched"], [data-outcome="false"], [data-outcome="skipped"], [data-outcome="removed"], [data-outcome="pending"], [data-outcome="cancelled"])::before { background: none; }
+.delivery :is(.number, .duration, .source) { flex: none; color: var(--dim); font-size: 10.5px; }
+.delivery :is(.class, .id, .verdict, .fields, .source) { overflow: hidden; text-overflow: ellipsis; }
 .delivery .number { min-width: 4ch; }
-.delivery .class, .delivery .id, .delivery .verdict { overflow: hidden; text-overflow: ellipsis; }
-.delivery .class { flex: none; max-width: 40%; font-weight: 600; }
-.delivery .id { flex: 0 1 auto; max-width: 30%; }
-.delivery .verdict { flex: 1 1 0; color: var(--tone); font: 12px system-ui, sans-serif; }
-.delivery .count { flex: none; padding: 1px 6px; border-radius: 8px; background: var(--rule); font-size: 10.5px; }
+.delivery .class { max-width: 32%; font-weight: 600; }
+.delivery .id { max-width: 30%; }
+.delivery .verdict { flex: 1 1 0; color: var(--tone); font: 12px/17px system-ui, sans-serif; }
+.delivery .count { padding: 0 6px; border-radius: 8px; background: var(--rule); font-size: 10.5px; }
+.delivery .details { display: flex; align-items: baseline; gap: 7px; width: 100%; }
+.delivery .fields { flex: 1 1 0; font-size: 11px; opacity: 0.85; }
+.delivery .source { max-width: 40%; }
+.delivery .duration { min-width: 7ch; text-align: right; }
+.delivery .details:has(.fields:empty) { display: contents; }
+.delivery .fields:empty { flex-grow: 0; }
 
-.explanation { flex-grow: 1.4; background: var(--raised); }
+.explanation { flex-grow: 2; background: var(--raised); }
 .top { display: flex; align-items: start; gap: 8px; padding: 8px 8px 4px 12px; }
-.headline { flex: 1; font-weight: 600; overflow-wrap: anywhere; }
-.close { width: 22px; height: 20px; border-radius: 5px; color: var(--dim); font-size: 16px; line-height: 1; }
-.close:hover { background: var(--rule); }
+.headline { flex: 1; max-height: 4.5em; overflow: auto; font-weight: 600; overflow-wrap: anywhere; }
+.stepper { color: var(--dim); font-size: 11px; white-space: nowrap; }
+.icon, header .icon { width: 22px; height: 20px; padding: 0; border: 0; border-radius: 5px; background: none; color: var(--dim); font-size: 16px; line-height: 1; }
+.icon:hover:enabled { background: var(--rule); }
+.icon:disabled { opacity: 0.3; }
+.links { padding: 0 12px 4px; }
+.links p { display: flex; flex-wrap: wrap; gap: 2px 6px; padding: 1px 0; }
+.jump { max-width: 100%; padding: 0 6px; border-radius: 5px; background: color-mix(in srgb, var(--id) 12%, transparent); color: var(--id); font: 11px/18px var(--mono); text-align: left; overflow-wrap: anywhere; }
+.jump:hover { text-decoration: underline; }
+.data { margin: 2px 12px 8px; padding: 4px 8px; border: 1px solid var(--rule); border-radius: 6px; background: var(--back); font: 11.5px/18px var(--mono); }
+.story .data { margin: 2px 0 4px 14px; }
+.data summary { display: block; overflow: hidden; text-overflow: ellipsis; white-space: nowrap; cursor: pointer; }
+.data details > :not(summary) { margin-left: 12px; }
+.data .leaf { padding-left: 12px; white-space: pre-wrap; overflow-wrap: anywhere; }
+.data [open] > summary .preview { display: none; }
+.data .key { color: var(--class); }
+.data .string { color: var(--ran); }
+.data .simple { color: var(--id); }
 .story { padding: 0 12px 10px; }
 .story .story { margin-left: 3px; padding: 0 0 0 11px; border-left: 1px solid var(--rule); }
 .story p { display: flex; gap: 7px; min-width: 160px; padding: 1px 0; color: var(--dim); overflow-wrap: anywhere; }
 .story p[data-outcome]::before { margin-top: 6px; }
-.story p:is([data-outcome="ran"], [data-outcome="consumed"]) { color: var(--text); }
-.story p:is([data-outcome="threw"], [data-outcome="looped"]) { color: var(--failed); }
+.story p:is([data-outcome="ran"], [data-outcome="consumed"], [data-outcome="resolved"], [data-outcome="lost"]) { color: var(--text); }
+.story p:is([data-outcome="threw"], [data-outcome="looped"], [data-outcome="rejected"], [data-outcome="pending"]) { color: var(--tone); }
+.story p[data-outcome="lost"] { margin: 4px 0; padding: 5px 8px; border-radius: 6px; }
+
+:host(.floating) { position: fixed; inset: auto 0 0; z-index: 2147483647; height: auto; color-scheme: light dark; }
+.opener { position: absolute; right: 12px; bottom: 12px; padding: 5px 12px; border: 1px solid var(--rule); border-radius: 15px; background: var(--back); color: var(--class); font: 600 12px/18px system-ui, sans-serif; box-shadow: 0 2px 8px #0003; }
+.drawer { position: relative; height: 45vh; min-height: 120px; max-height: 95vh; border-top: 1px solid var(--rule); box-shadow: 0 -4px 16px #0002; }
+.drawer .panel { min-height: 0; }
+.grip { position: absolute; inset: -4px 0 auto; z-index: 1; height: 8px; cursor: ns-resize; touch-action: none; user-select: none; }
+.grip:hover { background: color-mix(in srgb, var(--id) 40%, transparent); }
 
 @container (width >= 760px) {
   .panes { flex-direction: row; }
-  .side, .side:has(.explanation:not([hidden])) { flex-grow: 1; border-left: 1px solid var(--rule); }
+  .recent, .explanation { border-left: 1px solid var(--rule); }
+  .recent { flex-grow: 2.1; }
+  .explanation { flex-grow: 1.5; }
 }
-@container (width < 440px) {
-  .delivery .duration { display: none; }
+/* Measured on the list, which is a container of its own. A row has room for its fields beside its class. */
+@container (width >= 540px) {
+  .delivery { flex-wrap: nowrap; }
+  .delivery .details { display: contents; }
+  .delivery .class { flex: none; }
+  .delivery .details .fields { order: 1; flex-grow: 1; }
+  .delivery .source { order: 2; max-width: 18%; }
+  .delivery .id { order: 3; flex: 0 0 17%; margin-left: 6px; }
+  .delivery .id::before { content: "at "; color: var(--dim); }
+  .delivery .verdict { order: 4; flex: 0 0 26%; }
+  .delivery .count { order: 2; }
+  .delivery .duration { order: 5; }
+}
+/* Where a row is tight, its fields and its verdict get the room. The explanation says where an event came from. */
+@container (540px <= width < 720px) {
+  .delivery .duration, .panes:has(.explanation:not([hidden])) .delivery .source { display: none; }
+  .delivery .id { flex-basis: 19%; }
+  .delivery .verdict { flex-basis: 30%; }
+}
+/* A low drawer on a narrow page has no room for three panes. */
+@container (width < 760px) {
+  .drawer .panes:has(.explanation:not([hidden])) .hierarchy { display: none; }
 }
 @media (prefers-reduced-motion) {
   .line { transition: none; }

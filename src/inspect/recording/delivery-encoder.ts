@@ -1,15 +1,20 @@
 import { TextList } from "../../catalog/text/list.js";
 import type { Meter } from "../../catalog/text/meter.js";
 import type { Bus } from "../../core/bus.js";
-import { CancelledError } from "../../core/errors.js";
-import { gathersPromises, hasErrorHandler, isConsumed, isLooping, isSetAside, type Path } from "../../core/seam.js";
+import { isConsumed, isLooping, isSetAside, type Path } from "../../core/seam.js";
+import { handledPromises } from "../../support/offloaded-actions.js";
 import type { Tool } from "../follow/follower.js";
 import type { FollowedDelivery, Turn, Visit } from "../follow/notes.js";
+import { watchPromise } from "../follow/promises.js";
+import { type EncodedDelivery, type EncodedStart, startFields } from "./encoded-delivery.js";
 import { type EventCodec, storedJson, storeError } from "./event-codec.js";
-import type { EncodedDelivery, Step, StoredError, StoredId } from "./format.js";
+import type { StoredError, StoredId, StoredStep } from "./format.js";
 import { lineMeter } from "./limits.js";
 
-/** An outside event, with all that it causes later. */
+/**
+ * A story is an outside event together with everything that it causes later: settled promises, and events from pool
+ * tasks.
+ */
 export interface Story {
   /** How many promises of its actions have not settled. */
   pending: number;
@@ -20,27 +25,32 @@ export interface DeliveryState<S> {
   readonly story: S;
   /** How many promises of this delivery's own actions have not settled. */
   pending: number;
-  /** Whether the consume that now holds has its step. */
+  /** Whether a "consume" step has been written for the current consume. */
   hasConsumeStep: boolean;
 }
 
-/** What a DeliveryEncoder tells. Recording and replay differ only in this. */
-export interface Listener<S> {
-  /** An outermost delivery begins. `cause` is given for what a pool task sent back. Undefined leaves it out. */
+/** Receives the results of a DeliveryEncoder. The recorder and the replay each implement this. */
+export interface EncoderListener<S> {
+  /**
+   * An outermost delivery begins. `cause` is set if a pool task sent the event. Return undefined to ignore the
+   * delivery.
+   */
   storyOf(cause: DeliveryState<S> | undefined): S | undefined;
   delivered(story: S, delivery: EncodedDelivery, cause: DeliveryState<S> | undefined): void;
   /** An outermost delivery has ended, in which something could not be stored. */
   failed(story: S, error: unknown): void;
   settled(story: S, error: StoredError | undefined): void;
-  /** Whether a rejection that nothing but the encoder handles must still be an unhandled one. */
+  /** Whether a rejection that only the encoder handles is thrown again, so that it stays an unhandled rejection. */
   readonly rethrows: boolean;
 }
 
 /** The text of the outermost delivery in progress. */
 class Draft<S> {
-  start: string | undefined;
+  start: EncodedStart | undefined;
   readonly steps = new TextList();
-  /** The visits in progress. An ID is stored as its visit begins, since an action may take its name away. */
+  /**
+   * The visits in progress. Each ID is converted when its visit begins, since an action may remove the ID from `ids`.
+   */
   readonly visits: { readonly event: object; readonly id: StoredId }[] = [];
   hasLoopStep = false;
   fault: { error: unknown } | undefined;
@@ -51,13 +61,13 @@ class Draft<S> {
     readonly meter: Meter,
   ) {}
 
-  /** `fields` writes what the step has beside its kind and its depth, each after a comma. */
-  addStep(kind: Step["kind"], fields: () => string): void {
+  /** `fields` returns the step's fields other than `kind` and `depth`, with a comma before each. */
+  addStep(kind: StoredStep["kind"], fields: () => string): void {
     const depth = this.visits.length;
     this.attempt(() => this.steps.add(`${this.meter.count(`{"kind":"${kind}","depth":${depth}`)}${fields()}}`));
   }
 
-  /** A tool may not throw, so the first fault is kept for the end of the delivery. */
+  /** A Follower's tool may not throw, so the first error is kept and reported when the delivery ends. */
   attempt<T>(encode: () => T): T | undefined {
     if (this.fault) return undefined;
     try {
@@ -78,13 +88,13 @@ export class DeliveryEncoder<S extends Story> implements Tool<DeliveryState<S>> 
   constructor(
     readonly bus: Bus,
     readonly codec: EventCodec,
-    readonly listener: Listener<S>,
+    readonly listener: EncoderListener<S>,
     /** The most objects in a delivery, if that is not the usual limit. */
     readonly maxObjects?: number,
   ) {}
 
-  /** What the callback of any tool publishes is no behaviour of the program. */
-  isDeaf(): boolean {
+  /** Events published by a tool's callback, such as a trace's logger, are not part of the program's behaviour. */
+  isIgnoring(): boolean {
     return isSetAside(this.bus);
   }
 
@@ -102,7 +112,7 @@ export class DeliveryEncoder<S extends Story> implements Tool<DeliveryState<S>> 
     const draft = this.#draft;
     const start = draft.attempt(() => this.codec.start(event, delivery.id, path, draft.meter));
     if (draft.delivery === delivery) draft.start = start;
-    else draft.addStep("publish", () => `,${start}`);
+    else if (start) draft.addStep("publish", () => `,${startFields(start)}`);
     return { story, pending: 0, hasConsumeStep: false };
   }
 
@@ -118,7 +128,7 @@ export class DeliveryEncoder<S extends Story> implements Tool<DeliveryState<S>> 
         return fields;
       });
     }
-    // No visit begins in a consumed delivery, so a consume before this one ended only a branch.
+    // A visit cannot begin in a consumed delivery, so any earlier consume ended only a branch.
     state.hasConsumeStep = false;
     visits.push({ event, id: stored });
   }
@@ -131,7 +141,7 @@ export class DeliveryEncoder<S extends Story> implements Tool<DeliveryState<S>> 
     state.hasConsumeStep = consumed;
     if (outcome === "threw")
       draft.addStep("error", () => `${place()},"error":${storedJson(storeError(result), draft.meter)}`);
-    // Other thenables are left alone, since some start their work anew at each `then`.
+    // Only real promises are watched, since some thenables start their work again at each `then`.
     if (promised) this.#awaitSettling(result as Promise<unknown>, state);
   }
 
@@ -150,13 +160,20 @@ export class DeliveryEncoder<S extends Story> implements Tool<DeliveryState<S>> 
     this.#draft = undefined;
     if (fault) this.listener.failed(story, fault.error);
     else {
-      const outcome = `"consumed":${delivery.consumed},"steps":[${steps.text()}]`;
-      this.listener.delivered(story, { start: start as string, outcome, isAsync, objects: meter.objects }, cause);
+      const { consumed } = delivery;
+      const encoded = {
+        start: start as EncodedStart,
+        isAsync,
+        consumed,
+        steps: `[${steps.text()}]`,
+        objects: meter.objects,
+      };
+      this.listener.delivered(story, encoded, cause);
     }
   }
 
   #awaitSettling(promise: Promise<unknown>, state: DeliveryState<S>): void {
-    const rethrows = this.listener.rethrows && !hasErrorHandler(this.bus) && !gathersPromises(this.bus);
+    if (!this.listener.rethrows) handledPromises.add(promise);
     const settle = (error?: StoredError): void => {
       state.pending--;
       state.story.pending--;
@@ -164,12 +181,11 @@ export class DeliveryEncoder<S extends Story> implements Tool<DeliveryState<S>> 
     };
     state.pending++;
     state.story.pending++;
-    promise.then(
+    watchPromise(
+      this.bus,
+      promise,
       () => settle(),
-      (thrown) => {
-        settle(storeError(thrown));
-        if (rethrows && !(thrown instanceof CancelledError)) throw thrown;
-      },
+      (thrown) => settle(storeError(thrown)),
     );
   }
 }

@@ -3,9 +3,9 @@ import { EventfallError } from "../../core/errors.js";
 /** A recording could not be made or read. */
 export class RecordingError extends EventfallError {
   override name = "RecordingError";
-  /** In reading: the number of the line, from 1. */
+  /** When reading failed: the number of the faulty line, from 1. */
   declare line?: number;
-  /** In making: a whole recording of what came before the fault. */
+  /** When recording failed: a complete recording of everything before the fault. */
   declare readonly recording?: string;
 }
 

@@ -6,13 +6,17 @@ import { TextCodec } from "../../catalog/text/text-codec.js";
 import { EventfallError } from "../../core/errors.js";
 import type { BusId } from "../../core/keys.js";
 import type { Path } from "../../core/seam.js";
+import type { EncodedStart } from "./encoded-delivery.js";
 import type { Start, StoredError, StoredId } from "./format.js";
 import { type IdNames, Naming, restoreId } from "./ids.js";
 
-/** For checking a recording, when the IDs that its events will make do not exist yet. */
+/**
+ * Accepts every name. It is used to check a recording before the replay has created the objects that the names refer
+ * to.
+ */
 const ANY_NAME: Names = { nameOf: () => undefined, find: () => ({}) };
 
-/** Goes from events and IDs to what a recording holds of them, and back. */
+/** Converts events and IDs to their recorded form, and back. */
 export class EventCodec {
   readonly catalog: Catalog;
   readonly naming: Naming;
@@ -34,34 +38,46 @@ export class EventCodec {
     return this.#codec.write(event, meter, "event");
   }
 
-  /** The fields of a `Start`. */
-  start(event: object, id: BusId, path: Path | undefined, meter: Meter): string {
-    if (!path) return `"event":${this.event(event, meter)},"id":${storedJson(this.naming.store(id), meter)}`;
-    const ids = new TextList();
-    for (const each of path.ids) ids.add(storedJson(this.naming.store(each), meter));
-    const written = `{"kind":"${path.kind}","ids":[${ids.text()}],"bubbles":${!!path.bubbles}}`;
-    return `"event":${this.event(event, meter)},"path":${written}`;
+  start(event: object, id: BusId, path: Path | undefined, meter: Meter): EncodedStart {
+    if (!path) return { event: this.event(event, meter), id: storedJson(this.naming.store(id), meter) };
+    const layers = path.above ? `,"layers":${this.#idList(path.above.ids, meter)}` : "";
+    const written = `{"kind":"${path.kind}","ids":${this.#idList(path.ids, meter)},"bubbles":${!!path.bubbles}${layers}}`;
+    return { event: this.event(event, meter), path: written };
   }
 
-  /** The event and the IDs of `start`, which is used up. */
-  restore(start: Start): { event: object; ids: BusId[] } {
+  #idList(ids: readonly BusId[], meter: Meter): string {
+    const list = new TextList();
+    for (const id of ids) list.add(storedJson(this.naming.store(id), meter));
+    return `[${list.text()}]`;
+  }
+
+  /** Rebuilds the event and the IDs of `start`. This changes `start` in place. */
+  restore(start: Start): Restored {
     return restore(start, this.#codec, this.naming);
   }
 
-  /** Throws what `restore` would, as far as can be told before a replay. */
+  /** Throws the errors of `restore` that can be detected before the replay begins. */
   check(start: Start): void {
     restore(start, this.#checkingCodec, this.#checkingNames);
   }
 }
 
-function restore({ event: encoded, id, path }: Start, codec: TextCodec, names: Names): { event: object; ids: BusId[] } {
+/** A `Start`, with a real event and real IDs. */
+export interface Restored {
+  event: object;
+  ids: BusId[];
+  layers: BusId[] | undefined;
+}
+
+function restore({ event: encoded, id, path }: Start, codec: TextCodec, names: Names): Restored {
   const event = codec.decode(encoded, "event");
   if (typeof event !== "object" || !event)
     throw new EventfallError("ERR_BAD_RECORDING", "Its event is not an object. Mend the line, or record again.");
-  return { event, ids: (path?.ids ?? [id ?? null]).map((each) => restoreId(each, names)) };
+  const restoreAll = (ids: StoredId[]): BusId[] => ids.map((each) => restoreId(each, names));
+  return { event, ids: restoreAll(path?.ids ?? [id ?? null]), layers: path?.layers && restoreAll(path.layers) };
 }
 
-/** An ID or an error as JSON. Each field of either is a string. */
+/** Writes an ID or an error as JSON. In their object forms, every field is a string. */
 export function storedJson(stored: StoredId | StoredError, meter: Meter): string {
   if (typeof stored === "string") return meter.quote(stored);
   if (typeof stored === "number" || stored === null) return meter.count(String(stored));
@@ -69,7 +85,7 @@ export function storedJson(stored: StoredId | StoredError, meter: Meter): string
   return `{${fields.join(",")}}`;
 }
 
-/** Whatever was thrown. It never throws itself, and leaves out the names of classes, which minifying changes. */
+/** The recorded form of any thrown value. It never throws, and leaves out class names, since minifying changes them. */
 export function storeError(thrown: unknown): StoredError {
   try {
     if (!isRecord(thrown)) return { message: typeof thrown === "function" ? "a function" : String(thrown) };

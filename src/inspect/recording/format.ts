@@ -11,10 +11,10 @@ export const MAX_TOTAL = 256 * 1024 * 1024;
 /** How deep the JSON of a line may be. A Map takes two levels, so this leaves room for any value that we write. */
 export const MAX_LINE_DEPTH = 256;
 
-/** `null` is ROOT. `number` holds those that JSON lacks, and `name` an object or a symbol. */
+/** `null` is ROOT. `{ number }` is NaN or an infinity, and `{ name }` is an object or a symbol. */
 export type StoredId = null | string | number | { bigint: string } | { number: string } | { name: string };
 
-/** What was thrown. One that is no Error has only a `message`. */
+/** What was thrown. A value that is not an Error has only a `message`. */
 export interface StoredError {
   name?: string;
   code?: string;
@@ -25,11 +25,12 @@ export interface StoredError {
 export interface Start {
   event: Encoded;
   id?: StoredId;
-  path?: { kind: "tree" | "layers"; ids: StoredId[]; bubbles: boolean };
+  /** `layers` are the layers that the event went through before it reached `ids`. */
+  path?: { kind: "tree" | "layers"; ids: StoredId[]; bubbles: boolean; layers?: StoredId[] };
 }
 
 /** One thing that happened in a delivery. `depth` counts the visits that were in progress, from 0. */
-export type Step = { depth: number } & (
+export type StoredStep = { depth: number } & (
   | { kind: "hop"; id: StoredId; capture?: true; event?: Encoded }
   | ({ kind: "publish" } & Start)
   | { kind: "consume"; id: StoredId }
@@ -37,26 +38,18 @@ export type Step = { depth: number } & (
   | { kind: "loop" }
 );
 
-/** An outermost delivery and all that it led to at once. */
+/** An outermost delivery, with everything that happened synchronously inside it. */
 export interface StoredDelivery extends Start {
   /** It was a `publishAsync`. */
   async?: true;
   consumed: boolean;
-  steps: Step[];
+  steps: StoredStep[];
 }
 
-/** A `StoredDelivery` as text. Objects would take many times the room. */
-export interface EncodedDelivery {
-  /** The fields of its `Start`, without braces. */
-  readonly start: string;
-  /** `consumed` and `steps`, without braces. */
-  readonly outcome: string;
-  readonly isAsync: boolean;
-  /** How many objects its events have. */
-  readonly objects: number;
-}
+/** What a delivery led to. */
+export type DeliveryOutcome = Pick<StoredDelivery, "consumed" | "steps">;
 
-interface About {
+interface LineHead {
   /** The number of the outside event that this line is about, from 1. */
   n: number;
   /** Milliseconds since the recording began. */
@@ -65,21 +58,24 @@ interface About {
   pending?: number;
 }
 
-interface OutsideLine extends About, StoredDelivery {
+interface OutsideLine extends LineHead, StoredDelivery {
   kind: "outside";
-  /** No promise callback has had a turn since the outside event before. */
+  /** No promise callback ran between the previous outside event and this one. */
   burst?: true;
 }
 
 /** What a pool task sent back. */
-interface CausedLine extends About, StoredDelivery {
+interface CausedLine extends LineHead, StoredDelivery {
   kind: "caused";
-  /** No action of the causing delivery had a promise pending, so there is none to tell when to stop waiting. */
+  /**
+   * The delivery that started the task had no pending promise. So a replay cannot tell from a promise when to stop
+   * waiting for this event.
+   */
   detached?: true;
 }
 
 /** A promise that an action returned has settled. */
-export interface SettledLine extends About {
+export interface SettledLine extends LineHead {
   kind: "settled";
   error?: StoredError;
 }
@@ -89,7 +85,7 @@ export interface EndLine {
   burst?: true;
 }
 
-export type Line = OutsideLine | CausedLine | SettledLine;
+export type RecordingLine = OutsideLine | CausedLine | SettledLine;
 
 export interface Header {
   format: typeof FORMAT;
@@ -101,11 +97,11 @@ export interface Header {
 const inOrder = (_key: string, json: unknown): unknown =>
   isRecord(json) ? Object.fromEntries(Object.entries(json).sort(([a], [b]) => (a < b ? -1 : 1))) : json;
 
-/** Equal for two deliveries of equal events to the same place, whatever the order of their fields. */
-export const keyOf = ({ id, path, event }: Start): string => JSON.stringify([path ?? id, event], inOrder);
+/** A key that is equal for equal events published to the same place, whatever the order of their fields. */
+export const matchKeyOf = ({ id, path, event }: Start): string => JSON.stringify([path ?? id, event], inOrder);
 
-/** What some fields that were written stand for. */
-export const parseFields = <Fields>(fields: string): Fields => JSON.parse(`{${fields}}`);
-
-/** The last field of a line, and its closing brace. */
-export const lineEnd = (pending: number): string => (pending > 0 ? `,"pending":${pending}}` : "}");
+/** The name that the catalog has for an event's class. */
+export function storedClassName({ json }: Encoded): string {
+  const name = isRecord(json) ? (json.$class ?? json.$error ?? json.$name) : undefined;
+  return typeof name === "string" ? name : "Object";
+}

@@ -20,7 +20,7 @@ export type IdNames = Readonly<Record<string, object | symbol>> | IdCodec;
 const isNameable = (value: unknown): value is object | symbol =>
   typeof value === "symbol" || (typeof value === "object" && value !== null);
 
-/** Goes from an ID to what a recording holds of it, and back. */
+/** Converts an ID to its recorded form, and back. */
 export class Naming implements Names {
   readonly #byName = new Map<string, object | symbol>();
   readonly #byId = new Map<object | symbol, string>();
@@ -49,7 +49,10 @@ export class Naming implements Names {
     return this.#codec === undefined;
   }
 
-  /** `encode` is asked only when it must be: one like `(node) => node.name` would take ordinary data for an ID. */
+  /**
+   * The user's `encode` is called only for a value that cannot be written otherwise. An `encode` such as `(node) =>
+   * node.name` would mistake ordinary data for an ID.
+   */
   nameOf(value: object | symbol, isNeeded: boolean): string | undefined {
     if (!this.#codec) return this.#byId.get(value);
     const name: unknown = isNeeded ? this.#codec.encode(value) : undefined;

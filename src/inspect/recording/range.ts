@@ -11,7 +11,7 @@ export interface Range {
   step?: number;
 }
 
-/** Checks a range, and gives the test of whether it picks a number. */
+/** Validates a range, and returns a function that says whether an event's number is in it. */
 export function picker(range: Range = {}): (n: number) => boolean {
   checkObject(range, "range");
   if (Object.keys(range).some((key) => key !== "from" && key !== "to" && key !== "step"))

@@ -7,10 +7,13 @@ import { toRow } from "./rows.js";
 
 const THREAD = { pid: 1, tid: 1 } as const;
 
-/** The format counts in microseconds. Viewers round to nanoseconds, so it is done here, for both ends alike. */
+/**
+ * The format counts in microseconds, and viewers round to nanoseconds. Rounding both ends here keeps slices properly
+ * nested.
+ */
 const nanoseconds = (milliseconds: number): number => Math.round(milliseconds * 1e6);
 
-/** A slice for what took time, or an instant for what had no turn. What is not over ends at `now`. */
+/** The fields of a slice. One that has not ended yet is drawn up to `now`. */
 function span(time: number, duration: number | undefined, now: number): object {
   const start = nanoseconds(time);
   const end = nanoseconds(duration === undefined ? now : time + duration);
@@ -34,7 +37,8 @@ export function toChromeTrace(bus: Bus, turns: readonly Turn[]): string {
     };
     const source = cause === null || by ? undefined : deliveries.get(cause);
     if (!source) return [slice];
-    // What was published later on behalf of a delivery is not nested in it, so an arrow joins the two.
+    // An event that a delivery caused later, as a pool task's is, is not nested in that delivery. An arrow joins the
+    // two.
     const arrow = { name: "caused", cat: "cause", id: number, ...THREAD };
     const start = { ...arrow, ph: "s", ts: nanoseconds(source.time) / 1000 };
     return [slice, start, { ...arrow, ph: "f", bp: "e", ts: nanoseconds(time) / 1000 }];

@@ -2,13 +2,14 @@ import type { Bus } from "../../core/bus.js";
 import { checkId, checkType } from "../../core/checks.js";
 import { mistake } from "../../core/errors.js";
 import { ANY, type BusId, type EventClass, type RegisterId } from "../../core/keys.js";
+import { registeredOn } from "../../core/seam.js";
 import { checkOptions } from "../../core/warnings.js";
+import { likelyCause } from "../explain/likely-cause.js";
 import { turnText } from "../explain/turn-text.js";
 import type { UserCallbacks } from "../follow/callbacks.js";
 import { hasFailed, hasRun, type Turn } from "../follow/notes.js";
 import { inherits } from "../lineage.js";
-import { eventAt } from "../names.js";
-import { LikelyCauseFinder } from "./likely-cause-finder.js";
+import { idName } from "../names.js";
 import { type TraceRow, toRow } from "./rows.js";
 
 const LEVELS = ["debug", "info", "warn", "error"] as const;
@@ -32,20 +33,20 @@ interface LogRule<Id extends BusId = BusId> {
 
 export type LogOption<Id extends BusId = BusId> = LogTarget | LogRule<Id> | readonly (LogTarget | LogRule<Id>)[];
 
-interface Outlet {
-  /** How an error of its target is announced. */
+interface Destination {
+  /** Names the target on the console if the target throws. */
   readonly name: string;
   readonly to: LogTarget;
   wants(turn: Turn, level: Level): boolean;
 }
 
-/** Within one long delivery, this many rows wait at most before the finished ones are sent. */
+/** During one long delivery, the finished rows are sent after every this many turns. */
 const MAX_WAITING = 10_000;
 
 function levelOf(turn: Turn): Level {
   if (hasFailed(turn)) return "error";
   if (hasRun(turn)) return "info";
-  // A dispatch passes many IDs that are not meant to have anything.
+  // A dispatch passes many IDs that rightly have no EventAction, so those are not warnings.
   return turn.outcome === "unmatched" && !turn.visit.walk ? "warn" : "debug";
 }
 
@@ -53,7 +54,7 @@ const isTarget = (value: unknown): value is LogTarget =>
   typeof value === "function" ||
   LEVELS.every((level) => typeof (value as Record<Level, unknown>)?.[level] === "function");
 
-function toOutlet(given: unknown, argument: string): Outlet {
+function toDestination(given: unknown, argument: string): Destination {
   const wanted = "the console, a logger with debug, info, warn and error, or a function";
   const rule = (isTarget(given) ? { to: given } : given) as LogRule | null;
   if (typeof rule !== "object" || !rule || !("to" in rule))
@@ -64,7 +65,7 @@ function toOutlet(given: unknown, argument: string): Outlet {
   checkType(type);
   checkId(id, `${argument}.id`);
   if (!LEVELS.includes(lowest)) mistake(`${argument}.level`, '"debug", "info", "warn" or "error"', lowest);
-  // A Set compares as the bus does.
+  // A Set compares IDs as the bus does.
   const ids = new Set<BusId>([id]);
   return {
     name: `the target of a trace's ${argument}`,
@@ -80,29 +81,29 @@ function toOutlet(given: unknown, argument: string): Outlet {
 export class Log {
   readonly #bus: Bus;
   readonly #callbacks: UserCallbacks;
-  readonly #outlets: Outlet[];
+  readonly #destinations: Destination[];
   readonly #causes: LikelyCauseFinder;
   #waiting: Turn[] = [];
-  #room = MAX_WAITING;
+  #turnsUntilFlush = MAX_WAITING;
 
   constructor(bus: Bus, callbacks: UserCallbacks, option: unknown) {
     this.#bus = bus;
     this.#callbacks = callbacks;
     this.#causes = new LikelyCauseFinder(bus);
-    this.#outlets = Array.isArray(option)
-      ? option.map((each, index) => toOutlet(each, `log[${index}]`))
-      : [toOutlet(option, "log")];
+    this.#destinations = Array.isArray(option)
+      ? option.map((each, index) => toDestination(each, `log[${index}]`))
+      : [toDestination(option, "log")];
   }
 
   add(turn: Turn): void {
     this.#waiting.push(turn);
-    if (--this.#room === 0) this.flush();
+    if (--this.#turnsUntilFlush === 0) this.flush();
   }
 
   flush(): void {
     const turns = this.#waiting;
     this.#waiting = [];
-    this.#room = MAX_WAITING;
+    this.#turnsUntilFlush = MAX_WAITING;
     for (const turn of turns) {
       if (turn.outcome === "running") this.#waiting.push(turn);
       else this.#send(turn);
@@ -111,18 +112,50 @@ export class Log {
 
   #send(turn: Turn): void {
     const level = levelOf(turn);
-    const outlets = this.#outlets.filter(({ wants }) => wants(turn, level));
-    if (outlets.length === 0) return;
+    const destinations = this.#destinations.filter(({ wants }) => wants(turn, level));
+    if (destinations.length === 0) return;
     const cause = this.#callbacks.run("the search for a likely cause", () => this.#causes.find(turn));
-    for (const { name, to } of outlets) this.#callbacks.run(name, () => this.#write(to, turn, level, cause));
+    for (const { name, to } of destinations) this.#callbacks.run(name, () => this.#write(to, turn, level, cause));
   }
 
   #write(to: LogTarget, turn: Turn, level: Level, cause: string | undefined): void {
     const row = toRow(this.#bus, turn);
-    const message = `#${row.delivery} ${eventAt(turn.visit)}: ${turnText(this.#bus, turn)}${cause ? `. ${cause}` : ""}`;
+    const event = row.data && row.data !== "{}" ? `${row.class} ${row.data}` : row.class;
+    const message = `#${row.delivery} ${event} at ${idName(turn.visit.id)}: ${turnText(this.#bus, turn)}${cause ? `. ${cause}` : ""}`;
     if (typeof to === "function") to(row, level, message);
     else if ("table" in to) (to as Console)[level](message);
-    // Under a key of its own, since a logger has a `time` too. `err` is where pino looks for an error.
+    // The row goes under its own key, since a logger has a `time` field too. pino looks for an error under `err`.
     else to[level](turn.outcome === "threw" ? { eventfall: row, err: turn.error } : { eventfall: row }, message);
+  }
+}
+
+/**
+ * The budget for searches: its maximum, and how much each row adds. A search costs one for each EventAction on the bus.
+ */
+const FULL_CREDIT = 200_000;
+const CREDIT_PER_ROW = 20;
+
+/** Finds likely causes for a log. A search reads the whole bus, so the number of searches is limited by a budget. */
+class LikelyCauseFinder {
+  readonly #bus: Bus;
+  readonly #classesSeen = new WeakSet<object>();
+  #credit = FULL_CREDIT;
+
+  constructor(bus: Bus) {
+    this.#bus = bus;
+  }
+
+  /**
+   * Searches for a turn that matched nothing, and for the first turn of each class, since the class may have just been
+   * reloaded.
+   */
+  find({ visit, outcome }: Turn): string | undefined {
+    this.#credit = Math.min(FULL_CREDIT, this.#credit + CREDIT_PER_ROW);
+    if (outcome !== "unmatched" && this.#classesSeen.has(visit.prototype)) return undefined;
+    this.#classesSeen.add(visit.prototype);
+    // A dispatch passes many IDs that rightly have no EventAction. They may use only half of the credit.
+    if (this.#credit <= (visit.walk ? FULL_CREDIT / 2 : 0)) return undefined;
+    this.#credit -= this.#bus.count();
+    return likelyCause(this.#bus, registeredOn(this.#bus), visit, outcome === "unmatched" && !visit.walk);
   }
 }

@@ -1,4 +1,5 @@
 import type { Bus } from "../../core/bus.js";
+import { fieldsText } from "../fields/text.js";
 import type { Turn, TurnOutcome } from "../follow/notes.js";
 import { actionLabel, idName, typeName } from "../names.js";
 
@@ -18,12 +19,15 @@ export interface TraceRow {
   outcome: TurnOutcome;
   /** In milliseconds, with its condition and all that is nested in it. */
   duration: number;
+  /** With the option `data`: the event's fields as they were at the publish, such as `{x: 120, y: 48}`. */
+  data?: string;
 }
 
 const toMicroseconds = (milliseconds: number): number => Math.round(milliseconds * 1000) / 1000;
 
 export function toRow(bus: Bus, { visit, stored, time, outcome, duration }: Turn): TraceRow {
   const { delivery, prototype, id } = visit;
+  const fields = visit.swappedFields ?? delivery.fields;
   return {
     time: toMicroseconds(time),
     delivery: delivery.number,
@@ -33,5 +37,6 @@ export function toRow(bus: Bus, { visit, stored, time, outcome, duration }: Turn
     action: stored ? actionLabel(bus, stored) : "",
     outcome,
     duration: toMicroseconds(duration),
+    ...(fields && { data: fieldsText(fields) }),
   };
 }

@@ -7,7 +7,9 @@ import type { BusId, PublishId } from "../../core/keys.js";
 import { DISPOSE, lifetime } from "../../core/lifetime.js";
 import { type AnyBus, checkBus } from "../../core/seam.js";
 import { checkOptions } from "../../core/warnings.js";
-import { explainDelivery, sentenceText } from "../explain/explain.js";
+import { explainDelivery, explainWithData, sentenceText } from "../explain/explain.js";
+import { snapshotOf, textSnapshot } from "../fields/snapshot.js";
+import { fieldsText, valueText } from "../fields/text.js";
 import { UserCallbacks } from "../follow/callbacks.js";
 import { Follower } from "../follow/follower.js";
 import { TurnHistory } from "../follow/history.js";
@@ -21,10 +23,15 @@ import { type TraceRow, toRow } from "./rows.js";
 export interface TraceOptions<Id extends BusId = BusId> {
   /** How many rows are kept. Past that, the oldest go. The default is 10,000. */
   limit?: number;
-  /** Asked as each delivery begins, nested ones too. Only those for which the result is truthy are traced. */
+  /** Called when each delivery begins, including nested ones. A delivery is traced only if the result is truthy. */
   filter?: (event: object, id: PublishId<Id>) => unknown;
   /** Where to send rows as they come: a target, a rule that chooses rows for one, or a list of either. */
   log?: LogOption<Id>;
+  /**
+   * Adds each event's fields to rows, explanations and log lines, and tells in explanations how promises settled.
+   * It is off by default, since a log may leave the machine.
+   */
+  data?: boolean;
   /** Stops the trace on abort. */
   signal?: AbortSignal;
 }
@@ -48,35 +55,43 @@ const withRelay = (numbers: number[], number: number): number[] =>
 
 const sources = new WeakMap<Tracer, { bus: AnyBus; history: TurnHistory }>();
 
-/** What a tracer holds. This is also the check that an option is a trace of that bus. */
+/** The turns that a tracer has kept. Throws if `tracer` is not a trace of this bus. */
 export function turnsOf(tracer: Tracer, bus: AnyBus): Turn[] {
   const source = sources.get(tracer);
   if (source?.bus !== bus) mistake("trace", "what trace() returned for the same bus", tracer);
   return source.history.turns();
 }
 
-/** Starts to note what happens to each event. While a bus is traced, it runs no generated code. */
+/** Starts tracing what happens to each event. While a bus is traced, it runs no generated code. */
 export function trace<Id extends BusId>(bus: Bus<Id>, options: TraceOptions<NoInfer<Id>> = {}): Tracer {
   checkBus(bus);
-  checkOptions(options, "trace()", ["limit", "filter", "log", "signal"]);
-  const { limit = 10_000, filter, signal } = options;
+  checkOptions(options, "trace()", ["limit", "filter", "log", "data", "signal"]);
+  const { limit = 10_000, filter, data = false, signal } = options;
   checkCount(limit, "limit");
   if (filter !== undefined) checkFunction(filter, "filter");
+  if (typeof data !== "boolean") mistake("data", "true or false", data);
   checkSignal(signal);
   const anyBus = bus as unknown as Bus;
   const callbacks = new UserCallbacks(bus);
   const log = options.log === undefined ? undefined : new Log(anyBus, callbacks, options.log);
   const history = new TurnHistory(limit);
   /**
-   * The number of an event's last delivery, in a list with those in which actions published it again. Anything but a
-   * bare number would have to be kept by the collector, at a third of what the whole trace costs.
+   * The number of each event's last delivery. If actions published the event again during that delivery, it is a list
+   * of all those numbers. A bare number is used where possible, since garbage-collecting an array for every event would
+   * be a third of the cost of tracing.
    */
   const numbersOf = new WeakMap<object, number | number[]>();
 
   const follower: Follower<true> = new Follower(anyBus, {
     timesTurns: true,
     notesMisses: true,
-    isDeaf: () => callbacks.active,
+    // A trace keeps thousands of deliveries and never shows them as a tree, so fields and results are kept as plain
+    // text.
+    copyFields: data ? (event) => textSnapshot(fieldsText(snapshotOf(event))) : undefined,
+    promiseSettled({ promise }) {
+      if (promise?.result) promise.result = textSnapshot(valueText(promise.result));
+    },
+    isIgnoring: () => callbacks.active,
     deliveryBegan(event, { id }) {
       const isWanted = !filter || callbacks.run("a trace's filter", () => filter(event, id as Id), true);
       return isWanted ? true : undefined;
@@ -92,13 +107,13 @@ export function trace<Id extends BusId>(bus: Bus<Id>, options: TraceOptions<NoIn
       history.add(turn);
       log?.add(turn);
     },
-    rest: () => log?.flush(),
+    outermostEnded: () => log?.flush(),
   });
 
   /** Undefined if no row of that delivery is kept. */
   function tell(number: number): string | undefined {
     const transcript = history.transcriptOf(number);
-    return transcript && sentenceText(explainDelivery(anyBus, transcript));
+    return transcript && sentenceText((data ? explainWithData : explainDelivery)(anyBus, transcript));
   }
 
   function explainEvent(event: object | number): string {

@@ -8,17 +8,17 @@ const framesOf = (error: Error): string[] =>
     .filter((line) => /:\d+:\d+\)?$/.test(line));
 
 /** The file, line and column of a frame. */
-const placeOf = (frame: string): string =>
+const locationOf = (frame: string): string =>
   /^\s*at /.test(frame)
     ? (/^.*? \((.*)\)$/.exec(frame)?.[1] ?? frame.replace(/^\s*at (async )?/, ""))
     : frame.slice(frame.indexOf("@") + 1);
 
-const fileOf = (frame = ""): string => placeOf(frame).replace(/:\d+:\d+$/, "");
+const fileOf = (frame = ""): string => locationOf(frame).replace(/:\d+:\d+$/, "");
 
-/** The names of these two methods survive bundling and minifying. */
+/** Finds the call of `bus.on` or `bus.register`. Method names survive bundling and minifying. */
 const isRegistration = (frame: string): boolean => /^(\s*at (\S+\.)?(on|register) \(|(on|register)@)/.test(frame);
 
-/** V8 keeps ten frames, which the calls inside the bus would use up. */
+/** By default V8 keeps ten frames, and the calls inside the bus would use them all up. */
 function errorWithLongStack(): Error {
   const { stackTraceLimit } = Error;
   if (!stackTraceLimit) return new Error();
@@ -33,8 +33,9 @@ export function registrationSite(): string | undefined {
   const frames = framesOf(errorWithLongStack());
   const index = frames.findIndex(isRegistration);
   if (index < 0) return undefined;
-  // Unless it is bundled, eventfall has a folder of its own, so what `next` or a Tree registers is traced to their caller.
+  // If eventfall is not bundled, skip all frames in its folder. A registration made by `next` or a Tree then points to
+  // the user's call.
   const folder = /^(.*[\\/])inspect[\\/]watchdog[\\/]site\.js/.exec(fileOf(frames[0]))?.[1];
-  const places = frames.slice(index + 1).map(placeOf);
-  return places.find((place) => !folder || !place.startsWith(folder)) ?? places[0];
+  const locations = frames.slice(index + 1).map(locationOf);
+  return locations.find((location) => !folder || !location.startsWith(folder)) ?? locations[0];
 }

@@ -38,13 +38,13 @@ function whereText(sites: Sites, stored: StoredAction): string {
   return `at ${sites.get(stored) ?? "a place that the stack does not show"}`;
 }
 
-/** `duration` is the part of the turn that its own EventAction is blamed for. */
+/** `duration` is the time of the turn without that of the nested actions that were found slow themselves. */
 export function slowWarning(bus: Bus, turn: Turn, duration: number, slowMs: number, sites: Sites): WatchdogWarning {
   const stored = turn.stored as StoredAction;
   const message =
     `Slow action: ${actionPhrase(bus, stored)} took ${duration.toFixed(1)} ms for ${eventAt(turn.visit)}, more than slowMs ` +
     `(${slowMs}). It was registered ${whereText(sites, stored)}. Split its work, or move it to a Pool.`;
-  // A copy, since other tools are shown the same object.
+  // The user gets a copy, since other tools share the original object.
   const eventAction = { ...stored, conditionArgs: [...stored.conditionArgs], actionArgs: [...stored.actionArgs] };
   return { kind: "slow", message, eventAction, id: turn.visit.id, duration, site: sites.get(stored) };
 }

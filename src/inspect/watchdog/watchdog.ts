@@ -1,5 +1,6 @@
 import type { Bus } from "../../core/bus.js";
 import { checkCount, checkFunction, checkSignal } from "../../core/checks.js";
+import { KeyMap } from "../../core/key-map.js";
 import type { BusId } from "../../core/keys.js";
 import { lifetime, type Unsubscribe } from "../../core/lifetime.js";
 import { checkBus, registeredOn, routeKind } from "../../core/seam.js";
@@ -9,7 +10,7 @@ import { checkMilliseconds } from "../../support/time.js";
 import { UserCallbacks } from "../follow/callbacks.js";
 import { Follower } from "../follow/follower.js";
 import type { Turn } from "../follow/notes.js";
-import { byKey, Crowds } from "./crowds.js";
+import { groupBy } from "../grouping.js";
 import { registrationSite } from "./site.js";
 import { crowdedWarning, type Sites, slowWarning, type WatchdogWarning } from "./warnings.js";
 
@@ -24,7 +25,7 @@ export interface WatchdogOptions<Id extends BusId = BusId> {
   signal?: AbortSignal;
 }
 
-/** Within a turn: the time of the turns nested in it, and how much of that was found slow. */
+/** For a turn in progress: the time spent in its nested turns, and how much of that time was found slow. */
 interface Nested {
   time: number;
   blamed: number;
@@ -32,7 +33,10 @@ interface Nested {
 
 const warnOnConsole = ({ message }: { message: string }): void => console.warn(`eventfall: ${message}`);
 
-/** Warns of slow actions and of crowded keys. Start it early: it knows where only later EventActions were registered. */
+/**
+ * Warns of slow actions, and of too many EventActions for one class and ID. Start it early, since it can tell where an
+ * EventAction was registered only if it was running then.
+ */
 export function watchdog<Id extends BusId>(bus: Bus<Id>, options: WatchdogOptions<NoInfer<Id>> = {}): Unsubscribe {
   checkBus(bus);
   checkOptions(options, "watchdog()", ["slowMs", "maxActions", "onWarning", "signal"]);
@@ -45,11 +49,13 @@ export function watchdog<Id extends BusId>(bus: Bus<Id>, options: WatchdogOption
   const callbacks = new UserCallbacks(bus);
   const sites: Sites = new WeakMap();
   const crowds = new Crowds(maxActions);
-  /** The duration at each EventAction's last warning. The next comes at twice that, so a lasting fault is no flood. */
+  /** The duration at each EventAction's last warning. It is warned of again only at twice that, to avoid a flood. */
   const slowAt = new WeakMap<StoredAction, number>();
   /** One for each turn in progress. */
   const turns: Nested[] = [];
-  /** Warnings wait for the outermost delivery to end, so that the time they take is not laid on any action. */
+  /**
+   * Warnings wait for the outermost delivery to end, so that the time spent in `onWarning` is not blamed on an action.
+   */
   const waiting: WatchdogWarning[] = [];
 
   function giveWarnings(): void {
@@ -61,7 +67,7 @@ export function watchdog<Id extends BusId>(bus: Bus<Id>, options: WatchdogOption
 
   function warnOfCrowd(actions: StoredAction[]): void {
     waiting.push(crowdedWarning(actions, maxActions, sites));
-    if (follower.isAtRest && !callbacks.active) giveWarnings();
+    if (follower.isIdle && !callbacks.active) giveWarnings();
   }
 
   function checkNewAction(stored: StoredAction, count: number): void {
@@ -74,7 +80,7 @@ export function watchdog<Id extends BusId>(bus: Bus<Id>, options: WatchdogOption
   function checkTurn(turn: Turn): void {
     const stored = turn.stored as StoredAction;
     const nested = turns.pop() as Nested;
-    // An action is not blamed for a slow one that it set off, and a route only for its own condition.
+    // An action is not blamed for a slow action that it triggered. A route is blamed only for its own condition.
     const isRoute = routeKind(anyBus, stored) !== undefined;
     const duration = turn.duration - (isRoute ? nested.time : nested.blamed);
     const isSlow = duration > slowMs && (!isRoute || stored.condition !== undefined);
@@ -91,11 +97,11 @@ export function watchdog<Id extends BusId>(bus: Bus<Id>, options: WatchdogOption
   const follower: Follower<true> = new Follower(anyBus, {
     timesTurns: true,
     notesMisses: false,
-    isDeaf: () => callbacks.active,
+    isIgnoring: () => callbacks.active,
     deliveryBegan: () => (slowMs === Infinity ? undefined : true),
     turnBegan: () => turns.push({ time: 0, blamed: 0 }),
     turnEnded: checkTurn,
-    rest: giveWarnings,
+    outermostEnded: giveWarnings,
     added: checkNewAction,
   });
   const stop = lifetime(follower.attach(), signal);
@@ -104,4 +110,36 @@ export function watchdog<Id extends BusId>(bus: Bus<Id>, options: WatchdogOption
     if (crowds.isWorse(actions[0] as StoredAction, actions.length)) warnOfCrowd(actions);
   }
   return stop;
+}
+
+/**
+ * Remembers how many EventActions each class and ID had at its last warning. The next warning comes at twice that
+ * number.
+ */
+class Crowds {
+  readonly #bubbling = new WeakMap<object, KeyMap<number>>();
+  readonly #capturing = new WeakMap<object, KeyMap<number>>();
+
+  constructor(readonly maxActions: number) {}
+
+  /** Whether to warn, now that this EventAction's class, ID and phase have `count` EventActions. */
+  isWorse({ type, id, capture }: StoredAction, count: number): boolean {
+    const byClass = capture ? this.#capturing : this.#bubbling;
+    const byId = byClass.get(type.prototype) ?? new KeyMap<number>();
+    byClass.set(type.prototype, byId);
+    // If all the earlier EventActions were removed, start counting afresh.
+    if (count === 1) byId.delete(id);
+    if (count <= this.maxActions || count < 2 * (byId.get(id) ?? 0)) return false;
+    byId.set(id, count);
+    return true;
+  }
+}
+
+/** Groups EventActions by class, ID and phase. */
+function byKey(actions: StoredAction[]): StoredAction[][] {
+  const split = (groups: StoredAction[][], keyOf: (stored: StoredAction) => unknown): StoredAction[][] =>
+    groups.flatMap((group) => [...groupBy(group, keyOf).values()]);
+  const byId = split([actions], ({ id }) => id);
+  const byClass = split(byId, ({ type }) => type.prototype);
+  return split(byClass, ({ capture }) => capture);
 }

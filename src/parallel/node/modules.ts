@@ -3,51 +3,52 @@ import { Catalog } from "../../catalog/catalog.js";
 import { reasonOf } from "../../catalog/codec.js";
 import { describe } from "../../core/describe.js";
 import { EventfallError } from "../../core/errors.js";
-import type { Target } from "../protocol.js";
-import type { Loaded } from "../thread/runner.js";
-import type { Setup } from "./setup.js";
+import type { ActionTarget } from "../protocol.js";
+import type { LoadedAction } from "../thread/runner.js";
+import type { ThreadSetup } from "./options.js";
 import { isTypeScript, prepareImport } from "./typescript.js";
 
-const CURE =
+const CATALOG_ADVICE =
   "Export it from eventsModule by itself, under the name that it has in events. If you bundle, see that no module " +
   "gets a copy of the class: turn on code splitting";
-const BUNDLING_CURE = "Check the path. If you bundle, make this module an entry point, so that it stays a file";
+const BUNDLING_ADVICE = "Check the path. If you bundle, make this module an entry point, so that it stays a file";
 
 type Exports = Record<string, unknown>;
 
 const isMissing = (url: string): boolean => url.startsWith("file:") && !existsSync(new URL(url));
 
-/** The modules of one thread. They are imported for a task and not at the start, so a fault fails only that task. */
+/** The modules of one thread. Each is imported when a task first needs it, so a failed import fails only that task. */
 export class Modules {
-  readonly #loaded = new Map<string, Map<string, Loaded>>();
+  readonly #loaded = new Map<string, Map<string, LoadedAction>>();
   #catalog: Catalog | undefined;
-  /** A batch's tasks mostly have one target. */
-  #last: [Target, Loaded] | undefined;
+  /** The last look-up, cached because the tasks of a batch mostly call the same function. */
+  #last: [ActionTarget, LoadedAction] | undefined;
 
-  constructor(readonly setup: Setup) {}
+  constructor(readonly setup: ThreadSetup) {}
 
-  find(target: Target): Loaded | undefined {
+  find(target: ActionTarget): LoadedAction | undefined {
     if (this.#last?.[0] === target) return this.#last[1];
     const loaded = this.#loaded.get(target[0])?.get(target[1]);
     if (loaded) this.#last = [target, loaded];
     return loaded;
   }
 
-  async load(target: Target): Promise<Loaded> {
+  async load(target: ActionTarget): Promise<LoadedAction> {
     const [module, name] = target;
     try {
-      this.#catalog ??= new Catalog(await this.#import(this.setup.eventsModule, "eventsModule"), CURE);
+      this.#catalog ??= new Catalog(await this.#import(this.setup.eventsModule, "eventsModule"), CATALOG_ADVICE);
       const action = (await this.#import(module, "The module"))[name];
       if (typeof action !== "function") {
         const found = action === undefined ? "there is no such export" : `it is ${describe(action)}`;
         const message = `${name} of ${module} must be a function, but ${found}. Check exportName.`;
         throw new EventfallError("ERR_NO_EXPORT", message);
       }
-      const loaded: Loaded = { catalog: this.#catalog, action: action as Loaded["action"] };
+      const loaded: LoadedAction = { catalog: this.#catalog, action: action as LoadedAction["action"] };
       this.#loaded.set(module, (this.#loaded.get(module) ?? new Map()).set(name, loaded));
       return loaded;
     } catch (error) {
-      // Kept only for this run of tasks, which share the array `target`: the file may be there for the next.
+      // The failure is remembered only for the consecutive tasks that share this `target` array. Later tasks try the
+      // import again, since the file may exist by then.
       this.#last = [target, { catalog: this.#catalog ?? new Catalog({}), error }];
       return this.#last[1];
     }
@@ -60,10 +61,10 @@ export class Modules {
       // Node cannot always tell the names that a CommonJS module exports, and then has them under `default` alone.
       return typeof exports.default === "object" ? { ...exports.default, ...exports } : exports;
     } catch (cause) {
-      let cure = "See cause";
-      if (isMissing(url)) cure = BUNDLING_CURE;
-      else if (isTypeScript(url) && !hasLoader) cure = "Install tsx, which threads load TypeScript with";
-      throw new EventfallError("ERR_NO_MODULE", `${role} ${url} failed to load (${reasonOf(cause)}). ${cure}.`, {
+      let advice = "See cause";
+      if (isMissing(url)) advice = BUNDLING_ADVICE;
+      else if (isTypeScript(url) && !hasLoader) advice = "Install tsx, which threads load TypeScript with";
+      throw new EventfallError("ERR_NO_MODULE", `${role} ${url} failed to load (${reasonOf(cause)}). ${advice}.`, {
         cause,
       });
     }

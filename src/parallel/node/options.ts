@@ -18,6 +18,15 @@ export interface PoolOptions extends BasePoolOptions {
   };
 }
 
+/** What each thread is started with. */
+export interface ThreadSetup {
+  readonly eventsModule: string;
+  /** The memory of its ledger. */
+  readonly memory: SharedArrayBuffer;
+  /** Whether the main thread runs under tsx, so that even a JavaScript module may import TypeScript. */
+  readonly underTsx: boolean;
+}
+
 /** With a heap that is too small to start in, V8 ends the whole process and not just the thread. */
 const LEAST_HEAP_MB = 16;
 
@@ -34,7 +43,10 @@ export function checkResourceLimits(limits: PoolOptions["resourceLimits"]): void
   if (heap !== undefined) checkCount(heap, "resourceLimits.maxOldGenerationSizeMb", LEAST_HEAP_MB);
 }
 
-/** Where a thread finds a module. A relative path is refused, as it would be relative to eventfall's own files. */
+/**
+ * The URL from which a thread imports a module. A relative path is refused, because it would be resolved against
+ * eventfall's own files.
+ */
 export function toModuleUrl(module: unknown, argument: string): string {
   if (module instanceof URL) return module.href;
   if (typeof module === "string" && isAbsolute(module)) return pathToFileURL(module).href;

@@ -13,12 +13,14 @@ import { isError } from "../../catalog/realms.js";
 import { EventfallError, withCause } from "../../core/errors.js";
 import { Fifo } from "../../support/fifo.js";
 import { LEDGER_BYTES, Ledger } from "../ledger.js";
-import { type Note, PROGRESS } from "../protocol.js";
+import { PROGRESS, type ThreadNote } from "../protocol.js";
+import type { Job } from "../task.js";
 import type { Thread, ThreadListener } from "../threads.js";
-import type { Setup } from "./setup.js";
-import { underTsx } from "./tsx-flags.js";
+import type { ThreadSetup } from "./options.js";
 
-/** The file that threads run. A bundler leaves it behind, and in CommonJS output even `import.meta.url`. */
+/**
+ * Finds the file that threads run. A bundler does not copy that file, and its CommonJS output has no `import.meta.url`.
+ */
 function findEntry(): string {
   const here: string | undefined = import.meta.url;
   const entry = here && fileURLToPath(new URL("./entry.cjs", here));
@@ -30,7 +32,7 @@ function findEntry(): string {
   );
 }
 
-/** Piscina is an optional peer, and a failed `import` could not say what to install. */
+/** Piscina is an optional peer dependency. It is loaded with `require`, so that the error can say what to install. */
 function loadPiscina(): typeof Piscina {
   const require = createRequire(import.meta.url);
   try {
@@ -41,6 +43,13 @@ function loadPiscina(): typeof Piscina {
   return require("piscina").Piscina;
 }
 
+/** Whether a value of `--import` or the like names tsx, or a file of that package. */
+const isTsx = (value: string | undefined): boolean => /^tsx(\/|$)|[\\/]node_modules[\\/]tsx[\\/]/.test(value ?? "");
+
+/** Whether Node was started with tsx. */
+const underTsx = (): boolean =>
+  [...process.execArgv, ...(process.env.NODE_OPTIONS ?? "").split(" ")].some((flag) => isTsx(flag.split("=").at(-1)));
+
 const crashed = (exitCode: number, cause: unknown): Error =>
   new EventfallError(
     "ERR_THREAD_CRASHED",
@@ -50,21 +59,28 @@ const crashed = (exitCode: number, cause: unknown): Error =>
   );
 
 /**
- * One thread, in a piscina of its own. A batch then goes to the thread whose ledger it is in, and the scheduler alone
- * decides what is queued and when a thread is replaced.
+ * One Node thread, in a Piscina instance of its own. That way a batch goes to the thread whose ledger holds it, and
+ * only the scheduler decides what is queued and when a thread is replaced.
  */
 export class PiscinaThread implements Thread {
   readonly ledger: Ledger;
-  readonly notes = new Fifo<Note>();
+  readonly isLedgerLive = true;
+  /**
+   * This is long enough to hide the cost of a batch's messages and to outlast a busy frame of the main thread. It is
+   * short enough that tasks begin in nearly the order of the queue.
+   */
+  readonly batchMilliseconds = 50;
+  readonly notes = new Fifo<ThreadNote>();
+  openingJob: Job | undefined;
   readonly #listener: ThreadListener;
   readonly #piscina: Piscina;
   /**
-   * Notes come over a port of their own, which is read in step with the ledger, even after the thread has died. Nothing
-   * listens to it, so the thread tells of progress by a message through piscina.
+   * The port for notes. It is read synchronously together with the ledger, even after the thread has died. It has no
+   * listener, so the thread announces progress with a separate message through piscina.
    */
   readonly #port: MessagePort;
   readonly #exit: Promise<void>;
-  /** Once it is not, piscina is given no more work, for which it would start another thread. */
+  /** Once this is false, piscina must get no more work, or it would start another thread. */
   #isAlive = true;
   #wasEnded = false;
   /** What the thread threw. */
@@ -78,7 +94,7 @@ export class PiscinaThread implements Thread {
     this.#piscina = new (loadPiscina())({
       filename,
       name: "run",
-      workerData: { eventsModule, memory, underTsx: underTsx() } satisfies Setup,
+      workerData: { eventsModule, memory, underTsx: underTsx() } satisfies ThreadSetup,
       resourceLimits,
       // With no minimum, piscina starts its thread for the first task, and does not replace it by itself.
       minThreads: 0,
@@ -103,14 +119,16 @@ export class PiscinaThread implements Thread {
     listener.ready(this);
   }
 
-  takeNote(): Note {
+  takeNote(): ThreadNote {
     return this.notes.shift() ?? receiveMessageOnPort(this.#port)?.message;
   }
 
-  run(attached: unknown[], moved: ArrayBuffer[] | undefined): void {
+  run(attached: unknown[], moved: object[]): void {
     if (!this.#isAlive) return;
-    const options = moved && { transferList: moved as never };
-    this.#piscina.run(attached.length > 0 ? attached : undefined, options).then(this.#answered, this.#refused);
+    // Attached values go over our own port, where a value that cannot be cloned throws at once. Piscina may post later,
+    // and reports that error in the same way as a dead thread.
+    if (attached.length > 0) this.#port.postMessage(attached, moved as never);
+    this.#piscina.run(attached.length > 0).then(this.#answered, this.#refused);
   }
 
   end(): Promise<void> {
@@ -132,7 +150,10 @@ export class PiscinaThread implements Thread {
     if (this.#isAlive) this.#listener.answered(this);
   };
 
-  /** Most often the thread has died. If it has not, nothing tells how far it has got until it is stopped. */
+  /**
+   * Piscina has rejected the batch, usually because the thread died. If it is alive, it is stopped, because only then
+   * is it certain which tasks have run.
+   */
   readonly #refused = (error: unknown): void => {
     if (this.#isAlive) this.#error = error;
     this.#stop();

@@ -1,4 +1,4 @@
-// A thread gets none of what lets the main thread run TypeScript: not vitest's transform, nor on Node 20 tsx's hooks.
+// Lets a thread import TypeScript. A thread does not inherit vitest's transform, nor, on Node 20, the hooks of tsx.
 
 import { existsSync } from "node:fs";
 import { createRequire } from "node:module";
@@ -10,13 +10,13 @@ let hasLoader = false;
 
 /** Finds the file that `given` means, and registers the project's own tsx if that file or the main thread needs it. */
 export async function prepareImport(given: string, underTsx: boolean): Promise<{ url: string; hasLoader: boolean }> {
-  const url = sourceOf(given);
+  const url = findSourceFile(given);
   if (underTsx || isTypeScript(url)) hasLoader ||= (await registerTsx(url)) || (await registerTsx(import.meta.url));
   return { url, hasLoader };
 }
 
 /** In TypeScript, `./paths.js` is the way to name `./paths.ts`. */
-function sourceOf(given: string): string {
+function findSourceFile(given: string): string {
   const url = new URL(given);
   if (url.protocol !== "file:" || existsSync(url)) return given;
   url.pathname = url.pathname.replace(/\.([cm]?)js$/, ".$1ts");

@@ -13,7 +13,7 @@ interface MainBus {
   readonly currentId: BusId | undefined;
 }
 
-function send(method: "publish" | "republish" | "progress", event: object, id: BusId): void {
+function callTaskLink(method: "publish" | "republish" | "progress", event: object, id: BusId): void {
   const link = taskLinks()?.getStore();
   if (!link) throw new MistakeError(`mainBus.${method}() needs a task: call it in a function that a pool runs.`);
   link[method](event, id === ROOT ? link.root : id);
@@ -21,9 +21,9 @@ function send(method: "publish" | "republish" | "progress", event: object, id: B
 
 /** The main thread's bus, as a task of a pool sees it. */
 export const mainBus: MainBus = {
-  publish: (event, id = ROOT) => send("publish", event, id),
-  republish: (event, newId) => send("republish", event, newId),
-  progress: (event, id = ROOT) => send("progress", event, id),
+  publish: (event, id = ROOT) => callTaskLink("publish", event, id),
+  republish: (event, newId) => callTaskLink("republish", event, newId),
+  progress: (event, id = ROOT) => callTaskLink("progress", event, id),
   get currentId() {
     const link = taskLinks()?.getStore();
     return link && (link.currentId === link.root ? ROOT : link.currentId);

@@ -1,9 +1,18 @@
 import type { Catalog } from "../../catalog/catalog.js";
-import { toCloned } from "../../catalog/cloned/write.js";
 import { checkEvent } from "../../core/checks.js";
 import { EventfallError, MistakeError, mistake } from "../../core/errors.js";
 import { type BusId, ROOT } from "../../core/keys.js";
-import { type Note, type Outcome, OWN_ID, PROGRESS, RETURNED, type SentId, type Target, toMoved } from "../protocol.js";
+import {
+  type ActionTarget,
+  OWN_ID,
+  PROGRESS,
+  RETURNED,
+  refusedByPlatform,
+  type SentId,
+  type TaskOutcome,
+  type ThreadNote,
+  toSnapshot,
+} from "../protocol.js";
 import type { TaskLink } from "./task-links.js";
 
 const MAX_EVENTS = 1_000_000;
@@ -11,17 +20,21 @@ const MAX_EVENTS = 1_000_000;
 /** What `mainBus.currentId` is for an object or a symbol. */
 class MainThreadId {}
 
-/** Takes a note to the main thread at once. */
-export interface Sender {
-  send(note: Note, moved: ArrayBuffer[] | undefined): void;
+/**
+ * Sends a note to the main thread, and transfers what it can of `carried`. Throws if `postMessage` refuses the note.
+ */
+export interface NoteSender {
+  send(note: ThreadNote, carried: object[]): void;
 }
 
 /** Passes on one task's progress, and keeps what it publishes until it is known whether the task succeeds. */
-export class Outbox implements TaskLink {
-  /** The outcome if the task succeeds, but for its result. */
-  readonly #outcome: Outcome = [RETURNED, undefined];
-  /** The buffers to transfer with the outcome, if the action transfers. */
-  readonly moved: ArrayBuffer[] | undefined;
+export class TaskOutbox implements TaskLink {
+  /**
+   * The outcome to send if the task succeeds. Published events are appended to it, and the result is filled in last.
+   */
+  readonly #outcome: TaskOutcome = [RETURNED, undefined];
+  /** The platform objects and the moved buffers of that outcome. */
+  readonly carried: object[] = [];
   readonly currentId: BusId | undefined;
   readonly root = ROOT;
   isOpen = true;
@@ -29,13 +42,11 @@ export class Outbox implements TaskLink {
   #eventCount = 0;
 
   constructor(
-    readonly target: Target,
+    readonly target: ActionTarget,
     id: SentId,
     readonly catalog: Catalog,
-    readonly sender: Sender,
+    readonly sender: NoteSender,
   ) {
-    const transfer = target[2];
-    this.moved = transfer ? [] : undefined;
     if (id === OWN_ID) this.currentId = new MainThreadId();
     else this.currentId = id === null ? ROOT : id;
   }
@@ -50,25 +61,26 @@ export class Outbox implements TaskLink {
 
   progress(event: unknown, id: unknown): void {
     const sentId = this.#toSentId(id, "id");
-    const moved = this.moved && [];
-    this.sender.send([PROGRESS, sentId, this.#copyEvent(event, moved)], moved);
+    const carried: object[] = [];
+    const data = this.#copyEvent(event, carried);
+    try {
+      this.sender.send([PROGRESS, sentId, data], carried);
+    } catch (cause) {
+      throw refusedByPlatform("event", cause);
+    }
     this.hasSentProgress = true;
   }
 
-  outcomeWith(result: unknown): Outcome {
-    this.#outcome[1] = this.#copy(result, "result", this.moved);
+  outcomeWith(result: unknown): TaskOutcome {
+    this.#outcome[1] = toSnapshot(result, this.catalog, "result", this.target[2], this.carried);
     return this.#outcome;
   }
 
-  #copy(value: unknown, where: string, moved: ArrayBuffer[] | undefined): unknown {
-    return moved ? toMoved(value, this.catalog, where, moved) : toCloned(value, this.catalog, where);
-  }
-
   #add(event: unknown, id: SentId): void {
-    this.#outcome.push(id, this.#copyEvent(event, this.moved));
+    this.#outcome.push(id, this.#copyEvent(event, this.carried));
   }
 
-  #copyEvent(event: unknown, moved: ArrayBuffer[] | undefined): unknown {
+  #copyEvent(event: unknown, carried: object[]): unknown {
     const name = this.target[1];
     if (!this.isOpen) throw new MistakeError(`${name} used mainBus after it had ended. Await all that publishes.`);
     checkEvent(event);
@@ -77,7 +89,7 @@ export class Outbox implements TaskLink {
         "ERR_QUEUE_FULL",
         `${name} sent over ${MAX_EVENTS} events. Split it into smaller tasks.`,
       );
-    return this.#copy(event, "event", moved);
+    return toSnapshot(event, this.catalog, "event", this.target[2], carried);
   }
 
   #toSentId(id: unknown, argument: string): SentId {

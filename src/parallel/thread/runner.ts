@@ -1,44 +1,48 @@
 import type { Catalog } from "../../catalog/catalog.js";
+import { closeMedia } from "../../catalog/cloned/platform.js";
 import { fromCloned } from "../../catalog/cloned/read.js";
 import { toCloned } from "../../catalog/cloned/write.js";
 import { toThrown } from "../../catalog/thrown.js";
 import { CellReader, CellWriter } from "../cell-codec.js";
-import { ENDED, type Ledger, LOADING, LOADING_IN_VAIN, RUNNING, SKIPPED, WAITING } from "../ledger.js";
-import { type Outcome, type SentId, type Target, THREW } from "../protocol.js";
-import { Outbox, type Sender } from "./outbox.js";
+import { CANCELLED_WHILE_LOADING, ENDED, type Ledger, LOADING, RUNNING, SKIPPED, WAITING } from "../ledger.js";
+import { type ActionTarget, refusedByPlatform, type SentId, type TaskOutcome, THREW } from "../protocol.js";
+import { type NoteSender, TaskOutbox } from "./outbox.js";
 import { setTaskLinks, type TaskLinks } from "./task-links.js";
 
 /** What a task needs in order to run, or the `error` that it fails with. */
-export interface Loaded {
+export interface LoadedAction {
   readonly catalog: Catalog;
   readonly action?: (event: unknown, ...args: unknown[]) => unknown;
   readonly error?: unknown;
 }
 
-/** What a thread of Node's and a Web Worker each do in their own way. */
-export interface Host extends Sender {
+/** The parts of running a batch that differ between a Node thread and a Web Worker. */
+export interface RunnerHost extends NoteSender {
   readonly links: TaskLinks;
-  /** What a target's tasks need, or else a function that imports it. */
-  find(target: Target): Loaded | (() => Promise<Loaded>);
+  /** Returns the loaded action, or a function that imports it if it has not been loaded yet. */
+  find(target: ActionTarget): LoadedAction | (() => Promise<LoadedAction>);
   /** Whether to begin another task of the batch. */
   mayGoOn(): boolean;
-  /** The batch is over. */
+  /** Called after the batch's last task. In Node, the thread answers once the returned promise has resolved. */
   finish(): Promise<unknown> | undefined;
 }
 
-/** For a thread whose task has expired. It is about to be ended, and must not be given another batch until then. */
+/**
+ * Never resolves. A thread whose task has timed out is about to be ended, and must not answer and get another batch.
+ */
 const waitForTheEnd = (): Promise<never> => new Promise(() => {});
 
 /** Runs the batches of one thread, one task at a time. */
-export class Runner {
-  /** How many tasks of the batch it is through with, and how many cells their outcomes take. */
+export class BatchRunner {
+  /** How many tasks of the batch have ended or been skipped, and how many cells their outcomes take. */
   ended = 0;
   outcomeCells = 0;
-  #firstTarget: Target | undefined;
+  /** The target of the first task in the last batch. */
+  #openingTarget: ActionTarget | undefined;
 
   constructor(
     readonly ledger: Ledger,
-    readonly host: Host,
+    readonly host: RunnerHost,
   ) {
     setTaskLinks(host.links);
   }
@@ -50,15 +54,16 @@ export class Runner {
     const outcomes = new CellWriter(ledger.outcomes, count);
     const argValues = new Map<unknown, unknown>();
     let start = performance.now();
-    // A copy, since a host remembers by this array that a module failed to load, and each batch tries again.
-    let target: Target | undefined = this.#firstTarget && [...this.#firstTarget];
+    // The array is copied, because the host remembers a failed import by the array's identity, and each batch must try
+    // again.
+    let target: ActionTarget | undefined = this.#openingTarget && [...this.#openingTarget];
     let ran = 0;
     this.outcomeCells = 0;
 
     for (this.ended = 0; this.ended < count && (ran === 0 || host.mayGoOn()); this.ended++) {
       const at = this.ended;
-      target = (tasks.read() ?? target) as Target;
-      if (at === 0) this.#firstTarget = target;
+      target = (tasks.read() ?? target) as ActionTarget;
+      if (at === 0) this.#openingTarget = target;
       const id = tasks.read() as SentId;
       const eventData = tasks.read();
       const argData = tasks.read() as unknown[] | undefined;
@@ -73,39 +78,41 @@ export class Runner {
         loaded = await loaded();
         start += performance.now() - loadStart;
         if (!ledger.change(at, LOADING, RUNNING)) {
-          if (ledger.change(at, LOADING_IN_VAIN, SKIPPED)) continue;
+          if (ledger.change(at, CANCELLED_WHILE_LOADING, SKIPPED)) continue;
           return waitForTheEnd();
         }
       }
 
-      const outbox = new Outbox(target, id, loaded.catalog, host);
-      let outcome: Outcome;
+      const outbox = new TaskOutbox(target, id, loaded.catalog, host);
+      let outcome: TaskOutcome;
       try {
         let result = this.#call(loaded, outbox, eventData, argData, argValues);
         if (typeof (result as PromiseLike<unknown> | undefined)?.then === "function") result = await result;
         outcome = outbox.outcomeWith(result);
       } catch (error) {
         outcome = failure(error, loaded.catalog);
+        closeMedia(outbox.carried.splice(0));
       }
       outbox.isOpen = false;
       ran++;
 
-      // An outcome that follows progress goes the same way as that did, so that it cannot overtake it.
+      // Progress is sent as a note. The outcome of such a task is sent as a note too, so that it cannot overtake the
+      // progress.
       if (outbox.hasSentProgress || !outcomes.write(outcome)) {
         outcomes.writeGap();
-        host.send(outcome, outbox.moved);
+        sendOutcome(host, outcome, outbox.carried);
       }
       this.outcomeCells = outcomes.length;
       if (!ledger.change(at, RUNNING, ENDED)) return waitForTheEnd();
     }
-    // With nothing to go by, tasks are taken to be slow, and the next one is measured alone.
+    // If no task ran, there is no measurement. Infinity makes the next batch a single task, which is then measured.
     ledger.taskMilliseconds = ran > 0 ? (performance.now() - start) / ran : Number.POSITIVE_INFINITY;
     return host.finish();
   }
 
   #call(
-    { action, catalog, error }: Loaded,
-    outbox: Outbox,
+    { action, catalog, error }: LoadedAction,
+    outbox: TaskOutbox,
     eventData: unknown,
     argData: unknown[] | undefined,
     argValues: Map<unknown, unknown>,
@@ -123,7 +130,18 @@ export class Runner {
   }
 }
 
-function failure(thrown: unknown, catalog: Catalog): Outcome {
+/** Sends an outcome as a note. If `postMessage` refuses it, this sends a failure that can always be cloned. */
+export function sendOutcome(sender: NoteSender, outcome: TaskOutcome, carried: object[]): void {
+  try {
+    sender.send(outcome, carried);
+  } catch (cause) {
+    closeMedia(carried);
+    const thrown = outcome[0] === THREW ? outcome[1] : toThrown(refusedByPlatform("The result or an event", cause));
+    sender.send([THREW, thrown], []);
+  }
+}
+
+function failure(thrown: unknown, catalog: Catalog): TaskOutcome {
   try {
     return [THREW, toThrown(thrown, catalog), toCloned(thrown, catalog, "error")];
   } catch {

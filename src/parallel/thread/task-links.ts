@@ -1,8 +1,11 @@
 import type { BusId } from "../../core/keys.js";
 
-/** What `mainBus` does for one task. A loader that makes CommonJS gives action modules their own copy of eventfall. */
+/**
+ * What `mainBus` calls during one task. `mainBus` may belong to a second copy of eventfall, as it does when a loader
+ * turns action modules into CommonJS.
+ */
 export interface TaskLink {
-  /** `ROOT` as the pool knows it, which in such a copy is another symbol. */
+  /** The pool's `ROOT`. In a second copy of eventfall, `ROOT` is a different symbol. */
   readonly root: symbol;
   readonly currentId: BusId | undefined;
   publish(event: unknown, id: unknown): void;

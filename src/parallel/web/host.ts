@@ -1,12 +1,15 @@
 import type { Catalog } from "../../catalog/catalog.js";
 import { EventfallError } from "../../core/errors.js";
-import { Ledger, UNWATCHED_MILLISECONDS } from "../ledger.js";
-import { type Note, PROGRESS, type Target } from "../protocol.js";
-import { type Host, type Loaded, Runner } from "../thread/runner.js";
+import { Ledger } from "../ledger.js";
+import { type ActionTarget, PROGRESS, type ThreadNote, toTransferList } from "../protocol.js";
+import type { NoteSender } from "../thread/outbox.js";
+import { BatchRunner, type LoadedAction, type RunnerHost, sendOutcome } from "../thread/runner.js";
 import type { TaskLink, TaskLinks } from "../thread/task-links.js";
-import { postUpdate, readUpdate, STILL_RUNNING } from "./messages.js";
+import { BATCH_MILLISECONDS, noteMessage, postUpdate, readUpdate, STILL_RUNNING } from "./messages.js";
 
-/** A browser cannot follow a task past an `await`. Tasks run one at a time, so code is taken for the latest one's. */
+/**
+ * A browser has no AsyncLocalStorage. Tasks run one at a time, so all code counts as part of the task that began last.
+ */
 export class LatestLink implements TaskLinks {
   #link: TaskLink | undefined;
 
@@ -20,10 +23,18 @@ export class LatestLink implements TaskLinks {
   }
 }
 
-/** Runs a page's batches, and reports on them. A message is dear, so outcomes wait for the end of their batch. */
-export class WorkerHost implements Host {
+const page = (): Worker => self as unknown as Worker;
+
+const loneNotes: NoteSender = {
+  send: (note, carried) => page().postMessage(noteMessage(note), toTransferList(carried)),
+};
+
+/**
+ * Runs the page's batches in a worker. Messages are slow, so outcomes are normally sent together at the end of a batch.
+ */
+export class WorkerHost implements RunnerHost {
   readonly links = new LatestLink();
-  readonly #runner = new Runner(new Ledger(), this);
+  readonly #runner = new BatchRunner(new Ledger(), this);
   /** When to stop beginning tasks of this batch. */
   #deadline = 0;
   #timer: ReturnType<typeof setTimeout> | undefined;
@@ -31,11 +42,11 @@ export class WorkerHost implements Host {
   /** How many tasks have ended since the last one that sent progress. */
   #quietTasks = Number.POSITIVE_INFINITY;
   #reportedCells = 0;
-  #notes: Note[] = [];
-  #moved: ArrayBuffer[] = [];
+  /** The notes for the next report. */
+  #unsent: { note: ThreadNote; carried: object[] }[] = [];
 
   constructor(
-    readonly served: ReadonlyMap<string, Loaded>,
+    readonly served: ReadonlyMap<string, LoadedAction>,
     readonly catalog: Catalog,
   ) {}
 
@@ -47,13 +58,13 @@ export class WorkerHost implements Host {
     ledger.open(count, end);
     this.#reportedCells = 0;
     this.#hasSentProgress = false;
-    this.#deadline = performance.now() + UNWATCHED_MILLISECONDS;
+    this.#deadline = performance.now() + BATCH_MILLISECONDS;
     // A task that awaits for long must hold up neither the outcomes before it nor the tasks behind it.
-    if (count > 1) this.#timer = setTimeout(() => this.#report(), UNWATCHED_MILLISECONDS);
+    if (count > 1) this.#timer = setTimeout(() => this.#report(), BATCH_MILLISECONDS);
     this.#runner.run(extras);
   }
 
-  find([, name]: Target): Loaded {
+  find([, name]: ActionTarget): LoadedAction {
     const loaded = this.served.get(name);
     if (loaded) return loaded;
     const served = [...this.served.keys()].join(", ") || "none";
@@ -61,9 +72,8 @@ export class WorkerHost implements Host {
     return { catalog: this.catalog, error: new EventfallError("ERR_NO_EXPORT", message) };
   }
 
-  send(note: Note, moved: ArrayBuffer[] | undefined): void {
-    this.#notes.push(note);
-    for (const buffer of moved ?? []) this.#moved.push(buffer);
+  send(note: ThreadNote, carried: object[]): void {
+    this.#unsent.push({ note, carried });
     if (note[0] !== PROGRESS) return;
     this.#hasSentProgress = true;
     this.#report();
@@ -76,26 +86,30 @@ export class WorkerHost implements Host {
   finish(): undefined {
     const { ledger, ended } = this.#runner;
     this.#quietTasks = this.#hasSentProgress ? 0 : this.#quietTasks + ended;
-    // Progress ends a batch, and the tasks behind it must be sent again. So after it tasks are reported as slow enough
-    // that the next batch holds no more of them than have run without any.
-    const leastMilliseconds = UNWATCHED_MILLISECONDS / (this.#quietTasks + 1);
+    // Progress cuts a batch short, and the remaining tasks must be sent again. To limit that waste, the reported time
+    // is raised so that the next batch holds about as many tasks as have run since the last progress.
+    const leastMilliseconds = BATCH_MILLISECONDS / (this.#quietTasks + 1);
     this.#report(Math.max(ledger.taskMilliseconds, leastMilliseconds));
   }
 
   #report(taskMilliseconds = STILL_RUNNING): void {
     const { ledger, ended, outcomeCells } = this.#runner;
-    const report = {
-      count: ended,
-      taskMilliseconds,
-      start: this.#reportedCells,
-      end: outcomeCells,
-      extras: this.#notes,
-    };
-    postUpdate(self as unknown as Worker, report, ledger.outcomes, this.#moved);
+    const unsent = this.#unsent.splice(0);
+    const extras = unsent.map(({ note }) => note);
+    const report = { count: ended, taskMilliseconds, start: this.#reportedCells, end: outcomeCells, extras };
+    try {
+      postUpdate(page(), report, ledger.outcomes, toTransferList(unsent.flatMap(({ carried }) => carried)));
+    } catch {
+      // The platform does not say which note it refused, so each is sent by itself. Progress is always the last note,
+      // and if that is refused, the error goes to the task that is sending it.
+      for (const { note, carried } of unsent) {
+        if (note[0] === PROGRESS) loneNotes.send(note, carried);
+        else sendOutcome(loneNotes, note, carried);
+      }
+      postUpdate(page(), { ...report, extras: [] }, ledger.outcomes);
+    }
     clearTimeout(this.#timer);
     this.#reportedCells = outcomeCells;
-    this.#notes = [];
-    this.#moved = [];
     this.#deadline = 0;
   }
 }

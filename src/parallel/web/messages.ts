@@ -1,10 +1,13 @@
-// The messages that keep a page's ledger and its worker's in step. Each starts with a mark, by which it is told from
-// any message of the program's own.
+// The messages that keep the page's ledger and the worker's in step. Each starts with a mark, which distinguishes it
+// from the program's own messages.
 
+import type { ThreadNote } from "../protocol.js";
 import { NumberTextReader, NumberTextWriter } from "./number-text.js";
 
 const MARK = "\0eventfall";
 const READY = "\0eventfall ready";
+const NOTE = "\0eventfall note";
+const UNREADABLE = "\0eventfall unreadable";
 
 /** The worker has called `serve`. It holds the Web Lock of that name for as long as it lives, if it could get one. */
 type Ready = [kind: typeof READY, lock: string | undefined];
@@ -14,32 +17,53 @@ export const readyMessage = (lock: string | undefined): Ready => [READY, lock];
 export const isReady = (message: unknown): message is Ready => Array.isArray(message) && message[0] === READY;
 
 /**
- * A batch on its way to the worker, or a report of how far the worker has got, after which it begins no more of that
- * batch. It brings cells along: those of the tasks, or those of the outcomes since the last report.
+ * The worker got a message that it could not deserialize. This is an array, as a string with the mark would be read as
+ * an update.
  */
-export interface Update {
+export const unreadableMessage = (): [kind: typeof UNREADABLE] => [UNREADABLE];
+
+export const isUnreadable = (message: unknown): boolean => Array.isArray(message) && message[0] === UNREADABLE;
+
+/** A note that is sent by itself before its report, because `postMessage` refused the report with all its notes. */
+type LoneNote = [kind: typeof NOTE, note: ThreadNote];
+
+export const noteMessage = (note: ThreadNote): LoneNote => [NOTE, note];
+
+export const isNote = (message: unknown): message is LoneNote => Array.isArray(message) && message[0] === NOTE;
+
+/**
+ * Either a batch for the worker, or the worker's report of how far it has got. After a report, the worker begins no
+ * more tasks of that batch. A batch comes with the cells of its tasks, and a report with the cells of the new outcomes.
+ */
+export interface LedgerUpdate {
   /** How many tasks the batch has, or how many of them have ended. */
   readonly count: number;
   /** In a report, how long a task took, or `STILL_RUNNING`. */
   readonly taskMilliseconds: number;
-  /** Where its cells are in the ledger. */
+  /** The range of the ledger's cells that comes with the update. */
   readonly start: number;
   readonly end: number;
-  /** What is attached to the tasks, or the notes since the last report. */
+  /** For a batch, the values that are attached to its tasks. For a report, the notes since the last report. */
   readonly extras: unknown[];
 }
+
+/** The page cannot take tasks back from a busy worker, so a worker begins the tasks of a batch for only this long. */
+export const BATCH_MILLISECONDS = 5;
 
 /** Marks a report that is not the last of its batch. The task after those that have ended is running. */
 export const STILL_RUNNING = -1;
 
-/** Up to this many cells go as text. To clone an array or a buffer would cost a lone task a fifth of its whole trip. */
+/**
+ * Up to this many cells are sent as a string. Cloning an array or a buffer would add a fifth to a single task's round
+ * trip.
+ */
 const FEW_CELLS = 128;
 
 export function postUpdate(
   to: Pick<Worker, "postMessage">,
-  update: Update,
+  update: LedgerUpdate,
   cells: Float64Array,
-  moved: ArrayBuffer[] = [],
+  moved: object[] = [],
 ): void {
   const { count, taskMilliseconds, start, end, extras } = update;
   if (end - start > FEW_CELLS || extras.length > 0) {
@@ -54,9 +78,9 @@ export function postUpdate(
 }
 
 /** Writes the update's cells into `cells`. Undefined for any other message. */
-export function readUpdate(message: unknown, cells: Float64Array): Update | undefined {
+export function readUpdate(message: unknown, cells: Float64Array): LedgerUpdate | undefined {
   if (Array.isArray(message) && message[0] === MARK) {
-    const [, update, copy] = message as [string, Update, Float64Array];
+    const [, update, copy] = message as [string, LedgerUpdate, Float64Array];
     cells.set(copy, update.start);
     return update;
   }

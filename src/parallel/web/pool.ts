@@ -14,7 +14,7 @@ export interface WebPoolOptions extends BasePoolOptions {
   worker: () => Worker;
 }
 
-/** For a browser that does not say how many it has. */
+/** The number of threads in a browser that does not report its cores. */
 const USUAL_CORES = 4;
 
 /** Runs actions on Web Workers. */

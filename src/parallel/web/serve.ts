@@ -3,10 +3,10 @@ import { checkFunction, checkObject } from "../../core/checks.js";
 import { MistakeError } from "../../core/errors.js";
 import { checkOptions } from "../../core/warnings.js";
 import type { OffloadedFunction } from "../../support/offloaded-actions.js";
-import type { Loaded } from "../thread/runner.js";
+import type { LoadedAction } from "../thread/runner.js";
 import { taskLinks } from "../thread/task-links.js";
 import { LatestLink, WorkerHost } from "./host.js";
-import { readyMessage } from "./messages.js";
+import { readyMessage, unreadableMessage } from "./messages.js";
 
 /**
  * Offers `functions` to the `WebPool` that started this worker, each under its key. `events` is the pool's catalog.
@@ -16,10 +16,10 @@ export function serve(functions: Readonly<Record<string, OffloadedFunction>>, op
   checkObject(functions, "functions");
   checkOptions(options, "serve()", ["events"]);
   const catalog = new Catalog(options.events, "Add it to the events of serve()");
-  const served = new Map<string, Loaded>();
+  const served = new Map<string, LoadedAction>();
   for (const [name, action] of Object.entries(functions)) {
     checkFunction(action, `functions.${name}`);
-    served.set(name, { catalog, action: action as Loaded["action"] });
+    served.set(name, { catalog, action: action as LoadedAction["action"] });
   }
 
   const links = taskLinks();
@@ -30,11 +30,15 @@ export function serve(functions: Readonly<Record<string, OffloadedFunction>>, op
 
   const host = new WorkerHost(served, catalog);
   addEventListener("message", ({ data }) => host.hear(data));
+  addEventListener("messageerror", () => postMessage(unreadableMessage()));
   // The timer lets the rest of the script run first. If that throws, the worker has failed to load and gets no task.
   holdLock().then((lock) => setTimeout(() => postMessage(readyMessage(lock))));
 }
 
-/** Takes a Web Lock for as long as this worker lives, and gives its name. Only a secure context has locks. */
+/**
+ * Takes a Web Lock for as long as this worker lives, and gives its name. Only a secure context has locks. In Firefox, a
+ * held lock keeps the page out of the back/forward cache.
+ */
 function holdLock(): Promise<string | undefined> {
   return new Promise<string>((resolve, reject) => {
     const name = `eventfall worker ${crypto.randomUUID()}`;

@@ -3,14 +3,26 @@ import { EventfallError, MistakeError, mistake, withCause } from "../../core/err
 import { Fifo } from "../../support/fifo.js";
 import { startTimer } from "../../support/time.js";
 import { ENDED, Ledger, RUNNING, WAITING } from "../ledger.js";
-import type { Note } from "../protocol.js";
+import type { ThreadNote } from "../protocol.js";
+import type { Job } from "../task.js";
 import type { Thread, ThreadListener } from "../threads.js";
-import { isReady, postUpdate, readUpdate, STILL_RUNNING, type Update } from "./messages.js";
+import {
+  BATCH_MILLISECONDS,
+  isNote,
+  isReady,
+  isUnreadable,
+  type LedgerUpdate,
+  postUpdate,
+  readUpdate,
+  STILL_RUNNING,
+} from "./messages.js";
 
 /** How long a worker's script has to call `serve`. */
 const LOAD_MILLISECONDS = 30_000;
+/** The load timeout is split into this many timers, so a page that is frozen meanwhile loses the time of only one. */
+const LOAD_STEPS = 10;
 
-/** Two threads on one worker would each take the other's reports for their own. */
+/** The workers that pools have used. If two threads shared one worker, each would read the other's reports. */
 const taken = new WeakSet<Worker>();
 
 const notLoaded = (why: string, cause?: unknown): Error =>
@@ -19,7 +31,7 @@ const notLoaded = (why: string, cause?: unknown): Error =>
 const crashed = (why: string, cause: Error): Error =>
   new EventfallError("ERR_THREAD_CRASHED", `A worker of the pool ${why}. See cause for the reason.`, { cause });
 
-/** The page gets a worker's uncaught error only as words and a place. */
+/** The page gets only the message and the location of a worker's uncaught error. */
 const toError = ({ message, filename, lineno }: ErrorEvent): Error => new Error(`${message} (${filename}:${lineno})`);
 
 function newWorker(make: () => Worker): Worker {
@@ -40,12 +52,15 @@ function newWorker(make: () => Worker): Worker {
 /** One Web Worker, with the page's copy of its ledger. */
 export class WorkerThread implements Thread {
   readonly ledger = new Ledger();
-  readonly notes = new Fifo<Note>();
+  readonly isLedgerLive = false;
+  readonly batchMilliseconds = BATCH_MILLISECONDS;
+  readonly notes = new Fifo<ThreadNote>();
+  openingJob: Job | undefined;
   readonly #listener: ThreadListener;
   readonly #worker: Worker;
   /** Aborted when the worker is ended, after which nothing more is heard of it. */
   readonly #life = new AbortController();
-  readonly #cancelLoadTimer: () => void;
+  #cancelLoadTimer: (() => void) | undefined;
   #isReady = false;
 
   constructor(listener: ThreadListener, make: () => Worker) {
@@ -56,64 +71,67 @@ export class WorkerThread implements Thread {
     worker.addEventListener("message", ({ data }) => this.#heard(data), { signal });
     worker.addEventListener("error", (event) => this.#threw(event), { signal });
     worker.addEventListener("messageerror", () => this.#crash(new Error("its message could not be read")), { signal });
-    this.#cancelLoadTimer = startTimer(LOAD_MILLISECONDS, () =>
-      this.#failToLoad(`did not call serve() within ${LOAD_MILLISECONDS} ms. Call it at the top level of its script`),
-    );
+    this.#awaitLoad(LOAD_STEPS);
   }
 
-  takeNote(): Note {
-    return this.notes.shift() as Note;
+  takeNote(): ThreadNote {
+    return this.notes.shift() as ThreadNote;
   }
 
-  run(attached: unknown[], moved: ArrayBuffer[] | undefined): void {
+  run(attached: unknown[], moved: object[]): void {
     const { ledger } = this;
     const { count, taskCells } = ledger;
     ledger.setStates(0, count, RUNNING);
-    try {
-      postUpdate(
-        this.#worker,
-        { count, taskMilliseconds: 0, start: 0, end: taskCells, extras: attached },
-        ledger.tasks,
-        moved,
-      );
-    } catch (cause) {
-      this.#crash(new Error("its batch could not be sent", { cause }));
-    }
+    const batch = { count, taskMilliseconds: 0, start: 0, end: taskCells, extras: attached };
+    postUpdate(this.#worker, batch, ledger.tasks, moved);
   }
 
   end(): Promise<void> {
     return this.#die(new Error("it was ended"));
   }
 
+  #awaitLoad(steps: number): void {
+    if (steps > 0) this.#cancelLoadTimer = startTimer(LOAD_MILLISECONDS / LOAD_STEPS, () => this.#awaitLoad(steps - 1));
+    else
+      this.#failToLoad(`did not call serve() within ${LOAD_MILLISECONDS} ms. Call it at the top level of its script`);
+  }
+
   #heard(message: unknown): void {
     const report = readUpdate(message, this.ledger.outcomes);
     if (report) this.#report(report);
     else if (isReady(message)) this.#ready(message[1]);
+    else if (isNote(message)) this.notes.push(message[1]);
+    else if (isUnreadable(message)) this.#crash(new Error("it got a value that a worker cannot read"));
   }
 
   #ready(lock: string | undefined): void {
     this.#isReady = true;
-    this.#cancelLoadTimer();
-    // No event tells of a worker that has closed itself, or that other code has terminated. Its lock then comes free.
+    this.#cancelLoadTimer?.();
+    // No event fires when a worker closes itself or other code terminates it. But its Web Lock is released, so the page
+    // waits for that lock.
     const onFree = (): void => this.#crash(new Error("it was closed, or terminated from outside the pool"));
     if (lock) navigator.locks?.request(lock, { signal: this.#life.signal }, onFree).catch(() => {});
     this.#listener.ready(this);
   }
 
-  #report({ count: ended, taskMilliseconds, extras }: Update): void {
+  #report({ count: ended, taskMilliseconds, extras }: LedgerUpdate): void {
     const { ledger } = this;
-    for (const note of extras) this.notes.push(note as Note);
+    for (const note of extras) this.notes.push(note as ThreadNote);
     const isRunning = taskMilliseconds === STILL_RUNNING;
     ledger.setStates(0, ended, ENDED);
     ledger.setStates(isRunning ? ended + 1 : ended, ledger.count, WAITING);
-    if (isRunning) this.#listener.reported(this);
-    else {
+    if (isRunning) {
+      this.#listener.reported(this);
+      this.#listener.declinedRest(this);
+    } else {
       ledger.taskMilliseconds = taskMilliseconds;
       this.#listener.answered(this);
     }
   }
 
-  /** A worker outlives an uncaught error, so once it is ready it is left to its tasks. */
+  /**
+   * An uncaught error does not end a worker. Once the worker is ready, the error is reported and the tasks continue.
+   */
   #threw(event: ErrorEvent): void {
     event.preventDefault();
     if (this.#isReady) this.#listener.error(crashed("had an uncaught error, and goes on", toError(event)));
@@ -137,14 +155,15 @@ export class WorkerThread implements Thread {
   async #die(cause: Error): Promise<void> {
     if (this.#life.signal.aborted) return;
     this.#terminate();
-    // The scheduler may be the caller, and hears of a death only between its own steps.
+    // The scheduler may be the caller, and must not be re-entered, so `died` waits for a microtask.
     await undefined;
     this.#listener.died(this, cause);
   }
 
   #terminate(): void {
     this.#life.abort();
-    this.#cancelLoadTimer();
+    this.#cancelLoadTimer?.();
+    // Chromium may let a terminated worker keep spinning for two more seconds.
     this.#worker.terminate();
   }
 }

@@ -29,9 +29,9 @@ export function checkConnection(connection: unknown): asserts connection is Nats
 /** How long closing waits for a server that does not answer, in milliseconds. */
 export const CLOSE_WAIT = 5000;
 
-/** Follows the state of the caller's connection, which the client tells only as it changes. */
+/** Tracks whether the user's connection is up. The NATS client reports only changes, and not the current state. */
 export class ConnectionWatch {
-  /** Assumed at first, and proved by `confirm`. */
+  /** Assumed to be true at first. `confirm` checks it with the server. */
   isUp = true;
   /** The most bytes in one message. */
   maxBytes = MAX_BYTES;
@@ -49,7 +49,10 @@ export class ConnectionWatch {
     void this.#follow(handlers);
   }
 
-  /** The answer to a request, or ERR_DISCONNECTED as soon as none can come. The client would wait, at times for ever. */
+  /**
+   * Waits for a request, but rejects with ERR_DISCONNECTED as soon as the connection is lost. The client alone may wait
+   * for ever.
+   */
   #answer<Answer>(request: Promise<Answer>): Promise<Answer> {
     return new Promise((resolve, reject) => {
       this.#unanswered.add(reject);
@@ -57,7 +60,9 @@ export class ConnectionWatch {
     });
   }
 
-  /** Whether the server has had all that was sent so far. */
+  /**
+   * Resolves with true once the server has received everything sent so far, or with false if the connection is lost.
+   */
   async confirm(): Promise<boolean> {
     if (!this.isUp || this.#isStopped) return false;
     return this.#answer(this.connection.flush()).then(
@@ -66,15 +71,18 @@ export class ConnectionWatch {
     );
   }
 
-  /** For closing, which must end: waits for `work`, and gives up all answers if the server hangs. */
-  async atMostBriefly(work: Promise<unknown>): Promise<void> {
+  /**
+   * Waits for `work`. If the server has not answered after `CLOSE_WAIT`, all pending confirmations fail, so closing
+   * always ends.
+   */
+  async waitWhileClosing(work: Promise<unknown>): Promise<void> {
     const stopTimer = startTimer(CLOSE_WAIT, () => this.#giveUp());
     await work;
     stopTimer();
   }
 
-  /** Sends a message whose loss the protocol makes up for, such as a pull. False if it could not. */
-  tell(subject: string, text: string, reply?: string): boolean {
+  /** Sends a message that may safely be lost, such as a pull request. Returns false if it could not be sent. */
+  trySend(subject: string, text: string, reply?: string): boolean {
     if (!this.isUp) return false;
     try {
       this.connection.publish(subject, text, { reply });
@@ -84,14 +92,16 @@ export class ConnectionWatch {
     }
   }
 
-  /** A subject for answers, of the kind that the caller's permissions allow. */
+  /**
+   * A new subject for replies. It uses the connection's `inboxPrefix`, since permissions may allow only that prefix.
+   */
   newInbox(): string {
     return createInbox((this.connection as { options?: { inboxPrefix?: string } }).options?.inboxPrefix);
   }
 
   stop(): void {
     this.#isStopped = true;
-    // Leaving the loop would take effect only at the next change, so the client would hold on to us until then.
+    // Stop the iterator now. Otherwise the client would keep this object alive until the next change of status.
     this.#changes.stop?.();
     this.#giveUp();
   }

@@ -1,12 +1,11 @@
-// The one place that says what each refusal of the server means, and which are worth asking again. `Requests` repeats a
-// request for as long as its refusal may pass. A pull is repeated by the next round of its `Puller`, and the end of a
-// job that a full store refuses waits in the `EndWriter`.
+// Classifies the server's refusals, and decides which are worth retrying. `Requests` retries a request while its
+// refusal is temporary. A `Puller` retries in its next round. An `EndWriter` retries results that a full store refused.
 
 import type { MsgHdrs } from "@nats-io/transport-node";
 import { EventfallError } from "../../core/errors.js";
 
 type Verdict =
-  /** It may go through later, as after an election. */
+  /** Temporary, as during a leader election. */
   | "passing"
   /** Nobody listens there: the stream or consumer has no leader just now, or has gone. */
   | "nobody"
@@ -51,38 +50,38 @@ const BY_ERR_CODE: Record<number, Verdict> = {
 export const refusal = (verdict: Verdict, words: string): Refusal => ({ verdict, cause: new Error(words) });
 
 export function judgeError({ code, err_code = 0, description }: ApiError): Refusal {
-  // The stores' own errors share one code, and so do all reasons why a stream cannot be placed.
+  // The description has to be read, since all storage errors share one code, and so do all failures to place a stream.
   if (/^maximum (messages|bytes).* exceeded/.test(description)) return refusal("stream full", description);
   if (/insufficient storage|no space left/.test(description)) return refusal("store full", description);
   if (/message too? large/.test(description)) return refusal("final", description);
   return refusal(BY_ERR_CODE[err_code] ?? (code === 503 || code === 429 ? "passing" : "final"), description);
 }
 
-/** A message that has only a status, such as the answer to a pull. Undefined for one that refuses nothing. */
+/** Classifies a status message, such as the reply to a pull. Undefined if the status is not a refusal. */
 export function judgeStatus({ code, description }: MsgHdrs): Refusal | undefined {
   // A pull has expired, or found nothing.
   if (code < 400 || code === 404 || code === 408) return undefined;
   if (code === 503) return refusal("nobody", "no stream or consumer answers there");
   if (/Consumer Deleted/i.test(description)) return refusal("nobody", description);
-  // A consumer's limits on requests count as passing, since the next request can keep to them.
+  // Exceeding a consumer's request limits counts as temporary, since the next request can stay within them.
   return refusal(/Leadership Change|Server Shutdown|^Exceeded/i.test(description) ? "passing" : "final", description);
 }
 
-const CURES: Partial<Record<Verdict, string>> = {
+const ADVICE: Partial<Record<Verdict, string>> = {
   "stream full": "Add workers, or raise the stream's limits",
   "store full": "Add workers, or give the server or the account more storage",
   passing: "Check that the servers are up",
   nobody: "Check that the servers are up",
 };
 
-/** The server would not do something. `what` is such as "store the job". */
+/** The server refused a request. `what` says what was requested, such as "store the job". */
 export class RefusedError extends EventfallError {
   readonly verdict: Verdict;
 
   constructor(what: string, { verdict, cause }: Refusal) {
-    const cure = CURES[verdict] ?? "Check the server's settings and this user's permissions";
+    const advice = ADVICE[verdict] ?? "Check the server's settings and this user's permissions";
     const code = verdict === "stream full" || verdict === "store full" ? "ERR_QUEUE_FULL" : "ERR_NATS";
-    super(code, `NATS would not ${what}: ${cause.message}. ${cure}.`, { cause });
+    super(code, `NATS would not ${what}: ${cause.message}. ${advice}.`, { cause });
     this.verdict = verdict;
   }
 }
@@ -98,5 +97,5 @@ export const mayPass = ({ verdict }: Refusal, waitsForRoom = false): boolean =>
 
 export const isStoreFull = (error: unknown): boolean => verdictOf(error) === "store full";
 
-/** Whether a stream or a consumer that was refused with `error` cannot be had until somebody changes the server. */
+/** Whether the refusal will last until an operator changes the server's settings or frees storage. */
 export const needsOperator = (error: unknown): boolean => verdictOf(error) === "final" || isStoreFull(error);

@@ -2,7 +2,7 @@ import { EventfallError } from "../../core/errors.js";
 import type { Reporter, Status } from "../../support/reporter.js";
 import { Room } from "../../support/room.js";
 import { randomName } from "../wire.js";
-import type { Tally } from "./format.js";
+import type { EventCount } from "./format.js";
 
 /** What the `status` of a link on a port emits. */
 export interface LinkStatus extends Status {
@@ -12,10 +12,10 @@ export interface LinkStatus extends Status {
   drain: [];
 }
 
-/** An ask and its receipt are two messages, which is 2% more at this spacing. */
+/** A receipt is requested at least once for this many events. The request and the receipt add 2% to the messages. */
 const MAX_EVENTS_PER_ASK = 100;
 /** How long a link that is behind waits for a receipt, in milliseconds. */
-const PATIENCE = 5000;
+const RECEIPT_TIMEOUT = 5000;
 const NO_RECEIPT = -1;
 
 const linkClosed = (): EventfallError =>
@@ -24,28 +24,31 @@ const linkClosed = (): EventfallError =>
     "The link is closed, so it sends no more events. Stop publishing, or make a new link.",
   );
 
-/** Counts the events that the other side has not read yet, and tells producers of it. It holds no event back. */
+/**
+ * Back pressure for a port. It counts the events that the other side has not read yet, and tells producers when there
+ * are too many. It never holds an event back.
+ */
 export class PortBacklog {
   readonly #name = randomName();
   readonly #room = new Room(() => this.#limit - this.#sent);
   readonly #eventsPerAsk: number;
   #sent = 0;
-  /** The highest count in any receipt, so among several receivers that of the fastest. */
+  /** The highest count in any receipt. With several receivers, that is the count of the fastest. */
   #confirmed = NO_RECEIPT;
   /** The link is behind when it has sent this many. */
   #limit: number;
-  #patience = PATIENCE;
+  #receiptTimeout = RECEIPT_TIMEOUT;
   #timer: ReturnType<typeof setTimeout> | undefined;
   #isBehind = false;
   #isClosed = false;
 
   constructor(
     readonly highWaterMark: number,
-    readonly post: (tally: Tally) => void,
+    readonly post: (eventCount: EventCount) => void,
     readonly reporter: Reporter<LinkStatus>,
   ) {
     this.#limit = highWaterMark;
-    // The receiver still has half to work on while a receipt is on its way.
+    // Ask at half the mark, so that the receiver still has events to work on while its receipt is on the way.
     this.#eventsPerAsk = Math.min(Math.ceil(highWaterMark / 2), MAX_EVENTS_PER_ASK);
   }
 
@@ -65,10 +68,10 @@ export class PortBacklog {
     this.#tellProducers();
   }
 
-  confirm({ sender, count }: Tally): void {
+  confirm({ sender, count }: EventCount): void {
     if (sender !== this.#name || count <= this.#confirmed || count > this.#sent) return;
     this.#confirmed = count;
-    this.#patience = PATIENCE;
+    this.#receiptTimeout = RECEIPT_TIMEOUT;
     this.#moveLimit(count + this.highWaterMark);
   }
 
@@ -78,13 +81,18 @@ export class PortBacklog {
     this.#room.refuse(linkClosed());
   }
 
-  /** Silence may mean a busy receiver, one that has gone, or one that gives no receipts. No wait may last for ever. */
-  #giveWay(): void {
+  /**
+   * No receipt came in time. The receiver may be busy, gone, or too old to send receipts. Producers must not wait for
+   * ever, so this raises the limit: by one event if the receiver has sent receipts before, and otherwise by
+   * `highWaterMark`.
+   */
+  #stopWaitingForReceipt(): void {
     const givesReceipts = this.#confirmed !== NO_RECEIPT;
-    // Even with no patience producers wait for a timer, or they would never yield, and a late receipt would go unread.
-    if (!givesReceipts) this.#patience = 0;
+    // Stop waiting for a receiver that has never sent a receipt. Producers still wait for a timer of 0 ms, so that the
+    // event loop can deliver a late receipt.
+    if (!givesReceipts) this.#receiptTimeout = 0;
     this.#moveLimit(this.#sent + (givesReceipts ? 1 : this.highWaterMark));
-    // A receiver that has only just joined has seen no ask.
+    // Ask again, since a receiver that has just joined missed the earlier requests.
     this.ask();
   }
 
@@ -99,7 +107,7 @@ export class PortBacklog {
   #tellProducers(): void {
     const isBehind = this.#sent >= this.#limit;
     if (isBehind && this.#timer === undefined) {
-      this.#timer = setTimeout(() => this.#giveWay(), this.#patience);
+      this.#timer = setTimeout(() => this.#stopWaitingForReceipt(), this.#receiptTimeout);
       // A browser's timer is a number.
       this.#timer.unref?.();
     }

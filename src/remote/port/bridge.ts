@@ -1,10 +1,12 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 
 import type { EventEmitter } from "eventemitter3";
+import { mustMove } from "../../catalog/cloned/platform.js";
 import { fromCloned } from "../../catalog/cloned/read.js";
 import { toCloned } from "../../catalog/cloned/write.js";
 import type { Bus } from "../../core/bus.js";
 import { checkCount, checkSignal } from "../../core/checks.js";
+import { className } from "../../core/describe.js";
 import { EventfallError, mistake } from "../../core/errors.js";
 import type { BusId } from "../../core/keys.js";
 import { DISPOSE, lifetime } from "../../core/lifetime.js";
@@ -16,12 +18,12 @@ import type { Via } from "../wire.js";
 import { type LinkStatus, PortBacklog } from "./backlog.js";
 import {
   checkMessage,
+  countMessage,
+  type EventCount,
   eventMessage,
   HEAD_LENGTH,
   type PortMessage,
-  readTally,
-  type Tally,
-  tallyMessage,
+  readCount,
 } from "./format.js";
 import { checkPort, listenToPort, type Port } from "./port.js";
 
@@ -51,41 +53,45 @@ export function bridge<Id extends BusId>(
 /** Joins `bus` to the buses at the other side of `port`. The events in `send` cross in order, as instances. */
 export function bridge<Id extends BusId>(bus: Bus<Id>, port: Port, options: LinkOptions<NoInfer<Id>>): Link;
 export function bridge(bus: Bus, port: Port, options: LinkOptions): Link & { room(): Promise<void> } {
-  const end = new LinkEnd(bus, options, { taker: "bridge()", options: ["highWaterMark"], isTrusted: true });
+  const end = new LinkEnd(bus, options, { name: "bridge()", options: ["highWaterMark"], isTrusted: true });
   checkPort(port);
   const { highWaterMark } = options;
   if (highWaterMark !== undefined) checkCount(highWaterMark, "highWaterMark");
   const reporter = new Reporter<LinkStatus>();
-  const backlog = highWaterMark === undefined ? undefined : new PortBacklog(highWaterMark, postTally, reporter);
+  const backlog = highWaterMark === undefined ? undefined : new PortBacklog(highWaterMark, postCount, reporter);
   let isOpen = true;
 
   /** Posts at once. An event that waited for a batch would be lost if this thread ended or never yielded. */
   function send(event: object, id: RemoteId | null, via: Via): void {
-    const message = eventMessage(toCloned(event, end.catalog, "event"), id, via);
+    const found: object[] = [];
+    const message = eventMessage(toCloned(event, end.catalog, "event", found, "uncopyable"), id, via);
+    const moved = found.filter(mustMove);
     try {
-      port.postMessage(message);
+      if (moved.length === 0) port.postMessage(message);
+      else (port as MessagePort).postMessage(message, moved);
       backlog?.added();
     } catch (cause) {
-      const text = "The port refused a message, so an event was not sent. See the cause.";
+      const hint = moved[0] ? ` It had to transfer its ${className(moved[0])}, which a BroadcastChannel cannot.` : "";
+      const text = `The port refused a message, so an event was not sent.${hint} See the cause.`;
       reporter.error(new EventfallError("ERR_NOT_SENT", text, { cause }));
     }
   }
 
-  function postTally(tally: Tally): void {
+  function postCount(eventCount: EventCount): void {
     try {
-      port.postMessage(tallyMessage(tally));
+      port.postMessage(countMessage(eventCount));
     } catch {
-      // No event is lost, and the sender copes with silence.
+      // A lost request or receipt loses no event, and the sender has a timeout for missing receipts.
     }
   }
 
   function receive(message: unknown): void {
     try {
       checkMessage(message);
-      const tally = readTally(message);
-      if (!tally) publishEvents(message);
-      else if (tally.kind === "ask") postTally({ ...tally, kind: "receipt" });
-      else backlog?.confirm(tally);
+      const eventCount = readCount(message);
+      if (!eventCount) publishEvents(message);
+      else if (eventCount.kind === "ask") postCount({ ...eventCount, kind: "receipt" });
+      else backlog?.confirm(eventCount);
     } catch (error) {
       reporter.error(error);
     }
@@ -121,7 +127,7 @@ export function bridge(bus: Bus, port: Port, options: LinkOptions): Link & { roo
   if (isOpen) {
     stopListening = listenToPort(port, { message: receive, error: reporter.error, closed: close });
     end.startSending("bridge", send);
-    // A receiver that gets stuck on the very first event has then shown that it gives receipts.
+    // Ask before the first event. We then know that the receiver sends receipts, even if it gets stuck on that event.
     backlog?.ask();
   }
   return { status: reporter.status, room, close, [DISPOSE]: close };

@@ -26,22 +26,22 @@ export function checkMessage(message: unknown): asserts message is PortMessage {
   checkEventCount(count);
 }
 
-/** The link called `sender` has sent `count` events. It says so in an "ask", and gets that back as a "receipt". */
-export interface Tally {
+/** An "ask" says that the link named `sender` has sent `count` events. The receiver sends it back as a "receipt". */
+export interface EventCount {
   readonly kind: "ask" | "receipt";
   readonly sender: string;
   readonly count: number;
 }
 
 /** A message with no events, so that a link which knows nothing of receipts skips it without an error. */
-export const tallyMessage = ({ kind, sender, count }: Tally): PortMessage => [
+export const countMessage = ({ kind, sender, count }: EventCount): PortMessage => [
   MARK,
   VERSION,
   `${kind}:${sender}:${count}`,
 ];
 
-export function readTally(message: PortMessage): Tally | undefined {
+export function readCount(message: PortMessage): EventCount | undefined {
   const parts = message.length === HEAD_LENGTH && /^(ask|receipt):(\w+):(\d+)$/.exec(message[2]);
   if (!parts) return undefined;
-  return { kind: parts[1] as Tally["kind"], sender: parts[2] as string, count: Number(parts[3]) };
+  return { kind: parts[1] as EventCount["kind"], sender: parts[2] as string, count: Number(parts[3]) };
 }

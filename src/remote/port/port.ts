@@ -8,7 +8,7 @@ export type Port = { postMessage(message: unknown): void } & MessageSource;
 interface PortHandlers {
   message(data: unknown): void;
   error(error: unknown): void;
-  /** Not every platform tells of this. */
+  /** Called when the port closes. Not every platform reports that. */
   closed(): void;
 }
 

@@ -3,22 +3,26 @@
 import type { EventEmitter } from "eventemitter3";
 import type { Bus } from "../../core/bus.js";
 import { checkCount } from "../../core/checks.js";
-import { EventfallError } from "../../core/errors.js";
+import { EventfallError, mistake, TimeoutError } from "../../core/errors.js";
 import type { BusId, EventClass, PublishId, RegisterId } from "../../core/keys.js";
 import { DISPOSE, lifetime } from "../../core/lifetime.js";
-import { Reporter, type Status } from "../../support/reporter.js";
+import { type ConsoleTimes, Reporter, type Status } from "../../support/reporter.js";
+import { startTimer } from "../../support/time.js";
 import type { RemoteId } from "../ids.js";
 import { LinkEnd, type LinkOptions } from "../link.js";
 import { listen } from "../listen.js";
-import { badMessage, randomName } from "../wire.js";
-import { type EventMessage, isEvent, type Message, SocketFormat, wantsAnswer } from "./format.js";
+import { badMessage, randomName, type Via } from "../wire.js";
+import { encodeOnce, forgetEncoding } from "./broadcast.js";
+import { CONNECTION_LOST, closedWith, fitForLog, notSent, refusedThere, socketFailed, unconfirmed } from "./errors.js";
+import { type EventMessage, isEvent, isHello, SocketFormat, writePing, writePong } from "./format.js";
+import { Heartbeat } from "./heartbeat.js";
 import { Outbox } from "./outbox.js";
 import { RateLimit } from "./rate.js";
-import { askForBytes, CLOSED, checkSocket, OPEN, type Socket, toBytes } from "./socket.js";
+import { CLOSED, checkSocket, OPEN, type Socket, toBytes } from "./socket.js";
 
 /** The options of `socketBridge`. */
 export interface SocketLinkOptions<Id extends BusId = BusId> extends Pick<LinkOptions, "events" | "signal"> {
-  /** What may arrive. A class of the catalog lets in no subclass of it. */
+  /** The events that may arrive. Accepting a class of the catalog does not accept its subclasses. */
   accept: readonly { type: EventClass; id?: RegisterId<Id> }[];
   /** What to send. An `id` that is an object must be the one given as `as`, and arrives as `ROOT`. */
   send?: readonly { type: EventClass; id?: RegisterId<Id>; priority?: number }[];
@@ -28,6 +32,10 @@ export interface SocketLinkOptions<Id extends BusId = BusId> extends Pick<LinkOp
   maxBytes?: number;
   /** How many events may arrive in a second. The default is 10,000. */
   maxRate?: number;
+  /** Ends the link with `ERR_TIMEOUT` if the other side does not greet, or is silent, for this many milliseconds. */
+  timeout?: number;
+  /** How many bytes of memory may wait for the other side. Each message counts as its size and 512 bytes more. */
+  maxUnsent?: number;
 }
 
 /** One end of a bridge over a WebSocket. */
@@ -38,6 +46,19 @@ export interface SocketLink extends Disposable {
   close(): void;
 }
 
+const OWN_OPTIONS = ["as", "maxBytes", "maxRate", "timeout", "maxUnsent"];
+/** How many pings and pongs may arrive in a second. That is enough for a timeout of 25 ms at both sides. */
+const MAX_HEARTBEAT_RATE = 500;
+/**
+ * How many milliseconds a link waits for a closed socket to reopen, if an earlier link also found that socket closed.
+ */
+const REOPEN_WAIT = 1000;
+
+/** Shared by all links, so that a client cannot flood the console by reconnecting. */
+const consoleTimes: ConsoleTimes = new Map();
+/** The sockets that were found closed when a link was made on them. */
+const foundClosed = new WeakSet<Socket>();
+
 /** Joins `bus` to the bus at the other side of a WebSocket, and does not trust that side. */
 export function socketBridge<Id extends BusId>(
   bus: Bus<Id>,
@@ -45,63 +66,114 @@ export function socketBridge<Id extends BusId>(
   options: SocketLinkOptions<NoInfer<Id>>,
 ): SocketLink;
 export function socketBridge(bus: Bus, socket: Socket, options: SocketLinkOptions): SocketLink {
-  const carrier = { taker: "socketBridge()", options: ["as", "maxBytes", "maxRate"], isTrusted: false };
-  const end = new LinkEnd(bus, options as LinkOptions, carrier);
+  const transport = { name: "socketBridge()", options: OWN_OPTIONS, isTrusted: false };
+  const end = new LinkEnd(bus, options as LinkOptions, transport);
   checkSocket(socket);
-  const { maxBytes = 1024 * 1024, maxRate = 10_000 } = options;
+  const { maxBytes = 1024 * 1024, maxRate = 10_000, timeout = Infinity, maxUnsent } = options;
   checkCount(maxBytes, "maxBytes");
   if (maxRate !== Infinity) checkCount(maxRate, "maxRate");
+  if (maxUnsent !== undefined && maxUnsent !== Infinity) checkCount(maxUnsent, "maxUnsent");
+  if (typeof timeout !== "number" || !(timeout > 0)) mistake("timeout", "a number of milliseconds above 0", timeout);
   const format = new SocketFormat(end.catalog, maxBytes);
-  const reporter = new Reporter();
-  const outbox = new Outbox(socket, maxBytes);
-  const rate = maxRate === Infinity ? undefined : new RateLimit(maxRate);
-  // The other side is not asked which buses an event has been on: it could lie, to keep the event from one of them.
+  const reporter = new Reporter(consoleTimes);
+  const outbox = new Outbox(socket, maxBytes, maxUnsent, socketBroke);
+  const eventRate =
+    maxRate === Infinity ? undefined : new RateLimit(maxRate, "events a second. Raise maxRate if that is right.");
+  const heartbeatRate = new RateLimit(MAX_HEARTBEAT_RATE, "heartbeats a second. Raise its timeout.");
+  const heartbeat = new Heartbeat();
+  // `via` is made up here and never read from the other side, which could lie about it to keep an event from some bus.
   const via = randomName();
+  /** How many hellos and answers have arrived. */
   let hellos = 0;
-  let isOpen = true;
+  /** Whether the other side is known to support heartbeats. A link of version 0.2.0 would end if it got a ping. */
+  let answersPings = false;
+  /** How many events were published while the socket was closing. */
+  let tooLate = 0;
   /** The error that ends the link. */
   let fault: EventfallError | undefined;
   let isEndedThere = false;
+  let isConnectionLost = false;
+  // A link that is made during a delivery has no turn in that delivery, so a message shared by the previous link may be
+  // out of date. It does not share messages until that delivery is over.
+  let mayShare = bus.currentId === undefined;
+  if (!mayShare) queueMicrotask(() => (mayShare = true));
 
-  function greet(): void {
-    outbox.sendNow(format.writeHello(false));
-  }
+  // Sending
 
-  function send(event: object, id: RemoteId | null): void {
-    const message = format.writeEvent(event, id);
+  function send(event: object, id: RemoteId | null, _: Via, action: unknown): void {
+    const message = mayShare ? encodeOnce(bus, action, format, event, id) : format.writeEvent(event, id);
     try {
-      outbox.add(message);
+      // If the socket is closing, the first lost event is reported at once, since closing may take 30 seconds. The
+      // others are reported together when the link ends.
+      if (outbox.add(message)) return;
+      if (++tooLate === 1) reporter.error(notSent(1, "the socket was closing"));
     } catch (error) {
-      fail(error as EventfallError);
+      fail(error instanceof EventfallError ? error : socketFailed(error));
     }
+    forgetEncoding(bus);
   }
+
+  function ping(): void {
+    if (answersPings) outbox.sendNow(writePing());
+  }
+
+  // Receiving
 
   function receive(data: unknown): void {
+    // An in-process socket may deliver a reply during a `send`, and the reply's actions may change the event being
+    // sent.
+    forgetEncoding(bus);
+    outbox.forgetSent();
     try {
-      const message = read(toBytes(data));
-      if (message.kind === "event") publish(message);
-      else if (message.kind === "hello") outbox.release();
-      else endedThere(message.code ? refusedThere(message.code) : undefined);
+      const bytes = toBytes(data);
+      if (isEvent(bytes)) {
+        if (hellos === 0) throw badMessage("it came before the other side's hello");
+        eventRate?.count();
+      }
+      // Greet again, since our first hello may have arrived before the other side was listening. Do it before reading,
+      // which throws if the catalogs differ: the other side needs our hello to report that too.
+      if (hellos === 0 && isHello(bytes)) outbox.sendNow(format.writeHello(false));
+      const message = format.read(bytes);
+      if (hellos > 0 || message.kind === "hello") heartbeat.hear();
+      if (message.kind === "goodbye") endedThere(message.code ? refusedThere(message.code) : undefined);
+      else if (message.kind === "hello") takeHello(!isHello(bytes));
+      else if (message.kind === "event") publish(message);
+      else takeHeartbeat(message.kind === "ping");
     } catch (error) {
-      fail(error as EventfallError);
+      fail(fitForLog(error));
     }
   }
 
-  function read(bytes: Uint8Array): Message {
-    if (isEvent(bytes) && hellos === 0) throw badMessage("it came before the other side's hello");
-    if (isEvent(bytes)) rate?.count();
-    // Our own hello may have come before the other side listened. It needs one even to see that the catalogs differ.
-    if (hellos === 0 && wantsAnswer(bytes)) outbox.sendNow(format.writeHello(true));
-    const message = format.read(bytes);
-    if (message.kind === "hello" && ++hellos > 2) throw badMessage("it is a third hello");
-    return message;
+  /**
+   * A link of version 0.2.0 replies to a hello with an "answer", and has no heartbeats. Later versions reply with a
+   * second hello.
+   */
+  function takeHello(isAnswer: boolean): void {
+    if (++hellos > 2) throw badMessage("it is a third hello");
+    if (hellos === 1) outbox.release();
+    if (isAnswer) heartbeat.stop();
+    else if (hellos === 2) {
+      answersPings = true;
+      // If the other side missed our first hello, only this pong tells it that we support heartbeats.
+      outbox.sendNow(writePong());
+    }
+  }
+
+  function takeHeartbeat(isPing: boolean): void {
+    heartbeatRate.count();
+    // A heartbeat that comes before the hello was meant for an earlier link on this socket.
+    if (hellos === 0) return;
+    answersPings = true;
+    // No pong is needed if data is waiting in the socket, since any message counts as a sign of life. This also keeps
+    // pongs from piling up for a side that never reads.
+    if (isPing && !socket.bufferedAmount) outbox.sendNow(writePong());
   }
 
   /** Throws only if the message cannot be read. */
   function publish(message: EventMessage): void {
     const refusal = end.refusalOf(message.wireClass.sample, message.id);
     if (refusal) {
-      reporter.error(refusal);
+      reporter.error(fitForLog(refusal));
       return;
     }
     const event = format.readEvent(message);
@@ -112,9 +184,17 @@ export function socketBridge(bus: Bus, socket: Socket, options: SocketLinkOption
     }
   }
 
+  // Ending
+
   function fail(error: EventfallError): void {
     fault ??= error;
     close();
+  }
+
+  function timeOut(): void {
+    const what = hellos === 0 ? "has not greeted in" : "has been silent for";
+    isConnectionLost = true;
+    fail(new TimeoutError(`The other side ${what} ${timeout} ms. Close the socket, and connect again.`));
   }
 
   function endedThere(error?: EventfallError): void {
@@ -123,43 +203,91 @@ export function socketBridge(bus: Bus, socket: Socket, options: SocketLinkOption
     close();
   }
 
-  // `ws` ends the process at an error that has no listener, and the other side can cause one after the link has ended.
-  listen(socket, { error: ignore });
-  let stopListening: (() => void) | undefined;
-  const close = lifetime(() => {
-    isOpen = false;
-    end.stopSending();
-    if (!stopListening) return;
-    stopListening();
-    const loss = outbox.end(fault || isEndedThere ? undefined : format.writeHello(true));
+  /** `ws` gives the close code itself, and a browser an event that has it. */
+  function socketClosed(given: unknown): void {
+    const code = Number((given as { code?: unknown } | undefined)?.code ?? given);
+    isConnectionLost = code === CONNECTION_LOST;
+    endedThere(closedWith(code));
+  }
+
+  function socketBroke(cause: unknown): void {
+    isConnectionLost = true;
+    endedThere(socketFailed(cause));
+  }
+
+  /**
+   * At the end of the link, sends the held events if that is still possible. Returns an error for any events that may
+   * be lost.
+   */
+  function settleEvents(): EventfallError | undefined {
+    const { held } = outbox;
+    if (held > 0 && !fault && !isEndedThere && socket.readyState === OPEN) {
+      // The other side's hello may just be delayed, so send the held events anyway.
+      outbox.sendNow(format.writeHello(true));
+      outbox.release();
+      return unconfirmed(held, "the link was closed before the other side had greeted");
+    }
+    if (held > 0) return notSent(held, "the link ended before the other side had greeted", fault);
+    const buffered = isConnectionLost ? outbox.countBuffered() : 0;
+    return buffered > 0 ? unconfirmed(buffered, "the connection was lost while they waited in the socket") : undefined;
+  }
+
+  function finish(): void {
+    const loss = settleEvents();
+    outbox.clear();
     if (!isEndedThere) outbox.sendNow(format.writeGoodbye(fault?.code ?? ""));
-    for (const error of [fault, loss]) if (error) reporter.error(error);
+    const lateLoss = tooLate > 1 ? notSent(tooLate - 1, "the socket was closing", fault) : undefined;
+    for (const error of [fault, loss, lateLoss]) if (error) reporter.error(error);
     reporter.emit("close");
-  }, options.signal);
-  if (isOpen) {
-    askForBytes(socket);
-    const error = (cause: unknown): void => endedThere(socketFailed(cause));
-    stopListening = listen(socket, { open: greet, message: receive, error, close: () => endedThere() });
+  }
+
+  // Starting
+
+  let hasStarted = false;
+  let stopListening: (() => void) | undefined;
+  let stopWaiting: (() => void) | undefined;
+
+  function start(): void {
+    // By default a browser gives each message as a Blob, which can be read only asynchronously.
+    if (socket.binaryType !== "nodebuffer") socket.binaryType = "arraybuffer";
+    const hello = format.writeHello(false);
+    const isConnected = socket.readyState === OPEN;
+    // In Node, a listener that is added during "open" may still be called for it.
+    const open = isConnected ? ignore : (): void => outbox.sendNow(hello);
+    stopListening = listen(socket, { open, message: receive, error: socketBroke, close: socketClosed });
     end.startSending("socketBridge", send);
-    if (socket.readyState === OPEN) greet();
-    // Later, so that the caller's listener for "close" is in place.
-    else if (socket.readyState === CLOSED) queueMicrotask(endedThere);
+    heartbeat.start(timeout, ping, timeOut);
+    if (isConnected) socket.send(hello);
+    else if (socket.readyState === CLOSED) {
+      // A socket that reconnects by itself says CLOSED between its tries. If the user makes a new link at each "close",
+      // ending at once would make an endless loop, in which that socket never gets a turn.
+      stopWaiting = startTimer(foundClosed.has(socket) ? REOPEN_WAIT : 0, () => {
+        if (socket.readyState === CLOSED) endedThere();
+      });
+      foundClosed.add(socket);
+    }
+  }
+
+  // `ws` crashes the process on an error that has no listener, and the other side can cause one after the link has
+  // ended. So this listener is never removed.
+  listen(socket, { error: ignore });
+  const close = lifetime(() => {
+    end.stopSending();
+    heartbeat.stop();
+    stopListening?.();
+    stopWaiting?.();
+    if (hasStarted) finish();
+  }, options.signal);
+  try {
+    hasStarted = !options.signal?.aborted;
+    if (hasStarted) start();
+  } catch (error) {
+    // The caller gets no link to close, so take it off the bus and the socket here.
+    hasStarted = false;
+    close();
+    throw error;
   }
   return { status: reporter.status, close, [DISPOSE]: close };
 }
 
 function ignore(): void {}
-
-const refusedThere = (code: string): EventfallError =>
-  new EventfallError("ERR_CLOSED", `The other side ended the link with ${code}. Its own error tells more.`);
-
-/** A browser gives a bare Event, and keeps the reason to itself. */
-function socketFailed(cause: unknown): EventfallError {
-  const { code, message } = cause as { code?: unknown; message?: unknown };
-  if (code === "WS_ERR_UNSUPPORTED_MESSAGE_LENGTH") {
-    const text = "A message is over the socket's own maxPayload. Raise that to maxBytes if the message is right.";
-    return new EventfallError("ERR_TOO_LARGE", text, { cause });
-  }
-  const text = `The socket failed${message ? ` (${message})` : ""}. Open another, and make a new link on it.`;
-  return new EventfallError("ERR_DISCONNECTED", text, { cause });
-}

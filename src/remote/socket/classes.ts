@@ -1,9 +1,10 @@
-// The classes of a catalog as a socket knows them: by number, which both sides must therefore agree on.
+// On a socket, a class is identified by its number in the catalog, so both sides must have the same catalog.
 
 import type { Catalog } from "../../catalog/catalog.js";
 import type { CatalogEntry } from "../../catalog/codec.js";
 import { Packet } from "../../catalog/packet/packet.js";
 import { EventfallError } from "../../core/errors.js";
+import { hashOf } from "../../support/hash.js";
 
 export interface WireClass {
   readonly number: number;
@@ -12,13 +13,18 @@ export interface WireClass {
   readonly packet: Packet | undefined;
   /** An instance with no fields, to ask `accept` about before an event is decoded. */
   readonly sample: object;
-  /** A hash of its name, its layout and whether it has a codec. */
+  /** A hash of its name, its layout and whether it has a codec. It catches mistakes, and is not a security check. */
   readonly hash: number;
 }
 
 export class WireClasses {
   readonly all: readonly WireClass[];
   readonly #byEntry: Map<CatalogEntry | undefined, WireClass>;
+  /**
+   * Everything that decides how events are written. It is one flat list, since it is compared for each link of a
+   * broadcast.
+   */
+  #parts: readonly unknown[];
 
   constructor(readonly catalog: Catalog) {
     catalog.checkLayouts();
@@ -29,10 +35,21 @@ export class WireClasses {
       return { number, entry, packet, sample: Object.create(entry.type.prototype), hash };
     });
     this.#byEntry = new Map(this.all.map((each) => [each.entry, each]));
+    this.#parts = this.all.flatMap(({ entry }) => [entry.name, entry.type, entry.codec, catalog.layoutOf(entry)]);
   }
 
   find(event: object): WireClass | undefined {
     return this.#byEntry.get(this.catalog.find(event));
+  }
+
+  /** Whether `other` has the very same classes, codecs and layouts, and so writes every event as these do. */
+  equals(other: WireClasses): boolean {
+    const theirs = other.#parts;
+    if (this.#parts === theirs) return true;
+    if (this.#parts.length !== theirs.length || this.#parts.some((part, index) => part !== theirs[index])) return false;
+    // Share the other list, so that the next comparison is a single `===`.
+    this.#parts = theirs;
+    return true;
   }
 
   /** Throws unless `hashes` are those of these classes. */
@@ -49,11 +66,4 @@ export class WireClasses {
       `The other side has another catalog: ${difference}. Give both the same events, or reload a page that is out of date.`,
     );
   }
-}
-
-/** FNV-1a, 32 bits. It guards against slips. A side that lies about its catalog gains nothing. */
-function hashOf(text: string): number {
-  let hash = 0x811c9dc5;
-  for (let index = 0; index < text.length; index++) hash = Math.imul(hash ^ text.charCodeAt(index), 0x01000193);
-  return hash >>> 0;
 }

@@ -21,10 +21,11 @@ export function checkSocket(socket: unknown): asserts socket is Socket {
     mistake("socket", "a WebSocket", socket);
 }
 
-/** A browser's default is a Blob, which can be read only later. */
-export function askForBytes(socket: Socket): void {
-  if (socket.binaryType !== "nodebuffer") socket.binaryType = "arraybuffer";
-}
+/**
+ * Whether the socket has only the DOM's interface. In such a socket, `bufferedAmount` includes everything sent in the
+ * current task.
+ */
+export const isLikeBrowsers = (socket: Socket): boolean => !("on" in socket);
 
 export function toBytes(data: unknown): Uint8Array {
   if (ArrayBuffer.isView(data)) return data as Uint8Array;

@@ -4,16 +4,17 @@ import type { Catalog } from "../../catalog/catalog.js";
 import { quote } from "../../catalog/faults.js";
 import { isRecord } from "../../catalog/text/rules.js";
 
-/** An Error takes a hundred times as long to make as another object. */
+/** The most errors in one message. An Error takes a hundred times as long to create as another object. */
 const MAX_ERRORS = 1000;
 
-/** Parses `text`, and throws at what the codec would read, but a server must not be given. */
+/** Parses `text`, and refuses what the text codec would accept but is unsafe from an untrusted side. */
 export function parseUntrusted(text: string, catalog: Catalog): unknown {
   const json: unknown = JSON.parse(text);
   let errors = 0;
   for (const unseen = [json]; unseen.length > 0; ) {
     const part = unseen.pop();
-    // Sent on, each would get a note with its whole path, and so a small event could pass another client's maxBytes.
+    // JSON.parse can give -0 or Infinity. If the event were forwarded, each of these would get an annotation with its
+    // whole path, so a small event could grow past another client's `maxBytes`.
     if (typeof part === "number" && (Object.is(part, -0) || !Number.isFinite(part)))
       throw new Error("it has a number that JSON does not write");
     if (typeof part !== "object" || part === null) continue;
@@ -27,7 +28,9 @@ export function parseUntrusted(text: string, catalog: Catalog): unknown {
   return json;
 }
 
-/** A field named `price` would hide the getter by which the server works a price out. */
+/**
+ * Refuses a field that would shadow a getter or a method. A client could otherwise override a computed `price`, say.
+ */
 function checkFields(fields: object, prototype: object): void {
   for (const written of Object.keys(fields)) {
     const key = written.startsWith("$$") ? written.slice(1) : written;

@@ -6,7 +6,7 @@ import { checkCount } from "../../core/checks.js";
 import { EventfallError, mistake } from "../../core/errors.js";
 import type { BusId } from "../../core/keys.js";
 import { checkSource, type SourceOptions } from "../source.js";
-import { Link } from "./link.js";
+import { StreamConnection } from "./connection.js";
 
 export interface StreamOptions<Id extends BusId = BusId> extends SourceOptions<Id> {
   /** Publishes a `StreamLine` for each line, in place of a `StreamData` for each chunk. */
@@ -52,7 +52,7 @@ export function connectStream<Id extends BusId>(
   checkCount(concurrency, "concurrency");
   checkCount(capacity, "capacity");
   checkStream(stream);
-  return new Link(bus, stream, { id, signal, lines, maxLineLength, concurrency, capacity });
+  return new StreamConnection(bus, stream, { id, signal, lines, maxLineLength, concurrency, capacity });
 }
 
 function checkStream(stream: Readable | Writable): void {

@@ -1,9 +1,12 @@
 import { TextDecoder } from "node:util";
 
-/** Turns chunks into text, whatever character a border cuts. It is UTF-8, unless a byte order mark says UTF-16. */
+/**
+ * Decodes chunks to text, even if a character is split between chunks. It reads UTF-8, or UTF-16 after a byte order
+ * mark.
+ */
 export class Decoder {
   #decoder: TextDecoder | undefined;
-  /** The first byte, while it is not known whether it begins a mark. */
+  /** The first byte, kept until the second shows whether the two are a byte order mark. */
   #held: Uint8Array = new Uint8Array();
 
   write(chunk: Uint8Array): string {
@@ -15,7 +18,8 @@ export class Decoder {
       return "";
     }
     const mark = start.toString("hex", 0, 2);
-    // The mark stays in the text, to be dropped in the same place as that of a stream that decodes for itself.
+    // The byte order mark stays in the text, as it does for a stream with `setEncoding`. The caller drops it in both
+    // cases.
     this.#decoder = new TextDecoder(ENCODINGS[mark] ?? "utf-8", { ignoreBOM: true });
     return this.write(start);
   }

@@ -2,19 +2,19 @@ import { EventfallError } from "../../core/errors.js";
 import { StreamLine } from "./stream-events.js";
 
 /** Cuts text into lines, one at a time, at LF, CRLF or a lone CR. Each character is looked at once. */
-export class Lines {
+export class LineSplitter {
   readonly #lineEnd = /[\r\n]/g;
   #text = "";
   #position = 0;
-  /** The start of a line that earlier text left open. */
+  /** The start of a line whose end has not arrived yet. */
   #open = "";
-  /** What is not part of a line if it comes next: a byte order mark at the start, and LF after CR. */
+  /** The character to skip if it comes next: a byte order mark at the start of the stream, or LF after CR. */
   #skip: string | undefined = "\ufeff";
   #count = 0;
 
   constructor(readonly maxLength: number) {}
 
-  /** Adds text. Call it only when `next` has nothing. */
+  /** Adds text. Call it only after `next` has returned undefined. */
   feed(text: string): void {
     this.#text = text;
     this.#position = 0;

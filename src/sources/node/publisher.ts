@@ -3,7 +3,7 @@ import type { BusId } from "../../core/keys.js";
 import { type AnyBus, isHeard, publishAs } from "../../core/seam.js";
 
 /** Publishes under one ID, and counts the events whose async actions have not finished. */
-export class Publisher {
+export class StreamPublisher {
   unfinished = 0;
 
   constructor(

@@ -1,13 +1,15 @@
 import type { Readable } from "node:stream";
 import { mistake } from "../../core/errors.js";
 import { Decoder } from "./decoder.js";
-import { Lines } from "./lines.js";
+import { LineSplitter } from "./lines.js";
 import { StreamData } from "./stream-events.js";
 
-/** Gives a stream's next event, or undefined when there is none for now. A stream that is not asked stops reading. */
-export type Reader = () => object | undefined;
+/**
+ * Returns a stream's next event, or undefined if there is none yet. Not calling it applies back pressure to the stream.
+ */
+export type StreamReader = () => object | undefined;
 
-export function chunkReader(stream: Readable): Reader {
+export function chunkReader(stream: Readable): StreamReader {
   return () => {
     const chunk = readChunk(stream);
     if (chunk === null) return undefined;
@@ -15,9 +17,9 @@ export function chunkReader(stream: Readable): Reader {
   };
 }
 
-export function lineReader(stream: Readable, maxLineLength: number): Reader {
+export function lineReader(stream: Readable, maxLineLength: number): StreamReader {
   const decoder = new Decoder();
-  const lines = new Lines(maxLineLength);
+  const lines = new LineSplitter(maxLineLength);
   let flushed = false;
   return () => {
     for (;;) {

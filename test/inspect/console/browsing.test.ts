@@ -35,6 +35,9 @@ test("every ID is reached by cd, publish and trace as ls spells it", async () =>
     ...[
       "\x1b[2J\u202e\n",
       "é😀",
+      "a\u200bb",
+      "a\u3164",
+      "a\u{e0041}",
       "a\ufffd",
       new Unit("\ufffd"),
       "Unit",

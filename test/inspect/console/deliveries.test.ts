@@ -193,3 +193,35 @@ test.each([
   expect(await replay(wired(), readFileSync(file), { events, ids: { orc } })).toEqual({ differences: [], replayed: 1 });
   expect(isWatched(bus)).toBe(false);
 });
+
+test("explain adds the fields that the line of the trace had no room for", async () => {
+  const bus = wired();
+  const client = await onStreams(bus);
+  client.send("trace Click\n");
+  await client.sees("Tracing");
+  bus.publish(new Click({ deep: { secret: 42 } }), "canvas");
+  client.input.end("explain\n");
+  await client.done;
+  expect(client.lines().slice(1, 4)).toEqual([
+    '#1 Click {y: {deep: {…}}} at "canvas": paint',
+    'Click at "canvas" (delivery 1) was not consumed.',
+    "  Fields: {y: {deep: {secret: 42}}}",
+  ]);
+});
+
+test("a trace shows an async action as pending, and then gives its result a line", async () => {
+  const bus = new Bus();
+  let finish: any;
+  bus.on(Saved, async function upload() {
+    return await new Promise((resolve) => (finish = resolve));
+  });
+  const client = await onStreams(bus);
+  client.send("trace\n");
+  await client.sees("Tracing");
+  bus.publish(new Saved());
+  await client.sees("#1 Saved at ROOT: upload is pending");
+  finish({ revision: 7 });
+  await until(() =>
+    expect(client.lines().at(-1)).toMatch(/^#1 upload resolved after [\d.]+ m?s, with \{revision: 7\}$/),
+  );
+});

@@ -225,3 +225,11 @@ test("process.exit saves the recording and removes the socket", () => {
     expect.stringMatching(/Ping.*\n.*"end"/),
   ]);
 });
+
+test.each(["little", "big"])("%s-endian UTF-16 with no byte order mark is refused by name", async (order) => {
+  const bytes = Buffer.from("ls\r\necho a\r\n", "utf16le");
+  const lines = await piped(wired(), order === "big" ? bytes.swap16() : bytes, { commands });
+  expect(new Set(lines.filter((line) => !line.startsWith("usage")))).toEqual(
+    new Set(["error: A line looks like UTF-16 with no byte order mark, and was not run. Save the file as UTF-8."]),
+  );
+});

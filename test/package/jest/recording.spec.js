@@ -2,7 +2,7 @@ const { Bus } = require("eventfall");
 const { record, replay } = require("eventfall/inspect");
 const events = require("./events.js");
 
-test("a recording, which superjson reads, is replayed", async () => {
+test("a recording is replayed", async () => {
   const [bus, seen] = [new Bus(), []];
   bus.on(events.Job, ({ data }) => void seen.push(data));
   const recorder = record(bus, { events });

@@ -2,9 +2,9 @@ import { ANY } from "eventfall";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { Job, Note } from "../fixtures/events.js";
-import { LOSS_PER_DEATH, range, setup, until, watchThreads } from "../setup.js";
+import { kill, LOSS_PER_DEATH, range, setup, until, watchThreads } from "../setup.js";
 
-const [TASKS, IDS, EXITS, KILLS] = [8000, 40, 4, 12];
+const [TASKS, IDS, EXITS, KILLS, VERSIONS] = [8000, 40, 4, 12, 30];
 const [UNKNOWN, CANCELLED] = ["ERR_OUTCOME_UNKNOWN", "ERR_CANCELLED"];
 
 // The seed decides each task's action and fate, and when a thread is killed from outside or an ID is cancelled. What
@@ -57,7 +57,7 @@ test.each([1, 2, 3])("every task is accounted for under random kills and cancels
   }
   let settled = 0;
   function afterTask() {
-    if (killAfter.has(settled)) [...alive][(victims.pop() as number) % alive.size]?.terminate();
+    if (killAfter.has(settled)) kill([...alive][(victims.pop() as number) % alive.size]);
     if (cancelAfter.has(settled)) cancel(settled % IDS);
     if (abortAfter.has(settled)) {
       doom((number) => kinds[number] === "signalled");
@@ -74,10 +74,18 @@ test.each([1, 2, 3])("every task is accounted for under random kills and cancels
     return action("account", optionsOf[kinds[number]]())(job, wire);
   });
 
+  // A task gives a wrong result if its thread lacks the last version that was set before the task was called.
+  const setVersionAt = new Set(draw(VERSIONS, TASKS));
+  const versions: Promise<unknown>[] = [];
+
   for (const number of range(TASKS)) {
+    if (setVersionAt.has(number)) {
+      await pool.room();
+      versions.push(action("setVersion", { everyThread: true })(new Job(versions.length + 1)));
+    }
     await pool.room();
     bus
-      .publishAsync(new Job([number, fates[number]]), number % IDS)
+      .publishAsync(new Job([number, fates[number], versions.length]), number % IDS)
       .then(
         ({ results }) => (results[0] === number ? "done" : "wrong result"),
         (error) => error.code ?? error.name,
@@ -89,6 +97,7 @@ test.each([1, 2, 3])("every task is accounted for under random kills and cancels
     if (cancelAtOnce.has(number)) cancel(number % IDS);
   }
   await until(() => settled === TASKS);
+  await Promise.all(versions);
   await pool.close();
   await counted();
 
@@ -98,7 +107,7 @@ test.each([1, 2, 3])("every task is accounted for under random kills and cancels
   const failed = threw.length + unknown.length + cancelled.length + timedOut.length;
   expect(done.length + failed).toBe(TASKS);
   expect([done, threw, unknown, cancelled].filter((numbers) => numbers.length === 0)).toEqual([]);
-  expect(pool.counts).toEqual({ queued: 0, running: 0, done: done.length, failed });
+  expect(pool.counts).toEqual({ queued: 0, running: 0, done: done.length + versions.length, failed });
   expect(range(TASKS).filter((number) => runsOf(number) > 1)).toEqual([]);
   expect(done.filter((number) => fates[number])).toEqual([]);
   expect(threw.filter((number) => fates[number] !== "throws")).toEqual([]);

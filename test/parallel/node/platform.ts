@@ -31,3 +31,5 @@ export function watchThreads() {
   onTestFinished(() => void process.off("worker", track));
   return alive;
 }
+
+export const kill = (thread) => void thread?.terminate();

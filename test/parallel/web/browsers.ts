@@ -9,13 +9,13 @@ export const BROWSERS: Record<string, () => Promise<any>> = { Chromium: launchCh
 
 export const STRICT_POLICY = { "content-security-policy": "default-src 'none'; script-src 'self'; worker-src 'self'" };
 
-/** Serves what `read` gives for each path, under the strict policy, on a free loopback port. */
-export async function serveFiles(read: (path: string) => string | undefined): Promise<Site> {
+/** Serves what `read` gives for each path, under that policy, on a free loopback port. */
+export async function serveFiles(read: (path: string) => string | undefined, policy = STRICT_POLICY): Promise<Site> {
   const server = createServer(({ url }, response) => {
     const path = url === "/" ? "/index.html" : (url as string);
     const body = read(path);
     const type = path.endsWith(".html") ? "text/html" : "text/javascript";
-    response.writeHead(body === undefined ? 404 : 200, { "content-type": type, ...STRICT_POLICY }).end(body);
+    response.writeHead(body === undefined ? 404 : 200, { "content-type": type, ...policy }).end(body);
   });
   await once(server.listen(0, "127.0.0.1"), "listening");
   const close = async () => void server.close().closeAllConnections();

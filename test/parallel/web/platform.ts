@@ -7,6 +7,9 @@ export const LOSS_PER_DEATH = 1024;
 let alive = new Set<Worker>();
 
 class WatchedWorker extends Worker {
+  /** Its first message tells that it has called `serve`. */
+  readonly loaded = new Promise((resolve) => this.addEventListener("message", resolve, { once: true }));
+
   override terminate() {
     alive.delete(this);
     super.terminate();
@@ -18,6 +21,9 @@ export function newWorker(name = "") {
   alive.add(worker);
   return worker;
 }
+
+/** No event tells of a worker that is ended while it loads, and an `everyThread` task would wait 30 s for it. */
+export const kill = (worker) => void worker?.loaded.then(() => worker.terminate());
 
 export const newPool = (bus, options): any => new WebPool(bus, { worker: () => newWorker(), ...options });
 export const actionOf = (pool, name: string, options?: object) => pool.action(name, options);

@@ -4,7 +4,7 @@ import { readdirSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
 import { afterAll, describe, expect, test } from "vitest";
-import { BROWSERS, serveFiles } from "./browsers.js";
+import { BROWSERS, STRICT_POLICY, serveFiles } from "./browsers.js";
 
 const here = (path: string) => fileURLToPath(new URL(path, import.meta.url));
 
@@ -31,10 +31,16 @@ async function bundle(paths: string[]) {
 
 const files = {
   "/index.html": '<!doctype html><script type="module" src="/tests.js"></script>',
-  "/tests.js": await bundle([...readdirSync(here("../both")).map((name) => `../both/${name}`), "./workers.ts"]),
+  "/tests.js": await bundle([
+    ...readdirSync(here("../both")).map((name) => `../both/${name}`),
+    "./workers.ts",
+    "./media.ts",
+  ]),
   "/worker.js": await bundle(["../fixtures/worker.js"]),
 };
-const site = await serveFiles((path) => files[path]);
+// One test compiles WebAssembly. The pool itself needs no more than the strict policy, which still forbids `eval` here.
+const policy = STRICT_POLICY["content-security-policy"].replace("script-src", "script-src 'wasm-unsafe-eval'");
+const site = await serveFiles((path) => files[path], { "content-security-policy": policy });
 afterAll(() => site.close());
 
 for (const [browserName, launch] of Object.entries(BROWSERS)) {

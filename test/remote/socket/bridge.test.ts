@@ -139,6 +139,9 @@ describe("a link", () => {
     [{ as: {}, send: [{ type: Move, id: {} }] }, /^send\[0\].id must be/],
     [{ maxBytes: 0 }, /^maxBytes must be/],
     [{ maxRate: "9" }, /^maxRate must be/],
+    [{ timeout: 0 }, /^timeout must be/],
+    [{ timeout: "9" }, /^timeout must be/],
+    [{ maxUnsent: -1 }, /^maxUnsent must be/],
   ])("refuses %j at the call, and changes nothing", (options: any, message) => {
     const [bus, socket] = [new Bus(), new FakeSocket()];
     expect(() => socketBridge(bus, socket, { events, accept: [], send: everything, ...options })).toThrow(message);

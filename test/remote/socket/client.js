@@ -22,3 +22,16 @@ globalThis.talk = async (url) => {
   socket.close();
   return JSON.stringify({ isMap: map instanceof Map2D, map, code });
 };
+
+/** Publishes 5 MB in one task once the server has greeted. Gives "answered", or the message of the link's error. */
+globalThis.burst = async (url) => {
+  const bus = new Bus();
+  const socket = new WebSocket(url);
+  const link = socketBridge(bus, socket, { events, accept: [{ type: Move }], send: [{ type: Chat }] });
+  const failure = new Promise((resolve) => link.status.once("error", ({ message }) => resolve(message)));
+  await next(bus, Move);
+  for (let count = 0; count < 50; count++) bus.publish(new Chat("x".repeat(100_000)));
+  const result = await Promise.race([failure, next(bus, Move).then(() => "answered")]);
+  socket.close();
+  return result;
+};

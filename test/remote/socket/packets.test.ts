@@ -70,6 +70,34 @@ test.each([
   expect(across(new Chat(value), withLayout(layout))).toStrictEqual(new Chat(value));
 });
 
+const optionals = bin.object({ note: bin.optional(bin.string) });
+const words = bin.dynamicArrayOf(bin.string);
+
+test.each([
+  ["a string for a list", words, "abc", "event.value"],
+  ["an empty string for a list", words, "", "event.value"],
+  ["a Set for a list", words, new Set(["a"]), "event.value"],
+  ["a string for a list of fixed length", bin.arrayOf(bin.string, 2), "ab", "event.value"],
+  ["a string for a tuple", bin.tupleOf([bin.string, bin.string]), "ab", "event.value"],
+  ["a string for an inner list", bin.dynamicArrayOf(words), [["a"], "b"], "event.value[1]"],
+  ["a string for an optional list", bin.optional(words), "a", "event.value"],
+  ["a string for a list in a union", bin.generic({}, { a: bin.object({ words }) }), { type: "a", words: "b" }, "words"],
+  ["a string for a keyed list", bin.keyed("words", () => words), "a", "event.value"],
+  ["a list for chars", bin.chars(1), ["a"], "event.value"],
+  ["a list for a typed array", bin.u8Array(1), [1], "event.value"],
+  ["a number for an object", optionals, 5, "event.value"],
+  ["a string for an object", bin.object({ length: bin.u8 }), "abc", "event.value"],
+  ["a list for an object", optionals, ["a"], "event.value"],
+  ["a Map for an object", optionals, new Map([["note", "a"]]), "event.value"],
+])("%s is an error of its publish", (_, layout, value, place) => {
+  const error = thrownBy(() => bytesOf(new Chat(value), ROOT, withLayout(layout)));
+  expect(error).toMatchObject({ code: "ERR_UNENCODABLE", message: expect.stringContaining(place) });
+});
+
+test("a typed array may stand for a list of numbers", () => {
+  expect(across(new Chat(Uint8Array.of(1, 2)), withLayout(bin.dynamicArrayOf(bin.u8))).value).toEqual([1, 2]);
+});
+
 test("an f16 travels where the engine has one, and is a mistake elsewhere", () => {
   const send = () => across(new Chat(1.5), withLayout(bin.f16));
   if ("getFloat16" in DataView.prototype) expect(send().value).toBe(1.5);

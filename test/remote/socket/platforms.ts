@@ -25,3 +25,18 @@ export async function expectTalk(run: (script: string) => Promise<string>) {
     [new Move(0.5, 1), new Chat(new Set(["é😀"])), new Move(1.5, 2)].map((event) => [event, "player"]),
   );
 }
+
+/** Has client.js send a burst to a server that stays silent for twice its own timeout, and then answers. */
+export async function expectBurst(run: (script: string) => Promise<string>) {
+  const { url, server } = await listen();
+  let side;
+  server.on("connection", (socket) => {
+    side = join(socket, { as: "player", send: [{ type: Move }], timeout: 1500 });
+    side.bus.publish(new Move(0, 0));
+    side.bus.on(Chat, "player", () => {
+      if (side.values().filter(Boolean).length === 50) setTimeout(() => side.bus.publish(new Move(1, 1)), 3000);
+    });
+  });
+  expect(await run(`${outputFiles[0].text};burst(${JSON.stringify(url)})`)).toBe("answered");
+  expect(side.errors).toEqual([]);
+}

@@ -1,0 +1,308 @@
+// How an event is delivered, from the top down. A delivery is made of visits to IDs, and a visit gives each matching
+// EventAction a turn. A turn may make a hop, which is a further visit in the same delivery.
+//
+// These methods compare with `undefined` and `true` where truthiness would do. V8 makes one instruction of the first
+// and about ten of the second, and a whole publish is only one or two hundred instructions.
+
+import { checkEvent, checkPublishId } from "../checks.js";
+import { throwAll } from "../errors.js";
+import type { BusId } from "../keys.js";
+import { type Entry, type PackedArgs, type Route, runsBefore } from "../storage/entry.js";
+import { ANY_PLACE } from "../storage/ids.js";
+import { Merge } from "../storage/merge.js";
+import { SEVERAL, type Table } from "../storage/table.js";
+import type { Handler } from "../types.js";
+import { warnOfAsyncCondition } from "../warnings.js";
+import { DispatcherState } from "./dispatcher-state.js";
+import { checkStack, isThenable, noteLoop, reportError, watchPromise } from "./failures.js";
+import type { Delivery, Path, TurnResult } from "./hooks.js";
+import { Loop } from "./loop.js";
+import { STACK_CHECK_DEPTH } from "./stack.js";
+
+export class Dispatcher extends DispatcherState {
+  // Deliveries
+
+  /** The usual publish, with no outer delivery to set aside and no observer to tell. `table` is the event's. */
+  publish(event: object, id: BusId, table: Table): boolean {
+    if (this.observer !== undefined) return this.deliver(event, id);
+    if (this.depth !== 0) return this.#publishNested(event, id, table);
+    let consumed: boolean;
+    this.originId = id;
+    this.depth = 1;
+    try {
+      this.#visitFirst(event, id, table);
+    } finally {
+      this.depth = 0;
+      consumed = this.#end(undefined, false, undefined);
+    }
+    return consumed;
+  }
+
+  /** A publish from an action. The outer delivery waits in local variables. */
+  #publishNested(event: object, id: BusId, table: Table): boolean {
+    const { depth, originId, hopId, consumed: outerConsumed, delivery: outer } = this;
+    const isNearLimit = depth >= STACK_CHECK_DEPTH || depth > this.maxDepth;
+    if (isNearLimit || this.loop !== undefined) return this.deliver(event, id);
+    let consumed: boolean;
+    this.depth = depth + 1;
+    this.originId = id;
+    this.hopId = undefined;
+    this.consumed = false;
+    this.delivery = undefined;
+    try {
+      this.#visitFirst(event, id, table);
+    } finally {
+      this.depth = depth;
+      this.hopId = hopId;
+      consumed = this.#end(originId, outerConsumed, outer);
+    }
+    return consumed;
+  }
+
+  #visitFirst(event: object, id: BusId, table: Table): void {
+    const generated = this.compiler?.publishFor(table);
+    if (generated !== undefined) generated(event, id);
+    else this.visit(event, id, table);
+  }
+
+  /**
+   * Any other delivery: deeply nested, observed, collecting errors and promises in `given`, or along `path`. Returns
+   * whether it was consumed.
+   */
+  deliver(event: object, id: BusId, given?: Delivery, path?: Path): boolean {
+    checkEvent(event);
+    checkPublishId(id);
+    if (this.gate !== undefined && this.depth === 0 && !this.isSetAside) return this.gate(event, id, given, path);
+    return this.deliverNow(event, id, given, path);
+  }
+
+  deliverNow(event: object, id: BusId, given: Delivery | undefined, path: Path | undefined): boolean {
+    checkStack(this);
+    if (this.loop !== undefined) return false;
+    const { originId: outerId, consumed: outerConsumed, delivery: outer } = this;
+    let tellEnd: (() => void) | undefined;
+    let consumed: boolean;
+    this.originId = id;
+    this.consumed = false;
+    this.delivery = given;
+    try {
+      tellEnd = this.observer?.delivery(event, id, path);
+      if (path !== undefined) path.walk(event);
+      else this.hop(event, id, this.tableOf(event));
+    } finally {
+      tellEnd?.();
+      consumed = this.#end(outerId, outerConsumed, outer);
+    }
+    return consumed;
+  }
+
+  /** Ends a delivery, and gives the outer one its state back. Throws its errors, or returns whether it was consumed. */
+  #end(outerId: BusId | undefined, outerConsumed: boolean, outer: Delivery | undefined): boolean {
+    const { consumed, delivery } = this;
+    this.originId = outerId;
+    this.consumed = outerConsumed;
+    this.delivery = outer;
+    if (this.depth === 0) this.loop = undefined;
+    this.emptyRetired();
+    if (delivery !== undefined && !delivery.awaited) throwAll(delivery.errors);
+    return consumed === true;
+  }
+
+  // Visits
+
+  /**
+   * Gives each EventAction that matches at `id` its turn. What is registered meanwhile waits for the next visit.
+   * This handles the usual visit, which nobody observes and which has two lists at most.
+   *
+   * Do not split it. V8 inlines a method of under 460 bytes of bytecode, and would then have no room left to inline
+   * what this one calls. That makes a publish about 15% slower.
+   */
+  visit(event: object, id: BusId, table: Table, place: number = this.registry.ids.placeOf(id)): void {
+    // An ID that has a place of its own was checked when it was registered.
+    if (place <= ANY_PLACE) checkPublishId(id);
+    // `entry` and `other` are the next entries of the two lists.
+    let other = table.sharedListAt(place);
+    const isUsual = this.isUsual();
+    if (isUsual && this.compiler?.visit(event, table, place) === true) return;
+    if (!isUsual || other === SEVERAL) {
+      this.#runAllLists(event, id, table, place);
+      return;
+    }
+
+    let entry = table.firsts.get(place);
+    const soleAction = other === undefined ? table.soleActions.get(place) : undefined;
+    if (soleAction !== undefined) {
+      this.callSole(event, soleAction, entry as Entry);
+      return;
+    }
+
+    const { clock } = this.registry;
+    for (;;) {
+      // `entry` must be the one that runs first.
+      if (other !== undefined && (entry === undefined || runsBefore(other, entry))) {
+        const later: Entry | undefined = entry;
+        entry = other;
+        other = later;
+      }
+      if (entry === undefined) return;
+      if (entry.holds !== 0 && entry.order < clock) {
+        const isPlain = entry.condition === undefined && entry.once === false && entry.route === undefined;
+        if (!isPlain || this.observer !== undefined) this.turn(event, entry, table);
+        else {
+          try {
+            const result = call(entry.action, event, entry.actionArity, entry.actionArgs);
+            if (result !== undefined) watchPromise(this, result, event, entry);
+          } catch (error) {
+            reportError(this, error, event, entry);
+          }
+        }
+      }
+      if (this.loop !== undefined) {
+        noteLoop(this, event, entry);
+        return;
+      }
+      if (this.consumed === true) return;
+      entry = entry.next;
+    }
+  }
+
+  /** The general visit, for any number of lists and for an observed bus. Every fast path must do the same as this. */
+  #runAllLists(event: object, id: BusId, table: Table, place: number): void {
+    this.merges[this.depth] ??= new Merge();
+    const merge = (this.merges[this.depth] as Merge).start(table, place);
+    const { clock } = this.registry;
+    const tellEnd = this.observer?.visit(event, id, table, place);
+    try {
+      for (let entry = merge.next(); entry !== undefined; entry = merge.next()) {
+        if (entry.holds !== 0 && entry.order < clock) this.turn(event, entry, table);
+        if (this.loop !== undefined) noteLoop(this, event, entry);
+        if (this.isStopped()) return;
+      }
+    } finally {
+      tellEnd?.();
+    }
+  }
+
+  /** Calls an action from `Table.soleActions`. It does not read the entry, which among many IDs would be a cache miss. */
+  callSole(event: object, action: Handler, entry: Entry): void {
+    try {
+      const result = action(event);
+      if (result !== undefined) watchPromise(this, result, event, entry);
+    } catch (error) {
+      reportError(this, error, event, entry);
+    }
+    if (this.loop !== undefined) noteLoop(this, event, entry);
+  }
+
+  // Turns
+
+  /** One EventAction's turn: its condition, and then its action. */
+  turn(event: object, entry: Entry, table: Table): void {
+    const tellEnd = this.observer?.turn(event, entry);
+    const { condition } = entry;
+    let outcome: TurnResult = "false";
+    let value: unknown;
+    try {
+      if (
+        condition === undefined ||
+        this.passes(call(condition, event, entry.conditionArity, entry.conditionArgs), entry)
+      ) {
+        outcome = "ran";
+        value = this.runAction(event, entry, table);
+      }
+    } catch (error) {
+      outcome = "threw";
+      value = error;
+      reportError(this, error, event, entry);
+    }
+    tellEnd?.(outcome, value);
+  }
+
+  /** Whether the action may run, given what its condition returned. */
+  passes(answer: unknown, entry: Entry): boolean {
+    if (answer !== true) {
+      if (answer === false || !answer) return false;
+      if (isThenable(answer)) warnOfAsyncCondition();
+    }
+    // The condition itself may have removed the EventAction or consumed the event.
+    return entry.holds !== 0 && this.consumed === false && this.loop === undefined;
+  }
+
+  runAction(event: object, entry: Entry, table: Table): unknown {
+    if (entry.once === true) this.registry.remove(entry);
+    if (entry.route !== undefined) {
+      this.#follow(event, entry.route, table);
+      return undefined;
+    }
+    const earlierPromises = this.delivery?.promises?.length;
+    const result = call(entry.action, event, entry.actionArity, entry.actionArgs);
+    if (result !== undefined) watchPromise(this, result, event, entry, earlierPromises);
+    return result;
+  }
+
+  // Hops
+
+  /** Continues the delivery at `id`, or starts one. Returns whether it is now consumed. */
+  republish(event: object, id: BusId): boolean {
+    const table = this.tableOf(event);
+    checkPublishId(id, "newId");
+    if (this.depth === 0) return this.publish(event, id, table);
+    checkStack(this);
+    if (!this.isStopped()) this.hop(event, id, table);
+    return this.consumed;
+  }
+
+  /** Like `republish`, but a consume ends only this hop. Returns whether there was one. */
+  branch(event: object, id: BusId): boolean {
+    const wasStopped = this.isStopped();
+    const consumed = this.republish(event, id) && !wasStopped;
+    if (consumed) this.consumed = false;
+    return consumed;
+  }
+
+  /** Does what calling the route's action would do. The route remembers its target's place until the registry changes. */
+  #follow(event: object, route: Route, table: Table): void {
+    if (route.clock !== this.registry.clock) {
+      route.clock = this.registry.clock;
+      route.place = this.registry.ids.placeOf(route.target);
+    }
+    this.hop(event, route.target, table, route.place);
+    if (route.isBranch === true) this.consumed = false;
+  }
+
+  /** Visits `id`, one level deeper. */
+  hop(event: object, id: BusId, table: Table, place?: number): void {
+    const { hopId, depth } = this;
+    if (!this.descend(event, id)) return;
+    try {
+      this.visit(event, id, table, place);
+    } finally {
+      // A turn catches every error but a stack overflow, so only that makes the visit throw.
+      this.hopId = hopId;
+      this.depth = depth;
+    }
+  }
+
+  /** Goes one level deeper, to `id`. Past `maxDepth` that is a loop, and the result is false. */
+  descend(event: object, id: BusId): boolean {
+    if (this.depth > this.maxDepth) {
+      this.loop = new Loop("maxDepth", [[event, id]]);
+      return false;
+    }
+    this.hopId = id;
+    this.depth++;
+    return true;
+  }
+
+  /** Checks an event, and finds the table of its class. */
+  tableOf(event: object): Table {
+    if (typeof event !== "object" || event === null) checkEvent(event);
+    return this.registry.classes.ofEvent(event);
+  }
+}
+
+/** Calls a condition or an action with exactly its arguments, and no `this`. */
+const call = (handler: Handler, event: object, arity: number, args: PackedArgs): unknown => {
+  if (arity === 0) return handler(event);
+  return arity === 1 ? handler(event, args) : handler(event, ...(args as unknown[]));
+};

@@ -1,0 +1,40 @@
+import { className, describeId } from "../describe.js";
+import { LoopError } from "../errors.js";
+import type { BusId } from "../keys.js";
+
+/** A longer way is shown by this many steps from each end. */
+const SHOWN_AT_EACH_END = 3;
+const MAX_STEP_LENGTH = 80;
+
+/** A delivery that has gone too deep, and is being ended. */
+export class Loop {
+  constructor(
+    /** What it ran into. */
+    readonly limit: "maxDepth" | "stack",
+    /** The visits that were in progress, from the inside out, as that is the order in which they end. */
+    readonly way: [event: object, id: BusId][] = [],
+  ) {}
+
+  toError(): LoopError {
+    const cure =
+      this.limit === "maxDepth" ? "break this loop, or raise maxDepth." : "break this loop. It has filled the stack.";
+    return new LoopError(`${shorten(this.#untilRepeat()).join(" → ")}: ${cure}`);
+  }
+
+  /** The steps from the outside in, up to the first that comes again. */
+  #untilRepeat(): string[] {
+    const steps = new Set<string>();
+    for (const [event, id] of [...this.way].reverse()) {
+      const step = `${className(event)} at ${describeId(id)}`;
+      if (steps.has(step)) return [...steps, step];
+      steps.add(step);
+    }
+    return [...steps];
+  }
+}
+
+function shorten(steps: string[]): string[] {
+  const hidden = steps.length - 2 * SHOWN_AT_EACH_END;
+  if (hidden > 1) steps.splice(SHOWN_AT_EACH_END, hidden, `(${hidden} more)`);
+  return steps.map((step) => (step.length > MAX_STEP_LENGTH ? `${step.slice(0, MAX_STEP_LENGTH)}…` : step));
+}

@@ -1,0 +1,105 @@
+import { checkEvent } from "../checks.js";
+import { type AnyBus, dispatcherOf } from "../dispatcher-key.js";
+import type { BusId } from "../keys.js";
+import type { Entry } from "../storage/entry.js";
+import { type Ids, NOWHERE } from "../storage/ids.js";
+import type { Dispatcher } from "./dispatcher.js";
+import { checkStack } from "./failures.js";
+import type { Path } from "./hooks.js";
+
+/** One delivery, or the rest of one, along a list of IDs. The caller has checked the IDs, and there is at least one. */
+export class Walk implements Path {
+  /** The ID that is being visited. */
+  current: BusId | undefined;
+  /** Whether that visit is of the capture phase. */
+  capturing = false;
+  /** Set to end this walk once the present visit is over. */
+  stopped = false;
+  /** The ID at which a consume or a loop ended this walk, if one did. */
+  endedAt: BusId | undefined;
+  /** The walk that was in progress when this one began. */
+  outer: Walk | undefined;
+  readonly #dispatcher: Dispatcher;
+
+  constructor(
+    bus: AnyBus,
+    /** A tree's walk captures from the last ID down to the first, before it visits them from the first. */
+    readonly kind: Path["kind"],
+    readonly ids: readonly BusId[],
+    readonly bubbles = true,
+    /** The Tree that made it. A replayed walk has none. */
+    readonly owner?: object,
+    readonly above?: Walk,
+  ) {
+    this.#dispatcher = dispatcherOf(bus);
+  }
+
+  /** Starts a delivery along the IDs, or continues the one in progress. Returns whether it is now consumed. */
+  dispatch(event: object): boolean {
+    const dispatcher = this.#dispatcher;
+    if (dispatcher.depth === 0) return this.deliver(event);
+    checkEvent(event);
+    checkStack(dispatcher);
+    this.walk(event);
+    return dispatcher.consumed;
+  }
+
+  /** A delivery of its own along the IDs, even inside another. Returns whether it was consumed. */
+  deliver(event: object): boolean {
+    return this.#dispatcher.deliver(event, this.ids[0] as BusId, undefined, this);
+  }
+
+  walk(event: object): void {
+    const dispatcher = this.#dispatcher;
+    const { hopId, depth, registry } = dispatcher;
+    this.above?.walk(event);
+    if (dispatcher.isStopped() || !dispatcher.descend(event, this.ids[0] as BusId)) return;
+    this.outer = dispatcher.path as Walk | undefined;
+    dispatcher.path = this;
+    try {
+      const places = placesOf(this.ids, registry.ids);
+      const { clock } = registry;
+      if (this.kind === "tree") this.#visitEach(event, "capture", places, clock);
+      this.#visitEach(event, "bubble", places, clock);
+      if (dispatcher.isStopped()) this.endedAt = this.current;
+    } finally {
+      dispatcher.path = this.outer;
+      dispatcher.hopId = hopId;
+      dispatcher.depth = depth;
+    }
+  }
+
+  /** Visits the IDs of one phase. `places` were looked up at `clock`, and are out of date once the registry has changed. */
+  #visitEach(event: object, phase: "capture" | "bubble", places: number[], clock: number): void {
+    const dispatcher = this.#dispatcher;
+    const { registry } = dispatcher;
+    const capturing = phase === "capture";
+    const table = (capturing ? registry.captures : registry.classes).ofEvent(event);
+    const isUnmerged = !table.needsMerge();
+    // Most classes have no capture actions, and an empty visit matters only to an observer.
+    if (isUnmerged && table.size === 0 && dispatcher.observer === undefined) return;
+    const count = capturing || this.bubbles ? places.length : 1;
+    this.capturing = capturing;
+    for (let step = 0; step < count && this.stopped === false && !dispatcher.isStopped(); step++) {
+      const index = capturing ? count - 1 - step : step;
+      const id = this.ids[index] as BusId;
+      const place = registry.clock === clock ? (places[index] as number) : registry.ids.placeOf(id);
+      const mayCutShort = isUnmerged && registry.clock === clock && dispatcher.isUsual();
+      if (mayCutShort && place === NOWHERE) continue;
+      this.current = dispatcher.hopId = id;
+      const soleAction = mayCutShort ? table.soleActions.get(place) : undefined;
+      if (soleAction !== undefined) dispatcher.callSole(event, soleAction, table.firsts.get(place) as Entry);
+      else dispatcher.visit(event, id, table, place);
+    }
+  }
+}
+
+/** Looking up the IDs is most of what a walk costs, so both phases share that. */
+function placesOf(path: readonly BusId[], ids: Ids): number[] {
+  const places: number[] = new Array(path.length);
+  for (let index = 0; index < path.length; index++) places[index] = ids.placeOf(path[index] as BusId);
+  return places;
+}
+
+/** The innermost walk in progress on a bus. Those around it are reached by `outer`. */
+export const currentWalk = (bus: AnyBus): Walk | undefined => dispatcherOf(bus).path as Walk | undefined;

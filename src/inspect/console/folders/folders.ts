@@ -1,0 +1,234 @@
+// Shows a bus as folders: /Class/ID, and inside an ID the IDs that its routes lead to. Folders of commands are at the
+// top, beside the classes.
+
+import { quote } from "../../../catalog/faults.js";
+import type { BusId } from "../../../core/keys.js";
+import { eachKey } from "../../../core/seam.js";
+import type { StoredAction } from "../../../core/types.js";
+import { Hops } from "../../graph/hops.js";
+import { type ClassTree, finish, outlining, type Survey, surveying, treeOf } from "../../graph/outline.js";
+import { linksOf, type Section } from "../../graph/places.js";
+import { classItem, partsText, toText } from "../../graph/text.js";
+import { distinct, FOLD } from "../../grouping.js";
+import { lineageOf } from "../../lineage.js";
+import { idName, typeName } from "../../names.js";
+import { countText } from "../../text.js";
+import type { Setup } from "../setup.js";
+import { isQuoted, partsOf, UsageError, unquoted } from "../syntax.js";
+import { idsOfClass, MAX_DRAWN, selectClass, selectReachable, targetsAt } from "./selection.js";
+import { checkNotReference, isReference, literalId, literalSpelling, Spellings } from "./typed-names.js";
+
+export interface Folder {
+  readonly parent?: Folder;
+  /** As it is typed, such as `/Click/window`. It is empty at the top. */
+  readonly path: string;
+  /** The prototype of the class, in a class's folder and in the folders inside it. */
+  readonly prototype?: object;
+  readonly id?: BusId;
+}
+
+export const TOP: Folder = { path: "" };
+
+const NOTHING = "No EventAction is registered here.";
+
+/** What is needed to draw one folder: a survey of part of the bus, and the section for the folder's class. */
+interface View {
+  readonly survey: Survey;
+  readonly section: Section;
+}
+
+function refuseListing(): never {
+  throw new UsageError(
+    `That would draw more than ${countText(MAX_DRAWN)} EventActions. Give a narrower path, such as /Class/id. ls lists the classes, and the IDs of one.`,
+  );
+}
+
+/** The folders as they are now. A new one is made for each command, and reads only as much of the bus as that needs. */
+export class Folders {
+  readonly #setup: Setup;
+  #classes: Spellings<object> | undefined;
+  #ids: { all: Set<BusId>; references: Spellings<object | symbol> } | undefined;
+
+  constructor(setup: Setup) {
+    this.#setup = setup;
+  }
+
+  /** The folder that `path` leads to. With `anyId`, an ID need not have EventActions yet. */
+  resolve(from: Folder, path: string, anyId = false): Folder {
+    const parts = partsOf(path);
+    let folder = parts.length > 1 && parts[0] === "" ? TOP : from;
+    for (const part of parts) {
+      if (part === "..") folder = folder.parent ?? TOP;
+      else if (part !== "" && part !== ".") folder = this.#enter(folder, part, anyId);
+    }
+    return folder;
+  }
+
+  /** The names of the folders in `folder`. */
+  foldersIn(folder: Folder): string[] {
+    if (folder.prototype) return this.#idsIn(folder).map((id) => this.spell(id));
+    return [...(folder.parent ? [] : this.#classSpellings().all().sort()), ...this.#commandFolders(folder)];
+  }
+
+  /** Whether `typed` is the name of a folder in `folder`. */
+  has(folder: Folder, typed: string): boolean {
+    return folder.prototype ? this.#idIn(folder, typed) !== undefined : this.foldersIn(folder).includes(typed);
+  }
+
+  /** The folders in `folder`, and then its commands or its EventActions. */
+  list(folder: Folder): string[] {
+    const commands = this.#commandPaths(folder).filter((path) => !path.includes("/"));
+    const lines = [...this.foldersIn(folder).map((name) => `${name}/`), ...commands];
+    const tree = folder.id === undefined ? undefined : this.#outline(folder, 1);
+    const actions = (tree && classItem(tree).children[0]?.children) ?? [];
+    const all = [...lines, ...actions.map(({ parts }) => partsText(parts))];
+    return all.length ? all : [NOTHING];
+  }
+
+  tree(folder: Folder): string {
+    const { bus } = this.#setup;
+    if (!folder.parent && bus.count() > MAX_DRAWN) refuseListing();
+    if (!folder.parent) return toText(finish(outlining(finish(surveying(bus, new Hops())), FOLD)));
+    if (!folder.prototype) return this.#commandPaths(folder).join("\n");
+    const tree = this.#outline(folder, Infinity);
+    return tree ? toText({ classes: [tree], problems: [] }) : NOTHING;
+  }
+
+  /** The ID that a word means: an ID on the bus or in the `ids` option, or else the string or number that it spells. */
+  idOf(typed: string): BusId {
+    const known = this.#findId(typed, this.#knownIds().all);
+    if (known !== undefined) return known;
+    checkNotReference(typed);
+    return (isQuoted(typed) ? undefined : this.#named(typed)) ?? literalId(typed);
+  }
+
+  /** The spelling of every ID of the bus. */
+  allIds(): string[] {
+    return Array.from(this.#knownIds().all, (id) => this.spell(id));
+  }
+
+  spell(id: BusId): string {
+    return (isReference(id) ? this.#knownIds().references.of(id) : undefined) ?? literalSpelling(id);
+  }
+
+  #enter(parent: Folder, typed: string, anyId: boolean): Folder {
+    const inside = (name: string): Folder => ({ parent, path: `${parent.path}/${name}` });
+    if (parent.prototype) {
+      const id = this.#idIn(parent, typed) ?? (anyId ? this.idOf(typed) : undefined);
+      if (id !== undefined) return { ...inside(this.spell(id)), prototype: parent.prototype, id };
+    } else {
+      const name = unquoted(typed);
+      if (this.#commandFolders(parent).includes(name)) return inside(name);
+      const prototype = parent.parent ? undefined : this.#classSpellings().find(name);
+      if (prototype) return { ...inside(this.#classSpellings().of(prototype) as string), prototype };
+    }
+    throw new UsageError(`There is no folder ${isQuoted(typed) ? typed : quote(typed)} in ${parent.path || "/"}.`);
+  }
+
+  /**
+   * An exact spelling wins. Otherwise `7` may mean the string "7", and a quoted name may mean an object with that name.
+   */
+  #findId(typed: string, among: ReadonlySet<BusId>): BusId | undefined {
+    const literal = literalId(typed);
+    const text = unquoted(typed);
+    const isMeant = isQuoted(typed) || literalSpelling(literal) === typed;
+    if (isMeant && among.has(literal)) return literal;
+    const reference = this.#knownIds().references.find(text, (each) => among.has(each));
+    return reference ?? [text, this.#named(text)].find((id) => id !== undefined && among.has(id));
+  }
+
+  #named(name: string): BusId | undefined {
+    try {
+      return this.#setup.naming.find(name);
+    } catch {
+      return undefined;
+    }
+  }
+
+  /** Finds an ID in the folder of a class or of an ID, without building a graph. */
+  #idIn({ prototype, id }: Folder, typed: string): BusId | undefined {
+    const { bus } = this.#setup;
+    return this.#findId(
+      typed,
+      id === undefined ? idsOfClass(bus, prototype as object) : targetsAt(bus, prototype as object, id),
+    );
+  }
+
+  #idsIn(folder: Folder): BusId[] {
+    const { bus } = this.#setup;
+    const { id } = folder;
+    const prototype = folder.prototype as object;
+    const selected = this.#select(folder, 1);
+    // There are too many EventActions to build a graph. List the same IDs, though not in running order.
+    if (!selected) return [...(id === undefined ? idsOfClass(bus, prototype) : targetsAt(bus, prototype, id))];
+    const places = this.#view(folder, selected)?.section.places;
+    if (id === undefined) return [...(places?.keys() ?? [])];
+    const place = places?.get(id);
+    return place ? distinct(linksOf(place).map((link) => link.id)) : [];
+  }
+
+  /** The tree of a folder. For an ID's folder, only the first `maxHops` hops are complete. */
+  #outline(folder: Folder, maxHops: number): ClassTree | undefined {
+    const view = this.#view(folder, this.#select(folder, maxHops) ?? refuseListing());
+    const start = folder.id === undefined ? undefined : view?.section.places.get(folder.id);
+    return view && treeOf(view.survey, view.section, FOLD, start);
+  }
+
+  #select({ prototype, id }: Folder, maxHops: number): StoredAction[] | undefined {
+    const { bus } = this.#setup;
+    return id === undefined
+      ? selectClass(bus, prototype as object)
+      : selectReachable(bus, prototype as object, id, maxHops);
+  }
+
+  /**
+   * Uses the section of the folder's class, or else that of the nearest superclass with EventActions for the folder.
+   */
+  #view({ prototype, id }: Folder, selected: StoredAction[]): View | undefined {
+    const survey = finish(surveying(this.#setup.bus, new Hops(), selected));
+    const section = lineageOf(prototype as object)
+      .map((each) => survey.sections.find((section) => section.prototype === each))
+      .find((section) => section && (id === undefined || section.places.has(id)));
+    return section && { survey, section };
+  }
+
+  /**
+   * A class in the catalog is listed under its catalog name, which a minifier does not change. The bus has no index by
+   * name, so this scans every EventAction. That takes about half a second for 500,000 of them.
+   */
+  #classSpellings(): Spellings<object> {
+    if (this.#classes) return this.#classes;
+    const { bus, catalog, serials } = this.#setup;
+    const names = new Map<object, string>();
+    eachKey(bus, undefined, ({ prototype }) => {
+      if (!names.has(prototype)) names.set(prototype, typeName(prototype));
+    });
+    for (const name of catalog.names().reverse()) names.set(catalog.named(name)?.type.prototype, name);
+    const taken = new Set(this.#commandFolders(TOP));
+    this.#classes = new Spellings(names.keys(), (each) => names.get(each) as string, serials, taken);
+    return this.#classes;
+  }
+
+  #knownIds(): { all: Set<BusId>; references: Spellings<object | symbol> } {
+    if (this.#ids) return this.#ids;
+    const { bus, serials } = this.#setup;
+    const all = new Set<BusId>();
+    eachKey(bus, undefined, (_type, id, target) => {
+      all.add(id);
+      if (target !== undefined) all.add(target);
+    });
+    const strings = [...all].filter((id) => !isReference(id)).map(literalSpelling);
+    this.#ids = { all, references: new Spellings([...all].filter(isReference), idName, serials, new Set(strings)) };
+    return this.#ids;
+  }
+
+  /** The paths from `folder` to the commands in and below it. */
+  #commandPaths({ path, prototype }: Folder): string[] {
+    const below = prototype ? [] : this.#setup.commandPaths.filter((each) => `/${each}`.startsWith(`${path}/`));
+    return below.map((each) => each.slice(path.length));
+  }
+
+  #commandFolders(folder: Folder): string[] {
+    return distinct(this.#commandPaths(folder).flatMap((path) => /^[^/]+(?=\/)/.exec(path)?.[0] ?? []));
+  }
+}

@@ -1,0 +1,65 @@
+// Selects the EventActions that a command draws. Each takes about a kilobyte in a graph, so only the relevant ones are
+// selected.
+
+import type { Bus } from "../../../core/bus.js";
+import { ANY, type BusId } from "../../../core/keys.js";
+import { eachKey, registeredFor, registeredOn } from "../../../core/seam.js";
+import type { StoredAction } from "../../../core/types.js";
+import { areRelated, inherits } from "../../lineage.js";
+
+/** The most EventActions that one command draws. */
+export const MAX_DRAWN = 50_000;
+
+function countRelated(bus: Bus, prototype: object, id?: BusId): number {
+  let count = 0;
+  eachKey(bus, id, (type) => {
+    if (areRelated(type.prototype, prototype)) count++;
+  });
+  return count;
+}
+
+/** The EventActions of a class, its superclasses and its subclasses. Undefined if they are too many. */
+export function selectClass(bus: Bus, prototype: object): StoredAction[] | undefined {
+  if (countRelated(bus, prototype) > MAX_DRAWN) return undefined;
+  return registeredFor(bus, (type) => areRelated(type.prototype, prototype));
+}
+
+/** Like `selectClass`, but only at `start` and at the IDs that routes reach from there in up to `maxHops` hops. */
+export function selectReachable(
+  bus: Bus,
+  prototype: object,
+  start: BusId,
+  maxHops: number,
+): StoredAction[] | undefined {
+  const hopsTo = new Map<BusId, number>([[start, 0]]);
+  // Include the actions under ANY, since they decide whether a route is reported as leading nowhere.
+  if (start !== ANY) hopsTo.set(ANY, maxHops);
+  let count = 0;
+  for (const [id, hops] of hopsTo) {
+    count += countRelated(bus, prototype, id);
+    if (count > MAX_DRAWN) return undefined;
+    if (hops === maxHops) continue;
+    for (const target of targetsAt(bus, prototype, id)) if (!hopsTo.has(target)) hopsTo.set(target, hops + 1);
+  }
+  return [...hopsTo.keys()].flatMap((id) =>
+    registeredOn(bus, { id }).filter(({ type }) => areRelated(type.prototype, prototype)),
+  );
+}
+
+/** Where routes take an event of this class from `id`. */
+export function targetsAt(bus: Bus, prototype: object, id: BusId): Set<BusId> {
+  const targets = new Set<BusId>();
+  eachKey(bus, id, (type, _id, target) => {
+    if (target !== undefined && inherits(prototype, type.prototype)) targets.add(target);
+  });
+  return targets;
+}
+
+/** The IDs at which an event of this class meets an EventAction. */
+export function idsOfClass(bus: Bus, prototype: object): Set<BusId> {
+  const ids = new Set<BusId>();
+  eachKey(bus, undefined, (type, id) => {
+    if (inherits(prototype, type.prototype)) ids.add(id);
+  });
+  return ids;
+}

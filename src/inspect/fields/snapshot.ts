@@ -1,0 +1,149 @@
+// A copy of an event's fields, or of a promise's result, as it was at one moment. The copy holds only text, so it keeps
+// none of the user's objects alive. Its size is limited, and making it calls no getter.
+
+import { describeId } from "../../core/describe.js";
+import { countText, safeText } from "../text.js";
+
+/** One value, with the values inside it. */
+export interface Snapshot {
+  readonly kind: "string" | "simple" | "object" | "list" | "note";
+  /** A simple value as it would be written, or what an object is: `Unit(orc)`, `Array(3)`. Empty for a plain object. */
+  readonly text: string;
+  readonly entries: [key: string, value: Snapshot][];
+  /** How many further entries did not fit. */
+  omitted: number;
+}
+
+/** The entries of an object: how many it has, and a way to read them that can stop early. */
+type Contents = [count: number, entries: Iterable<[key: string, value: unknown]>];
+
+const MAX_VALUES = 200;
+const MAX_ENTRIES = 50;
+const MAX_CHARACTERS = 10_000;
+const MAX_STRING = 1000;
+
+/** Stands for the value of a getter. */
+const GETTER: unique symbol = Symbol("getter");
+const TYPED_ARRAY: object = Object.getPrototypeOf(Uint8Array.prototype);
+
+const leaf = (kind: Snapshot["kind"], text: string): Snapshot => ({ kind, text, entries: [], omitted: 0 });
+
+/** A value that is kept as one line of text. That takes a fraction of the memory of its entries. */
+export const textSnapshot = (text: string): Snapshot => leaf("note", text);
+
+/**
+ * A placeholder for an event that was not copied, because its delivery had already replaced the event too many times.
+ */
+export const NOT_COPIED: Snapshot = { kind: "object", text: "", entries: [], omitted: 1 };
+
+/** Reads an own or inherited property without calling a getter. */
+function read(value: unknown, key: string): unknown {
+  for (let owner = value; owner; owner = Object.getPrototypeOf(owner)) {
+    const property = Object.getOwnPropertyDescriptor(owner, key);
+    if (property) return "value" in property ? property.value : GETTER;
+  }
+  return undefined;
+}
+
+function readText(value: unknown, key: string): string {
+  const text = read(value, key);
+  return typeof text === "string" ? text : "";
+}
+
+const classNameOf = (value: object): string => readText(read(Object.getPrototypeOf(value), "constructor"), "name");
+
+/** Names an instance as it is named when it is an ID. `describeId` would call getters, so it is given a stand-in. */
+function instanceName(value: object): string {
+  const id = read(value, "id");
+  const type = { name: classNameOf(value) };
+  const name = describeId({ constructor: type, name: readText(value, "name"), id: id === GETTER ? undefined : id });
+  return type.name === "Object" || !type.name ? "" : name;
+}
+
+function* fieldsOf(value: object, keys: Iterable<string | number>): Contents[1] {
+  for (const key of keys) yield [String(key), read(value, String(key))];
+}
+
+function* itemsOf(items: Iterable<unknown>): Contents[1] {
+  let index = 0;
+  for (const item of items) yield [String(index++), item];
+}
+
+/** The contents of a collection. The built-in methods are called directly, since a subclass may override them. */
+function collectionOf(value: object): Contents | undefined {
+  if (Array.isArray(value)) return [value.length, fieldsOf(value, Array.prototype.keys.call(value))];
+  if (value instanceof Set)
+    return [Reflect.get(Set.prototype, "size", value), itemsOf(Set.prototype.values.call(value))];
+  if (value instanceof Map)
+    return [Reflect.get(Map.prototype, "size", value), itemsOf(Map.prototype.entries.call(value))];
+  if (ArrayBuffer.isView(value) && !(value instanceof DataView))
+    return [Reflect.get(TYPED_ARRAY, "length", value), itemsOf(Uint8Array.prototype.values.call(value))];
+  return undefined;
+}
+
+function simpleText(value: unknown): string {
+  if (typeof value === "function") return `function ${readText(value, "name")}`.trim();
+  if (typeof value === "bigint") return `${value}n`;
+  return Object.is(value, -0) ? "-0" : String(value);
+}
+
+function named(kind: Snapshot["kind"], name: string): Snapshot {
+  const text = safeText(() => name);
+  return leaf(kind, text);
+}
+
+/** The snapshot of a value with no entries yet, and the contents that belong in it. */
+function open(value: unknown): [Snapshot, Contents?] {
+  if (value === GETTER) return [leaf("note", "(getter)")];
+  if (typeof value === "string") {
+    const quoted = safeText(() => JSON.stringify(value.slice(0, MAX_STRING)), MAX_STRING);
+    return [leaf("string", quoted)];
+  }
+  if (typeof value !== "object" || !value) return [named("simple", simpleText(value))];
+  if (value instanceof Date) return [named("simple", Date.prototype.toJSON.call(value) ?? "Invalid Date")];
+  if (value instanceof RegExp) return [named("simple", `/${Reflect.get(RegExp.prototype, "source", value)}/`)];
+  if (typeof File === "function" && value instanceof File)
+    return [named("simple", `File(${Reflect.get(File.prototype, "name", value)})`)];
+  const collection = collectionOf(value);
+  if (collection) return [named("list", `${classNameOf(value)}(${countText(collection[0])})`), collection];
+  const isError = value instanceof Error;
+  const keys = isError ? Object.getOwnPropertyNames(value).filter((key) => key !== "stack") : Object.keys(value);
+  return [named("object", isError ? classNameOf(value) : instanceName(value)), [keys.length, fieldsOf(value, keys)]];
+}
+
+/** Copies level by level, so that one large field does not use up the room of the others. It never throws. */
+export function snapshotOf(root: unknown): Snapshot {
+  const unfilled: [snapshot: Snapshot, contents: Contents, ancestors: unknown[]][] = [];
+  let values = 0;
+  let characters = 0;
+
+  function copy(value: unknown, ancestors: unknown[]): Snapshot {
+    if (ancestors.includes(value)) return leaf("note", "(circular)");
+    try {
+      const [snapshot, contents] = open(value);
+      if (contents) unfilled.push([snapshot, contents, [...ancestors, value]]);
+      return snapshot;
+    } catch {
+      // A proxy may throw.
+      return leaf("note", "(unreadable)");
+    }
+  }
+
+  const top = copy(root, []);
+  for (const [snapshot, [count, entries], ancestors] of unfilled) {
+    try {
+      for (const [key, value] of entries) {
+        if (snapshot.entries.length === MAX_ENTRIES || values === MAX_VALUES || characters >= MAX_CHARACTERS) break;
+        const entry = copy(value, ancestors);
+        const name = safeText(() => key);
+        snapshot.entries.push([name, entry]);
+        values++;
+        characters += name.length + entry.text.length;
+      }
+    } catch {
+      // What a proxy refuses to give counts as omitted.
+    }
+    snapshot.omitted = count - snapshot.entries.length;
+  }
+  return top;
+}

@@ -1,1 +1,0 @@
-export { writeRegressionTest } from "./regression.js";
