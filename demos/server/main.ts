@@ -37,6 +37,8 @@ vite.httpServer?.on("upgrade", (request, connection, head) => {
 
 console.log(`Open ${origins[0]}/server/ in two windows, and move with the arrow keys. Type help here.`);
 
+const describePlace = ({ name, x, y }: Player): string => `${name} at ${Math.round(x)}, ${Math.round(y)}`;
+
 const terminal = await serveConsole(arena.bus, {
   input: process.stdin,
   output: process.stdout,
@@ -48,7 +50,7 @@ const terminal = await serveConsole(arena.bus, {
   commands: {
     "players/list": {
       help: "Shows where each player is",
-      run: () => Array.from(arena.players.values(), ({ name, x, y }) => `${name} at ${x | 0}, ${y | 0}`).join("\n"),
+      run: () => Array.from(arena.players.values(), describePlace).join("\n"),
     },
     "players/kick": {
       help: "Ends a player's connection",
