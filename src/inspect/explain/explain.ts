@@ -52,7 +52,8 @@ export function explainWithData(bus: Bus, transcript: Transcript): Sentence {
   const explanation = explainDelivery(bus, transcript);
   const source = sourceText(transcript.delivery);
   if (source) explanation.children.unshift(remark(`It came from ${source}.`));
-  if (fields && fieldsText(fields) !== "{}") explanation.children.unshift(remark(`Fields: ${fieldsText(fields)}`));
+  const data = fields ? fieldsText(fields) : "{}";
+  if (data !== "{}") explanation.children.unshift(remark(`Fields: ${data}`));
   return explanation;
 }
 

@@ -20,6 +20,12 @@ export class Sample extends Transcript {
   settled = 0;
   /** The number of its turns and field values, as an estimate of its memory. Set when it is added to the list. */
   size = 0;
+
+  /** The fields of the event, and of each event that an action replaced it with. */
+  allFields(): Snapshot[] {
+    const all = [this.delivery.fields, ...this.turns.map(({ visit }) => visit.swappedFields)];
+    return distinct(all).filter((fields) => fields !== undefined);
+  }
 }
 
 /** A row of the list: one delivery, or a "stream", which is one row for all the recent deliveries of a busy class. */
@@ -33,8 +39,8 @@ export const isUnheard = ({ samples }: ListItem): boolean => samples[0].loss ===
 
 const sizeOf = (samples: readonly Sample[]): number => samples.reduce((sum, { size }) => sum + size, 0);
 
-const countValues = (snapshot: Snapshot | undefined): number =>
-  snapshot?.entries.reduce((sum, [, value]) => sum + 1 + countValues(value), 0) ?? 0;
+const countValues = (snapshot: Snapshot): number =>
+  snapshot.entries.reduce((sum, [, value]) => sum + 1 + countValues(value), 0);
 
 const isTrouble = ({ loss, turns }: Sample): boolean =>
   loss === "lost" || turns.some((turn) => hasFailed(turn) || turn.promise?.state === "rejected");
@@ -187,8 +193,7 @@ export class Sampler implements Tool<Sample> {
 
   #list(sample: Sample): void {
     const traffic = this.#traffic.get(sample.delivery.prototype) as Traffic;
-    const copies = distinct([sample.delivery.fields, ...sample.turns.map(({ visit }) => visit.swappedFields)]);
-    sample.size = copies.reduce((sum, copy) => sum + countValues(copy), sample.turns.length);
+    sample.size = sample.allFields().reduce((sum, fields) => sum + countValues(fields), sample.turns.length);
     sample.loss = this.#losses.lossOf(sample, this.version);
     if (traffic.isUnheard !== (sample.loss === "unheard")) traffic.stream = undefined;
     traffic.isUnheard = sample.loss === "unheard";

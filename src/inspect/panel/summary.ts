@@ -44,15 +44,14 @@ function promiseVerdict({ state, duration, result, error }: PromiseNote): string
  * The text that the filter searches: the class, fields and source, and the IDs, actions, errors and results of all
  * turns.
  */
-export function searchTextOf(bus: Bus, { delivery, turns, loss }: Sample): string {
-  const { prototype, fields } = delivery;
+export function searchTextOf(bus: Bus, sample: Sample): string {
+  const { delivery, turns, loss } = sample;
   const way = turns.flatMap(({ stored, visit, outcome, error, promise }) => [
     idName(visit.id),
     stored && actionLabel(bus, stored),
     outcome === "threw" ? `threw ${errorText(error)}` : undefined,
     promise && `${promise.state} ${promise.result ? valueText(promise.result) : promise.error}`,
   ]);
-  const copies = distinct([fields, ...turns.map(({ visit }) => visit.swappedFields)]);
-  const data = copies.flatMap((copy) => (copy ? [fieldsPreview(copy), fieldsText(relevantFields(copy))] : []));
-  return [typeName(prototype), ...data, sourceText(delivery), loss, ...distinct(way)].join("\n");
+  const data = sample.allFields().flatMap((fields) => [fieldsPreview(fields), fieldsText(relevantFields(fields))]);
+  return [typeName(delivery.prototype), ...data, sourceText(delivery), loss, ...distinct(way)].join("\n");
 }

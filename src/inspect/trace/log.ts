@@ -2,9 +2,8 @@ import type { Bus } from "../../core/bus.js";
 import { checkId, checkType } from "../../core/checks.js";
 import { mistake } from "../../core/errors.js";
 import { ANY, type BusId, type EventClass, type RegisterId } from "../../core/keys.js";
-import { registeredOn } from "../../core/seam.js";
 import { checkOptions } from "../../core/warnings.js";
-import { likelyCause } from "../explain/likely-cause.js";
+import { candidatesFor, likelyCause } from "../explain/likely-cause.js";
 import { turnText } from "../explain/turn-text.js";
 import type { UserCallbacks } from "../follow/callbacks.js";
 import { hasFailed, hasRun, type Turn } from "../follow/notes.js";
@@ -156,6 +155,7 @@ class LikelyCauseFinder {
     // A dispatch passes many IDs that rightly have no EventAction. They may use only half of the credit.
     if (this.#credit <= (visit.walk ? FULL_CREDIT / 2 : 0)) return undefined;
     this.#credit -= this.#bus.count();
-    return likelyCause(this.#bus, registeredOn(this.#bus), visit, outcome === "unmatched" && !visit.walk);
+    const candidates = candidatesFor(this.#bus, [visit.prototype]);
+    return likelyCause(this.#bus, candidates, visit, outcome === "unmatched" && !visit.walk);
   }
 }
