@@ -1,12 +1,12 @@
 /** An item holds its own links, so it can be in one list at a time. The fields are undefined while it is in none. */
-export interface ListItem<T extends ListItem<T>> {
+export interface LinkedItem<T extends LinkedItem<T>> {
   list: LinkedList<T> | undefined;
   previous: T | undefined;
   next: T | undefined;
 }
 
 /** A doubly linked list, for a queue that an item may leave from the middle. Adding and removing take constant time. */
-export class LinkedList<T extends ListItem<T>> {
+export class LinkedList<T extends LinkedItem<T>> {
   first: T | undefined;
   #last: T | undefined;
 

@@ -1,4 +1,4 @@
-import { LinkedList, type ListItem } from "../support/linked-list.js";
+import { type LinkedItem, LinkedList } from "../support/linked-list.js";
 
 /** A call that is waiting at an inbox or a latest. */
 export interface Waiter {
@@ -8,7 +8,7 @@ export interface Waiter {
   closed(): void;
 }
 
-interface QueuedWaiter<T> extends ListItem<QueuedWaiter<T>> {
+interface QueuedWaiter<T> extends LinkedItem<QueuedWaiter<T>> {
   readonly waiter: T;
 }
 

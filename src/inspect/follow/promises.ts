@@ -21,7 +21,7 @@ export const isSafeToWatch = (bus: Bus, action: Handler): boolean =>
   busHandlesPromises(bus) || poolActions.has(action) || Reflect.get(action, Symbol.toStringTag) === "AsyncFunction";
 
 /** Call this as the action's turn ends. However many tools watch one promise, its rejection is thrown again only once. */
-export function watchPromise(
+export function observePromise(
   bus: Bus,
   promise: Promise<unknown>,
   onResolved: (result: unknown) => void,
@@ -44,7 +44,7 @@ export function notePromise(bus: Bus, promise: Promise<unknown>, onSettled: () =
     Object.assign(note, outcome, { duration: performance.now() - start });
     onSettled();
   }
-  watchPromise(
+  observePromise(
     bus,
     promise,
     (result) => settle({ state: "resolved", result: result === undefined ? undefined : snapshotOf(result) }),

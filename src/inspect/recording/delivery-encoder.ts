@@ -5,7 +5,7 @@ import { isConsumed, isLooping, isSetAside, type Path } from "../../core/seam.js
 import { handledPromises } from "../../support/offloaded-actions.js";
 import type { Tool } from "../follow/follower.js";
 import type { FollowedDelivery, Turn, Visit } from "../follow/notes.js";
-import { watchPromise } from "../follow/promises.js";
+import { observePromise } from "../follow/promises.js";
 import { type EncodedDelivery, type EncodedStart, startFields } from "./encoded-delivery.js";
 import { type EventCodec, storedJson, storeError } from "./event-codec.js";
 import type { StoredError, StoredId, StoredStep } from "./format.js";
@@ -181,7 +181,7 @@ export class DeliveryEncoder<S extends Story> implements Tool<DeliveryState<S>> 
     };
     state.pending++;
     state.story.pending++;
-    watchPromise(
+    observePromise(
       this.bus,
       promise,
       () => settle(),
