@@ -23,7 +23,8 @@ export const Data = class Data {
   constructor(fields?: object) {
     if (fields === undefined) return;
     checkObject(fields, "fields");
-    // To assign a key named __proto__, as JSON.parse can make one, would change the prototype. A field of that name prevents it.
+    // JSON.parse can make a key named __proto__, and assigning that would change the prototype. If the field is defined
+    // first, the assignment only sets the field.
     if (Object.hasOwn(fields, "__proto__")) {
       Object.defineProperty(this, "__proto__", { writable: true, enumerable: true, configurable: true });
     }

@@ -12,7 +12,10 @@ import type { Settler } from "./settler.js";
 import type { Job, Task } from "./task.js";
 import type { Thread, ThreadSet } from "./threads.js";
 
-/** A task is blamed for killing threads once it has killed as many as the pool has, and this many more, in a row. */
+/**
+ * A task is rejected when threads keep dying while they run it. The limit is the pool's size plus this number, since
+ * all threads may die at once for another reason.
+ */
 const MAX_RETRIES = 4;
 
 /** One call of an `everyThread` action. */
@@ -52,7 +55,7 @@ export class EveryThread {
     readonly threads: ThreadSet,
   ) {}
 
-  /** Whether no thread has anything to run. */
+  /** Whether there is no call that is pending or kept. */
   get isEmpty(): boolean {
     return this.#calls.size === 0;
   }

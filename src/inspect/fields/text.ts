@@ -7,11 +7,9 @@ const MAX_PREVIEW = 160;
 const PREVIEW_ENTRIES = 6;
 const PREVIEW_DEPTH = 2;
 
-/**
- * A preview of a pointer event always leaves out the first set of fields, and the second when they have their usual
- * values.
- */
+/** The fields of a pointer event that its preview always leaves out. */
 const POINTER_DETAILS = /^(pointerId|buttons|pressure|tilt[XY]|movement[XY]|start[XY])$/;
+/** The fields that it leaves out when they have these values. */
 const POINTER_DEFAULTS = /^((\w+Key|cancelled):false|pointerType:"mouse"|button:(0|-1)|count:1)$/;
 
 function write({ kind, text, entries, omitted }: Snapshot, depth: number, mostEntries: number): string {
