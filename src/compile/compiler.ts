@@ -2,47 +2,24 @@ import type { Dispatcher } from "../core/delivery/dispatcher.js";
 import type { Compiler } from "../core/delivery/hooks.js";
 import { KeyMap } from "../core/key-map.js";
 import { ANY, type BusId } from "../core/keys.js";
-import { NumberMap } from "../core/storage/number-map.js";
 import type { Table } from "../core/storage/table.js";
 import { Evaluator } from "./evaluator.js";
+import { HotClasses } from "./hot-classes.js";
+import { BACKOFF, classOf, type Key } from "./known.js";
 import { planFor } from "./plan.js";
-import { publishSource } from "./publish-source.js";
 import { type Freshness, sourceOf } from "./visit-source.js";
 
 /** A key is reported warm each time that this many of its entries have had a turn. */
 const HEAT_STEP = 1024;
 /** How often in a row a key must be reported warm. By then its visits have cost about what compiling does. */
 const PATIENCE = 8;
-/** Each time that a key's code goes stale, the key must stay warm this many times as long to be compiled again. */
-const BACKOFF = 4;
 /**
  * A key with more than this many reports of others between two of its own is a small part of the work. Code for
  * each of a thousand equally busy entities would be slower than the one loop that they share.
  */
 const MAX_GAP = 256;
-
 /** How often a class is published before it gets a `publish` of its own. */
 const HOT_CLASS = 8192;
-
-type Publish = (event: object, id: BusId) => void;
-
-/** What is known of one class. */
-interface Class {
-  publish: Publish | undefined;
-  publishes: number;
-  readonly keys: NumberMap<Key>;
-}
-
-/** What is known of one class under one ID. */
-interface Key {
-  code: ((event: object) => void) | undefined;
-  /** `code`, unless it has a loop. The engine optimizes a loop better when it is not inlined. */
-  inlinable: Key["code"];
-  heat: number;
-  streak: number;
-  needed: number;
-  reportedAt: number;
-}
 
 /** The generated code of one key, and what it relies on. */
 interface Unit extends Freshness {
@@ -55,23 +32,19 @@ interface Unit extends Freshness {
 export class KeyCompiler implements Compiler {
   readonly #dispatcher: Dispatcher;
   readonly #evaluator = new Evaluator();
+  readonly #classes: HotClasses;
   /** The units that rely on each ID. All rely on `ANY`. */
   readonly #units = new KeyMap<Set<Unit>>();
   #reports = 0;
 
-  constructor(dispatcher: Dispatcher) {
+  /** Tests pass a low `hotClass`, so that a few publishes run generated code. */
+  constructor(dispatcher: Dispatcher, hotClass: number = HOT_CLASS) {
     this.#dispatcher = dispatcher;
+    this.#classes = new HotClasses(dispatcher, this.#evaluator, hotClass);
   }
 
-  publishFor(table: Table): Publish | undefined {
-    const known = classOf(table);
-    if (known.publish === undefined && ++known.publishes === HOT_CLASS) this.compilePublish(table);
-    return known.publish;
-  }
-
-  compilePublish(table: Table): void {
-    const known = classOf(table);
-    known.publish = this.#evaluator.evaluate(publishSource(this.#dispatcher, table, known.keys));
+  visitFirst(event: object, id: BusId, prototype: object | null): void {
+    this.#classes.visitFirst(event, id, prototype);
   }
 
   visit(event: object, table: Table, place: number): boolean {
@@ -117,6 +90,7 @@ export class KeyCompiler implements Compiler {
   }
 
   changed(table: Table, id: BusId, place: number): void {
+    if (table.size === 0) this.#classes.forget(table);
     const units = this.#units.get(id);
     if (units) for (const unit of units) if (inherits(unit.table, table)) this.#discard(unit);
     const key = classOf(table).keys.get(place);
@@ -139,11 +113,6 @@ export class KeyCompiler implements Compiler {
       if (units.size === 0) this.#units.delete(id);
     }
   }
-}
-
-function classOf(table: Table): Class {
-  if (table.compiled === undefined) table.compiled = { publish: undefined, publishes: 0, keys: new NumberMap() };
-  return table.compiled as Class;
 }
 
 function addKey(table: Table, place: number): Key {

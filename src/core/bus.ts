@@ -1,5 +1,5 @@
 import { checkFilter, type GivenAction, ON_OPTIONS, REGISTER_OPTIONS, toEntry, toRoute } from "./arguments.js";
-import { checkFunction, checkSignal } from "./checks.js";
+import { checkEvent, checkFunction, checkSignal } from "./checks.js";
 import { Dispatcher } from "./delivery/dispatcher.js";
 import type { Compiler } from "./delivery/hooks.js";
 import { type AnyBus, DISPATCHER } from "./dispatcher-key.js";
@@ -120,9 +120,8 @@ export class Bus<Id extends BusId = BusId> {
   /** Delivers `event` under `id`, and returns whether it was consumed. */
   publish(event: Instance, id: PublishId<Id> = ROOT): boolean {
     checkThis(this, "publish");
-    const dispatcher = this[DISPATCHER];
-    // The class is looked up here because V8 inlines this method, and in the caller it may already know the event's class.
-    return dispatcher.publish(event, id, dispatcher.tableOf(event));
+    checkEvent(event);
+    return this[DISPATCHER].publish(event, id, Object.getPrototypeOf(event));
   }
 
   /** Delivers as `publish` does, then waits for every promise that the actions returned. `results` holds their values. */

@@ -2,7 +2,7 @@ import { mistake } from "./errors.js";
 import { ANY, type BusId, type EventClass } from "./keys.js";
 
 export function checkEvent(event: unknown): asserts event is object {
-  if (typeof event !== "object" || !event) mistake("event", "an instance", event);
+  if (typeof event !== "object" || event === null) mistake("event", "an instance", event);
 }
 
 export function checkType(type: unknown): asserts type is EventClass {

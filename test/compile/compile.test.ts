@@ -8,6 +8,7 @@ import { journal, LoudPing, Ping, Pong } from "../support/events.js";
 
 const HOT = 12_000;
 const FOR_AN_ID = "visit0";
+const FOR_THE_SWITCH = "lookUp(";
 const always = () => true;
 
 afterEach(() => vi.unstubAllGlobals());
@@ -107,6 +108,32 @@ test("a hot class gets a publish of its own, which outlives churn", () => {
   }
 });
 
+test("more hot classes than the switch holds each reach their own action, and a subclass reaches its superclass's", () => {
+  const sources = watchSources(FOR_THE_SWITCH);
+  const bus = new Bus({ compile });
+  const types = Array.from({ length: 40 }, () => class {});
+  const counts = types.map(() => 0);
+  for (const [index, type] of types.entries()) bus.on(type, () => void counts[index]++);
+  const Sub = class extends types[0] {};
+  for (let round = 0; round < HOT; round++) for (const type of [Sub, ...types]) bus.publish(new type());
+  expect(counts).toEqual([2 * HOT, ...Array(39).fill(HOT)]);
+  expect(sources).toHaveLength(32);
+});
+
+test("a hot class whose only action comes and goes renews the switch ever less often", () => {
+  const sources = watchSources(FOR_THE_SWITCH);
+  const bus = new Bus({ compile });
+  let calls = 0;
+  for (let round = 0; round < 2000; round++) {
+    const off = bus.on(Ping, () => void calls++);
+    for (let left = 100; left > 0; left--) bus.publish(new Ping());
+    off();
+  }
+  expect(calls).toBe(200_000);
+  // It enters and leaves after about 8,000, 33,000 and 131,000 publishes.
+  expect(sources).toHaveLength(6);
+});
+
 test("no text of the user's enters the source", () => {
   const sources = watchSources();
   const text = '"); globalThis.leaked = 1; // `leaked` */';
@@ -124,7 +151,8 @@ test("no text of the user's enters the source", () => {
   });
   for (let copy = 0; copy < 10; copy++) bus.register({ type, id: `${text}2`, action, actionArgs: [text, copy] });
   bus.publish(new type(), text);
-  expect([sources.length, action.mock.calls.length]).toEqual([2, 10]);
+  // The class's publish, the switch that picks it, and the visit.
+  expect([sources.length, action.mock.calls.length]).toEqual([3, 10]);
   expect(sources.join()).not.toContain("leaked");
 });
 

@@ -9,11 +9,6 @@ export type NewBus = (options?: BusOptions) => Bus;
 export const generated = { visits: 0 };
 
 class EagerCompiler extends KeyCompiler {
-  override publishFor(table: any) {
-    if (!table.compiled?.publish) this.compilePublish(table);
-    return super.publishFor(table);
-  }
-
   override visit(event: object, table: any, place: number) {
     if (!table.compiled?.keys.get(place)?.code) this.#compileCounted(table, place);
     return super.visit(event, table, place);
@@ -34,7 +29,7 @@ class EagerCompiler extends KeyCompiler {
 
 /** A compiled bus for which every class and ID is hot from its first use, so that a short test runs generated code. */
 export const eagerBus: NewBus = (options) =>
-  new Bus({ ...options, compile: (self) => new EagerCompiler(dispatcherOf(self)) });
+  new Bus({ ...options, compile: (self) => new EagerCompiler(dispatcherOf(self), 1) });
 
 /** Runs a suite on the plain bus and on the compiled one. The latter fails unless it ran generated code. */
 export function onBothBuses(suite: (newBus: NewBus) => void): void {

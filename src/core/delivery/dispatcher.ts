@@ -7,7 +7,7 @@
 import { checkEvent, checkPublishId } from "../checks.js";
 import { throwAll } from "../errors.js";
 import type { BusId } from "../keys.js";
-import { type Entry, type PackedArgs, type Route, runsBefore } from "../storage/entry.js";
+import type { Entry, PackedArgs, Route } from "../storage/entry.js";
 import { ANY_PLACE } from "../storage/ids.js";
 import { Merge } from "../storage/merge.js";
 import { SEVERAL, type Table } from "../storage/table.js";
@@ -22,27 +22,14 @@ import { STACK_CHECK_DEPTH } from "./stack.js";
 export class Dispatcher extends DispatcherState {
   // Deliveries
 
-  /** The usual publish, with no outer delivery to set aside and no observer to tell. `table` is the event's. */
-  publish(event: object, id: BusId, table: Table): boolean {
-    if (this.observer !== undefined) return this.deliver(event, id);
-    if (this.depth !== 0) return this.#publishNested(event, id, table);
-    let consumed: boolean;
-    this.originId = id;
-    this.depth = 1;
-    try {
-      this.#visitFirst(event, id, table);
-    } finally {
-      this.depth = 0;
-      consumed = this.#end(undefined, false, undefined);
-    }
-    return consumed;
-  }
-
-  /** A publish from an action. The outer delivery waits in local variables. */
-  #publishNested(event: object, id: BusId, table: Table): boolean {
+  /**
+   * The usual publish, which nobody observes. `prototype` is the event's. If an action is publishing, the state of its
+   * delivery waits in local variables.
+   */
+  publish(event: object, id: BusId, prototype: object | null): boolean {
     const { depth, originId, hopId, consumed: outerConsumed, delivery: outer } = this;
     const isNearLimit = depth >= STACK_CHECK_DEPTH || depth > this.maxDepth;
-    if (isNearLimit || this.loop !== undefined) return this.deliver(event, id);
+    if (this.observer !== undefined || isNearLimit || this.loop !== undefined) return this.deliver(event, id);
     let consumed: boolean;
     this.depth = depth + 1;
     this.originId = id;
@@ -50,19 +37,14 @@ export class Dispatcher extends DispatcherState {
     this.consumed = false;
     this.delivery = undefined;
     try {
-      this.#visitFirst(event, id, table);
+      if (this.compiler !== undefined) this.compiler.visitFirst(event, id, prototype);
+      else this.visit(event, id, this.registry.classes.ofPrototype(prototype), this.registry.ids.placeOf(id));
     } finally {
       this.depth = depth;
       this.hopId = hopId;
       consumed = this.#end(originId, outerConsumed, outer);
     }
     return consumed;
-  }
-
-  #visitFirst(event: object, id: BusId, table: Table): void {
-    const generated = this.compiler?.publishFor(table);
-    if (generated !== undefined) generated(event, id);
-    else this.visit(event, id, table);
   }
 
   /**
@@ -112,39 +94,46 @@ export class Dispatcher extends DispatcherState {
 
   /**
    * Gives each EventAction that matches at `id` its turn. What is registered meanwhile waits for the next visit.
-   * This handles the usual visit, which nobody observes and which has two lists at most.
+   * `#runAllLists` states the rule. The rest of this method does the same, more quickly, for the usual cases.
    *
-   * Do not split it. V8 inlines a method of under 460 bytes of bytecode, and would then have no room left to inline
-   * what this one calls. That makes a publish about 15% slower.
+   * The cases are written in one method on purpose. V8 would inline a shorter one into its callers, and then have no room
+   * left to inline what it calls. That makes a publish about 15% slower.
    */
   visit(event: object, id: BusId, table: Table, place: number = this.registry.ids.placeOf(id)): void {
     // An ID that has a place of its own was checked when it was registered.
     if (place <= ANY_PLACE) checkPublishId(id);
-    // `entry` and `other` are the next entries of the two lists.
-    let other = table.sharedListAt(place);
+
+    // Case 1: there is generated code.
     const isUsual = this.isUsual();
     if (isUsual && this.compiler?.visit(event, table, place) === true) return;
-    if (!isUsual || other === SEVERAL) {
+
+    // Case 2: the bus is observed, the delivery collects errors or promises, or there are many lists to merge.
+    const shared = table.sharedListAt(place);
+    if (!isUsual || shared === SEVERAL) {
       this.#runAllLists(event, id, table, place);
       return;
     }
 
-    let entry = table.firsts.get(place);
-    const soleAction = other === undefined ? table.soleActions.get(place) : undefined;
+    // Case 3: there is one action, with no condition and no arguments.
+    const own = table.firsts.get(place);
+    const soleAction = shared === undefined ? table.soleActions.get(place) : undefined;
     if (soleAction !== undefined) {
-      this.callSole(event, soleAction, entry as Entry);
+      this.callSole(event, soleAction, own as Entry);
       return;
     }
 
+    // Case 4: there are one or two lists. `entry` and `other` are their next entries, and are swapped if `other` runs first.
     const { clock } = this.registry;
-    for (;;) {
-      // `entry` must be the one that runs first.
-      if (other !== undefined && (entry === undefined || runsBefore(other, entry))) {
+    for (let entry = own, other = shared; entry !== undefined || other !== undefined; entry = entry.next) {
+      if (
+        entry === undefined ||
+        (other !== undefined &&
+          (other.priority === entry.priority ? other.order < entry.order : other.priority > entry.priority))
+      ) {
         const later: Entry | undefined = entry;
-        entry = other;
+        entry = other as Entry;
         other = later;
       }
-      if (entry === undefined) return;
       if (entry.holds !== 0 && entry.order < clock) {
         const isPlain = entry.condition === undefined && entry.once === false && entry.route === undefined;
         if (!isPlain || this.observer !== undefined) this.turn(event, entry, table);
@@ -162,7 +151,6 @@ export class Dispatcher extends DispatcherState {
         return;
       }
       if (this.consumed === true) return;
-      entry = entry.next;
     }
   }
 
@@ -244,11 +232,11 @@ export class Dispatcher extends DispatcherState {
 
   /** Continues the delivery at `id`, or starts one. Returns whether it is now consumed. */
   republish(event: object, id: BusId): boolean {
-    const table = this.tableOf(event);
+    checkEvent(event);
     checkPublishId(id, "newId");
-    if (this.depth === 0) return this.publish(event, id, table);
+    if (this.depth === 0) return this.publish(event, id, Object.getPrototypeOf(event));
     checkStack(this);
-    if (!this.isStopped()) this.hop(event, id, table);
+    if (!this.isStopped()) this.hop(event, id, this.tableOf(event));
     return this.consumed;
   }
 
@@ -296,7 +284,7 @@ export class Dispatcher extends DispatcherState {
 
   /** Checks an event, and finds the table of its class. */
   tableOf(event: object): Table {
-    if (typeof event !== "object" || event === null) checkEvent(event);
+    checkEvent(event);
     return this.registry.classes.ofEvent(event);
   }
 }

@@ -48,8 +48,8 @@ export type Gate = (event: object, id: BusId, given: Delivery | undefined, path:
 
 /** What the core asks of `eventfall/compile`. */
 export interface Compiler {
-  /** Generated code for the first visit of a publish, if the class is hot. */
-  publishFor(table: Table): ((event: object, id: BusId) => void) | undefined;
+  /** Makes the first visit of a publish, with generated code if the event's class is hot. */
+  visitFirst(event: object, id: BusId, prototype: object | null): void;
   /** Runs this visit with generated code and returns true, or returns false if there is no code for it. */
   visit(event: object, table: Table, place: number): boolean;
   /** `table` gained or lost an EventAction under `id`, so all code that relies on that is stale. */

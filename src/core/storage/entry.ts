@@ -80,6 +80,3 @@ export function empty(entry: Partial<Entry>): void {
 
 /** Higher priority first, then the order of registration. Two infinite priorities give NaN, which falls through. */
 export const inRunningOrder = (a: Entry, b: Entry): number => b.priority - a.priority || a.order - b.order;
-
-export const runsBefore = (a: Entry, b: Entry): boolean =>
-  a.priority === b.priority ? a.order < b.order : a.priority > b.priority;
