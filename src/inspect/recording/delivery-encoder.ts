@@ -7,7 +7,7 @@ import type { Tool } from "../follow/follower.js";
 import type { FollowedDelivery, Turn, Visit } from "../follow/notes.js";
 import { observePromise } from "../follow/promises.js";
 import { type EncodedDelivery, type EncodedStart, startFields } from "./encoded-delivery.js";
-import { type EventCodec, storedJson, storeError } from "./event-codec.js";
+import { type EventEncoder, storedJson, storeError } from "./event-encoder.js";
 import type { StoredError, StoredId, StoredStep } from "./format.js";
 import { lineMeter } from "./limits.js";
 
@@ -87,7 +87,7 @@ export class DeliveryEncoder<S extends Story> implements Tool<DeliveryState<S>> 
 
   constructor(
     readonly bus: Bus,
-    readonly codec: EventCodec,
+    readonly encoder: EventEncoder,
     readonly listener: EncoderListener<S>,
     /** The most objects in a delivery, if that is not the usual limit. */
     readonly maxObjects?: number,
@@ -110,7 +110,7 @@ export class DeliveryEncoder<S extends Story> implements Tool<DeliveryState<S>> 
     if (!story) return undefined;
     this.#draft ??= new Draft(delivery, cause, lineMeter(this.maxObjects));
     const draft = this.#draft;
-    const start = draft.attempt(() => this.codec.start(event, delivery.id, path, draft.meter));
+    const start = draft.attempt(() => this.encoder.start(event, delivery.id, path, draft.meter));
     if (draft.delivery === delivery) draft.start = start;
     else if (start) draft.addStep("publish", () => `,${startFields(start)}`);
     return { story, pending: 0, hasConsumeStep: false };
@@ -119,12 +119,12 @@ export class DeliveryEncoder<S extends Story> implements Tool<DeliveryState<S>> 
   visitBegan(event: object, { id, by, walk, capturing }: Visit, state: DeliveryState<S>): void {
     const draft = this.#draft as Draft<S>;
     const { visits, meter } = draft;
-    const stored = draft.attempt(() => this.codec.naming.store(id)) ?? null;
+    const stored = draft.attempt(() => this.encoder.naming.store(id)) ?? null;
     if (by || walk) {
       draft.addStep("hop", () => {
         let fields = `,"id":${storedJson(stored, meter)}`;
         if (capturing) fields += ',"capture":true';
-        if (by && event !== visits.at(-1)?.event) fields += `,"event":${this.codec.event(event, meter)}`;
+        if (by && event !== visits.at(-1)?.event) fields += `,"event":${this.encoder.event(event, meter)}`;
         return fields;
       });
     }

@@ -79,10 +79,3 @@ export class Naming implements Names {
     throw new EventfallError("ERR_UNNAMED_ID", `The ID ${describeId(id)} has no name. Give it one in ids.`);
   }
 }
-
-export function restoreId(id: StoredId, names: Names): BusId {
-  if (typeof id !== "object") return id;
-  if (id === null) return ROOT;
-  if ("name" in id) return names.find(id.name);
-  return "bigint" in id ? BigInt(id.bigint) : Number(id.number);
-}

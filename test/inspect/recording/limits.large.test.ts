@@ -3,7 +3,7 @@ import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
 import { replay } from "eventfall/inspect";
 import { describe, expect, test } from "vitest";
-import { EventCodec } from "../../../dist/inspect/recording/event-codec.js";
+import { EventEncoder } from "../../../dist/inspect/recording/event-encoder.js";
 import { lineMeter, RecordingSize } from "../../../dist/inspect/recording/limits.js";
 import { events, failure, messages, Ping, Pong, raise, recorded, wired } from "./support.js";
 
@@ -59,7 +59,7 @@ test("a line with more objects than `record` takes is still replayed", async () 
 test("an instance and an entry of a Map count as an object, and a new field name as three", () => {
   const objectsIn = (make: (index: number) => unknown) => {
     const meter = lineMeter();
-    new EventCodec(events, undefined).event(
+    new EventEncoder(events, undefined).event(
       Array.from({ length: 1099 }, (_, index) => make(index)),
       meter,
     );

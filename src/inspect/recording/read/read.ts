@@ -1,7 +1,7 @@
-import { isDeeperThan, isRecord, MAX_LENGTH } from "../../../catalog/text/rules.js";
+import { isDeeperThan, isRecord, MAX_LENGTH, type Names } from "../../../catalog/text/rules.js";
 import { messageOf } from "../../text.js";
 import { codeOf, lineError } from "../errors.js";
-import type { EventCodec } from "../event-codec.js";
+import type { EventEncoder } from "../event-encoder.js";
 import {
   type EndLine,
   FORMAT,
@@ -14,6 +14,7 @@ import {
 import { linesOf, type RecordingSource, recordingText } from "./file-text.js";
 import { wrongField } from "./line-checks.js";
 import { LineIndex } from "./line-index.js";
+import { restore } from "./restore.js";
 
 export interface Recording {
   readonly lines: LineIndex;
@@ -27,10 +28,20 @@ const BAD = "ERR_BAD_RECORDING";
 const ADVICE = "Mend the line, or record again.";
 
 /**
- * Reads and checks a whole recording, and keeps the lines about the events that `picks` takes.
- * Without `codec`, the values in its events are not checked.
+ * Accepts every name. It is used to check a recording before the replay has created the objects that the names refer
+ * to.
  */
-export function readRecording(source: RecordingSource, codec?: EventCodec, picks = (_n: number) => true): Recording {
+const ANY_NAME: Names = { nameOf: () => undefined, find: () => ({}) };
+
+/**
+ * Reads and checks a whole recording, and keeps the lines about the events that `picks` takes.
+ * Its events are checked against the catalog and the names of `encoder`, if that is given.
+ */
+export function readRecording(
+  source: RecordingSource,
+  encoder?: EventEncoder,
+  picks = (_n: number) => true,
+): Recording {
   const whole = recordingText(source);
   const lines = new LineIndex(whole);
   /** By `n`, the index of each outside event. An array takes a fifth of the room of a Map. */
@@ -68,7 +79,7 @@ export function readRecording(source: RecordingSource, codec?: EventCodec, picks
       );
     stories[n] ??= lines.length;
     const type = parsed.kind === "settled" ? undefined : storedClassName(parsed.event);
-    if (codec) checkEvents(line, parsed, codec);
+    if (encoder) checkEvents(line, parsed, encoder);
     // If this event is left out by the range, the pause before it still applies to the next event that is kept.
     if (kind === "outside" && !json.burst) hasPaused = true;
     if (!picks(n)) {
@@ -113,12 +124,14 @@ function checkHeader(line: number, header: Record<string, unknown>): Record<stri
 }
 
 /** Checks that the events of a line can be decoded. This changes `parsed` in place. */
-function checkEvents(line: number, parsed: RecordingLine, codec: EventCodec): void {
+function checkEvents(line: number, parsed: RecordingLine, { catalog, naming }: EventEncoder): void {
   if (parsed.kind === "settled") return;
+  const names = naming.isFixed ? naming : ANY_NAME;
   try {
-    codec.check(parsed.kind === "outside" ? parsed : { event: parsed.event });
+    restore(parsed.kind === "outside" ? parsed : { event: parsed.event }, catalog, names);
     for (const step of parsed.steps)
-      if ((step.kind === "hop" || step.kind === "publish") && step.event) codec.check({ event: step.event });
+      if ((step.kind === "hop" || step.kind === "publish") && step.event)
+        restore({ event: step.event }, catalog, names);
   } catch (cause) {
     const code = codeOf(cause, BAD);
     throw lineError(line, code.startsWith("ERR_BAD_") ? BAD : code, messageOf(cause), { cause });

@@ -15,10 +15,11 @@ import { Follower } from "../../follow/follower.js";
 import { messageOf } from "../../text.js";
 import { DeliveryEncoder, type DeliveryState, type EncoderListener, type Story } from "../delivery-encoder.js";
 import { decodeStart, type EncodedDelivery } from "../encoded-delivery.js";
-import type { EventCodec, Restored } from "../event-codec.js";
+import type { EventEncoder } from "../event-encoder.js";
 import { type Start, type StoredError, storedClassName } from "../format.js";
 import { lineMeter, MAX_OBJECTS } from "../limits.js";
 import { deliveryOf, type IndexedLine } from "../read/line-index.js";
+import { type Restored, restore } from "../read/restore.js";
 import { startWithFields } from "./difference-text.js";
 import type { ReplayProgress } from "./replay-progress.js";
 import type { ReplayWaits } from "./replay-waits.js";
@@ -78,14 +79,14 @@ export class Player implements EncoderListener<ReplayStory> {
 
   constructor(
     readonly bus: Bus,
-    readonly codec: EventCodec,
+    readonly encoder: EventEncoder,
     readonly progress: ReplayProgress,
     readonly waits: ReplayWaits,
   ) {
     // Allow as many objects as the longest recorded line could hold, at two characters each, even if that is over the
     // usual limit.
     this.#maxObjects = Math.max(MAX_OBJECTS, Math.ceil(progress.lines.longest / 2));
-    this.#follower = new Follower(bus, new DeliveryEncoder(bus, codec, this, this.#maxObjects));
+    this.#follower = new Follower(bus, new DeliveryEncoder(bus, encoder, this, this.#maxObjects));
     this.#reportsUnprompted = progress.isWhole;
   }
 
@@ -171,9 +172,10 @@ export class Player implements EncoderListener<ReplayStory> {
    * Rebuilds what is needed to publish a line's event. The rest of the parsed line can be freed before the delivery.
    */
   #restore(line: IndexedLine): (Restored & { path: Start["path"]; isAsync: boolean }) | undefined {
+    const { catalog, naming } = this.encoder;
     const delivery = deliveryOf(line);
     try {
-      return { ...this.codec.restore(delivery), path: delivery.path, isAsync: !!delivery.async };
+      return { ...restore(delivery, catalog, naming), path: delivery.path, isAsync: !!delivery.async };
     } catch (error) {
       this.progress.differences.report(line, [`it could not be fed. ${messageOf(error)}`]);
       return undefined;
@@ -218,7 +220,7 @@ export class Player implements EncoderListener<ReplayStory> {
     const story = cause?.story.index;
     if (cause && story === undefined) return undefined;
     try {
-      return this.progress.take(this.codec.start(event, id, path, lineMeter(this.#maxObjects)), story);
+      return this.progress.take(this.encoder.start(event, id, path, lineMeter(this.#maxObjects)), story);
     } catch {
       // The encoder meets the same fault, and reports it.
       return undefined;

@@ -7,7 +7,7 @@ import { throwIfAborted } from "../../../core/lifetime.js";
 import { checkBus } from "../../../core/seam.js";
 import { checkOptions } from "../../../core/warnings.js";
 import { checkMilliseconds } from "../../../support/time.js";
-import { EventCodec } from "../event-codec.js";
+import { EventEncoder } from "../event-encoder.js";
 import type { IdNames } from "../ids.js";
 import { picker, type Range } from "../range.js";
 import type { RecordingSource } from "../read/file-text.js";
@@ -56,15 +56,15 @@ export async function replay<Id extends BusId>(
   checkMilliseconds(timeout, "timeout");
   checkSignal(signal);
   const picks = picker(range);
-  const codec = new EventCodec(events, ids);
-  const internalNames = namesOf(internal, codec.catalog);
-  const read = readRecording(recording, codec, picks);
+  const encoder = new EventEncoder(events, ids);
+  const internalNames = namesOf(internal, encoder.catalog);
+  const read = readRecording(recording, encoder, picks);
   const progress = new ReplayProgress(read, internalNames);
 
   // If an action called `replay`, let that delivery end first.
   await undefined;
   throwIfAborted(signal);
-  await new Player(bus as unknown as Bus, codec, progress, new ReplayWaits(timeout, signal)).play(read.endsInBurst);
+  await new Player(bus as unknown as Bus, encoder, progress, new ReplayWaits(timeout, signal)).play(read.endsInBurst);
   return { differences: progress.differences.sorted(), replayed: progress.replayed };
 }
 

@@ -9,7 +9,7 @@ import { checkBus } from "../../../core/seam.js";
 import { checkOptions } from "../../../core/warnings.js";
 import { Follower } from "../../follow/follower.js";
 import { DeliveryEncoder } from "../delivery-encoder.js";
-import { EventCodec } from "../event-codec.js";
+import { EventEncoder } from "../event-encoder.js";
 import type { IdNames } from "../ids.js";
 import type { Range } from "../range.js";
 import { RecordingWriter } from "./recording-writer.js";
@@ -43,14 +43,14 @@ export function record<Id extends BusId>(bus: Bus<Id>, options: RecordOptions): 
   const { events, ids, range, onError, signal } = options;
   if (onError !== undefined) checkFunction(onError, "onError");
   checkSignal(signal);
-  const codec = new EventCodec(events, ids);
+  const encoder = new EventEncoder(events, ids);
   const writer = new RecordingWriter(range, (error) => {
     end();
     // Call it after the delivery, so that what it throws or publishes cannot affect that delivery.
     if (onError) queueMicrotask(() => onError(error));
   });
   const anyBus = bus as unknown as Bus;
-  const detach = new Follower(anyBus, new DeliveryEncoder(anyBus, codec, writer)).attach();
+  const detach = new Follower(anyBus, new DeliveryEncoder(anyBus, encoder, writer)).attach();
   const end = lifetime(() => {
     detach();
     writer.close();

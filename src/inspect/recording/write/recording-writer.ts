@@ -2,7 +2,7 @@ import { messageOf } from "../../text.js";
 import type { DeliveryState, EncoderListener, Story } from "../delivery-encoder.js";
 import { type EncodedDelivery, lineEnd, outcomeFields, startFields } from "../encoded-delivery.js";
 import { codeOf, RecordingError } from "../errors.js";
-import { storedJson } from "../event-codec.js";
+import { storedJson } from "../event-encoder.js";
 import { type EndLine, FORMAT, type Header, type StoredError, VERSION } from "../format.js";
 import { lineMeter, RecordingSize } from "../limits.js";
 import { picker, type Range } from "../range.js";
