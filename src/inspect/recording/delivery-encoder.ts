@@ -6,9 +6,8 @@ import { handledPromises } from "../../support/offloaded-actions.js";
 import type { Tool } from "../follow/follower.js";
 import type { FollowedDelivery, Turn, Visit } from "../follow/notes.js";
 import { observePromise } from "../follow/promises.js";
-import { type EncodedDelivery, type EncodedStart, startFields } from "./encoded-delivery.js";
 import { type EventEncoder, storedJson, storeError } from "./event-encoder.js";
-import type { StoredError, StoredId, StoredStep } from "./format.js";
+import { flag, type StoredError, type StoredId, type StoredStep } from "./format.js";
 import { lineMeter } from "./limits.js";
 
 /**
@@ -18,6 +17,17 @@ import { lineMeter } from "./limits.js";
 export interface Story {
   /** How many promises of its actions have not settled. */
   pending: number;
+}
+
+/** An outermost delivery that has just ended. */
+export interface EncodedDelivery {
+  /**
+   * A `StoredDelivery` as JSON. Objects would take many times the memory, and the size limits could be checked only
+   * after that memory was taken.
+   */
+  readonly json: string;
+  /** How many objects its events contain. */
+  readonly objects: number;
 }
 
 /** What the encoder has for one delivery, outermost or nested. */
@@ -46,7 +56,7 @@ export interface EncoderListener<S> {
 
 /** The text of the outermost delivery in progress. */
 class Draft<S> {
-  start: EncodedStart | undefined;
+  startFields: string | undefined;
   readonly steps = new TextList();
   /**
    * The visits in progress. Each ID is converted when its visit begins, since an action may remove the ID from `ids`.
@@ -110,9 +120,9 @@ export class DeliveryEncoder<S extends Story> implements Tool<DeliveryState<S>> 
     if (!story) return undefined;
     this.#draft ??= new Draft(delivery, cause, lineMeter(this.maxObjects));
     const draft = this.#draft;
-    const start = draft.attempt(() => this.encoder.start(event, delivery.id, path, draft.meter));
-    if (draft.delivery === delivery) draft.start = start;
-    else if (start) draft.addStep("publish", () => `,${startFields(start)}`);
+    const start = draft.attempt(() => this.encoder.startFields(event, delivery.id, path, draft.meter));
+    if (draft.delivery === delivery) draft.startFields = start;
+    else if (start) draft.addStep("publish", () => `,${start}`);
     return { story, pending: 0, hasConsumeStep: false };
   }
 
@@ -122,8 +132,7 @@ export class DeliveryEncoder<S extends Story> implements Tool<DeliveryState<S>> 
     const stored = draft.attempt(() => this.encoder.naming.store(id)) ?? null;
     if (by || walk) {
       draft.addStep("hop", () => {
-        let fields = `,"id":${storedJson(stored, meter)}`;
-        if (capturing) fields += ',"capture":true';
+        let fields = `,"id":${storedJson(stored, meter)}${flag("capture", capturing)}`;
         if (by && event !== visits.at(-1)?.event) fields += `,"event":${this.encoder.event(event, meter)}`;
         return fields;
       });
@@ -156,19 +165,12 @@ export class DeliveryEncoder<S extends Story> implements Tool<DeliveryState<S>> 
 
   deliveryEnded(delivery: FollowedDelivery, isAsync: boolean, { story }: DeliveryState<S>): void {
     if (this.#draft?.delivery !== delivery) return;
-    const { start, steps, meter, fault, cause } = this.#draft;
+    const { startFields, steps, meter, fault, cause } = this.#draft;
     this.#draft = undefined;
     if (fault) this.listener.failed(story, fault.error);
     else {
-      const { consumed } = delivery;
-      const encoded = {
-        start: start as EncodedStart,
-        isAsync,
-        consumed,
-        steps: `[${steps.text()}]`,
-        objects: meter.objects,
-      };
-      this.listener.delivered(story, encoded, cause);
+      const json = `{${startFields}${flag("async", isAsync)},"consumed":${delivery.consumed},"steps":[${steps.text()}]}`;
+      this.listener.delivered(story, { json, objects: meter.objects }, cause);
     }
   }
 

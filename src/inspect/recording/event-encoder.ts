@@ -6,8 +6,7 @@ import { isRecord } from "../../catalog/text/rules.js";
 import { TextWriter } from "../../catalog/text/write.js";
 import type { BusId } from "../../core/keys.js";
 import type { Path } from "../../core/seam.js";
-import type { EncodedStart } from "./encoded-delivery.js";
-import type { StoredError, StoredId } from "./format.js";
+import type { Start, StoredError, StoredId } from "./format.js";
 import { type IdNames, Naming } from "./ids.js";
 
 /** Converts events and IDs to their recorded form. It uses no TextCodec, so that a recorder bundles no decoder. */
@@ -26,11 +25,17 @@ export class EventEncoder {
     return new TextWriter(rules, meter, "event").write(event);
   }
 
-  start(event: object, id: BusId, path: Path | undefined, meter: Meter): EncodedStart {
-    if (!path) return { event: this.event(event, meter), id: storedJson(this.naming.store(id), meter) };
+  /** The fields of a `Start` as JSON, without braces, for a line or a "publish" step. */
+  startFields(event: object, id: BusId, path: Path | undefined, meter: Meter): string {
+    if (!path) return `"event":${this.event(event, meter)},"id":${storedJson(this.naming.store(id), meter)}`;
     const layers = path.above ? `,"layers":${this.#idList(path.above.ids, meter)}` : "";
     const written = `{"kind":"${path.kind}","ids":${this.#idList(path.ids, meter)},"bubbles":${!!path.bubbles}${layers}}`;
-    return { event: this.event(event, meter), path: written };
+    return `"event":${this.event(event, meter)},"path":${written}`;
+  }
+
+  /** The `Start` that a recording would hold for this publish. */
+  start(event: object, id: BusId, path: Path | undefined, meter: Meter): Start {
+    return JSON.parse(`{${this.startFields(event, id, path, meter)}}`);
   }
 
   #idList(ids: readonly BusId[], meter: Meter): string {

@@ -94,6 +94,15 @@ export interface Header {
   partial?: true;
 }
 
+/** A field that is written only when it is true, with the comma before it. */
+export const flag = (name: string, isSet: boolean | undefined): string => (isSet ? `,"${name}":true` : "");
+
+/** The fields of a JSON object, with a comma before each, as they stand in a line. */
+export const lineFields = (json: string): string => `,${json.slice(1, -1)}`;
+
+/** The last field of a line, and its closing brace. */
+export const lineEnd = (pending: number): string => (pending > 0 ? `,"pending":${pending}}` : "}");
+
 const inOrder = (_key: string, json: unknown): unknown =>
   isRecord(json) ? Object.fromEntries(Object.entries(json).sort(([a], [b]) => (a < b ? -1 : 1))) : json;
 

@@ -44,10 +44,20 @@ function stepKey(step: StoredStep): string {
 }
 
 /**
- * How a delivery's outcome differs from the recorded one. It is a generator, since there may be a huge number of
- * changes.
+ * How the outcome of an outside event differs from the recorded one, given the JSON of both deliveries. It is a
+ * generator, since there may be a huge number of changes. Nothing is parsed until the first is asked for.
  */
-export function* deliveryChanges(before: DeliveryOutcome, after: DeliveryOutcome): Generator<string> {
+export function* outsideChanges(recorded: string, replayed: string): Generator<string> {
+  yield* deliveryChanges(outcomeOf(recorded), outcomeOf(replayed));
+}
+
+/** Returns only the outcome, so that the parsed event, which may be large, can be freed. */
+function outcomeOf(json: string): DeliveryOutcome {
+  const { consumed, steps }: StoredDelivery = JSON.parse(json);
+  return { consumed, steps };
+}
+
+function* deliveryChanges(before: DeliveryOutcome, after: DeliveryOutcome): Generator<string> {
   yield* stepChanges(before.steps, after.steps);
   if (before.consumed !== after.consumed)
     yield before.consumed ? "it was consumed, and now is not" : "it was not consumed, and now is";
@@ -78,11 +88,10 @@ function stepChange(was: StoredStep | undefined, now: StoredStep | undefined): s
   return `in ${was.kind === "publish" ? `the publish of ${startText(was)}` : stepText(was)}, ${fields}`;
 }
 
-/** How what a task sent back differs from what was recorded. Either may be missing. */
-export function* causedChanges(
-  before: StoredDelivery | undefined,
-  after: StoredDelivery | undefined,
-): Generator<string> {
+/** Like `outsideChanges`, for what a task sent back. Its event is compared too, and either delivery may be missing. */
+export function* causedChanges(recorded: string | undefined, replayed: string | undefined): Generator<string> {
+  const before: StoredDelivery | undefined = recorded && JSON.parse(recorded);
+  const after: StoredDelivery | undefined = replayed && JSON.parse(replayed);
   if (!before || !after || JSON.stringify(startKey(before)) !== JSON.stringify(startKey(after))) {
     if (before) yield `a task no longer sends back ${startWithFields(before)}`;
     if (after) yield `a task now sends back ${startWithFields(after)}`;

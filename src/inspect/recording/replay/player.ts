@@ -13,8 +13,13 @@ import {
 } from "../../../core/seam.js";
 import { Follower } from "../../follow/follower.js";
 import { messageOf } from "../../text.js";
-import { DeliveryEncoder, type DeliveryState, type EncoderListener, type Story } from "../delivery-encoder.js";
-import { decodeStart, type EncodedDelivery } from "../encoded-delivery.js";
+import {
+  DeliveryEncoder,
+  type DeliveryState,
+  type EncodedDelivery,
+  type EncoderListener,
+  type Story,
+} from "../delivery-encoder.js";
 import type { EventEncoder } from "../event-encoder.js";
 import { type Start, type StoredError, storedClassName } from "../format.js";
 import { lineMeter, MAX_OBJECTS } from "../limits.js";
@@ -276,10 +281,10 @@ export class Player implements EncoderListener<ReplayStory> {
     return cause?.story ?? { index: undefined, pending: 0 };
   }
 
-  delivered({ index }: ReplayStory, delivery: EncodedDelivery, cause: DeliveryState<ReplayStory> | undefined): void {
-    if (this.#playing) this.progress.compare(this.#playing, delivery);
-    else if (index !== undefined) this.progress.addStray(index, delivery);
-    else if (!cause) this.#noteUnprompted(decodeStart(delivery.start));
+  delivered({ index }: ReplayStory, { json }: EncodedDelivery, cause: DeliveryState<ReplayStory> | undefined): void {
+    if (this.#playing) this.progress.compare(this.#playing, json);
+    else if (index !== undefined) this.progress.addStray(index, json);
+    else if (!cause) this.#noteUnprompted(JSON.parse(json));
     this.waits.wake();
   }
 

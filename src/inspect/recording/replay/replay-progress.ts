@@ -1,17 +1,8 @@
 import { addTo, type Some } from "../../grouping.js";
-import {
-  decodeOutcome,
-  decodeStart,
-  type EncodedDelivery,
-  type EncodedStart,
-  lineEnd,
-  outcomeFields,
-  startFields,
-} from "../encoded-delivery.js";
-import { type DeliveryOutcome, matchKeyOf, type SettledLine, type StoredError } from "../format.js";
+import { lineEnd, lineFields, matchKeyOf, type SettledLine, type Start, type StoredError } from "../format.js";
 import { deliveryOf, type IndexedLine, type LineIndex } from "../read/line-index.js";
 import type { Recording } from "../read/read.js";
-import { causedChanges, deliveryChanges, errorKey } from "./compare.js";
+import { causedChanges, errorKey, outsideChanges } from "./compare.js";
 import { DifferenceList } from "./difference-list.js";
 import { storedErrorText } from "./difference-text.js";
 import { ExpectedLines } from "./expected-lines.js";
@@ -48,8 +39,8 @@ export class ReplayProgress {
   replayed = 0;
   /** The bit flags above, by line index. */
   readonly #marks: Uint8Array;
-  /** For each story, the task events and the rejections that happened in the replay but are not in the recording. */
-  readonly #strays = new Map<number, Some<EncodedDelivery>>();
+  /** For each story, the task events (as JSON) and the rejections that the replay had but the recording has not. */
+  readonly #strays = new Map<number, Some<string>>();
   readonly #rejections = new Map<number, Some<string>>();
   /** A lookup table for each kind of line. Each is built on first use, and most replays need none. */
   readonly #expected: Partial<Record<IndexedLine["kind"], ExpectedLines>> = {};
@@ -94,25 +85,22 @@ export class ReplayProgress {
   }
 
   /** Finds and claims the recorded line that matches a publish. `story` is given if a task sent the event. */
-  take(start: EncodedStart, story: number | undefined): IndexedLine | undefined {
-    const key = matchKeyOf(decodeStart(start));
+  take(start: Start, story: number | undefined): IndexedLine | undefined {
+    const key = matchKeyOf(start);
     if (story === undefined) return this.#take("outside", key, (line) => matchKeyOf(deliveryOf(line)));
     return this.#take("caused", `${story} ${key}`, (line) => `${line.story} ${matchKeyOf(deliveryOf(line))}`);
   }
 
-  /** Compares a delivery with its recorded line. Usually the texts are identical, and then nothing is parsed. */
-  compare(line: IndexedLine, delivery: EncodedDelivery): void {
-    const { text, kind, pending } = line;
-    const hasSameStart =
-      kind === "outside" || text.startsWith(`${startFields(delivery.start)},`, text.indexOf('"event":'));
-    if (hasSameStart && text.endsWith(`,${outcomeFields(delivery)}${lineEnd(pending)}`)) return;
-    this.differences.report(line, changes(line, delivery));
+  /** Compares the JSON of a delivery with its recorded line. Usually the texts are identical, and nothing is parsed. */
+  compare(line: IndexedLine, json: string): void {
+    if (line.text.endsWith(lineFields(json) + lineEnd(line.pending))) return;
+    const findChanges = line.kind === "outside" ? outsideChanges : causedChanges;
+    this.differences.report(line, findChanges(line.text, json));
   }
 
-  addStray(story: number, delivery: EncodedDelivery): void {
+  addStray(story: number, json: string): void {
     this.#mark(story, HAS_STRAY);
-    const length = startFields(delivery.start).length + outcomeFields(delivery).length;
-    if (this.differences.reserve(length)) addTo(this.#strays, story, delivery);
+    if (this.differences.reserve(json.length)) addTo(this.#strays, story, json);
   }
 
   /**
@@ -149,11 +137,11 @@ export class ReplayProgress {
       if (line.kind !== "caused" || this.isDone(line)) continue;
       const stray = this.#strays.get(line.story)?.pop();
       const isUnknown = !stray && differences.hasDropped && this.hasStray(line.story);
-      if (!isUnknown) differences.report(line, changes(line, stray));
+      if (!isUnknown) differences.report(line, causedChanges(line.text, stray));
     }
     for (const [story, strays] of this.#strays) {
       if (this.#has(story, OPEN)) continue;
-      for (const stray of strays.reverse()) differences.report(lines.at(story), changes(undefined, stray));
+      for (const stray of strays.reverse()) differences.report(lines.at(story), causedChanges(undefined, stray));
     }
   }
 
@@ -179,20 +167,4 @@ export class ReplayProgress {
   #mark(index: number, mark: number): void {
     this.#marks[index] = (this.#marks[index] as number) | mark;
   }
-}
-
-/** How a delivery differs from a line. Nothing is parsed until the first change is asked for. */
-function* changes(line: IndexedLine | undefined, delivery: EncodedDelivery | undefined): Generator<string> {
-  if (line?.kind === "outside" && delivery) yield* deliveryChanges(outcomeOf(line), decodeOutcome(delivery));
-  else
-    yield* causedChanges(
-      line && deliveryOf(line),
-      delivery && { ...decodeStart(delivery.start), ...decodeOutcome(delivery) },
-    );
-}
-
-/** Returns only the outcome, so that the parsed event, which may be large, can be freed. */
-function outcomeOf(line: IndexedLine): DeliveryOutcome {
-  const { consumed, steps } = deliveryOf(line);
-  return { consumed, steps };
 }

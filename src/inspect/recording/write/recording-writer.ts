@@ -1,9 +1,8 @@
 import { messageOf } from "../../text.js";
-import type { DeliveryState, EncoderListener, Story } from "../delivery-encoder.js";
-import { type EncodedDelivery, lineEnd, outcomeFields, startFields } from "../encoded-delivery.js";
+import type { DeliveryState, EncodedDelivery, EncoderListener, Story } from "../delivery-encoder.js";
 import { codeOf, RecordingError } from "../errors.js";
 import { storedJson } from "../event-encoder.js";
-import { type EndLine, FORMAT, type Header, type StoredError, VERSION } from "../format.js";
+import { type EndLine, FORMAT, flag, type Header, lineEnd, lineFields, type StoredError, VERSION } from "../format.js";
 import { lineMeter, RecordingSize } from "../limits.js";
 import { picker, type Range } from "../range.js";
 
@@ -11,8 +10,6 @@ interface NumberedStory extends Story {
   readonly n: number;
   readonly burst: true | undefined;
 }
-
-const flag = (name: string, isSet: boolean | undefined): string => (isSet ? `,"${name}":true` : "");
 
 /** Gathers the lines of a recording. */
 export class RecordingWriter implements EncoderListener<NumberedStory> {
@@ -55,10 +52,14 @@ export class RecordingWriter implements EncoderListener<NumberedStory> {
   }
 
   delivered(story: NumberedStory, delivery: EncodedDelivery, cause: DeliveryState<NumberedStory> | undefined): void {
-    const { start, isAsync, objects } = delivery;
     const pace = cause ? flag("detached", !cause.pending) : flag("burst", story.burst);
-    const fields = `${pace},${startFields(start)}${flag("async", isAsync)},${outcomeFields(delivery)}`;
-    this.#add(story, cause ? "caused" : "outside", this.#time, () => fields, objects);
+    this.#add(
+      story,
+      cause ? "caused" : "outside",
+      this.#time,
+      () => pace + lineFields(delivery.json),
+      delivery.objects,
+    );
   }
 
   settled(story: NumberedStory, error: StoredError | undefined): void {
