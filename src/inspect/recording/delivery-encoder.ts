@@ -10,15 +10,6 @@ import { type EventEncoder, storedJson, storeError } from "./event-encoder.js";
 import { flag, type StoredError, type StoredId, type StoredStep } from "./format.js";
 import { lineMeter } from "./limits.js";
 
-/**
- * A story is an outside event together with everything that it causes later: settled promises, and events from pool
- * tasks.
- */
-export interface Story {
-  /** How many promises of its actions have not settled. */
-  pending: number;
-}
-
 /** An outermost delivery that has just ended. */
 export interface EncodedDelivery {
   /**
@@ -39,7 +30,11 @@ export interface DeliveryState<S> {
   hasConsumeStep: boolean;
 }
 
-/** Receives the results of a DeliveryEncoder. The recorder and the replay each implement this. */
+/**
+ * Receives the results of a DeliveryEncoder. The recorder and the replay each implement this. `S` is the listener's
+ * data for a story. A story is an outside event together with everything that it causes later: settled promises, and
+ * events from pool tasks.
+ */
 export interface EncoderListener<S> {
   /**
    * An outermost delivery begins. `cause` is set if a pool task sent the event. Return undefined to ignore the
@@ -49,6 +44,8 @@ export interface EncoderListener<S> {
   delivered(story: S, delivery: EncodedDelivery, cause: DeliveryState<S> | undefined): void;
   /** An outermost delivery has ended, in which something could not be stored. */
   failed(story: S, error: unknown): void;
+  /** An action has returned a promise. `settled` is called when that promise settles. */
+  promised(story: S): void;
   settled(story: S, error: StoredError | undefined): void;
   /** Whether a rejection that only the encoder handles is thrown again, so that it stays an unhandled rejection. */
   readonly rethrows: boolean;
@@ -90,7 +87,7 @@ class Draft<S> {
 }
 
 /** Encodes each outermost delivery, with its steps, as a recording holds it. */
-export class DeliveryEncoder<S extends Story> implements Tool<DeliveryState<S>> {
+export class DeliveryEncoder<S extends object> implements Tool<DeliveryState<S>> {
   readonly timesTurns = false;
   readonly notesMisses = false;
   #draft: Draft<S> | undefined;
@@ -178,11 +175,10 @@ export class DeliveryEncoder<S extends Story> implements Tool<DeliveryState<S>> 
     if (!this.listener.rethrows) handledPromises.add(promise);
     const settle = (error?: StoredError): void => {
       state.pending--;
-      state.story.pending--;
       this.listener.settled(state.story, error);
     };
     state.pending++;
-    state.story.pending++;
+    this.listener.promised(state.story);
     observePromise(
       this.bus,
       promise,

@@ -18,7 +18,6 @@ import {
   type DeliveryState,
   type EncodedDelivery,
   type EncoderListener,
-  type Story,
 } from "../delivery-encoder.js";
 import type { EventEncoder } from "../event-encoder.js";
 import { type Start, type StoredError, storedClassName } from "../format.js";
@@ -33,24 +32,8 @@ import type { ReplayWaits } from "./replay-waits.js";
 const MAX_OUTCOMES = 25_000;
 
 /** The story of a delivery in a replay. It has no index if the recording does not have it. */
-interface ReplayStory extends Story {
+interface ReplayStory {
   readonly index: number | undefined;
-}
-
-/** A story that keeps its `pending` count in the ReplayProgress, so that no object has to be kept for each story. */
-class RecordedStory implements ReplayStory {
-  constructor(
-    readonly progress: ReplayProgress,
-    readonly index: number,
-  ) {}
-
-  get pending(): number {
-    return this.progress.pending[this.index] as number;
-  }
-
-  set pending(count: number) {
-    this.progress.pending[this.index] = count;
-  }
 }
 
 /**
@@ -277,8 +260,8 @@ export class Player implements EncoderListener<ReplayStory> {
   }
 
   storyOf(cause: DeliveryState<ReplayStory> | undefined): ReplayStory {
-    if (this.#playing) return new RecordedStory(this.progress, this.#playing.story);
-    return cause?.story ?? { index: undefined, pending: 0 };
+    if (this.#playing) return { index: this.#playing.story };
+    return cause?.story ?? { index: undefined };
   }
 
   delivered({ index }: ReplayStory, { json }: EncodedDelivery, cause: DeliveryState<ReplayStory> | undefined): void {
@@ -305,7 +288,12 @@ export class Player implements EncoderListener<ReplayStory> {
     this.waits.wake();
   }
 
+  promised({ index }: ReplayStory): void {
+    if (index !== undefined) this.progress.countPending(index, 1);
+  }
+
   settled({ index }: ReplayStory, error: StoredError | undefined): void {
+    if (index !== undefined) this.progress.countPending(index, -1);
     if (error && index !== undefined) this.progress.addRejection(index, error);
     this.waits.wake();
   }

@@ -72,6 +72,10 @@ export class ReplayProgress {
     this.#mark(line.index, DONE);
   }
 
+  countPending(story: number, change: 1 | -1): void {
+    this.pending[story] = (this.pending[story] as number) + change;
+  }
+
   hasStray(story: number): boolean {
     return this.#has(story, HAS_STRAY);
   }

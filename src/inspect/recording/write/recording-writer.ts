@@ -1,14 +1,16 @@
 import { messageOf } from "../../text.js";
-import type { DeliveryState, EncodedDelivery, EncoderListener, Story } from "../delivery-encoder.js";
+import type { DeliveryState, EncodedDelivery, EncoderListener } from "../delivery-encoder.js";
 import { codeOf, RecordingError } from "../errors.js";
 import { storedJson } from "../event-encoder.js";
 import { type EndLine, FORMAT, flag, type Header, lineEnd, lineFields, type StoredError, VERSION } from "../format.js";
 import { lineMeter, RecordingSize } from "../limits.js";
 import { picker, type Range } from "../range.js";
 
-interface NumberedStory extends Story {
+interface NumberedStory {
   readonly n: number;
   readonly burst: true | undefined;
+  /** How many promises of its actions have not settled. */
+  pending: number;
 }
 
 /** Gathers the lines of a recording. */
@@ -62,7 +64,12 @@ export class RecordingWriter implements EncoderListener<NumberedStory> {
     );
   }
 
+  promised(story: NumberedStory): void {
+    story.pending++;
+  }
+
   settled(story: NumberedStory, error: StoredError | undefined): void {
+    story.pending--;
     this.#add(story, "settled", this.#now(), () => (error ? `,"error":${storedJson(error, lineMeter())}` : ""), 0);
   }
 
