@@ -9,7 +9,7 @@ import { toDiagram } from "./diagram.js";
 import { toDot } from "./dot.js";
 import { Hops } from "./hops.js";
 import { toMermaid } from "./mermaid.js";
-import { finish, outlining, surveying } from "./outline.js";
+import { finish, outlining } from "./outline.js";
 import type { FlowProblem } from "./problems.js";
 import { toText } from "./text.js";
 
@@ -43,8 +43,7 @@ export function flowGraph<Id extends BusId>(bus: Bus<Id>, options: FlowGraphOpti
   const hops = new Hops();
   const turns = trace === undefined ? [] : turnsOf(trace, bus);
   for (const visit of distinct(turns.map((turn) => turn.visit))) hops.add(visit);
-  const survey = finish(surveying(bus as unknown as Bus, hops));
-  const shown = finish(outlining(survey, fold));
+  const shown = finish(outlining(bus as unknown as Bus, hops, fold));
   return {
     problems: shown.problems,
     toText: () => toText(shown),

@@ -5,12 +5,20 @@ import type { Bus } from "../../core/bus.js";
 import { ANY } from "../../core/keys.js";
 import { registeredOn } from "../../core/seam.js";
 import type { StoredAction } from "../../core/types.js";
-import { distinct, fold, groupBy, type Some } from "../grouping.js";
-import { idsText, typeName } from "../names.js";
+import { distinct, FOLD, fold, groupBy, type Some } from "../grouping.js";
+import {
+  actionName,
+  argumentsText,
+  conditionName,
+  idsText,
+  typeName,
+  withArguments,
+  withoutSerials,
+} from "../names.js";
+import { countText } from "../text.js";
 import { FoldKeys } from "./fold-keys.js";
 import type { Hops } from "./hops.js";
-import { type Label, labelOf } from "./label.js";
-import { findLoops, type Loops } from "./loops.js";
+import { findLoops } from "./loops.js";
 import { findPlaces, type GraphLink, linksOf, type Place, type PlaceStep, type Section } from "./places.js";
 import { type FlowProblem, findProblems } from "./problems.js";
 
@@ -34,8 +42,13 @@ export interface OutlineNode {
   readonly continues: boolean;
 }
 
-/** An EventAction, or several similar ones that are folded. */
-export interface ActionLine extends Label {
+/** An EventAction, or several similar ones that are folded. What differs among them is left out of the texts. */
+export interface ActionLine {
+  /** Empty when there is none. */
+  readonly condition: string;
+  /** Empty for a route that was given no name. */
+  readonly action: string;
+  readonly tags: string[];
   readonly actions: StoredAction[];
   readonly isRoute: boolean;
   readonly arrows: Arrow[];
@@ -55,29 +68,15 @@ export interface Arrow extends Pick<GraphLink, "kind" | "lack" | "count"> {
 /** A deeper chain of routes continues as a new root. This limits both the indentation and the recursion. */
 const MAX_DEPTH = 24;
 
-/** The places of a bus and the loops among them. The outline, or any part of it, is built from this. */
-export interface Survey {
-  readonly sections: Section[];
-  readonly places: Place[];
-  readonly loops: Loops;
-}
-
-/**
- * Makes a Survey, yielding between stages. `registered` may be only some of the bus's EventActions, in the order of
- * registration.
- */
-export function* surveying(bus: Bus, hops: Hops, registered = registeredOn(bus)): Generator<void, Survey> {
-  const sections = yield* findPlaces(bus, hops, registered);
-  yield;
-  const places = sections.flatMap((section) => [...section.places.values()]);
-  return { sections, places, loops: findLoops(places) };
-}
-
 /**
  * Makes an Outline. It yields between stages, so that the panel can spread the work for a large bus over several
  * frames.
  */
-export function* outlining({ sections, places, loops }: Survey, foldAt: number): Generator<void, Outline> {
+export function* outlining(bus: Bus, hops: Hops, foldAt: number): Generator<void, Outline> {
+  const sections = yield* findPlaces(bus, hops, registeredOn(bus));
+  yield;
+  const places = sections.flatMap((section) => [...section.places.values()]);
+  const loops = findLoops(places);
   const builder = new TreeBuilder(foldAt, loops.links);
   const classes: ClassTree[] = [];
   for (const section of sections) {
@@ -87,13 +86,17 @@ export function* outlining({ sections, places, loops }: Survey, foldAt: number):
   return { classes, problems: findProblems(places, loops.cycles, foldAt) };
 }
 
-/** The tree of one section, or only the part of it that begins at `start`. */
-export function treeOf({ loops }: Survey, section: Section, foldAt: number, start?: Place): ClassTree {
+/**
+ * The tree of one section, or only the part of it that begins at `start`. The section must have no traced hops, since
+ * those can make a loop through other sections.
+ */
+export function treeOf(section: Section, start?: Place): ClassTree {
+  const loops = findLoops([...section.places.values()]);
   const part = start ? { ...section, places: new Map([[start.id, start]]) } : section;
-  return new TreeBuilder(foldAt, loops.links).tree(part);
+  return new TreeBuilder(FOLD, loops.links).tree(part);
 }
 
-/** Runs a generator such as `surveying` to its end, and returns its result. */
+/** Runs a generator such as `outlining` to its end, and returns its result. */
 export function finish<T>(work: Generator<void, T>): T {
   for (;;) {
     const stage = work.next();
@@ -169,8 +172,6 @@ class TreeBuilder {
   }
 
   #line(steps: Some<PlaceStep>, prototype: object, places: number): ActionLine {
-    const actions = steps.map(({ stored }) => stored) as Some<StoredAction>;
-    const { isRoute } = steps[0];
     // A dispatch passes many IDs that have nothing to show.
     const links = steps.flatMap((step) => step.links).filter(({ kind, to }) => to || kind !== "dispatch");
     const groups =
@@ -178,7 +179,7 @@ class TreeBuilder {
         ? [...groupBy(links, (link) => this.#foldKeys.ofLink(link)).values()]
         : fold(links, (link) => this.#foldKeys.ofLink(link), this.#foldAt);
     const arrows = groups.map((group) => this.#arrow(group, prototype));
-    return { ...labelOf(actions, isRoute, prototype, places), actions, isRoute, arrows };
+    return actionLine(steps, arrows, prototype, places);
   }
 
   #arrow(links: Some<GraphLink>, prototype: object): Arrow {
@@ -195,4 +196,34 @@ class TreeBuilder {
       child: undefined,
     };
   }
+}
+
+/** `prototype` is the class in whose tree the `steps` are shown, and `ids` is how many IDs their node stands for. */
+function actionLine(steps: Some<PlaceStep>, arrows: Arrow[], prototype: object, ids: number): ActionLine {
+  const actions = steps.map(({ stored }) => stored) as Some<StoredAction>;
+  const { isRoute } = steps[0];
+  const [first] = actions;
+  const shared = (text: (stored: StoredAction) => string): string | undefined => {
+    const value = text(first);
+    return actions.every((stored) => stored === first || text(stored) === value) ? value : undefined;
+  };
+  const name = (text: (stored: StoredAction) => string): string => shared(text) ?? withoutSerials(text(first));
+  const call = (text: (stored: StoredAction) => string, args: "conditionArgs" | "actionArgs"): string =>
+    withArguments(name(text), shared((stored) => argumentsText(stored[args])) ?? "(…)");
+  const routeName = isRoute && first.name !== undefined ? name(actionName) : "";
+  const tags = [
+    first.capture && "capture",
+    first.once && "once",
+    first.priority !== 0 && `priority ${shared(({ priority }) => String(priority)) ?? "…"}`,
+    first.type.prototype !== prototype && `for any ${typeName(first.type.prototype)}`,
+    !isRoute && actions.length > ids && `${countText(actions.length)} alike`,
+  ];
+  return {
+    condition: first.condition ? call(conditionName, "conditionArgs") : "",
+    action: isRoute ? routeName : call(actionName, "actionArgs"),
+    tags: tags.filter((tag) => tag !== false),
+    actions,
+    isRoute,
+    arrows,
+  };
 }

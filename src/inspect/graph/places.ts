@@ -53,6 +53,7 @@ export function linksOf(place: Place): GraphLink[] {
   return all;
 }
 
+/** `registered` may be only some of the bus's EventActions, in the order of registration. */
 export function* findPlaces(bus: Bus, hops: Hops, registered: readonly StoredAction[]): Generator<void, Section[]> {
   const wiring = new Wiring(bus, hops, registered);
   const sections = new Map<object, Section>();

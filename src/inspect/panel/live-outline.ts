@@ -1,6 +1,6 @@
 import type { Bus } from "../../core/bus.js";
 import { registeredOn } from "../../core/seam.js";
-import { type Outline, outlining, surveying } from "../graph/outline.js";
+import { type Outline, outlining } from "../graph/outline.js";
 import { FOLD } from "../grouping.js";
 import type { Sampler } from "./sampler.js";
 
@@ -55,6 +55,6 @@ export class LiveOutline {
     const live = new Set(registeredOn(bus));
     hops.prune((stored, { id, time }) => live.has(stored) && (now - time < HOP_LIFETIME || bus.count({ id }) > 0));
     yield;
-    return yield* outlining(yield* surveying(bus, hops), FOLD);
+    return yield* outlining(bus, hops, FOLD);
   }
 }

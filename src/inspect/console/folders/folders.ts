@@ -6,8 +6,8 @@ import type { BusId } from "../../../core/keys.js";
 import { eachKey } from "../../../core/seam.js";
 import type { StoredAction } from "../../../core/types.js";
 import { Hops } from "../../graph/hops.js";
-import { type ClassTree, finish, outlining, type Survey, surveying, treeOf } from "../../graph/outline.js";
-import { linksOf, type Section } from "../../graph/places.js";
+import { type ClassTree, finish, outlining, treeOf } from "../../graph/outline.js";
+import { findPlaces, linksOf, type Section } from "../../graph/places.js";
 import { classItem, partsText, toText } from "../../graph/text.js";
 import { distinct, FOLD } from "../../grouping.js";
 import { lineageOf } from "../../lineage.js";
@@ -15,7 +15,7 @@ import { idName, typeName } from "../../names.js";
 import { countText } from "../../text.js";
 import type { Setup } from "../setup.js";
 import { isQuoted, partsOf, UsageError, unquoted } from "../syntax.js";
-import { idsOfClass, MAX_DRAWN, selectClass, selectReachable, targetsAt } from "./selection.js";
+import { idsUnder, MAX_DRAWN, selectClass, selectReachable } from "./selection.js";
 import { checkNotReference, isReference, literalId, literalSpelling, Spellings } from "./typed-names.js";
 
 export interface Folder {
@@ -30,12 +30,6 @@ export interface Folder {
 export const TOP: Folder = { path: "" };
 
 const NOTHING = "No EventAction is registered here.";
-
-/** What is needed to draw one folder: a survey of part of the bus, and the section for the folder's class. */
-interface View {
-  readonly survey: Survey;
-  readonly section: Section;
-}
 
 function refuseListing(): never {
   throw new UsageError(
@@ -88,7 +82,7 @@ export class Folders {
   tree(folder: Folder): string {
     const { bus } = this.#setup;
     if (!folder.parent && bus.count() > MAX_DRAWN) refuseListing();
-    if (!folder.parent) return toText(finish(outlining(finish(surveying(bus, new Hops())), FOLD)));
+    if (!folder.parent) return toText(finish(outlining(bus, new Hops(), FOLD)));
     if (!folder.prototype) return this.#commandPaths(folder).join("\n");
     const tree = this.#outline(folder, Infinity);
     return tree ? toText({ classes: [tree], problems: [] }) : NOTHING;
@@ -147,21 +141,15 @@ export class Folders {
 
   /** Finds an ID in the folder of a class or of an ID, without building a graph. */
   #idIn({ prototype, id }: Folder, typed: string): BusId | undefined {
-    const { bus } = this.#setup;
-    return this.#findId(
-      typed,
-      id === undefined ? idsOfClass(bus, prototype as object) : targetsAt(bus, prototype as object, id),
-    );
+    return this.#findId(typed, idsUnder(this.#setup.bus, prototype as object, id));
   }
 
   #idsIn(folder: Folder): BusId[] {
-    const { bus } = this.#setup;
-    const { id } = folder;
-    const prototype = folder.prototype as object;
+    const { prototype, id } = folder;
     const selected = this.#select(folder, 1);
     // There are too many EventActions to build a graph. List the same IDs, though not in running order.
-    if (!selected) return [...(id === undefined ? idsOfClass(bus, prototype) : targetsAt(bus, prototype, id))];
-    const places = this.#view(folder, selected)?.section.places;
+    if (!selected) return [...idsUnder(this.#setup.bus, prototype as object, id)];
+    const places = this.#sectionOf(folder, selected)?.places;
     if (id === undefined) return [...(places?.keys() ?? [])];
     const place = places?.get(id);
     return place ? distinct(linksOf(place).map((link) => link.id)) : [];
@@ -169,9 +157,8 @@ export class Folders {
 
   /** The tree of a folder. For an ID's folder, only the first `maxHops` hops are complete. */
   #outline(folder: Folder, maxHops: number): ClassTree | undefined {
-    const view = this.#view(folder, this.#select(folder, maxHops) ?? refuseListing());
-    const start = folder.id === undefined ? undefined : view?.section.places.get(folder.id);
-    return view && treeOf(view.survey, view.section, FOLD, start);
+    const section = this.#sectionOf(folder, this.#select(folder, maxHops) ?? refuseListing());
+    return section && treeOf(section, folder.id === undefined ? undefined : section.places.get(folder.id));
   }
 
   #select({ prototype, id }: Folder, maxHops: number): StoredAction[] | undefined {
@@ -181,15 +168,12 @@ export class Folders {
       : selectReachable(bus, prototype as object, id, maxHops);
   }
 
-  /**
-   * Uses the section of the folder's class, or else that of the nearest superclass with EventActions for the folder.
-   */
-  #view({ prototype, id }: Folder, selected: StoredAction[]): View | undefined {
-    const survey = finish(surveying(this.#setup.bus, new Hops(), selected));
-    const section = lineageOf(prototype as object)
-      .map((each) => survey.sections.find((section) => section.prototype === each))
+  /** The section of the folder's class, or else that of the nearest superclass with EventActions for the folder. */
+  #sectionOf({ prototype, id }: Folder, selected: StoredAction[]): Section | undefined {
+    const sections = finish(findPlaces(this.#setup.bus, new Hops(), selected));
+    return lineageOf(prototype as object)
+      .map((each) => sections.find((section) => section.prototype === each))
       .find((section) => section && (id === undefined || section.places.has(id)));
-    return section && { survey, section };
   }
 
   /**

@@ -39,27 +39,19 @@ export function selectReachable(
     count += countRelated(bus, prototype, id);
     if (count > MAX_DRAWN) return undefined;
     if (hops === maxHops) continue;
-    for (const target of targetsAt(bus, prototype, id)) if (!hopsTo.has(target)) hopsTo.set(target, hops + 1);
+    for (const target of idsUnder(bus, prototype, id)) if (!hopsTo.has(target)) hopsTo.set(target, hops + 1);
   }
   return [...hopsTo.keys()].flatMap((id) =>
     registeredOn(bus, { id }).filter(({ type }) => areRelated(type.prototype, prototype)),
   );
 }
 
-/** Where routes take an event of this class from `id`. */
-export function targetsAt(bus: Bus, prototype: object, id: BusId): Set<BusId> {
-  const targets = new Set<BusId>();
-  eachKey(bus, id, (type, _id, target) => {
-    if (target !== undefined && inherits(prototype, type.prototype)) targets.add(target);
-  });
-  return targets;
-}
-
-/** The IDs at which an event of this class meets an EventAction. */
-export function idsOfClass(bus: Bus, prototype: object): Set<BusId> {
+/** The IDs that routes take an event of this class to from `id`. With no `id`, those where it meets an EventAction. */
+export function idsUnder(bus: Bus, prototype: object, id: BusId | undefined): Set<BusId> {
   const ids = new Set<BusId>();
-  eachKey(bus, undefined, (type, id) => {
-    if (inherits(prototype, type.prototype)) ids.add(id);
+  eachKey(bus, id, (type, registeredId, target) => {
+    const found = id === undefined ? registeredId : target;
+    if (found !== undefined && inherits(prototype, type.prototype)) ids.add(found);
   });
   return ids;
 }
