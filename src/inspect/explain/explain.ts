@@ -46,18 +46,23 @@ export function explainDelivery(bus: Bus, transcript: Transcript): Sentence {
   return { text: headline(bus, transcript), children };
 }
 
-/** Like `explainDelivery`, but it begins with the event's fields and its source. The panel shows those separately. */
-export function explainWithData(bus: Bus, transcript: Transcript): Sentence {
+/**
+ * The explanation as indented lines. If the event's fields were copied, it begins with those and with the event's
+ * source. The panel shows both separately.
+ */
+export function explanationText(bus: Bus, transcript: Transcript): string {
   const { fields } = transcript.delivery;
   const explanation = explainDelivery(bus, transcript);
-  const source = sourceText(transcript.delivery);
-  if (source) explanation.children.unshift(remark(`It came from ${source}.`));
-  const data = fields ? fieldsText(fields) : "{}";
-  if (data !== "{}") explanation.children.unshift(remark(`Fields: ${data}`));
-  return explanation;
+  if (fields) {
+    const source = sourceText(transcript.delivery);
+    if (source) explanation.children.unshift(remark(`It came from ${source}.`));
+    const data = fieldsText(fields);
+    if (data !== "{}") explanation.children.unshift(remark(`Fields: ${data}`));
+  }
+  return sentenceText(explanation);
 }
 
-export function sentenceText({ text, value, children }: Sentence, indent = ""): string {
+function sentenceText({ text, value, children }: Sentence, indent = ""): string {
   const line = value ? `${text} ${valueText(value)}` : text;
   return [indent + line, ...children.map((child) => sentenceText(child, `${indent}  `))].join("\n");
 }

@@ -97,7 +97,7 @@ export class DeliveryList {
 
   #drawCounter(): void {
     const { items, unheard } = this.#sampler;
-    const samples = items.filter(isUnheard).flatMap(({ samples }) => samples[0] ?? []);
+    const samples = items.filter(isUnheard).map(({ samples }) => samples[0]);
     const names = distinct(samples.reverse().map(({ delivery }) => typeName(delivery.prototype))).join(", ");
     setText(
       this.#counter,

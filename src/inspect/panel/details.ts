@@ -3,7 +3,7 @@ import { explainDelivery, type Sentence } from "../explain/explain.js";
 import { sourceText } from "../explain/turn-text.js";
 import type { Snapshot } from "../fields/snapshot.js";
 import { fieldsPreview, valuePreview } from "../fields/text.js";
-import { idName, typeName } from "../names.js";
+import { eventAt } from "../names.js";
 import { andMore } from "../text.js";
 import { button, iconButton, make, setData, setText } from "./dom.js";
 import type { Sample } from "./sampler.js";
@@ -105,8 +105,7 @@ export class Details {
   }
 
   #jumpTo(sample: Sample): HTMLElement {
-    const { number, prototype, id } = sample.delivery;
-    return button("jump", `#${number} ${typeName(prototype)} at ${idName(id)}`, () => this.#onChoose(sample));
+    return button("jump", `#${sample.delivery.number} ${eventAt(sample.delivery)}`, () => this.#onChoose(sample));
   }
 }
 

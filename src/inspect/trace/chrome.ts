@@ -1,7 +1,6 @@
 import type { Bus } from "../../core/bus.js";
 import { turnText } from "../explain/turn-text.js";
 import type { FollowedDelivery, Turn } from "../follow/notes.js";
-import { distinct } from "../grouping.js";
 import { eventAt } from "../names.js";
 import { toRow } from "./rows.js";
 
@@ -25,7 +24,7 @@ const instant = (time: number): object => ({ ph: "i", s: "t", ts: nanoseconds(ti
 /** The JSON of Chrome's Trace Event Format, in which slices nest as the calls did. */
 export function toChromeTrace(bus: Bus, turns: readonly Turn[]): string {
   const now = performance.now();
-  const deliveries = new Map(distinct(turns.map(({ visit }) => visit.delivery)).map((each) => [each.number, each]));
+  const deliveries = new Map(turns.map(({ visit: { delivery } }) => [delivery.number, delivery]));
 
   function ofDelivery(delivery: FollowedDelivery): object[] {
     const { number, cause = null, by, consumed, time, duration } = delivery;

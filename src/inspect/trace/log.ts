@@ -41,6 +41,12 @@ interface Destination {
 
 /** During one long delivery, the finished rows are sent after every this many turns. */
 const MAX_WAITING = 10_000;
+/**
+ * The budget for finding likely causes: its maximum, and how much each row adds. A search costs one for each
+ * EventAction on the bus.
+ */
+const FULL_CREDIT = 200_000;
+const CREDIT_PER_ROW = 20;
 
 function levelOf(turn: Turn): Level {
   if (hasFailed(turn)) return "error";
@@ -81,14 +87,14 @@ export class Log {
   readonly #bus: Bus;
   readonly #callbacks: UserCallbacks;
   readonly #destinations: Destination[];
-  readonly #causes: LikelyCauseFinder;
+  readonly #classesSeen = new WeakSet<object>();
+  #credit = FULL_CREDIT;
   #waiting: Turn[] = [];
   #turnsUntilFlush = MAX_WAITING;
 
   constructor(bus: Bus, callbacks: UserCallbacks, option: unknown) {
     this.#bus = bus;
     this.#callbacks = callbacks;
-    this.#causes = new LikelyCauseFinder(bus);
     this.#destinations = Array.isArray(option)
       ? option.map((each, index) => toDestination(each, `log[${index}]`))
       : [toDestination(option, "log")];
@@ -113,7 +119,7 @@ export class Log {
     const level = levelOf(turn);
     const destinations = this.#destinations.filter(({ wants }) => wants(turn, level));
     if (destinations.length === 0) return;
-    const cause = this.#callbacks.run("the search for a likely cause", () => this.#causes.find(turn));
+    const cause = this.#callbacks.run("the search for a likely cause", () => this.#findCause(turn));
     for (const { name, to } of destinations) this.#callbacks.run(name, () => this.#write(to, turn, level, cause));
   }
 
@@ -126,29 +132,12 @@ export class Log {
     // The row goes under its own key, since a logger has a `time` field too. pino looks for an error under `err`.
     else to[level](turn.outcome === "threw" ? { eventfall: row, err: turn.error } : { eventfall: row }, message);
   }
-}
-
-/**
- * The budget for searches: its maximum, and how much each row adds. A search costs one for each EventAction on the bus.
- */
-const FULL_CREDIT = 200_000;
-const CREDIT_PER_ROW = 20;
-
-/** Finds likely causes for a log. A search reads the whole bus, so the number of searches is limited by a budget. */
-class LikelyCauseFinder {
-  readonly #bus: Bus;
-  readonly #classesSeen = new WeakSet<object>();
-  #credit = FULL_CREDIT;
-
-  constructor(bus: Bus) {
-    this.#bus = bus;
-  }
 
   /**
-   * Searches for a turn that matched nothing, and for the first turn of each class, since the class may have just been
-   * reloaded.
+   * Searches for the likely cause of a turn that matched nothing, and of the first turn of each class, since the class
+   * may have just been reloaded. A search reads the whole bus, so the number of searches is limited by a budget.
    */
-  find({ visit, outcome }: Turn): string | undefined {
+  #findCause({ visit, outcome }: Turn): string | undefined {
     this.#credit = Math.min(FULL_CREDIT, this.#credit + CREDIT_PER_ROW);
     if (outcome !== "unmatched" && this.#classesSeen.has(visit.prototype)) return undefined;
     this.#classesSeen.add(visit.prototype);

@@ -7,7 +7,7 @@ import type { BusId, PublishId } from "../../core/keys.js";
 import { DISPOSE, lifetime } from "../../core/lifetime.js";
 import { type AnyBus, checkBus } from "../../core/seam.js";
 import { checkOptions } from "../../core/warnings.js";
-import { explainDelivery, explainWithData, sentenceText } from "../explain/explain.js";
+import { explanationText } from "../explain/explain.js";
 import { snapshotOf, textSnapshot } from "../fields/snapshot.js";
 import { fieldsText, valueText } from "../fields/text.js";
 import { UserCallbacks } from "../follow/callbacks.js";
@@ -113,7 +113,7 @@ export function trace<Id extends BusId>(bus: Bus<Id>, options: TraceOptions<NoIn
   /** Undefined if no row of that delivery is kept. */
   function tell(number: number): string | undefined {
     const transcript = history.transcriptOf(number);
-    return transcript && sentenceText((data ? explainWithData : explainDelivery)(anyBus, transcript));
+    return transcript && explanationText(anyBus, transcript);
   }
 
   function explainEvent(event: object | number): string {

@@ -1,5 +1,5 @@
 import { quote } from "../../../catalog/faults.js";
-import { explainDelivery, explainWithData, sentenceText } from "../../explain/explain.js";
+import { explanationText } from "../../explain/explain.js";
 import { idName, typeName } from "../../names.js";
 import { plural } from "../../text.js";
 import { type Folder, TOP } from "../folders/folders.js";
@@ -75,8 +75,7 @@ const explain: Command = {
     const number = word && Number(word.typed.replace("#", ""));
     const { history, lastPublished, lastShown } = client.liveTrace;
     const transcript = number === undefined ? (lastPublished ?? lastShown) : history.transcriptOf(number);
-    const tell = transcript?.delivery.fields ? explainWithData : explainDelivery;
-    if (transcript) return sentenceText(tell(client.setup.bus, transcript));
+    if (transcript) return explanationText(client.setup.bus, transcript);
     const fault = word ? `Delivery ${number} was not traced, or is no longer kept` : "No delivery has been seen";
     throw new UsageError(`${fault}. Use trace or publish first.`);
   },
