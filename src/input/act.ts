@@ -17,7 +17,7 @@ import { type Channel, send } from "./channel.js";
  */
 export class Act {
   /** The layers that got the first event, from the top down. */
-  #witnesses: readonly BusId[] = [];
+  witnesses: readonly BusId[] = [];
   readonly #keptOut = new Set<BusId>();
 
   /**
@@ -29,15 +29,11 @@ export class Act {
     readonly whole?: Act,
   ) {}
 
-  get witnesses(): readonly BusId[] {
-    return this.#witnesses;
-  }
-
   begin(event: object, nodes: Ancestry, bubbles = true): boolean {
     const present = this.channel.outlet.stack?.all() ?? [];
-    this.#witnesses = this.#admitted();
-    const { consumed, visited } = send(this.channel, event, nodes, bubbles, this.#witnesses);
-    this.#witnesses = visited;
+    this.witnesses = this.#admitted();
+    const { consumed, visited } = send(this.channel, event, nodes, bubbles, this.witnesses);
+    this.witnesses = visited;
     for (const layer of present) if (!visited.includes(layer)) this.#keptOut.add(layer);
     return consumed;
   }
@@ -52,7 +48,7 @@ export class Act {
    * key repeat for new input.
    */
   sendToWitnesses(event: object, nodes: Ancestry): boolean {
-    const layers = this.#admitted().filter((layer) => this.#witnesses.includes(layer));
+    const layers = this.#admitted().filter((layer) => this.witnesses.includes(layer));
     return send(this.channel, event, nodes, true, layers).consumed;
   }
 
@@ -62,7 +58,7 @@ export class Act {
    */
   end(makeEnd: (isCutOff: boolean) => object, nodes: Ancestry, bubbles = true): boolean {
     const { consumed, visited } = send(this.channel, makeEnd(false), nodes, bubbles, this.#admitted());
-    const cutOff = this.#witnesses.filter((layer) => !visited.includes(layer));
+    const cutOff = this.witnesses.filter((layer) => !visited.includes(layer));
     for (const layer of cutOff) this.#keptOut.add(layer);
     this.#sendToEach(makeEnd, cutOff, nodes, bubbles);
     return consumed;
@@ -74,8 +70,8 @@ export class Act {
    */
   dismissCovered(ends: readonly (() => object)[], nodes: Ancestry): void {
     const reached = this.channel.outlet.stack?.reached() ?? [];
-    const covered = this.#witnesses.filter((layer) => !reached.includes(layer));
-    this.#witnesses = this.#witnesses.filter((layer) => reached.includes(layer));
+    const covered = this.witnesses.filter((layer) => !reached.includes(layer));
+    this.witnesses = this.witnesses.filter((layer) => reached.includes(layer));
     for (const layer of covered) this.#keptOut.add(layer);
     for (const makeEnd of ends) this.#sendToEach(makeEnd, covered, nodes, true);
   }

@@ -33,15 +33,15 @@ export class Clicks {
     const recipients = witnesses.includes(SCENE) && !isBackdrop(nodes) ? [nodes[0]] : [nodes[0], ...witnesses];
     const count = this.#last && follows(this.#last, press.start, recipients) ? this.#last.count + 1 : 1;
     this.#last = nodes.length > 0 ? { sample, recipients, count } : undefined;
-    return press.act.sendToWitnesses(new Click({ ...press.target.scene.locate(sample), count }), nodes);
+    return press.act.sendToWitnesses(new Click({ ...press.scene.locate(sample), count }), nodes);
   }
 }
 
 /** The nodes that contain both the press and its release. The list is empty if the press is not a click. */
-function clickedNodes({ isTap, target }: Press, over: Ancestry): Ancestry {
-  if (!isTap || over.length === 0 || !target.remains()) return [];
-  const shared = sharedNodes(target.nodes, over);
-  return shared.length > 0 ? shared : noNode(target.scene.outlet);
+function clickedNodes(press: Press, over: Ancestry): Ancestry {
+  if (!press.isTap || over.length === 0 || !press.remains()) return [];
+  const shared = sharedNodes(press.nodes, over);
+  return shared.length > 0 ? shared : noNode(press.scene.outlet);
 }
 
 function follows(
@@ -58,7 +58,7 @@ function follows(
   );
 }
 
-export const areOnOneNode = (a: Press, b: Press): boolean => a.target.nodes[0] === b.target.nodes[0];
+export const areOnOneNode = (a: Press, b: Press): boolean => a.nodes[0] === b.nodes[0];
 export const landedTogether = (a: Press, b: Press): boolean =>
   Math.abs(a.start.time - b.start.time) <= MAX_LANDING_DELAY;
 

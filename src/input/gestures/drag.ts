@@ -1,7 +1,7 @@
 import { Act } from "../act.js";
 import { DragEnd, DragMove, DragStart } from "../events/pointer.js";
 import { DragPath } from "./drag-path.js";
-import type { Press } from "./press.js";
+import type { Gesture } from "./gesture.js";
 import { distance, type Movement, type PointerSample } from "./scene.js";
 
 /** The drag that a press may become. */
@@ -13,8 +13,8 @@ export class DragGesture {
   /** What the device has moved under pointer lock since the last `DragMove`. */
   #locked = { x: 0, y: 0, pixels: 0 };
 
-  constructor(readonly press: Press) {
-    this.#path = new DragPath(press.target.scene, press.start);
+  constructor(readonly press: Gesture) {
+    this.#path = new DragPath(press.scene, press.start);
   }
 
   get hasBegun(): boolean {
@@ -23,7 +23,7 @@ export class DragGesture {
 
   /** Records a move, and returns whether the press has now passed the drag threshold. */
   isDueAt(sample: PointerSample, movement: Movement | undefined): boolean {
-    const { start, target } = this.press;
+    const { start, scene } = this.press;
     // Movement under pointer lock is ignored if the press began under the lock. Such a press is typically a shot fired
     // while the player looks around, and must stay a click.
     if (movement && sample.isLocked && !start.isLocked) {
@@ -31,14 +31,13 @@ export class DragGesture {
       this.#locked.y += movement.dy;
       this.#locked.pixels += Math.hypot(movement.movementX, movement.movementY);
     }
-    return !this.hasBegun && distance(start, sample) + this.#locked.pixels > target.scene.thresholdOf(start);
+    return !this.hasBegun && distance(start, sample) + this.#locked.pixels > scene.thresholdOf(start);
   }
 
   begin(sample: PointerSample): boolean {
     const { press } = this;
-    press.isTap = false;
-    this.#act = new Act(press.target.scene, press.act);
-    this.isClaimed = this.#act.begin(new DragStart(this.#fields(sample)), press.target.nodes);
+    this.#act = new Act(press.scene, press.act);
+    this.isClaimed = this.#act.begin(new DragStart(this.#fields(sample)), press.nodes);
     return this.isClaimed;
   }
 
@@ -47,19 +46,18 @@ export class DragGesture {
     if (!act) return false;
     return this.#path.stepTo(sample, this.#locked, ({ x: dx, y: dy }) => {
       this.#locked = { x: 0, y: 0, pixels: 0 };
-      return act.sendUpdate(new DragMove({ ...this.#fields(sample), ...movement, dx, dy }), this.press.target.nodes);
+      return act.sendUpdate(new DragMove({ ...this.#fields(sample), ...movement, dx, dy }), this.press.nodes);
     });
   }
 
   end(sample: PointerSample, cancelled: boolean): boolean {
     const makeEnd = (isCutOff: boolean): DragEnd =>
       new DragEnd({ ...this.#fields(sample), cancelled: cancelled || isCutOff });
-    return this.#act?.end(makeEnd, this.press.target.nodes) ?? false;
+    return this.#act?.end(makeEnd, this.press.nodes) ?? false;
   }
 
   #fields(sample: PointerSample): Partial<DragStart> {
-    const { button, target } = this.press;
     const start = this.#path.start.inScene;
-    return { ...target.scene.locate(sample), button, startX: start.x, startY: start.y };
+    return { ...this.press.fieldsAt(sample), startX: start.x, startY: start.y };
   }
 }

@@ -1,14 +1,14 @@
 import type { Ancestry } from "../../routing/outlet.js";
 import { isBackdrop, noNode } from "../channel.js";
 import { areOnOneNode, landedTogether } from "./click.js";
-import type { DragGesture } from "./drag.js";
 import { Pinch } from "./pinch.js";
-import { distance, GestureTarget, type PointerSample, type Scene, sharedNodes } from "./scene.js";
+import type { Press } from "./press.js";
+import { distance, type PointerSample, type Scene, sharedNodes } from "./scene.js";
 
 interface Finger {
   readonly landed: PointerSample;
   /** Undefined for a finger that landed on no node. */
-  readonly drag: DragGesture | undefined;
+  readonly press: Press | undefined;
   last: PointerSample;
 }
 
@@ -40,20 +40,20 @@ export class FingerPinch {
     return this.#fingers.size > 0;
   }
 
-  land(sample: PointerSample, drag: DragGesture | undefined): void {
-    if (this.pinch && drag) drag.press.isTap = false;
-    this.#fingers.set(sample.pointerId, { landed: sample, drag, last: sample });
+  land(sample: PointerSample, press: Press | undefined): void {
+    if (this.pinch && press) press.isTap = false;
+    this.#fingers.set(sample.pointerId, { landed: sample, press, last: sample });
     this.#pair ??= this.#findPair();
   }
 
   move(sample: PointerSample): boolean {
     const finger = this.#fingers.get(sample.pointerId);
-    if (!this.pinch && this.#pair?.fingers.some(({ drag }) => drag?.isClaimed)) this.#pair = this.#findPair();
+    if (!this.pinch && this.#pair?.fingers.some(({ press }) => press?.drag.isClaimed)) this.#pair = this.#findPair();
     const pair = this.#pair;
     if (finger) finger.last = sample;
     if (!finger || !pair?.fingers.includes(finger)) return false;
     const hasMoved = distance(finger.landed, sample) > this.scene.thresholdOf(sample);
-    if (hasMoved && (areOneGesture(pair) || finger.drag?.hasBegun)) this.pinch ??= this.#begin(pair);
+    if (hasMoved && (areOneGesture(pair) || finger.press?.drag.hasBegun)) this.pinch ??= this.#begin(pair);
     const { pinch } = this;
     if (!pinch) return false;
 
@@ -77,7 +77,7 @@ export class FingerPinch {
   }
 
   #findPair(): FingerPair | undefined {
-    const [first, second] = [...this.#fingers.values()].filter(({ drag }) => !drag?.isClaimed);
+    const [first, second] = [...this.#fingers.values()].filter(({ press }) => !press?.drag.isClaimed);
     return first && second && { fingers: [first, second], grip: gripOf([first, second]) };
   }
 
@@ -90,9 +90,9 @@ export class FingerPinch {
       ({ length }) => length > 0,
     );
     if (!nodes) return undefined;
-    for (const { drag } of this.#fingers.values()) if (drag) drag.press.isTap = false;
+    for (const { press } of this.#fingers.values()) if (press) press.isTap = false;
     for (const { landed } of fingers) this.cancelPress(landed.pointerId);
-    return new Pinch(new GestureTarget(this.scene, nodes), grip.middle);
+    return new Pinch(this.scene, nodes, grip.middle);
   }
 }
 
@@ -101,13 +101,12 @@ export class FingerPinch {
  * and become a pinch only if no action consumes it.
  */
 function areOneGesture({ fingers }: FingerPair): boolean {
-  const [a, b] = fingers.map(({ drag }) => drag?.press);
+  const [a, b] = fingers.map(({ press }) => press);
   return !a || !b || areOnOneNode(a, b) || landedTogether(a, b);
 }
 
-function nodesOf({ drag }: Finger): Ancestry {
-  const target = drag?.press.target;
-  return target?.remains() && !isBackdrop(target.nodes) ? target.nodes : [];
+function nodesOf({ press }: Finger): Ancestry {
+  return press?.remains() && !isBackdrop(press.nodes) ? press.nodes : [];
 }
 
 function gripOf([{ last: a }, { last: b }]: FingerPair["fingers"]): Grip {

@@ -1,28 +1,18 @@
 import type { BusId } from "../../core/keys.js";
 import { send } from "../channel.js";
-import { LongPress, PointerMove, Wheel } from "../events/pointer.js";
+import { PointerMove, Wheel } from "../events/pointer.js";
 import { Clicks, fingerDragged, fingerLanded } from "./click.js";
-import { DragGesture } from "./drag.js";
 import { FingerPinch } from "./finger-pinch.js";
 import { Hover } from "./hover.js";
 import type { Pinch } from "./pinch.js";
 import { Press } from "./press.js";
-import { GestureTarget, type Movement, NO_BUTTON, type PointerSample, type Scene } from "./scene.js";
+import { type Movement, NO_BUTTON, type PointerSample, type Scene } from "./scene.js";
 import { TrackpadPinch } from "./trackpad-pinch.js";
-
-const LONG_PRESS_MILLISECONDS = 500;
-
-/** A press, with the drag that it may become and the function that cancels its long-press timer. */
-interface HeldButton {
-  readonly press: Press;
-  readonly drag: DragGesture;
-  readonly stopWaiting: (() => void) | undefined;
-}
 
 interface Pointer {
   readonly hover: Hover;
   /** The presses in progress, by button. */
-  readonly held: Map<number, HeldButton>;
+  readonly held: Map<number, Press>;
 }
 
 const isFinger = ({ pointerType }: PointerSample): boolean => pointerType === "touch";
@@ -63,41 +53,45 @@ export class Pointers {
     return this.#pointers.get(pointerId)?.hover.last.buttons ?? 0;
   }
 
-  enter(sample: PointerSample): void {
-    this.#arrive(sample);
+  /** Notes where a pointer is, and updates its hover. */
+  arrive(sample: PointerSample): Pointer {
+    const pointer = this.#pointers.get(sample.pointerId) ?? { hover: new Hover(this.scene, sample), held: new Map() };
+    this.#pointers.set(sample.pointerId, pointer);
+    pointer.hover.moveTo(sample);
+    return pointer;
   }
 
   down(sample: PointerSample, button: number): boolean {
     this.cancel(sample.pointerId, button);
-    const pointer = this.#arrive(sample);
-    const held = pointer.hover.over.length > 0 ? this.#hold(pointer, button) : undefined;
+    const pointer = this.arrive(sample);
+    const press = pointer.hover.over.length > 0 ? this.#hold(pointer, button) : undefined;
     if (isFinger(sample)) {
-      if (held) fingerLanded(held.press, this.#fingersBeside(held.press));
-      this.fingers?.land(sample, held?.drag);
+      if (press) fingerLanded(press, this.#fingersBeside(press));
+      this.fingers?.land(sample, press);
     }
-    return held?.press.begin() ?? false;
+    return press?.begin() ?? false;
   }
 
   move(sample: PointerSample, movement: Movement): boolean {
-    const pointer = this.#arrive(sample);
+    const pointer = this.arrive(sample);
     const move = new PointerMove({ ...this.scene.locate(sample), ...movement, button: NO_BUTTON });
     let { consumed } = send(this.scene, move, pointer.hover.over);
     if (this.fingers?.move(sample)) consumed = true;
-    for (const held of pointer.held.values()) if (this.#follow(pointer, held, movement)) consumed = true;
+    for (const press of pointer.held.values()) if (this.#follow(pointer, press, movement)) consumed = true;
     return consumed;
   }
 
   up(sample: PointerSample, button: number): boolean {
-    const pointer = this.#arrive(sample);
+    const pointer = this.arrive(sample);
     this.fingers?.move(sample);
     this.fingers?.lift(sample.pointerId, false);
-    const held = pointer.held.get(button);
-    if (held) this.#follow(pointer, held, undefined);
-    if (!held || !pointer.held.has(button)) return false;
-    const consumed = this.#end(pointer, held, false);
-    const clicked = this.#clicks.release(held.press, sample, pointer.hover.over);
+    const press = pointer.held.get(button);
+    if (press) this.#follow(pointer, press, undefined);
+    if (!press || !pointer.held.has(button)) return false;
+    const consumed = this.#end(pointer, press, false);
+    const clicked = this.#clicks.release(press, sample, pointer.hover.over);
     // A click or a drop often changes what is under the pointer.
-    this.#arrive(sample);
+    this.arrive(sample);
     return consumed || clicked;
   }
 
@@ -111,8 +105,8 @@ export class Pointers {
   /** Ends the press of one button, where the pointer was last seen. */
   cancel(pointerId: number, button: number): void {
     const pointer = this.#pointers.get(pointerId);
-    const held = pointer?.held.get(button);
-    if (pointer && held) this.#end(pointer, held, true);
+    const press = pointer?.held.get(button);
+    if (pointer && press) this.#end(pointer, press, true);
   }
 
   /** A pointer has left the element. */
@@ -138,10 +132,10 @@ export class Pointers {
   refresh(): void {
     for (const pointer of this.#pointers.values()) {
       pointer.hover.moveTo(pointer.hover.last);
-      for (const held of pointer.held.values()) {
-        if (!held.press.target.remains()) this.#end(pointer, held, true);
+      for (const press of pointer.held.values()) {
+        if (!press.remains()) this.#end(pointer, press, true);
         // The camera may have moved the scene under a drag.
-        else held.drag.moveTo(pointer.hover.last, undefined);
+        else press.drag.moveTo(pointer.hover.last, undefined);
       }
     }
     for (const pinch of this.#pinches()) pinch.check();
@@ -157,61 +151,41 @@ export class Pointers {
    * The tree has forgotten `node`. A press or a pinch on it is cancelled at the pointer's next event, or at a refresh.
    */
   readonly forget = (node: BusId): void => {
-    for (const { target } of [...this.#presses(), ...this.#pinches()]) target.forget(node);
+    for (const gesture of [...this.#presses(), ...this.#pinches()]) gesture.forget(node);
   };
 
-  #arrive(sample: PointerSample): Pointer {
-    const pointer = this.#pointers.get(sample.pointerId) ?? { hover: new Hover(this.scene, sample), held: new Map() };
-    this.#pointers.set(sample.pointerId, pointer);
-    pointer.hover.moveTo(sample);
-    return pointer;
-  }
-
-  #hold(pointer: Pointer, button: number): HeldButton {
-    const { hover } = pointer;
-    const press = new Press(new GestureTarget(this.scene, hover.over), hover.last, button);
-    const stopWaiting = this.hasGestures ? this.#awaitLongPress(press, hover) : undefined;
-    const held = { press, drag: new DragGesture(press), stopWaiting };
-    pointer.held.set(button, held);
-    return held;
-  }
-
-  /** Sends a `LongPress` if the press is still a tap after the delay. Returns a function that cancels the timer. */
-  #awaitLongPress(press: Press, hover: Hover): () => void {
-    return this.scene.steps.after(LONG_PRESS_MILLISECONDS, () => {
-      if (!press.isTap || !press.target.remains()) return;
-      press.isTap = false;
-      const longPress = new LongPress(this.scene.locate(hover.last));
-      if (press.act.sendToWitnesses(longPress, press.target.nodes)) this.onLongPressConsumed();
-    });
+  #hold({ hover, held }: Pointer, button: number): Press {
+    const press = new Press(this.scene, hover.over, hover.last, button);
+    if (this.hasGestures) press.awaitLongPress(hover, this.onLongPressConsumed);
+    held.set(button, press);
+    return press;
   }
 
   /**
    * Starts or continues the drag of a press at the pointer's position. Cancels the press if its node has left the
    * scene.
    */
-  #follow(pointer: Pointer, held: HeldButton, movement: Movement | undefined): boolean {
-    const { press, drag } = held;
+  #follow(pointer: Pointer, press: Press, movement: Movement | undefined): boolean {
+    const { drag } = press;
     const sample = pointer.hover.last;
     let consumed = false;
-    if (!press.target.remains()) return this.#end(pointer, held, true);
+    if (!press.remains()) return this.#end(pointer, press, true);
     if (drag.isDueAt(sample, movement)) {
       if (isFinger(sample)) fingerDragged(press, this.#fingersBeside(press));
+      press.isTap = false;
       consumed = drag.begin(sample);
-      if (!press.target.remains()) return this.#end(pointer, held, true);
+      if (!press.remains()) return this.#end(pointer, press, true);
     }
     return drag.moveTo(sample, movement) || consumed;
   }
 
-  #end(pointer: Pointer, { press, drag, stopWaiting }: HeldButton, cancelled: boolean): boolean {
+  #end(pointer: Pointer, press: Press, cancelled: boolean): boolean {
     pointer.held.delete(press.button);
-    stopWaiting?.();
-    const consumed = press.end(pointer.hover.last, cancelled);
-    return drag.end(pointer.hover.last, cancelled) || consumed;
+    return press.end(pointer.hover.last, cancelled);
   }
 
   #presses(): Press[] {
-    return [...this.#pointers.values()].flatMap(({ held }) => [...held.values()].map(({ press }) => press));
+    return [...this.#pointers.values()].flatMap(({ held }) => [...held.values()]);
   }
 
   #fingersBeside(finger: Press): Press[] {

@@ -3,9 +3,9 @@
 import { mistake } from "../../core/errors.js";
 import type { BusId } from "../../core/keys.js";
 import type { Ancestry, Outlet } from "../../routing/outlet.js";
-import { BACKDROP, type Channel, isBackdrop, isBelowLayers, noNode } from "../channel.js";
+import { BACKDROP, type Channel, isBelowLayers, noNode } from "../channel.js";
 import type { PointerInput } from "../events/pointer.js";
-import type { StepRunner } from "../step-runner.js";
+import { StepRunner } from "../step-runner.js";
 
 export interface Point {
   readonly x: number;
@@ -56,12 +56,12 @@ export interface SceneOptions {
 
 /** The user's nodes and camera, as the gestures see them. */
 export class Scene implements Channel {
+  readonly steps = new StepRunner();
   /** The last result of `toScene`. It is used when `toScene` throws, so that a press in progress can still end. */
   #lastPoint: Point = { x: 0, y: 0 };
 
   constructor(
     readonly outlet: Outlet,
-    readonly steps: StepRunner,
     readonly options: SceneOptions,
   ) {}
 
@@ -99,33 +99,5 @@ export class Scene implements Channel {
       mistake("the result of toScene", "an object with the finite numbers x and y", point);
     this.#lastPoint = { x: point.x, y: point.y };
     return this.#lastPoint;
-  }
-}
-
-/** The node that a press or a pinch is on. */
-export class GestureTarget {
-  #isForgotten = false;
-
-  /**
-   * `nodes` is the node's last known ancestry. If the node is removed, its former ancestors still get the end of the
-   * gesture.
-   */
-  constructor(
-    readonly scene: Scene,
-    public nodes: Ancestry,
-  ) {}
-
-  forget(node: BusId): void {
-    if (this.nodes[0] === node) this.#isForgotten = true;
-  }
-
-  /** Whether the node is still under the same root. If it has moved to another parent, this updates `nodes`. */
-  remains(): boolean {
-    if (isBackdrop(this.nodes)) return true;
-    if (this.#isForgotten) return false;
-    const nodes = this.scene.ancestry(this.nodes[0] as BusId);
-    if (nodes.at(-1) !== this.nodes.at(-1)) return false;
-    this.nodes = nodes;
-    return true;
   }
 }

@@ -1,5 +1,5 @@
 import { Pinch } from "./pinch.js";
-import { GestureTarget, type PointerSample, type Scene } from "./scene.js";
+import type { PointerSample, Scene } from "./scene.js";
 
 /** No event marks the end of a wheel gesture, so its pinch ends after this many milliseconds without input. */
 const END_DELAY = 200;
@@ -59,6 +59,6 @@ export class TrackpadPinch {
 
   #begin(sample: PointerSample): Pinch | undefined {
     const nodes = this.scene.under(sample);
-    return nodes.length > 0 ? new Pinch(new GestureTarget(this.scene, nodes), sample) : undefined;
+    return nodes.length > 0 ? new Pinch(this.scene, nodes, sample) : undefined;
   }
 }

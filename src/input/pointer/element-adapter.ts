@@ -44,7 +44,7 @@ export class ElementAdapter {
     this.#pointers = pointers;
     this.#focus = new PressFocus(element.ownerDocument);
     this.#capture = new Capture(element);
-    this.#on(element, "pointerenter", (event) => pointers.enter(sampler.sample(event)));
+    this.#on(element, "pointerenter", (event) => pointers.arrive(sampler.sample(event)));
     this.#on(element, "pointerdown", (event) => this.#down(event));
     this.#follow("pointermove", (event) => this.#move(event));
     this.#follow("pointerup", (event) => this.#up(event));

@@ -12,7 +12,6 @@ import {
   outletOf,
   type Receiver,
 } from "../receiver.js";
-import { StepRunner } from "../step-runner.js";
 import type { Size } from "./coordinates.js";
 import { ElementAdapter } from "./element-adapter.js";
 import { PointerSampler } from "./sampler.js";
@@ -62,7 +61,7 @@ export function routePointer<Id extends BusId>(
   if (dragThreshold !== undefined && !(typeof dragThreshold === "number" && dragThreshold >= 0))
     mistake("dragThreshold", "a number from 0", dragThreshold);
 
-  const scene = new Scene(outlet, new StepRunner(), { hitTest, toScene, dragThreshold } as SceneOptions);
+  const scene = new Scene(outlet, { hitTest, toScene, dragThreshold } as SceneOptions);
   const adapter = new ElementAdapter(
     scene,
     new PointerSampler(element, size),
