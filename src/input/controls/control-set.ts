@@ -1,17 +1,16 @@
 import { FLAGS } from "../keys/names.js";
 import { controlValue } from "./bindings.js";
-import { Control } from "./control.js";
+import { Control, type LocalPlayer } from "./control.js";
 import { type DeviceListener, Devices } from "./devices.js";
 import type { InputMap, Rebound } from "./input-map.js";
 import { type ActiveInput, countsAsPress, isStick } from "./inputs.js";
 import { Pads } from "./pads.js";
-import type { LocalPlayer } from "./player.js";
 import { Rebinding, type RebindOptions } from "./rebinding.js";
 
 /** Updates one player's controls from the keyboard, the mouse and the gamepads. */
 export class ControlSet implements DeviceListener {
+  readonly devices: Devices;
   readonly #controls: ReadonlyMap<string, Control>;
-  readonly #devices: Devices;
   #rebinding: Rebinding | undefined;
   #isClosed = false;
 
@@ -24,17 +23,13 @@ export class ControlSet implements DeviceListener {
   ) {
     this.#controls = new Map(map.names.map((name) => [name, new Control(player, name, map.isDirected(name))]));
     const pads = new Pads(player.pad, deadZone, () => map.sticks);
-    this.#devices = new Devices(source, player.channel.steps, pads, this);
-    player.channel.outlet.stack?.onChange.add(this.#updateSoon);
+    this.devices = new Devices(source, player.steps, map, pads, this);
+    player.outlet.stack?.onChange.add(this.#updateSoon);
   }
 
   control(name: string): Control {
     this.map.check(name);
     return this.#controls.get(name) as Control;
-  }
-
-  poll(): void {
-    this.#devices.poll();
   }
 
   rebind(name: string, options: RebindOptions): Promise<Rebound | undefined> {
@@ -48,15 +43,15 @@ export class ControlSet implements DeviceListener {
 
   /** Releases every control. An input that is still held is ignored until it is pressed again. */
   releaseAll(): void {
-    this.#devices.forgetHeld();
-    this.player.channel.steps.finish(() => this.changed());
+    this.devices.forgetHeld();
+    this.player.steps.finish(() => this.changed());
   }
 
   close(): void {
     this.#isClosed = true;
     this.#rebinding?.cancel();
-    this.#devices.close();
-    this.player.channel.outlet.stack?.onChange.delete(this.#updateSoon);
+    this.devices.close();
+    this.player.outlet.stack?.onChange.delete(this.#updateSoon);
     this.releaseAll();
   }
 
@@ -66,10 +61,6 @@ export class ControlSet implements DeviceListener {
     rebinding.offer(input);
     // Sticks and half-pressed axes or triggers stay accepted, so that the next poll offers them to the rebinding again.
     return !rebinding.isOver && (isStick(input.name) || !countsAsPress(input));
-  }
-
-  closest(input: ActiveInput): ActiveInput {
-    return this.map.closest(input);
   }
 
   intercepts(input: ActiveInput, isRepeat: boolean): boolean {
@@ -82,7 +73,7 @@ export class ControlSet implements DeviceListener {
     const isForGame = pressed !== undefined && !this.player.isCovered && this.map.usersOf(pressed).length > 0;
     let consumed = false;
     for (const [name, control] of this.#controls) {
-      const active = this.#waiting() ? [] : this.#devices.active;
+      const active = this.#waiting() ? [] : this.devices.active;
       if (control.update(controlValue(this.map.bindingsOf(name), active))) consumed = true;
     }
     return this.preventDefault && (consumed || isForGame);
@@ -92,7 +83,7 @@ export class ControlSet implements DeviceListener {
    * Updates the controls after a change of layers. It waits for a microtask, because the code that made the change may
    * be an action, or may be about to push the same layer again.
    */
-  readonly #updateSoon = (): void => queueMicrotask(() => this.player.channel.steps.run(() => this.changed()));
+  readonly #updateSoon = (): void => queueMicrotask(() => this.player.steps.run(() => this.changed()));
 
   #waiting(): Rebinding | undefined {
     return this.#rebinding?.isOver ? undefined : this.#rebinding;
@@ -102,7 +93,7 @@ export class ControlSet implements DeviceListener {
   #isBrowserShortcut({ stroke }: ActiveInput): boolean {
     if (!stroke || FLAGS.has(stroke.key)) return false;
     const isBound = (key: string): boolean =>
-      this.#devices.active.some((held) => held.stroke?.key === key && this.map.usersOf(held).length > 0);
+      this.devices.active.some((held) => held.stroke?.key === key && this.map.usersOf(held).length > 0);
     return [...FLAGS].some(([key, flag]) => key !== "Shift" && stroke[flag] && !isBound(key));
   }
 }

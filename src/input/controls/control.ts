@@ -1,10 +1,34 @@
 import type { BusId } from "../../core/keys.js";
-import type { Ancestry } from "../../routing/outlet.js";
+import type { Ancestry, Outlet } from "../../routing/outlet.js";
 import { Act } from "../act.js";
+import type { Channel } from "../channel.js";
 import { ControlDown, ControlMove, ControlUp } from "../events/control.js";
+import { StepRunner } from "../step-runner.js";
 import { REST } from "./bindings.js";
 import type { Vector } from "./inputs.js";
-import type { LocalPlayer } from "./player.js";
+
+/** Where one player's controls go. */
+export class LocalPlayer implements Channel {
+  readonly steps = new StepRunner();
+
+  /** With layers, `id` is the game's layer. */
+  constructor(
+    readonly outlet: Outlet,
+    readonly id: BusId | undefined,
+    readonly aim: () => BusId,
+    readonly pad: number | undefined,
+  ) {}
+
+  /** The game's layer. `isDown` and `value` report the controls as this layer gets them. */
+  get layer(): BusId | undefined {
+    return this.id ?? this.outlet.stack?.all().at(-1);
+  }
+
+  /** Whether a modal layer lies over the game. */
+  get isCovered(): boolean {
+    return this.outlet.stack?.reached().includes(this.layer as BusId) === false;
+  }
+}
 
 /** A control from its `ControlDown` to its `ControlUp`. */
 interface Activation {
@@ -48,20 +72,20 @@ export class Control {
   }
 
   #begin(): boolean {
-    const { channel } = this.player;
-    const nodes = this.player.nodes();
-    this.#use = { act: new Act(channel), nodes, reached: channel.outlet.stack?.reached() };
+    const { outlet, steps, aim } = this.player;
+    const nodes = steps.attempt(() => outlet.ancestry(aim())) ?? [];
+    this.#use = { act: new Act(this.player), nodes, reached: outlet.stack?.reached() };
     return this.#use.act.begin(new ControlDown(this.#fields(this.#value)), nodes);
   }
 
   #hasGameSeenIt(): boolean {
-    const { channel, layer } = this.player;
-    return !channel.outlet.stack || !!this.#use?.act.witnesses.includes(layer as BusId);
+    const { outlet, layer } = this.player;
+    return !outlet.stack || !!this.#use?.act.witnesses.includes(layer as BusId);
   }
 
   #followLayers(): void {
     const use = this.#use;
-    const reached = this.player.channel.outlet.stack?.reached();
+    const reached = this.player.outlet.stack?.reached();
     if (!use || use.reached === reached) return;
     use.reached = reached;
     use.act.dismissCovered(this.#ends(), use.nodes);

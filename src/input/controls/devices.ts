@@ -1,19 +1,17 @@
-import { swallow } from "../dom.js";
+import { hasButton, mayHideButtons, swallow, widgetOf } from "../dom.js";
 import type { KeyInput } from "../events/key.js";
 import { HeldKeys } from "../keys/held-keys.js";
 import { keyFields } from "../keys/native-key.js";
 import { consumedNativeEvents, DomListeners, windowOf } from "../listeners.js";
 import type { StepRunner } from "../step-runner.js";
+import type { InputMap } from "./input-map.js";
 import { type ActiveInput, MOUSE_BUTTONS, nameOfKey } from "./inputs.js";
-import { followMouse } from "./mouse.js";
 import type { Pads } from "./pads.js";
 
 /** Receives the input that `Devices` collects. */
 export interface DeviceListener {
   /** Whether to use an input. A refused input is ignored until it has been released. */
   accepts(input: ActiveInput): boolean;
-  /** Decides how a key press is matched to bindings. The result is used for as long as the key is held. */
-  closest(input: ActiveInput): ActiveInput;
   /** The active inputs have changed. Returns whether to prevent the browser's default action for `pressed`. */
   changed(pressed?: ActiveInput): boolean;
   /** Gets each key and mouse button before the page does. Returns true to hide the event from the page. */
@@ -31,10 +29,14 @@ export class Devices {
   readonly #taken = new Set<string>();
   /** The name of the last press, if it was intercepted. Its repeats and its click are hidden from the page as well. */
   #intercepted: string | undefined;
+  /** The mouse's `buttons` at its last event, and the button that this event pressed, if any. */
+  #mouseButtons = 0;
+  #mousePress: ActiveInput | undefined;
 
   constructor(
     source: EventTarget,
     readonly steps: StepRunner,
+    readonly map: InputMap,
     readonly pads: Pads,
     readonly listener: DeviceListener,
   ) {
@@ -47,16 +49,14 @@ export class Devices {
       down: (inputId, key, native) => this.#keyDown(inputId, key, native),
       up: (inputId) => this.#release(inputId),
     });
-    followMouse(source, listeners, {
-      seen: (input, native) => {
-        if (this.#offer(input, native, false)) this.#taken.add(input.name);
-      },
-      down: (input, native) => steps.run(() => this.#press(input.name, input, !consumedNativeEvents.has(native))),
-      up: (name) => {
-        if (this.#pressed.has(name)) steps.queue(() => this.#release(name));
-      },
-      isTaken: (name) => this.#taken.has(name),
-    });
+    // While one button is down, the browser reports the press or release of another as a move.
+    for (const type of ["pointerdown", "pointermove", "pointerup", "pointercancel"]) {
+      listeners.add(view, type, (native: PointerEvent) => this.#mouseInWindow(native), early);
+      listeners.add(source, type, (native) => this.#mouseInSource(native));
+    }
+    for (const type of ["mousedown", "mouseup", "auxclick", "contextmenu"]) {
+      listeners.add(view, type, (native: MouseEvent) => this.#preventIfTaken(native), early);
+    }
     listeners.add(view, "click", (native: MouseEvent) => this.#clicked(native), early);
     listeners.add(view, "gamepaddisconnected", () => this.poll());
     listeners.add(view, "blur", () => this.#setFocus(false));
@@ -89,6 +89,33 @@ export class Devices {
     if (this.#taken.has(inputId) && !key.typing) native.preventDefault();
   }
 
+  /** Gets each pointer event of the window, before the page does. */
+  #mouseInWindow(native: PointerEvent): void {
+    this.#mousePress = undefined;
+    if (native.pointerType !== "mouse" || mayHideButtons(native)) return;
+    const press = pressOf(native, this.#mouseButtons);
+    this.#mousePress = press;
+    this.#mouseButtons = native.buttons;
+    if (press && this.#offer(press, native, false)) this.#taken.add(press.name);
+    for (const [button, name] of MOUSE_BUTTONS.entries()) {
+      if (!hasButton(native.buttons, button) && this.#pressed.has(name)) this.steps.queue(() => this.#release(name));
+    }
+  }
+
+  /** A press counts only once its event has reached the `source` of `routeControls`. */
+  #mouseInSource(native: Event): void {
+    const press = this.#mousePress;
+    if (press) this.steps.run(() => this.#press(press.name, press, !consumedNativeEvents.has(native)));
+  }
+
+  /**
+   * The main button keeps its default action, which moves the focus. The others would open a menu, scroll or navigate.
+   */
+  #preventIfTaken(native: MouseEvent): void {
+    const isTaken = native.button > 0 && this.#taken.has(MOUSE_BUTTONS[native.button] as string);
+    if (isTaken && !widgetOf(native) && (native.type !== "mousedown" || native.button === 1)) native.preventDefault();
+  }
+
   #offer(input: ActiveInput, native: Event, isRepeat: boolean): boolean {
     const isIntercepted = this.listener.intercepts(input, isRepeat) || (isRepeat && input.name === this.#intercepted);
     if (!isRepeat) this.#intercepted = isIntercepted ? input.name : undefined;
@@ -105,7 +132,7 @@ export class Devices {
   #press(inputId: string, input: ActiveInput, isFree: boolean): void {
     this.#taken.delete(inputId);
     if (!isFree || !this.listener.accepts(input)) return;
-    this.#pressed.set(inputId, this.listener.closest(input));
+    this.#pressed.set(inputId, this.map.closest(input));
     if (this.listener.changed(input)) this.#taken.add(inputId);
   }
 
@@ -118,4 +145,12 @@ export class Devices {
     if (!hasFocus) this.#pressed.clear();
     this.poll();
   }
+}
+
+/** The mouse button that an event presses. A press on a link, a button or a field of the page does not count. */
+function pressOf(native: PointerEvent, buttonsBefore: number): ActiveInput | undefined {
+  const { type, button, buttons } = native;
+  const name = MOUSE_BUTTONS[button];
+  const isPress = hasButton(buttons, button) && (type === "pointerdown" || !hasButton(buttonsBefore, button));
+  return name && isPress && !widgetOf(native) ? { name, x: 1, y: 0 } : undefined;
 }

@@ -69,6 +69,7 @@ export class InputMap {
 
   /**
    * If a binding matches the key exactly, returns a copy of the input that no longer matches by physical position too.
+   * The result is used for as long as the key is held.
    */
   closest(input: ActiveInput): ActiveInput {
     if (!input.stroke) return input;

@@ -4,11 +4,10 @@ import type { BusId, PublishId } from "../../core/keys.js";
 import { DISPOSE, lifetime } from "../../core/lifetime.js";
 import { checkEventTarget } from "../listeners.js";
 import { aimOf, checkInputOptions, type InputOptions, outletOf, type Receiver } from "../receiver.js";
-import { StepRunner } from "../step-runner.js";
 import { type Binding, REST } from "./bindings.js";
+import { LocalPlayer } from "./control.js";
 import { ControlSet } from "./control-set.js";
 import { InputMap, type Rebound } from "./input-map.js";
-import { LocalPlayer } from "./player.js";
 import type { RebindOptions } from "./rebinding.js";
 
 interface ControlsOptions<Id, Name extends string> extends InputOptions {
@@ -66,11 +65,11 @@ export function routeControls<Id extends BusId, Name extends string>(
     mistake("deadZone", "a number from 0 to under 1", deadZone);
   const map = new InputMap(options.bindings, options.saved);
 
-  const player = new LocalPlayer({ outlet, steps: new StepRunner() }, id, aimOf(outlet, id) as () => BusId, pad);
+  const player = new LocalPlayer(outlet, id, aimOf(outlet, id) as () => BusId, pad);
   const set = new ControlSet(player, map, source, deadZone, preventDefault);
   const close = lifetime(() => set.close(), options.signal);
   return {
-    poll: () => set.poll(),
+    poll: () => set.devices.poll(),
     isDown: (name) => set.control(name).value !== REST,
     value: (name) => ({ ...set.control(name).value }),
     bindings(name) {

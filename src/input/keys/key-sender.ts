@@ -1,13 +1,15 @@
-import type { BusId } from "../../core/keys.js";
-import type { Ancestry } from "../../routing/outlet.js";
+import { ANY, type BusId, type EventClass } from "../../core/keys.js";
+import { registeredOn, routeKind, targetOf } from "../../core/seam.js";
+import type { Ancestry, Outlet } from "../../routing/outlet.js";
 import { Act } from "../act.js";
-import { type Channel, noNode } from "../channel.js";
-import { type EarlierKey, KeyDown, type KeyInput, KeyUp } from "../events/key.js";
+import { type Channel, noNode, SCENE } from "../channel.js";
+import { type EarlierKey, KeyDown, KeyInput, KeyUp } from "../events/key.js";
 import { consumedNativeEvents } from "../listeners.js";
-import { chooseLeeway } from "./closest-shortcut.js";
+import { NO_MATCH } from "./chord.js";
 import type { KeyListener } from "./held-keys.js";
 import { altGraphLeeway } from "./native-key.js";
 import { awaitsNextStep, RecentKeys } from "./sequences.js";
+import { LEEWAY_NEEDED } from "./shortcut-mark.js";
 
 /** A held key whose first `KeyDown` has been sent. */
 interface SentKey {
@@ -71,4 +73,26 @@ export class KeySender implements KeyListener {
       altGraphLeeway(native, [...this.#sent.values()]) ?? chooseLeeway(new type(fields), this.channel.outlet, nodes);
     return new type({ ...fields, leeway });
   }
+}
+
+type Condition = { readonly [LEEWAY_NEEDED]?: (event: KeyInput, ...conditionArgs: readonly unknown[]) => number };
+
+/**
+ * One key press can match several shortcuts. Ctrl and "-" on a French keyboard is "Mod+-" by its character, and "Mod+6"
+ * by its position. A condition cannot see the other shortcuts, so this function looks at every shortcut on the event's
+ * path, and returns the leeway that lets only the closest one pass.
+ */
+function chooseLeeway(event: KeyInput, { bus, stack }: Outlet, nodes: Ancestry): number {
+  const onTheWay = (stack?.reached() ?? [SCENE]).flatMap((layer) => (layer === SCENE ? nodes : [layer]));
+  const ids = new Set<BusId>([ANY, ...onTheWay]);
+  let closest = NO_MATCH;
+  for (const id of ids) {
+    const types = [event.constructor as EventClass, KeyInput];
+    for (const action of types.flatMap((type) => registeredOn(bus, { type, id }))) {
+      if (routeKind(bus as never, action)) ids.add(targetOf(action));
+      const leewayNeeded = (action.condition as Condition | undefined)?.[LEEWAY_NEEDED];
+      if (leewayNeeded) closest = Math.min(closest, leewayNeeded(event, ...action.conditionArgs));
+    }
+  }
+  return closest === NO_MATCH ? event.leeway : closest;
 }
