@@ -40,10 +40,10 @@ const isAborted = ({ job }: Task): boolean => !!job.signal?.aborted;
  * calls for threads that start later.
  */
 export class EveryThread {
+  /** The calls that have not settled, oldest first. */
+  readonly pending = new Map<Task, EveryThreadCall>();
   /** The calls that a new thread must run, oldest first: those that have not settled, and those that are kept. */
   readonly #calls = new Set<EveryThreadCall>();
-  /** The calls that have not settled, oldest first. */
-  readonly #pending = new Map<Task, EveryThreadCall>();
   /** By action and ID, the last call that has succeeded on a thread. */
   readonly #kept = new Map<Job, Map<BusId | undefined, EveryThreadCall>>();
   /** For each ready thread, the calls that it has not finished. */
@@ -60,18 +60,10 @@ export class EveryThread {
     return this.#calls.size === 0;
   }
 
-  get hasPending(): boolean {
-    return this.#pending.size > 0;
-  }
-
-  pendingTasks(): Task[] {
-    return [...this.#pending.keys()];
-  }
-
   add(task: Task): void {
     const call: EveryThreadCall = { task, number: this.#callCount++, deaths: 0 };
     this.#calls.add(call);
-    this.#pending.set(task, call);
+    this.pending.set(task, call);
     for (const list of this.#lists.values()) list.push(call);
   }
 
@@ -109,7 +101,7 @@ export class EveryThread {
 
   /** Settles the tasks that all threads have run. A thread that is still loading is waited for. */
   settleFinished(): void {
-    for (const { task, number, outcome } of this.#pending.values()) {
+    for (const { task, number, outcome } of this.pending.values()) {
       const hasRunIt = (thread: Thread): boolean =>
         this.#lists.has(thread) && (this.#listOf(thread).peek()?.number ?? Number.POSITIVE_INFINITY) > number;
       if (!outcome || !this.threads.every(hasRunIt)) return;
@@ -119,8 +111,8 @@ export class EveryThread {
 
   /** Called when `task` has been resolved or rejected. */
   settled(task: Task): void {
-    const call = this.#pending.get(task) as EveryThreadCall;
-    this.#pending.delete(task);
+    const call = this.pending.get(task) as EveryThreadCall;
+    this.pending.delete(task);
     call.outcome = undefined;
     this.#dropIfUnused(call);
   }

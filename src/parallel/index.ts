@@ -1,3 +1,2 @@
-export type { PoolOptions } from "./node/options.js";
-export { Pool } from "./node/pool.js";
+export { Pool, type PoolOptions } from "./node/pool.js";
 export type { PoolActionOptions } from "./options.js";

@@ -156,7 +156,7 @@ export class Scheduler implements ThreadListener {
 
   /** The tasks that still need a thread. */
   #waiting(): Task[] {
-    return [...this.#everyThread.pendingTasks(), ...this.#queue.toArray()];
+    return [...this.#everyThread.pending.keys(), ...this.#queue.toArray()];
   }
 
   #rejectQueued(error: unknown, job?: Job): void {
@@ -171,12 +171,12 @@ export class Scheduler implements ThreadListener {
 
   #distribute(): void {
     const { free } = this.threads;
-    if (this.#queue.ready > free.length || this.#everyThread.hasPending) this.#replaceThreads();
+    if (this.#queue.ready > free.length || this.#everyThread.pending.size > 0) this.#replaceThreads();
     if (!this.#everyThread.isEmpty) this.#sendToEveryThread();
     while (free.length > 0 && this.#queue.ready > 0) this.#send();
     if (free.length > 0) this.#shareOut();
     else this.#makeWay();
-    if (this.pending === 0) this.threads.tryAgain();
+    if (this.pending === 0) this.threads.isGivingUp = false;
     this.onChange();
   }
 
@@ -270,7 +270,7 @@ export class Scheduler implements ThreadListener {
     const left = limit - elapsed;
     if (left <= 0 && batch.expire(state)) {
       this.#putBack(batch, batch.behind);
-      if (!current.job.everyThread) this.threads.markWorking(batch.thread);
+      if (!current.job.everyThread) batch.thread.hasWorked = true;
       batch.checkIn(STOP_MILLISECONDS, this.#check);
       batch.thread.end();
       return;
@@ -292,15 +292,12 @@ export class Scheduler implements ThreadListener {
 
   reported(thread: Thread): void {
     const batch = this.#batchOf(thread);
-    batch?.collect();
+    if (!batch) return;
+    batch.collect();
     // A flood of progress delays timers. The running time is counted here too, so that the delay is not mistaken for a
     // frozen page.
-    if (batch?.current && Number.isFinite(batch.current.job.timeout)) batch.look();
-  }
-
-  declinedRest(thread: Thread): void {
-    const batch = this.#batchOf(thread);
-    if (batch) this.#putBack(batch, batch.behind);
+    if (batch.current && Number.isFinite(batch.current.job.timeout)) batch.look();
+    if (!thread.isLedgerLive) this.#putBack(batch, batch.behind);
   }
 
   answered(thread: Thread): void {
@@ -310,7 +307,7 @@ export class Scheduler implements ThreadListener {
     batch.collect();
     this.#queue.putBack(batch.abandon());
     this.#release(batch);
-    if (!this.#everyThread.nextFor(thread)) this.threads.markWorking(thread);
+    if (!this.#everyThread.nextFor(thread)) thread.hasWorked = true;
     this.threads.free.push(thread);
   }
 
@@ -322,9 +319,10 @@ export class Scheduler implements ThreadListener {
     const error = this.#everyThread.removeThread(thread, first, cause);
     if (batch && !first?.job.everyThread) this.#salvage(batch, cause);
     if (batch) this.#release(batch);
-    const replacesAtOnce = this.threads.remove(thread);
+    this.threads.remove(thread);
     if (error) this.#cannotReplace(error);
-    else if (replacesAtOnce) this.#replaceThreads();
+    // A thread that never ran a task is replaced only when a task needs it, since its replacement may die likewise.
+    else if (thread.hasWorked) this.#replaceThreads();
     this.#wake();
   }
 
@@ -332,7 +330,7 @@ export class Scheduler implements ThreadListener {
     this.threads.remove(thread);
     this.#cannotReplace(error);
     // An `everyThread` task may have been waiting for this thread alone.
-    if (this.#everyThread.hasPending) this.#wake();
+    if (this.#everyThread.pending.size > 0) this.#wake();
   }
 
   /** Settles or puts back each task of a thread that has died. */
@@ -347,7 +345,7 @@ export class Scheduler implements ThreadListener {
       task.job.failedStarts = 0;
       this.settler.reject(task, outcomeUnknown(task.job, cause));
     }
-    if (begun.length > 0) this.threads.markWorking(batch.thread);
+    if (begun.length > 0) batch.thread.hasWorked = true;
     else if (first && !first.isSettled) this.#countFailedStart(first, cause);
   }
 
@@ -378,7 +376,7 @@ export class Scheduler implements ThreadListener {
 
   /** A thread could not be started. Tasks wait for the other threads, and fail only if there is none. */
   #cannotReplace(error: unknown): void {
-    this.threads.giveUp();
+    this.threads.isGivingUp = true;
     if (this.threads.isEmpty) this.#rejectQueued(error);
     this.error(error);
   }

@@ -1,43 +1,47 @@
-import type { Fifo } from "../support/fifo.js";
+import { Fifo } from "../support/fifo.js";
 import type { Ledger } from "./ledger.js";
 import type { ThreadNote } from "./protocol.js";
 import type { Job } from "./task.js";
 
 /**
- * A Node thread or a Web Worker. The scheduler knows the differences between the two pools only through this interface.
+ * A Node thread or a Web Worker. The scheduler knows the differences between the two pools only through this class.
  */
-export interface Thread {
-  readonly ledger: Ledger;
+export abstract class Thread {
+  abstract readonly ledger: Ledger;
   /**
    * Whether the ledger shows at every moment how far the thread has got, even after its death. If so, waiting tasks
    * can be taken back while the thread is busy. If not, the ledger is only as new as the thread's last message.
    */
-  readonly isLedgerLive: boolean;
+  abstract readonly isLedgerLive: boolean;
   /** About how many milliseconds of work one batch should hold. */
-  readonly batchMilliseconds: number;
+  abstract readonly batchMilliseconds: number;
   /** The job of the first task in the last batch that it was sent. The next batch need not name that job again. */
   openingJob: Job | undefined;
   /** The notes that have arrived and have not been read. */
-  readonly notes: Fifo<ThreadNote>;
+  readonly notes = new Fifo<ThreadNote>();
+  /** Whether the thread has shown that it can run tasks: it answered a batch, or at least began a task. */
+  hasWorked = false;
+
   /** Returns the next note. Call it only when the ledger shows that one was sent, which may not be in `notes` yet. */
-  takeNote(): ThreadNote;
+  abstract takeNote(): ThreadNote;
   /**
    * Starts the batch that is in the ledger. The thread later answers or dies. Throws if `postMessage` refuses the
    * batch.
    */
-  run(attached: unknown[], moved: object[]): void;
+  abstract run(attached: unknown[], moved: object[]): void;
   /** Ends the thread, whatever it is doing. The listener's `died` is called, and then the promise resolves. */
-  end(): Promise<void>;
+  abstract end(): Promise<void>;
 }
 
 /** Receives the news of a thread. No call follows `died` or `failedToLoad`, except `error`. */
 export interface ThreadListener {
   /** The thread can take its first batch. */
   ready(thread: Thread): void;
-  /** The thread has new outcomes in its ledger, or new notes. */
+  /**
+   * The thread has new outcomes in its ledger, or new notes. Unless its ledger is live, it will begin no more tasks of
+   * its batch.
+   */
   reported(thread: Thread): void;
-  /** The thread is still running a task, but will begin no more tasks of its batch. */
-  declinedRest(thread: Thread): void;
   /** The thread has finished its batch. Any tasks that it did not begin must be queued again. */
   answered(thread: Thread): void;
   died(thread: Thread, cause: Error): void;
@@ -53,11 +57,12 @@ export type StartThread = (listener: ThreadListener) => Thread;
 export class ThreadSet {
   /** The ready threads that have no batch. The last has worked most recently, and is taken first. */
   readonly free: Thread[] = [];
+  /**
+   * True from a failed load until the pool has no tasks, so that a missing script is not requested over and over. No
+   * thread is replaced meanwhile, for as long as at least one is left.
+   */
+  isGivingUp = false;
   readonly #members = new Set<Thread>();
-  /** The threads that have shown that they can run tasks: they answered a batch, or at least began a task. */
-  readonly #working = new WeakSet<Thread>();
-  /** True from a failed load until the pool has no tasks, so that a missing script is not requested over and over. */
-  #isGivingUp = false;
   #isClosed = false;
 
   constructor(
@@ -76,7 +81,7 @@ export class ThreadSet {
 
   /** Starts threads until there are `size` of them. */
   fill(): void {
-    if (this.#isClosed || (this.#isGivingUp && !this.isEmpty)) return;
+    if (this.#isClosed || (this.isGivingUp && !this.isEmpty)) return;
     while (this.#members.size < this.size) this.#members.add(this.start());
   }
 
@@ -86,28 +91,9 @@ export class ThreadSet {
     else if (this.free.includes(thread)) this.free.splice(this.free.indexOf(thread), 1);
   }
 
-  /** `thread` has shown that it can run tasks. */
-  markWorking(thread: Thread): void {
-    this.#working.add(thread);
-  }
-
-  /**
-   * Removes a thread, and returns whether to replace it at once. A thread that never ran a task is replaced only when a
-   * task needs it, since its replacement may die in the same way.
-   */
-  remove(thread: Thread): boolean {
+  remove(thread: Thread): void {
     this.#members.delete(thread);
     this.take(thread);
-    return this.#working.has(thread);
-  }
-
-  /** Stops replacing threads for as long as at least one is left. */
-  giveUp(): void {
-    this.#isGivingUp = true;
-  }
-
-  tryAgain(): void {
-    this.#isGivingUp = false;
   }
 
   async close(): Promise<void> {

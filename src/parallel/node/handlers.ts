@@ -5,8 +5,7 @@ import { type MessagePort, parentPort, receiveMessageOnPort, workerData } from "
 import { Ledger } from "../ledger.js";
 import { PROGRESS, toTransferList } from "../protocol.js";
 import { BatchRunner } from "../thread/runner.js";
-import { Modules } from "./modules.js";
-import type { ThreadSetup } from "./options.js";
+import { Modules, type ThreadSetup } from "./modules.js";
 
 const setup: ThreadSetup = workerData;
 const modules = new Modules(setup);

@@ -5,13 +5,21 @@ import { describe } from "../../core/describe.js";
 import { EventfallError } from "../../core/errors.js";
 import type { ActionTarget } from "../protocol.js";
 import type { LoadedAction } from "../thread/runner.js";
-import type { ThreadSetup } from "./options.js";
 import { isTypeScript, prepareImport } from "./typescript.js";
 
 const CATALOG_ADVICE =
   "Export it from eventsModule by itself, under the name that it has in events. If you bundle, see that no module " +
   "gets a copy of the class: turn on code splitting";
 const BUNDLING_ADVICE = "Check the path. If you bundle, make this module an entry point, so that it stays a file";
+
+/** What each thread is started with. */
+export interface ThreadSetup {
+  readonly eventsModule: string;
+  /** The memory of its ledger. */
+  readonly memory: SharedArrayBuffer;
+  /** Whether the main thread runs under tsx, so that even a JavaScript module may import TypeScript. */
+  readonly underTsx: boolean;
+}
 
 type Exports = Record<string, unknown>;
 

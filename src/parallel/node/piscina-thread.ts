@@ -11,12 +11,10 @@ import {
 import type { Piscina } from "piscina";
 import { isError } from "../../catalog/realms.js";
 import { EventfallError, withCause } from "../../core/errors.js";
-import { Fifo } from "../../support/fifo.js";
 import { LEDGER_BYTES, Ledger } from "../ledger.js";
 import { PROGRESS, type ThreadNote } from "../protocol.js";
-import type { Job } from "../task.js";
-import type { Thread, ThreadListener } from "../threads.js";
-import type { ThreadSetup } from "./options.js";
+import { Thread, type ThreadListener } from "../threads.js";
+import type { ThreadSetup } from "./modules.js";
 
 /**
  * Finds the file that threads run. A bundler does not copy that file, and its CommonJS output has no `import.meta.url`.
@@ -62,7 +60,7 @@ const crashed = (exitCode: number, cause: unknown): Error =>
  * One Node thread, in a Piscina instance of its own. That way a batch goes to the thread whose ledger holds it, and
  * only the scheduler decides what is queued and when a thread is replaced.
  */
-export class PiscinaThread implements Thread {
+export class PiscinaThread extends Thread {
   readonly ledger: Ledger;
   readonly isLedgerLive = true;
   /**
@@ -70,8 +68,6 @@ export class PiscinaThread implements Thread {
    * short enough that tasks begin in nearly the order of the queue.
    */
   readonly batchMilliseconds = 50;
-  readonly notes = new Fifo<ThreadNote>();
-  openingJob: Job | undefined;
   readonly #listener: ThreadListener;
   readonly #piscina: Piscina;
   /**
@@ -87,6 +83,7 @@ export class PiscinaThread implements Thread {
   #error: unknown;
 
   constructor(listener: ThreadListener, eventsModule: string, resourceLimits: ResourceLimits | undefined) {
+    super();
     const filename = findEntry();
     const memory = new SharedArrayBuffer(LEDGER_BYTES);
     this.ledger = new Ledger(memory);

@@ -1,13 +1,31 @@
 import { availableParallelism } from "node:os";
+import { isAbsolute } from "node:path";
+import { pathToFileURL } from "node:url";
 import type { Bus } from "../../core/bus.js";
+import { checkCount, checkObject } from "../../core/checks.js";
 import { mistake } from "../../core/errors.js";
 import { checkBus } from "../../core/seam.js";
 import { checkOptions } from "../../core/warnings.js";
 import type { OffloadedAction, OffloadedFunction, UntypedFunction } from "../../support/offloaded-actions.js";
 import { ACTION, BasePool } from "../base-pool.js";
-import type { PoolActionOptions } from "../options.js";
-import { checkResourceLimits, type PoolOptions, toModuleUrl } from "./options.js";
+import type { BasePoolOptions, PoolActionOptions } from "../options.js";
 import { PiscinaThread } from "./piscina-thread.js";
+
+/** The options of `new Pool`. */
+export interface PoolOptions extends BasePoolOptions {
+  /** The module that exports the same catalog, for threads to import: a URL or an absolute path. */
+  eventsModule: URL | string;
+  /** Each thread's memory, as for Node's `Worker`. Flags such as `--max-old-space-size` override it. */
+  resourceLimits?: {
+    maxOldGenerationSizeMb?: number;
+    maxYoungGenerationSizeMb?: number;
+    codeRangeSizeMb?: number;
+    stackSizeMb?: number;
+  };
+}
+
+/** With a heap that is too small to start in, V8 ends the whole process and not just the thread. */
+const LEAST_HEAP_MB = 16;
 
 /** Runs actions on Node's threads. */
 export class Pool extends BasePool {
@@ -39,4 +57,28 @@ export class Pool extends BasePool {
     if (typeof exportName !== "string") mistake("exportName", "a string", exportName);
     return this[ACTION](url, exportName, options) as OffloadedAction<F>;
   }
+}
+
+function checkResourceLimits(limits: PoolOptions["resourceLimits"]): void {
+  if (limits === undefined) return;
+  checkObject(limits, "resourceLimits");
+  checkOptions(limits, "resourceLimits", [
+    "maxOldGenerationSizeMb",
+    "maxYoungGenerationSizeMb",
+    "codeRangeSizeMb",
+    "stackSizeMb",
+  ]);
+  const heap = limits.maxOldGenerationSizeMb;
+  if (heap !== undefined) checkCount(heap, "resourceLimits.maxOldGenerationSizeMb", LEAST_HEAP_MB);
+}
+
+/**
+ * The URL from which a thread imports a module. A relative path is refused, because it would be resolved against
+ * eventfall's own files.
+ */
+function toModuleUrl(module: unknown, argument: string): string {
+  if (module instanceof URL) return module.href;
+  if (typeof module === "string" && isAbsolute(module)) return pathToFileURL(module).href;
+  if (typeof module === "string" && URL.canParse(module)) return new URL(module).href;
+  return mistake(argument, 'an absolute path or a URL, such as new URL("./file.js", import.meta.url)', module);
 }

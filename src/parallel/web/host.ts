@@ -5,7 +5,7 @@ import { type ActionTarget, PROGRESS, type ThreadNote, toTransferList } from "..
 import type { NoteSender } from "../thread/outbox.js";
 import { BatchRunner, type LoadedAction, type RunnerHost, sendOutcome } from "../thread/runner.js";
 import type { TaskLink, TaskLinks } from "../thread/task-links.js";
-import { BATCH_MILLISECONDS, noteMessage, postUpdate, readUpdate, STILL_RUNNING } from "./messages.js";
+import { BATCH_MILLISECONDS, NOTE, postUpdate, readUpdate, STILL_RUNNING, type WorkerNotice } from "./messages.js";
 
 /**
  * A browser has no AsyncLocalStorage. Tasks run one at a time, so all code counts as part of the task that began last.
@@ -26,7 +26,7 @@ export class LatestLink implements TaskLinks {
 const page = (): Worker => self as unknown as Worker;
 
 const loneNotes: NoteSender = {
-  send: (note, carried) => page().postMessage(noteMessage(note), toTransferList(carried)),
+  send: (note, carried) => page().postMessage([NOTE, note] satisfies WorkerNotice, toTransferList(carried)),
 };
 
 /**

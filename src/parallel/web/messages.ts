@@ -5,31 +5,18 @@ import type { ThreadNote } from "../protocol.js";
 import { NumberTextReader, NumberTextWriter } from "./number-text.js";
 
 const MARK = "\0eventfall";
-const READY = "\0eventfall ready";
-const NOTE = "\0eventfall note";
-const UNREADABLE = "\0eventfall unreadable";
+export const READY = "\0eventfall ready";
+export const NOTE = "\0eventfall note";
+export const UNREADABLE = "\0eventfall unreadable";
 
-/** The worker has called `serve`. It holds the Web Lock of that name for as long as it lives, if it could get one. */
-type Ready = [kind: typeof READY, lock: string | undefined];
-
-export const readyMessage = (lock: string | undefined): Ready => [READY, lock];
-
-export const isReady = (message: unknown): message is Ready => Array.isArray(message) && message[0] === READY;
-
-/**
- * The worker got a message that it could not deserialize. This is an array, as a string with the mark would be read as
- * an update.
- */
-export const unreadableMessage = (): [kind: typeof UNREADABLE] => [UNREADABLE];
-
-export const isUnreadable = (message: unknown): boolean => Array.isArray(message) && message[0] === UNREADABLE;
-
-/** A note that is sent by itself before its report, because `postMessage` refused the report with all its notes. */
-type LoneNote = [kind: typeof NOTE, note: ThreadNote];
-
-export const noteMessage = (note: ThreadNote): LoneNote => [NOTE, note];
-
-export const isNote = (message: unknown): message is LoneNote => Array.isArray(message) && message[0] === NOTE;
+/** What a worker tells the page besides its reports. Each is an array, as a string would be read as an update. */
+export type WorkerNotice =
+  /** The worker has called `serve`. It holds the Web Lock of that name for as long as it lives, if it could get one. */
+  | [kind: typeof READY, lock: string | undefined]
+  /** A note that is sent by itself before its report, because `postMessage` refused the report with all its notes. */
+  | [kind: typeof NOTE, note: ThreadNote]
+  /** The worker got a message that it could not deserialize. */
+  | [kind: typeof UNREADABLE];
 
 /**
  * Either a batch for the worker, or the worker's report of how far it has got. After a report, the worker begins no

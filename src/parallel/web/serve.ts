@@ -6,7 +6,7 @@ import type { OffloadedFunction } from "../../support/offloaded-actions.js";
 import type { LoadedAction } from "../thread/runner.js";
 import { taskLinks } from "../thread/task-links.js";
 import { LatestLink, WorkerHost } from "./host.js";
-import { readyMessage, unreadableMessage } from "./messages.js";
+import { READY, UNREADABLE, type WorkerNotice } from "./messages.js";
 
 /**
  * Offers `functions` to the `WebPool` that started this worker, each under its key. `events` is the pool's catalog.
@@ -30,9 +30,9 @@ export function serve(functions: Readonly<Record<string, OffloadedFunction>>, op
 
   const host = new WorkerHost(served, catalog);
   addEventListener("message", ({ data }) => host.hear(data));
-  addEventListener("messageerror", () => postMessage(unreadableMessage()));
+  addEventListener("messageerror", () => postMessage([UNREADABLE] satisfies WorkerNotice));
   // The timer lets the rest of the script run first. If that throws, the worker has failed to load and gets no task.
-  holdLock().then((lock) => setTimeout(() => postMessage(readyMessage(lock))));
+  holdLock().then((lock) => setTimeout(() => postMessage([READY, lock] satisfies WorkerNotice)));
 }
 
 /**

@@ -1,20 +1,19 @@
 import { reasonOf } from "../../catalog/codec.js";
 import { EventfallError, MistakeError, mistake, withCause } from "../../core/errors.js";
-import { Fifo } from "../../support/fifo.js";
 import { startTimer } from "../../support/time.js";
 import { ENDED, Ledger, RUNNING, WAITING } from "../ledger.js";
 import type { ThreadNote } from "../protocol.js";
-import type { Job } from "../task.js";
-import type { Thread, ThreadListener } from "../threads.js";
+import { Thread, type ThreadListener } from "../threads.js";
 import {
   BATCH_MILLISECONDS,
-  isNote,
-  isReady,
-  isUnreadable,
   type LedgerUpdate,
+  NOTE,
   postUpdate,
+  READY,
   readUpdate,
   STILL_RUNNING,
+  UNREADABLE,
+  type WorkerNotice,
 } from "./messages.js";
 
 /** How long a worker's script has to call `serve`. */
@@ -50,12 +49,10 @@ function newWorker(make: () => Worker): Worker {
 }
 
 /** One Web Worker, with the page's copy of its ledger. */
-export class WorkerThread implements Thread {
+export class WorkerThread extends Thread {
   readonly ledger = new Ledger();
   readonly isLedgerLive = false;
   readonly batchMilliseconds = BATCH_MILLISECONDS;
-  readonly notes = new Fifo<ThreadNote>();
-  openingJob: Job | undefined;
   readonly #listener: ThreadListener;
   readonly #worker: Worker;
   /** Aborted when the worker is ended, after which nothing more is heard of it. */
@@ -64,6 +61,7 @@ export class WorkerThread implements Thread {
   #isReady = false;
 
   constructor(listener: ThreadListener, make: () => Worker) {
+    super();
     const { signal } = this.#life;
     const worker = newWorker(make);
     this.#listener = listener;
@@ -99,9 +97,13 @@ export class WorkerThread implements Thread {
   #heard(message: unknown): void {
     const report = readUpdate(message, this.ledger.outcomes);
     if (report) this.#report(report);
-    else if (isReady(message)) this.#ready(message[1]);
-    else if (isNote(message)) this.notes.push(message[1]);
-    else if (isUnreadable(message)) this.#crash(new Error("it got a value that a worker cannot read"));
+    else if (Array.isArray(message)) this.#notice(message as WorkerNotice);
+  }
+
+  #notice([kind, detail]: WorkerNotice): void {
+    if (kind === READY) this.#ready(detail);
+    else if (kind === NOTE) this.notes.push(detail);
+    else if (kind === UNREADABLE) this.#crash(new Error("it got a value that a worker cannot read"));
   }
 
   #ready(lock: string | undefined): void {
@@ -120,10 +122,8 @@ export class WorkerThread implements Thread {
     const isRunning = taskMilliseconds === STILL_RUNNING;
     ledger.setStates(0, ended, ENDED);
     ledger.setStates(isRunning ? ended + 1 : ended, ledger.count, WAITING);
-    if (isRunning) {
-      this.#listener.reported(this);
-      this.#listener.declinedRest(this);
-    } else {
+    if (isRunning) this.#listener.reported(this);
+    else {
       ledger.taskMilliseconds = taskMilliseconds;
       this.#listener.answered(this);
     }
