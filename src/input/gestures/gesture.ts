@@ -24,7 +24,7 @@ export abstract class Gesture {
 
   /** The fields that every event of the gesture has. */
   fieldsAt(sample: PointerSample): PointerSample & { button: number } {
-    return { ...this.scene.locate(sample), button: this.button };
+    return Object.assign(this.scene.locate(sample), { button: this.button });
   }
 
   forget(node: BusId): void {

@@ -5,8 +5,7 @@ import type { Scene } from "../gestures/scene.js";
 import type { SafariGesture } from "../gestures/trackpad-pinch.js";
 import { consumedNativeEvents, DomListeners } from "../listeners.js";
 import { Capture } from "./capture.js";
-import { PressFocus } from "./focus.js";
-import { stopGhostClick } from "./ghost-click.js";
+import { claimTouches, PressFocus, stopGhostClick } from "./default-actions.js";
 import type { PointerSampler } from "./sampler.js";
 
 /** The CSS pixels of a line, for a wheel that counts in lines. */
@@ -226,16 +225,3 @@ export class ElementAdapter {
 /** Whether the page has asked for the browser's drag and drop. */
 const isDraggable = (target: EventTarget | null): boolean =>
   (target as Partial<Element> | null)?.getAttribute?.("draggable") === "true";
-
-/**
- * Sets `touch-action: none` so that a finger's drag does not scroll the page, unless the page has set its own value.
- * Returns a function that undoes this.
- */
-function claimTouches(element: HTMLElement | SVGElement): () => void {
-  const before = element.style.touchAction;
-  if (before || !["", "auto"].includes(getComputedStyle(element).touchAction)) return () => {};
-  element.style.touchAction = "none";
-  return () => {
-    element.style.touchAction = before;
-  };
-}
