@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { CellReader, CellWriter } from "../../dist/parallel/cell-codec.js";
-import { NumberTextReader, NumberTextWriter } from "../../dist/parallel/web/number-text.js";
+import { NumberTextReader, NumberTextWriter } from "../../dist/parallel/web/messages.js";
 
 test("values come out of cells as they went in, whichever of them had to be attached", () => {
   const { value } = fc.letrec((tie) => ({
