@@ -12,12 +12,13 @@ export interface NatsStatus extends Status {
   reconnect: [];
 }
 
-interface ConnectionHandlers {
-  changed(change: "disconnect" | "reconnect"): void;
+interface ConnectionListener {
+  disconnect?(): void;
+  reconnect?(): void;
   /** The connection has ended for good. */
-  closed(): void;
+  closed?(): void;
   /** The server has refused to let the connection publish to `subject`. */
-  denied(subject: string, error: Error): void;
+  denied?(subject: string, error: Error): void;
 }
 
 export function checkConnection(connection: unknown): asserts connection is NatsConnection {
@@ -36,39 +37,38 @@ export class ConnectionWatch {
   /** The most bytes in one message. */
   maxBytes = MAX_BYTES;
   readonly #changes: AsyncIterable<Change> & { stop?(): void };
-  readonly #unanswered = new Set<(error: Error) => void>();
+  readonly #listeners = new Set<ConnectionListener>();
+  /** Settles each call of `confirm` that is still waiting. */
+  readonly #unanswered = new Set<(isConfirmed: boolean) => void>();
   #isStopped = false;
 
-  constructor(
-    readonly connection: NatsConnection,
-    handlers: ConnectionHandlers,
-  ) {
+  constructor(readonly connection: NatsConnection) {
     if (connection.isClosed() || connection.isDraining()) throw disconnected();
     this.#changes = connection.status();
     this.#readLimit();
-    void this.#follow(handlers);
+    void this.#follow();
+  }
+
+  /** Tells `listener` what happens to the connection, until the result is called or this watch is stopped. */
+  listen(listener: ConnectionListener): () => void {
+    this.#listeners.add(listener);
+    return () => this.#listeners.delete(listener);
   }
 
   /**
-   * Waits for a request, but rejects with ERR_DISCONNECTED as soon as the connection is lost. The client alone may wait
-   * for ever.
-   */
-  #answer<Answer>(request: Promise<Answer>): Promise<Answer> {
-    return new Promise((resolve, reject) => {
-      this.#unanswered.add(reject);
-      request.then(resolve, reject).then(() => this.#unanswered.delete(reject));
-    });
-  }
-
-  /**
-   * Resolves with true once the server has received everything sent so far, or with false if the connection is lost.
+   * Resolves with true once the server has received everything sent so far, or with false as soon as the connection is
+   * lost. The client's `flush` alone may wait for ever.
    */
   async confirm(): Promise<boolean> {
     if (!this.isUp || this.#isStopped) return false;
-    return this.#answer(this.connection.flush()).then(
-      () => true,
-      () => false,
-    );
+    return new Promise((settle) => {
+      this.#unanswered.add(settle);
+      this.connection
+        .flush()
+        .then(() => settle(true))
+        .catch(() => settle(false))
+        .finally(() => this.#unanswered.delete(settle));
+    });
   }
 
   /**
@@ -106,7 +106,7 @@ export class ConnectionWatch {
     this.#giveUp();
   }
 
-  async #follow({ changed, closed, denied }: ConnectionHandlers): Promise<void> {
+  async #follow(): Promise<void> {
     for await (const change of this.#changes) {
       if (this.#isStopped) return;
       if (change.type === "close") break;
@@ -114,16 +114,17 @@ export class ConnectionWatch {
         this.isUp = change.type === "reconnect";
         if (this.isUp) this.#readLimit();
         else this.#giveUp();
-        changed(change.type);
+        for (const listener of [...this.#listeners]) listener[change.type]?.();
       } else if (change.type === "error") {
         const { operation, subject } = change.error as { operation?: string; subject?: string };
-        if (operation === "publish" && subject) denied(subject, change.error);
+        if (operation !== "publish" || !subject) continue;
+        for (const listener of [...this.#listeners]) listener.denied?.(subject, change.error);
       }
     }
     if (this.#isStopped) return;
     this.isUp = false;
     this.#giveUp();
-    closed();
+    for (const listener of [...this.#listeners]) listener.closed?.();
   }
 
   #readLimit(): void {
@@ -131,8 +132,7 @@ export class ConnectionWatch {
   }
 
   #giveUp(): void {
-    const error = disconnected();
-    for (const reject of this.#unanswered) reject(error);
+    for (const settle of this.#unanswered) settle(false);
     this.#unanswered.clear();
   }
 }

@@ -2,18 +2,19 @@
 
 import type { NatsConnection } from "@nats-io/transport-node";
 import type { EventEmitter } from "eventemitter3";
+import { TextCodec } from "../../../catalog/text/text-codec.js";
 import type { Bus } from "../../../core/bus.js";
 import { mistake } from "../../../core/errors.js";
 import { type BusId, type PublishId, ROOT } from "../../../core/keys.js";
 import { lifetime, throwIfAborted } from "../../../core/lifetime.js";
 import { Reporter } from "../../../support/reporter.js";
+import { idFromJson, idToJson, type RemoteId } from "../../ids.js";
 import { LinkEnd, type LinkOptions } from "../../link.js";
-import { checkEventCount, checkVia } from "../../wire.js";
+import { badMessage, checkEventCount, checkVia, type Via } from "../../wire.js";
 import { ConnectionWatch, checkConnection, disconnected, type NatsStatus } from "../connection.js";
-import { checkHead, readBody, readHead } from "../message-format.js";
+import { checkHead, MAX_BYTES, parseLine, readBody, readHead } from "../message-format.js";
 import { denied } from "../refusals.js";
 import { EventBatch } from "./event-batch.js";
-import { EventFormat } from "./event-format.js";
 
 /** The options of `natsBridge`. */
 export interface NatsBridgeOptions<Id extends BusId = BusId> extends LinkOptions<Id> {
@@ -52,10 +53,12 @@ export async function natsBridge<Id extends BusId>(
   checkConnection(connection);
   checkSubject(subject);
   throwIfAborted(signal);
-  const format = new EventFormat(end.catalog);
+  const codec = new TextCodec(end.catalog, { maxLength: MAX_BYTES });
   const reporter = new Reporter<NatsLinkStatus<Id>>();
-  const watch = new ConnectionWatch(connection, {
-    changed: (change) => reporter.emit(change),
+  const watch = new ConnectionWatch(connection);
+  watch.listen({
+    disconnect: () => reporter.emit("disconnect"),
+    reconnect: () => reporter.emit("reconnect"),
     closed: () => stop(),
     denied(where, error) {
       if (where === subject) reporter.error(denied(`take events for "${subject}"`, error));
@@ -69,6 +72,11 @@ export async function natsBridge<Id extends BusId>(
   let isReady = false;
   let failure: Error | undefined;
 
+  /** Each event is one line of a message: `[id, <the event in the text encoding>]`. */
+  function send(event: object, id: RemoteId | null, via: Via): void {
+    batch.add(`[${idToJson(id, codec)},${codec.stringify(event, "event")}]`, [event, id ?? ROOT], via);
+  }
+
   function receive(data: Uint8Array): void {
     const head = readHead(data);
     checkHead(head, "events");
@@ -81,8 +89,10 @@ export async function natsBridge<Id extends BusId>(
     for (const line of lines) {
       if (closing) return;
       try {
-        const { event, id } = format.read(line);
-        end.receive(event, id, via);
+        const pair = parseLine(line, "a line");
+        if (!Array.isArray(pair) || pair.length !== 2) throw badMessage("a line is not [id, event]");
+        const id = idFromJson(pair[0], codec);
+        end.receive(codec.decode(pair[1], "event"), id, via);
       } catch (error) {
         reporter.error(error);
       }
@@ -118,7 +128,7 @@ export async function natsBridge<Id extends BusId>(
   };
   // Start sending before waiting for the server, since an event may arrive during the wait and an action may reply to
   // it.
-  end.startSending("natsBridge", (event, id, via) => batch.add(format.write(event, id), [event, id ?? ROOT], via));
+  end.startSending("natsBridge", send);
   if (!(await watch.confirm()) || failure || closing) {
     await close();
     throwIfAborted(signal);

@@ -18,11 +18,10 @@ import { Reporter } from "../../../support/reporter.js";
 import { checkMilliseconds, startTimer } from "../../../support/time.js";
 import { type Choice, Choices, readChoices } from "../../choices.js";
 import { ConnectionWatch, checkConnection, disconnected, type NatsStatus } from "../connection.js";
-import { denied } from "../refusals.js";
 import { API_PATIENCE } from "./jetstream/requests.js";
 import { Store } from "./jetstream/store.js";
 import { JobFormat } from "./job-format.js";
-import { checkName, streamName } from "./names.js";
+import { checkName } from "./names.js";
 import { Publisher } from "./publish/publisher.js";
 import { JobRunner } from "./serve/runner.js";
 import { JobWorker } from "./serve/worker.js";
@@ -108,19 +107,7 @@ export async function natsQueue<Id extends BusId>(
   throwIfAborted(signal);
 
   const reporter = new Reporter<QueueStatus>();
-  let queue: Queue | undefined;
-  const watch = new ConnectionWatch(connection, {
-    changed(change) {
-      if (change === "reconnect") queue?.reconnected();
-      else store.connectionLost();
-      reporter.emit(change);
-    },
-    closed: () => (queue ? queue.end(true, disconnected()) : store.close()),
-    denied(subject, error) {
-      store.requests.denied(subject, error);
-      queue?.denied(subject, error);
-    },
-  });
+  const watch = new ConnectionWatch(connection);
   const store = new Store(watch, name, { replicas, maxBytes }, reporter.error);
   const stopOpening = (): void => {
     store.close();
@@ -133,17 +120,16 @@ export async function natsQueue<Id extends BusId>(
     if (!(await watch.confirm().finally(stopTimer))) throw disconnected();
     await store.open();
     throwIfAborted(signal);
-    queue = new Queue(bus as unknown as Bus, store, format, reporter, maxQueue, signal);
+    const shortfall = store.streams.shortfall();
+    // Report it later, so that the caller has time to add a listener.
+    if (shortfall) setImmediate(reporter.error, shortfall);
+    return new Queue(bus as unknown as Bus, store, format, reporter, maxQueue, signal);
   } catch (error) {
     stopOpening();
     throw signal?.aborted ? abortReason(signal) : error;
   } finally {
     leaveSignal?.();
   }
-  const shortfall = store.streams.shortfall();
-  // Report it later, so that the caller has time to add a listener.
-  if (shortfall) setImmediate(reporter.error, shortfall);
-  return queue;
 }
 
 /** The shortest lease. Below it, an ordinary pause of a process would look like its death. */
@@ -154,7 +140,6 @@ class Queue implements NatsQueue {
   readonly status: EventEmitter<QueueStatus>;
   readonly #bus: Bus;
   readonly #store: Store;
-  readonly #format: JobFormat;
   readonly #reporter: Reporter<QueueStatus>;
   readonly #publisher: Publisher;
   readonly #workers = new Set<JobWorker>();
@@ -173,10 +158,17 @@ class Queue implements NatsQueue {
     this.status = reporter.status;
     this.#bus = bus;
     this.#store = store;
-    this.#format = format;
     this.#reporter = reporter;
     this.#publisher = new Publisher(store, format, maxQueue, (name) => reporter.emit(name));
-    this.#leaveSignal = signal && onAbort(signal, () => this.end(true, abortReason(signal)));
+    this.#leaveSignal = signal && onAbort(signal, () => this.#end(true, abortReason(signal)));
+    store.watch.listen({
+      disconnect: () => reporter.emit("disconnect"),
+      reconnect: () => {
+        store.streams.checkIdentity();
+        reporter.emit("reconnect");
+      },
+      closed: () => this.#end(true, disconnected()),
+    });
   }
 
   /** @internal Vue makes no proxy of an object that has a tag. A proxy would lack the private members. */
@@ -222,7 +214,7 @@ class Queue implements NatsQueue {
     this.#checkOpen();
 
     const store = this.#store;
-    const runner = new JobRunner(this.#bus, store, this.#format, served, accepted);
+    const runner = new JobRunner(this.#bus, store, this.#publisher.format, served, accepted);
     const worker = new JobWorker(store, runner, { concurrency, lease, tries });
     this.#workers.add(worker);
     try {
@@ -237,32 +229,15 @@ class Queue implements NatsQueue {
 
   close(options: { force?: boolean } = {}): Promise<void> {
     checkOptions(options, "queue.close()", ["force"]);
-    return this.end(!!options.force, undefined);
+    return this.#end(!!options.force, undefined);
   }
 
   [Symbol.asyncDispose](): Promise<void> {
     return this.close();
   }
 
-  reconnected(): void {
-    this.#store.streams.checkIdentity();
-    this.#publisher.reconnected();
-    for (const worker of this.#workers) worker.reconnected();
-  }
-
-  /** The server has refused to let the connection publish to `subject`. */
-  denied(subject: string, cause: Error): void {
-    this.#publisher.denied(subject, cause);
-    for (const worker of this.#workers) worker.denied(subject, cause);
-    // Results are acknowledged without waiting for a reply, so this is the only place where that denial can be
-    // reported.
-    const results = streamName(this.#store.queue, "results");
-    if (subject.startsWith("$JS.ACK.") && subject.includes(`.${results}.`))
-      this.#reporter.error(denied(`clear away a result in ${results}`, cause));
-  }
-
   /** Closes the queue. Calling it again with `force` cuts short a graceful close that is in progress. */
-  end(force: boolean, cause: unknown): Promise<void> {
+  #end(force: boolean, cause: unknown): Promise<void> {
     this.#closing ??= this.#finish();
     this.#publisher.backlog.close(this.#closed);
     if (force) {

@@ -33,6 +33,7 @@ export class Puller {
   readonly pull = oncePerMicrotask(() => this.#request());
   readonly #requestSubject: string;
   readonly #subscription: Subscription;
+  readonly #stopListening: () => void;
   #timer: NodeJS.Timeout | undefined;
   #roundEnd = 0;
   /** The consumer's limits on one request. */
@@ -57,18 +58,17 @@ export class Puller {
     this.#subscription = store.watch.connection.subscribe(store.watch.newInbox(), {
       callback: (error, message) => (error ? this.#report(denied("subscribe", error)) : this.#receive(message)),
     });
+    this.#stopListening = store.watch.listen({
+      reconnect: () => {
+        this.#asked = 0;
+        this.pull();
+        void this.repair();
+      },
+      denied: (subject, cause) => {
+        if (subject === this.#requestSubject) this.#note({ verdict: "final", cause });
+      },
+    });
     this.#beginRound();
-  }
-
-  reconnected(): void {
-    this.#asked = 0;
-    this.pull();
-    void this.repair();
-  }
-
-  /** The server has refused to let the connection publish to `subject`. */
-  denied(subject: string, cause: Error): void {
-    if (subject === this.#requestSubject) this.#note({ verdict: "final", cause });
   }
 
   /** Makes the consumer if it is missing, and learns its limits. */
@@ -99,6 +99,7 @@ export class Puller {
    */
   async stop(): Promise<void> {
     this.#isStopped = true;
+    this.#stopListening();
     clearTimeout(this.#timer);
     this.#subscription.drain().catch(() => {});
     await this.store.watch.waitWhileClosing(this.store.watch.confirm());

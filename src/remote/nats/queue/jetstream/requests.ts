@@ -84,6 +84,11 @@ export class Requests {
       callback: (cause, message) => (cause ? this.#subscriptionDenied(cause) : this.#receive(message)),
     });
     this.#sweeps = setInterval(() => this.#sweep(), SWEEP).unref();
+    watch.listen({
+      disconnect: () => this.#lost(),
+      closed: () => this.close(),
+      denied: (subject, cause) => this.#fail({ verdict: "final", cause }, (each) => each.subject === subject),
+    });
   }
 
   /** The answer, or undefined once the request is not wanted or this is closed. Throws a `RefusedError`. */
@@ -124,20 +129,16 @@ export class Requests {
     }
   }
 
-  /** Fails the attempts in progress, since their answers can no longer arrive. */
-  lost(): void {
-    this.#fail(refusal("passing", "the connection was lost"));
-  }
-
-  denied(subject: string, cause: Error): void {
-    this.#fail({ verdict: "final", cause }, (each) => each.subject === subject);
-  }
-
   close(): void {
     this.#isClosed = true;
     clearInterval(this.#sweeps);
     this.#subscription.unsubscribe();
-    this.lost();
+    this.#lost();
+  }
+
+  /** Fails the attempts in progress, since their answers can no longer arrive. */
+  #lost(): void {
+    this.#fail(refusal("passing", "the connection was lost"));
   }
 
   #attempt(

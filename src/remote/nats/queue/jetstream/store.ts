@@ -48,11 +48,6 @@ export class Store {
     await this.streams.repair();
   }
 
-  connectionLost(): void {
-    this.streams.connectionLost();
-    this.requests.lost();
-  }
-
   /** Creates the consumer, or updates the lease of the one that exists. Returns its configuration. */
   async makeConsumer(consumer: Consumer): Promise<Partial<ConsumerConfig>> {
     const { part, name, lease, idle } = consumer;
@@ -134,7 +129,7 @@ export class Store {
       data: "+ACK",
       patience: ACK_PATIENCE,
       isWanted: () => storedAt >= this.streams.replacedAt,
-      isReady: this.#checkIdentity,
+      isReady: () => this.streams.checkIdentity(),
     });
   }
 
@@ -158,8 +153,6 @@ export class Store {
     this.streams.repair().catch((error) => {
       if (needsOperator(error)) throw error;
     });
-
-  readonly #checkIdentity = (): boolean => this.streams.checkIdentity();
 
   #read(part: StreamKind, query: object, patience?: number): Promise<{ message: { hdrs?: string } } | undefined> {
     const stream = streamName(this.queue, part);

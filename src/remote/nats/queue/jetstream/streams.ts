@@ -37,7 +37,10 @@ export class Streams {
     readonly requests: Requests,
     readonly queue: string,
     readonly sizing: Sizing,
-  ) {}
+  ) {
+    // The streams must be checked again, since the server may come back without its data.
+    requests.watch.listen({ disconnect: () => this.#losses++ });
+  }
 
   /** Makes any stream that is missing. Calls that overlap share the work. */
   repair(): Promise<void> {
@@ -45,11 +48,6 @@ export class Streams {
       this.#repairing = undefined;
     });
     return this.#repairing;
-  }
-
-  /** Notes that the streams must be checked again, since the server may come back without its data. */
-  connectionLost(): void {
-    this.#losses++;
   }
 
   /**

@@ -1,14 +1,15 @@
 import type { Msg } from "@nats-io/transport-node";
 import { EventfallError, TimeoutError, withCause } from "../../../../core/errors.js";
 import { Backlog } from "../../../../support/backlog.js";
-import { Fifo } from "../../../../support/fifo.js";
+import { type LinkedItem, LinkedList } from "../../../../support/linked-list.js";
 import { oncePerMicrotask } from "../../../../support/microtask.js";
 import { startTimer } from "../../../../support/time.js";
 import { randomName } from "../../../wire.js";
-import { isStoreFull } from "../../refusals.js";
+import { denied, isStoreFull } from "../../refusals.js";
 import { Puller } from "../jetstream/puller.js";
 import type { Consumer, Store } from "../jetstream/store.js";
 import type { Call, JobFormat, JobOutcome } from "../job-format.js";
+import { streamName } from "../names.js";
 import { LostJobFinder, type WatchedJob } from "./lost-jobs.js";
 
 /** How many jobs may be waiting for the server to say that it has stored them. */
@@ -27,7 +28,7 @@ const MAX_PENDING_BYTES = 1024 * 1024 * 1024;
  */
 const FULL_PAUSE = 250;
 
-interface PendingJob extends WatchedJob {
+interface PendingJob extends WatchedJob, LinkedItem<PendingJob> {
   readonly job: number;
   readonly data: Uint8Array;
   readonly resolve: (value: unknown) => void;
@@ -44,7 +45,7 @@ export class Publisher {
   failed = 0;
   readonly #consumer: Consumer = { part: "results", name: randomName(), lease: 2000, idle: 5 * 60 * 1000 };
   readonly #pending = new Map<number, PendingJob>();
-  readonly #unstored = new Fifo<PendingJob>();
+  readonly #unstored = new LinkedList<PendingJob>();
   readonly #withdrawals = new Set<Promise<void>>();
   readonly #unacknowledged: string[] = [];
   #puller: Puller | undefined;
@@ -63,6 +64,7 @@ export class Publisher {
   ) {
     this.backlog = new Backlog(this, maxQueue, emit);
     store.streams.onReplaced = () => this.#storeAgain();
+    store.watch.listen({ denied: (subject, cause) => this.#reportDeniedAck(subject, cause) });
   }
 
   get pending(): number {
@@ -95,6 +97,9 @@ export class Publisher {
         sequence: undefined,
         goneSince: undefined,
         isGivenUp: false,
+        list: undefined,
+        previous: undefined,
+        next: undefined,
       };
       this.#pending.set(job, pending);
       this.#bytes += data.length;
@@ -102,14 +107,6 @@ export class Publisher {
       this.#unstored.push(pending);
       this.#storeMore();
     });
-  }
-
-  reconnected(): void {
-    this.#puller?.reconnected();
-  }
-
-  denied(subject: string, cause: Error): void {
-    this.#puller?.denied(subject, cause);
   }
 
   /** Resolves when every job has settled. */
@@ -122,7 +119,6 @@ export class Publisher {
 
   /** Rejects the jobs that have not settled. */
   abandon(cause: unknown): void {
-    this.#unstored.clear();
     for (const pending of this.#pending.values()) {
       const fate = pending.sequence === undefined ? "It may not have been stored" : "It is stored, and will still run";
       const message = `The queue "${this.store.queue}" closed before a job of "${pending.action}" ended. ${fate}.`;
@@ -157,18 +153,12 @@ export class Publisher {
   }
 
   #storeMore(): void {
-    while (this.#storing < MAX_STORING && this.#unstored.size > 0) {
-      const pending = this.#unstored.shift() as PendingJob;
+    while (this.#storing < MAX_STORING && this.#unstored.first) {
+      const pending = this.#unstored.first;
+      this.#unstored.remove(pending);
       const full = this.#fullStore;
       if (full && performance.now() < full.until) this.#settle(pending, { ok: false, value: full.error });
-      else if (this.#pending.has(pending.job)) void this.#storeOne(pending);
-    }
-    // While the server is away, `#unstored` is not emptied. Remove the jobs that have timed out, or they would pile up
-    // in it.
-    if (this.#unstored.size > 2 * this.#pending.size) {
-      const live = this.#unstored.toArray().filter(({ job }) => this.#pending.has(job));
-      this.#unstored.clear();
-      for (const pending of live) this.#unstored.push(pending);
+      else void this.#storeOne(pending);
     }
   }
 
@@ -213,6 +203,13 @@ export class Publisher {
     for (const reply of this.#unacknowledged.splice(0)) this.store.watch.trySend(reply, "+ACK");
   };
 
+  /** Results are acknowledged without waiting for a reply, so no request would report that this was denied. */
+  #reportDeniedAck(subject: string, cause: Error): void {
+    const results = streamName(this.store.queue, "results");
+    if (subject.startsWith("$JS.ACK.") && subject.includes(`.${results}.`))
+      this.store.onError(denied(`clear away a result in ${results}`, cause));
+  }
+
   #timeOut(pending: PendingJob, timeout: number): void {
     const job = `A job of "${pending.action}" on the queue "${this.store.queue}"`;
     this.#giveUp(
@@ -249,6 +246,7 @@ export class Publisher {
 
   #settle(pending: PendingJob, { ok, value }: JobOutcome): void {
     if (!this.#pending.delete(pending.job)) return;
+    pending.list?.remove(pending);
     this.#bytes -= pending.data.length;
     pending.stopTimer();
     if (ok) pending.resolve(value);

@@ -40,7 +40,9 @@ export class JobRunner {
     }
     let outcome: JobOutcome;
     try {
-      outcome = { ok: true, value: await this.#call(this.functions.get(action) as Handler, call) };
+      const served = this.functions.get(action) as Handler;
+      // No delivery is in progress, but `bus.currentId` gives the job's ID, which a `pool.action` needs.
+      outcome = { ok: true, value: await withCurrentId(this.bus, call.id, () => served(call.event, ...call.args)) };
     } catch (thrown) {
       outcome = { ok: false, value: thrownBy(action, thrown) };
     }
@@ -70,14 +72,6 @@ export class JobRunner {
   }
 
   /**
-   * Calls the served function. No delivery is in progress, but `bus.currentId` gives the job's ID, which a
-   * `pool.action` needs.
-   */
-  #call(served: Handler, { id, event, args }: Call): unknown {
-    return withCurrentId(this.bus, id, () => served(event, ...args));
-  }
-
-  /**
    * Stores a job among the failed jobs, and sends the error to its publisher. If the server refuses either, that is
    * reported, and the job still counts as ended.
    */
@@ -86,14 +80,11 @@ export class JobRunner {
       this.store.onError(refusal);
       return true;
     };
-    if (!(await this.#setAside(action, data, error).catch(reportRefusal))) return false;
-    return ticket ? this.#answer(ticket, { ok: false, value: error }).catch(reportRefusal) : true;
-  }
-
-  #setAside(action: string, data: Uint8Array, error: unknown): Promise<boolean> {
     const code = error instanceof EventfallError ? error.code : "ERR_BAD_DATA";
     this.store.onError(error);
-    return this.ends.put({ part: "failed", subjectEnd: `${action}.${code}`, data });
+    const failed: JobEnd = { part: "failed", subjectEnd: `${action}.${code}`, data };
+    if (!(await this.ends.put(failed).catch(reportRefusal))) return false;
+    return ticket ? this.#answer(ticket, { ok: false, value: error }).catch(reportRefusal) : true;
   }
 
   /**

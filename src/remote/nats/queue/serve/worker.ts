@@ -79,16 +79,8 @@ export class JobWorker {
     await Promise.all(this.#pullers.map((puller) => puller.prepare()));
     if (this.#isStopping) return;
     this.#heartbeats = setInterval(() => this.#sendHeartbeats(), this.rules.lease / HEARTBEATS_PER_LEASE);
+    this.store.watch.listen({ reconnect: () => this.#sendHeartbeats() });
     this.#advance();
-  }
-
-  denied(subject: string, cause: Error): void {
-    for (const puller of this.#pullers) puller.denied(subject, cause);
-  }
-
-  reconnected(): void {
-    this.#sendHeartbeats();
-    for (const puller of this.#pullers) puller.reconnected();
   }
 
   /** Hands back the jobs that have not begun, and resolves when the others have ended or `abandon` is called. */
