@@ -1,5 +1,5 @@
 // A player's page. It sends the way that the keys point, and draws what the server says.
-import { Bus, latest, ROOT } from "eventfall";
+import { Bus, type ErrorCode, latest, ROOT } from "eventfall";
 import { socketBridge } from "eventfall/bridge";
 import { ControlMove, routeControls } from "eventfall/input";
 import { mountInspector } from "eventfall/inspect";
@@ -43,7 +43,7 @@ socket.addEventListener("open", () => {
     timeout: TIMEOUT,
   });
   link.status.on("error", (error) => {
-    const { code } = error as { code?: string };
+    const { code } = error as { code?: ErrorCode };
     // When the network has vanished, the socket still thinks that it is open.
     if (code === "ERR_TIMEOUT") socket.reconnect();
     else console.error(error);
