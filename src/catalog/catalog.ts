@@ -1,6 +1,6 @@
 import { checkFunction, checkObject } from "../core/checks.js";
 import { className } from "../core/describe.js";
-import { EventfallError, MistakeError, mistake } from "../core/errors.js";
+import { EventfallError, mistake } from "../core/errors.js";
 import type { EventClass } from "../core/keys.js";
 import { type CatalogEntry, type Codec, isLayout, isNative, type Layout, whyCodec } from "./codec.js";
 import { type Cursor, quote } from "./faults.js";
@@ -16,10 +16,10 @@ type GivenEntry = Partial<Codec & { type: unknown; layout: unknown }>;
 
 /** A validated catalog. It finds the name of an instance's class, and the class for a name. */
 export class Catalog {
+  /** The entries that have a `layout`, by prototype. The layouts are not validated here: a socket link does that. */
+  readonly layouts = new Map<object, { name: string; layout: unknown }>();
   readonly #byName = new Map<string, CatalogEntry>();
   readonly #byPrototype = new Map<object, CatalogEntry>();
-  /** The entries that have a `layout`, by prototype. The layouts are not validated until `checkLayouts`. */
-  readonly #layouts = new Map<object, { name: string; layout: unknown }>();
 
   /** `advice` ends the error for a class that is missing, and tells the user how to add it. */
   constructor(
@@ -31,7 +31,7 @@ export class Catalog {
     // Sorted, so that a class with two names is sent under the same one everywhere.
     for (const name of Object.keys(events).sort()) {
       const { type, layout } = (events[name] ?? {}) as GivenEntry;
-      if (layout !== undefined && isClass(type)) this.#layouts.set(type.prototype, { name, layout });
+      if (layout !== undefined && isClass(type)) this.layouts.set(type.prototype, { name, layout });
       const entry = toEntry(name, events[name]);
       if (!entry) continue;
       this.#byName.set(name, entry);
@@ -50,19 +50,7 @@ export class Catalog {
   }
 
   layoutOf({ type }: CatalogEntry): Layout | undefined {
-    return this.#layouts.get(type.prototype)?.layout as Layout | undefined;
-  }
-
-  /**
-   * Throws if a layout is not valid. Only a socket link calls this. Other users of a catalog ignore layouts, since a
-   * module may export an unrelated object that has a `type` and a `layout`.
-   */
-  checkLayouts(): void {
-    for (const [prototype, { name, layout }] of this.#layouts) {
-      if (!isLayout(layout)) mistake(`events.${name}.layout`, "a typed-binary schema, such as bin.object({})", layout);
-      if (this.#byPrototype.has(prototype)) continue;
-      throw new MistakeError(`The class of events.${name} ${whyCodec(prototype)}. Add encode and decode to its entry.`);
-    }
+    return this.layouts.get(type.prototype)?.layout as Layout | undefined;
   }
 
   names(): string[] {

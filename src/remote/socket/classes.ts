@@ -1,9 +1,9 @@
 // On a socket, a class is identified by its number in the catalog, so both sides must have the same catalog.
 
 import type { Catalog } from "../../catalog/catalog.js";
-import type { CatalogEntry } from "../../catalog/codec.js";
+import { type CatalogEntry, isLayout, whyCodec } from "../../catalog/codec.js";
 import { Packet } from "../../catalog/packet/packet.js";
-import { EventfallError } from "../../core/errors.js";
+import { EventfallError, MistakeError, mistake } from "../../core/errors.js";
 import { hashOf } from "../../support/hash.js";
 
 export interface WireClass {
@@ -27,7 +27,7 @@ export class WireClasses {
   #parts: readonly unknown[];
 
   constructor(readonly catalog: Catalog) {
-    catalog.checkLayouts();
+    checkLayouts(catalog);
     this.all = catalog.classes().map((entry, number) => {
       const layout = catalog.layoutOf(entry);
       const packet = layout && new Packet(entry, layout);
@@ -65,5 +65,17 @@ export class WireClasses {
       "ERR_CATALOG_DIFFERS",
       `The other side has another catalog: ${difference}. Give both the same events, or reload a page that is out of date.`,
     );
+  }
+}
+
+/**
+ * Throws if a layout is not valid. Other users of a catalog ignore layouts, since a module may export an unrelated
+ * object that has a `type` and a `layout`.
+ */
+function checkLayouts(catalog: Catalog): void {
+  for (const [prototype, { name, layout }] of catalog.layouts) {
+    if (!isLayout(layout)) mistake(`events.${name}.layout`, "a typed-binary schema, such as bin.object({})", layout);
+    if (catalog.find(Object.create(prototype))) continue;
+    throw new MistakeError(`The class of events.${name} ${whyCodec(prototype)}. Add encode and decode to its entry.`);
   }
 }
