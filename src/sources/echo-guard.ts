@@ -9,15 +9,11 @@ export class EchoGuard {
   /** The listeners by which `fromEmitter` feeds the bus. The emitter hides them from its users. */
   readonly wires = new WeakSet<object>();
   /** Whether the innermost emit in progress is one that the bus made. */
-  #emitIsFromBus = false;
+  emitIsFromBus = false;
   /** The event that the innermost emit is being published as, and the name of that emit. */
   #incoming: { name: string | symbol; event: object } | undefined;
 
   constructor(readonly bus: object) {}
-
-  get emitIsFromBus(): boolean {
-    return this.#emitIsFromBus;
-  }
 
   /** Whether `event` is being published because of an emit of `name`, whose listeners have therefore got it already. */
   cameFromEmit(name: string | symbol, event: object): boolean {
@@ -25,12 +21,12 @@ export class EchoGuard {
   }
 
   emitting(fromBus: boolean, emit: () => void): void {
-    const outer = this.#emitIsFromBus;
-    this.#emitIsFromBus = fromBus;
+    const outer = this.emitIsFromBus;
+    this.emitIsFromBus = fromBus;
     try {
       emit();
     } finally {
-      this.#emitIsFromBus = outer;
+      this.emitIsFromBus = outer;
     }
   }
 

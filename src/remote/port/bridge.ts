@@ -6,7 +6,7 @@ import { fromCloned } from "../../catalog/cloned/read.js";
 import { toCloned } from "../../catalog/cloned/write.js";
 import type { Bus } from "../../core/bus.js";
 import { checkCount, checkSignal } from "../../core/checks.js";
-import { className } from "../../core/describe.js";
+import { className, describe } from "../../core/describe.js";
 import { EventfallError, mistake } from "../../core/errors.js";
 import type { BusId } from "../../core/keys.js";
 import { DISPOSE, lifetime } from "../../core/lifetime.js";
@@ -14,6 +14,7 @@ import { checkOptions } from "../../core/warnings.js";
 import { Reporter } from "../../support/reporter.js";
 import type { RemoteId } from "../ids.js";
 import { type LinkOptions as CommonOptions, LinkEnd } from "../link.js";
+import { isMessageSource, listen, type MessageSource } from "../listen.js";
 import type { Via } from "../wire.js";
 import { type LinkStatus, PortBacklog } from "./backlog.js";
 import {
@@ -25,7 +26,9 @@ import {
   type PortMessage,
   readCount,
 } from "./format.js";
-import { checkPort, listenToPort, type Port } from "./port.js";
+
+/** A `MessagePort`, a `BroadcastChannel`, a Web Worker or its `self`, or a Node worker or its `parentPort`. */
+export type Port = { postMessage(message: unknown): void } & MessageSource;
 
 /** The options of `bridge`. */
 export interface LinkOptions<Id extends BusId = BusId> extends CommonOptions<Id> {
@@ -109,6 +112,11 @@ export function bridge(bus: Bus, port: Port, options: LinkOptions): Link & { roo
     }
   }
 
+  function reportUnreadable(cause: unknown): void {
+    const text = `The platform could not read a message (${describe(cause)}). Send only what this context may receive.`;
+    reporter.error(new EventfallError("ERR_BAD_DATA", text, { cause }));
+  }
+
   function room(roomOptions: { signal?: AbortSignal } = {}): Promise<void> {
     if (!backlog) mistake("highWaterMark", "given to bridge() before room() can wait", highWaterMark);
     checkOptions(roomOptions, "link.room()", ["signal"]);
@@ -125,10 +133,20 @@ export function bridge(bus: Bus, port: Port, options: LinkOptions): Link & { roo
     reporter.emit("close");
   }, options.signal);
   if (isOpen) {
-    stopListening = listenToPort(port, { message: receive, error: reporter.error, closed: close });
+    // Not every platform reports that a port has closed.
+    stopListening = listen(port, { message: receive, messageerror: reportUnreadable, close, exit: close });
+    (port as Partial<MessagePort>).start?.();
     end.startSending("bridge", send);
     // Ask before the first event. We then know that the receiver sends receipts, even if it gets stuck on that event.
     backlog?.ask();
   }
   return { status: reporter.status, room, close, [DISPOSE]: close };
+}
+
+function checkPort(port: unknown): asserts port is Port {
+  const given = port as { postMessage?: unknown; window?: unknown } | null | undefined;
+  // Any site can post to a window, and its messages would be published.
+  if (given && given.window === given) mistake("port", "a MessagePort, and not a window", "a window");
+  if (typeof given?.postMessage !== "function" || !isMessageSource(given))
+    mistake("port", "a MessagePort, a worker or a BroadcastChannel", port);
 }

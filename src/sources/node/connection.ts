@@ -1,10 +1,9 @@
 import { finished, type Readable, type Writable } from "node:stream";
 import { WriteStream as TerminalOutput } from "node:tty";
-import { EventfallError, MistakeError, throwAll } from "../../core/errors.js";
+import { CancelledError, EventfallError, MistakeError, throwAll } from "../../core/errors.js";
 import type { BusId } from "../../core/keys.js";
 import { abortReason, DISPOSE, lifetime } from "../../core/lifetime.js";
-import type { AnyBus } from "../../core/seam.js";
-import { StreamPublisher } from "./publisher.js";
+import { type AnyBus, isHeard, publishAs } from "../../core/seam.js";
 import { chunkReader, lineReader } from "./reader.js";
 import { StreamEnd, StreamError } from "./stream-events.js";
 import { closedError, StreamWriter } from "./writer.js";
@@ -23,13 +22,16 @@ interface ConnectionSettings {
 export class StreamConnection {
   readonly done: Promise<void>;
   readonly close: () => void;
+  readonly #bus: AnyBus;
+  readonly #id: BusId;
   readonly #stream: Readable | Writable;
-  readonly #publisher: StreamPublisher;
   readonly #writer: StreamWriter | undefined;
   /** This is a Set, because an action that awaits a write fails with the same error object as the stream. */
   readonly #errors = new Set<unknown>();
   /** The errors that the user has already received, through a write's promise or an action of `StreamError`. */
   readonly #reportedErrors = new Set<unknown>();
+  /** How many events have async actions that have not finished. */
+  #unfinished = 0;
   /** The stream has ended or failed, though its buffer may still hold data. */
   #over = false;
   /** Nothing more is to be read: the link was closed, or an action or a line failed. */
@@ -43,8 +45,9 @@ export class StreamConnection {
     const readable = !!(stream as Readable).readable && !(stream instanceof TerminalOutput);
     const { writable = false } = stream as Partial<Writable>;
     const wake = (): void => this.#wake?.();
+    this.#bus = bus;
+    this.#id = settings.id;
     this.#stream = stream;
-    this.#publisher = new StreamPublisher(bus, settings.id, (error) => this.#fail(error), wake);
     this.#writer = "write" in stream ? new StreamWriter(stream, settings.capacity) : undefined;
     // The listeners that `finished` adds are never removed, since a destroyed stream may still emit an error.
     finished(stream, { readable, writable }, (error) => this.#streamIsOver(error, readable));
@@ -89,12 +92,11 @@ export class StreamConnection {
 
   async #read(stream: Readable, { lines, maxLineLength, concurrency }: ConnectionSettings): Promise<void> {
     const reader = lines ? lineReader(stream, maxLineLength) : chunkReader(stream);
-    const publisher = this.#publisher;
     try {
       while (!this.#halted) {
-        const hasRoom = publisher.unfinished < concurrency;
+        const hasRoom = this.#unfinished < concurrency;
         const event = hasRoom ? reader() : undefined;
-        if (event) publisher.publish(event);
+        if (event) this.#publish(event);
         else if (hasRoom && (stream.readableEnded || this.#over)) break;
         else await this.#change();
       }
@@ -102,18 +104,37 @@ export class StreamConnection {
       this.#fail(error);
     }
     await this.#actionsFinished();
-    if (stream.readableEnded && !this.#halted) publisher.publish(new StreamEnd());
+    if (stream.readableEnded && !this.#halted) this.#publish(new StreamEnd());
+  }
+
+  /** What an action throws or rejects with fails the link, unless the bus's `onError` has taken it. */
+  #publish(event: object): void {
+    const promises: PromiseLike<unknown>[] = [];
+    try {
+      publishAs(this.#bus, event, this.#id, { errors: [], promises });
+    } catch (error) {
+      this.#fail(error);
+    }
+    if (promises.length === 0) return;
+    this.#unfinished++;
+    const rejected = (error: unknown): void => {
+      if (!(error instanceof CancelledError)) this.#fail(error);
+    };
+    Promise.all(promises.map((promise) => Promise.resolve(promise).catch(rejected))).then(() => {
+      this.#unfinished--;
+      this.#wake?.();
+    });
   }
 
   async #publishError(): Promise<void> {
     const event = new StreamError(asOne([...this.#errors]));
-    if (this.#publisher.isHeard(event)) for (const error of this.#errors) this.#reportedErrors.add(error);
-    this.#publisher.publish(event);
+    if (isHeard(this.#bus, event, this.#id)) for (const error of this.#errors) this.#reportedErrors.add(error);
+    this.#publish(event);
     await this.#actionsFinished();
   }
 
   async #actionsFinished(): Promise<void> {
-    while (this.#publisher.unfinished > 0) await this.#change();
+    while (this.#unfinished > 0) await this.#change();
   }
 
   #change(): Promise<void> {
