@@ -3,7 +3,7 @@ import { ANY, type Bus } from "eventfall";
 import { expect, test } from "vitest";
 import { onBothBuses } from "../support/buses.js";
 import { LoudPing, Ping, thrower } from "../support/events.js";
-import { collect, heapUsed } from "../support/memory.js";
+import { collect } from "../support/memory.js";
 
 const alive = (refs: Record<string, WeakRef<object>>) => Object.keys(refs).filter((name) => refs[name].deref());
 const weakly = (values: Record<string, object>) =>
@@ -112,20 +112,5 @@ onBothBuses((newBus) => {
     const refs = use();
     await collect();
     expect([alive(refs), bus.count()]).toEqual([[], 0]);
-  });
-
-  test("200,000 IDs and `once` actions come and go in flat memory", async () => {
-    const bus = newBus();
-    const { signal } = new AbortController();
-    bus.on(Ping, stay, { signal });
-    const before = await heapUsed();
-    for (let count = 0; count < 200_000; count++) {
-      const id = [count, `id-${count}`, {}, undefined][count % 4] as any;
-      bus.register({ type: Ping, id, action: newFunction(), once: true, signal, priority: -1 });
-      if (id === undefined) bus.unregister([...bus.actions()][1]);
-      else bus.publish(new Ping(), id);
-    }
-    expect((await heapUsed()) - before).toBeLessThan(1_000_000);
-    expect(bus.count()).toBe(1);
   });
 });

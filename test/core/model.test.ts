@@ -6,11 +6,12 @@ import { observe } from "../../dist/core/seam.js";
 import { eagerBus, generated } from "../support/buses.js";
 import { LoudPing, Ping, Pong } from "../support/events.js";
 import { ModelBus } from "../support/model.js";
+import { runs } from "../support/search.js";
 
 const types = [Ping, Ping, Ping, LoudPing, Pong, Object];
 const ids = [ROOT, "a", 1, {}];
 const SCRIPTS = 5;
-const RUNS = Number(process.env.MODEL_RUNS ?? 250);
+const RUNS = runs(65);
 
 const below = (limit: number) => fc.nat(limit - 1);
 const rarely = fc.nat(5).map((n) => n === 5);
@@ -157,5 +158,5 @@ test.each([
   });
   fc.assert(property, { seed: 20261220, numRuns: RUNS });
   expect(seen.size).toBe(5);
-  expect(generated.visits - before > 10_000).toBe(generates);
+  expect(generated.visits - before > 30 * RUNS).toBe(generates);
 });

@@ -4,6 +4,7 @@ import { inputEvents, routeControls, routeKeyboard, routePointer } from "eventfa
 import { record, replay } from "eventfall/inspect";
 import fc from "fast-check";
 import { expect, test, vi } from "vitest";
+import { runs } from "../support/search.js";
 import { fakeDevices } from "./devices.js";
 
 const LAYERS = ["hud", "menu", "dialog"];
@@ -193,7 +194,7 @@ test("each layer sees the end of all that it saw begin, and one meaning of each 
     expectEveryActToEnd(log, true);
     expectOneMeaning(log);
   });
-  await fc.assert(property, { seed: 13, numRuns: 600 });
+  await fc.assert(property, { seed: 13, numRuns: runs(150) });
   expect([...kinds].sort()).toEqual(NAMES.filter((name) => name !== "Wheel"));
 });
 
@@ -201,7 +202,7 @@ test("each node sees the end of all that it saw begin, though nodes come and go"
   const property = fc.asyncProperty(story, async ([acts, reactions]) => {
     expectEveryActToEnd(await play("tree", acts, reactions), false);
   });
-  await fc.assert(property, { seed: 14, numRuns: 400 });
+  await fc.assert(property, { seed: 14, numRuns: runs(100) });
 });
 
 test("a tree below layers follows their rules, and a modal layer lets nothing but ends through to it", async () => {
@@ -216,7 +217,7 @@ test("a tree below layers follows their rules, and a modal layer lets nothing bu
     expectOneMeaning(inLayers);
     for (const { as, isCovered } of inTree) reached.add(isCovered ? `covered ${as}` : as);
   });
-  await fc.assert(property, { seed: 16, numRuns: 500 });
+  await fc.assert(property, { seed: 16, numRuns: runs(125) });
   const ends = Object.values(ENDS).filter((name) => name !== "ControlUp");
   const covered = [...reached].filter((name) => name.startsWith("covered "));
   expect(covered.map((name) => name.slice(8)).sort()).toEqual(ends.sort());

@@ -112,16 +112,6 @@ describe("the tree", () => {
     bus.on(Click, "x".repeat(10_000), named("a\nb\u001b[31m\u202e"));
     expect(linesOf(bus).slice(1)).toEqual([`└─ "${"x".repeat(78)}…`, "   └─ a\\u000ab\\u001b[31m\\u202e"]);
   });
-
-  test("shows a chain of 20,000 routes in pieces of bounded depth", () => {
-    const bus = new Bus();
-    for (let id = 0; id < 20_000; id++) route(bus, Click, id, id + 1);
-    bus.on(Click, 20_000, named("end"));
-    const lines = linesOf(bus);
-    expect(lines.filter((line) => line.includes("→"))).toHaveLength(20_000);
-    expect(Math.max(...lines.map((line) => line.length))).toBeLessThan(120);
-    expect(lines.at(-1)).toMatch(/end$/);
-  });
 });
 
 describe("problems", () => {

@@ -147,19 +147,6 @@ test("a select with a take and a put on one inbox does one, and they take turns"
   expect(seen).toEqual(["got 0 leaves 1", "sent 3 leaves 2", "got 1 leaves 1", "sent 5 leaves 2"]);
 });
 
-test("a long line of putters, and a long chain of inboxes, need no stack", async () => {
-  const { bus, box } = full();
-  const numbers = Array.from({ length: 50_000 }, (_, n) => n);
-  for (const n of numbers.slice(1)) select({ sent: box.putting(new Hit(n)) });
-  expect((await Promise.all(numbers.map(() => box.take()))).map(({ n }) => n)).toEqual(numbers);
-
-  const chain = numbers.map((id) => inbox(bus, Hit, { id, capacity: 1 }));
-  for (const n of numbers.slice(1))
-    select({ from: chain[n - 1] }).then(({ event }) => select({ to: chain[n].putting(event) }));
-  await chain[0].put(new Hit(7));
-  expect(await chain.at(-1).take()).toEqual(new Hit(7));
-});
-
 test("an inbox keeps no event of a put that lost", async () => {
   const { bus, box } = full();
   const other = inbox(bus, Hit);

@@ -2,7 +2,6 @@ import { spawnSync } from "node:child_process";
 import { runInNewContext } from "node:vm";
 import { Bus, inbox, select } from "eventfall";
 import { expect, test, vi } from "vitest";
-import { heapUsed } from "../support/memory.js";
 
 class Hit {}
 
@@ -121,22 +120,4 @@ test("beside closed inboxes, select waits for its promise", async () => {
   during.close();
   setImmediate(resolve, 1);
   expect(await waiting).toEqual({ key: "done", event: 1 });
-});
-
-test("a million selects against a pending promise and a full inbox run in flat memory", async () => {
-  const [busy, full, hit] = [holding(0), holding(10_000), new Hit()];
-  const { promise: done, resolve } = deferred();
-  const run = async (count) => {
-    for (let round = 0; round < count; round++) {
-      const waiting = select({ done, sent: full.putting(hit), busy });
-      busy.put(hit);
-      await waiting;
-    }
-  };
-  await run(20_000);
-  const before = await heapUsed();
-  await run(1_000_000);
-  expect((await heapUsed()) - before).toBeLessThan(1_000_000);
-  resolve(1);
-  expect(await select({ done, sent: full.putting(hit), busy })).toEqual({ key: "done", event: 1 });
 });

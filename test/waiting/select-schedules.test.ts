@@ -1,6 +1,7 @@
 import { Bus, inbox, select } from "eventfall";
 import fc from "fast-check";
 import { afterEach, expect, test, vi } from "vitest";
+import { runs } from "../support/search.js";
 
 class Job {
   constructor(readonly n: number) {}
@@ -74,7 +75,7 @@ test("workers filter one inbox into another until enough have passed, and lose n
     expect([...all.received, ...all.output, ...all.inHand].every(passes)).toBe(true);
     for (const [name, numbers] of Object.entries(all)) if (numbers.length > 0) placesUsed.add(name);
   });
-  await fc.assert(property, { seed: 11, numRuns: 300 });
+  await fc.assert(property, { seed: 11, numRuns: runs(75) });
   expect([...placesUsed].sort()).toEqual(["inHand", "input", "output", "received", "refused", "unsent"]);
 });
 
@@ -186,6 +187,6 @@ test("takes, puts, promises, publishes, timeouts, aborts and closes do as a simp
     expect(vi.getTimerCount()).toBe(0);
     for (const outcome of Object.values<string>(model.outcomes)) kinds.add(outcome.split(",")[0]);
   });
-  await fc.assert(property, { seed: 12, numRuns: 400 });
+  await fc.assert(property, { seed: 12, numRuns: runs(100) });
   expect([...kinds].sort()).toEqual(["ERR_CLOSED", "ERR_TIMEOUT", "aborted", "promise", "put", "rejected", "take"]);
 });

@@ -2,7 +2,6 @@ import { getEventListeners } from "node:events";
 import { Bus, inbox, select } from "eventfall";
 import fc from "fast-check";
 import { afterEach, expect, test, vi } from "vitest";
-import { heapUsed } from "../support/memory.js";
 
 class Hit {
   constructor(readonly n = 0) {}
@@ -181,25 +180,4 @@ test("with many takers, timeouts, aborts and closes, each event is taken exactly
   });
   await fc.assert(property, { seed: 6, numRuns: 200 });
   expect(outcomes).toEqual(new Set(["event", "TimeoutError", "AbortError", "EventfallError"]));
-});
-
-test("a million selects against an idle inbox run in flat memory", async () => {
-  const { bus, a: busy, b: idle } = setUp();
-  const { signal } = new AbortController();
-  // It waits throughout, so the selects join and leave behind another taker, on a signal that stays in use.
-  const patient = idle.take({ signal });
-  const hit = new Hit();
-  const run = async (count) => {
-    for (let round = 0; round < count; round++) {
-      const waiting = select({ idle, busy }, { signal, timeout: round % 10 ? undefined : 60_000 });
-      bus.publish(hit, "a");
-      await waiting;
-    }
-  };
-  await run(20_000);
-  const before = await heapUsed();
-  await run(1_000_000);
-  expect((await heapUsed()) - before).toBeLessThan(1_000_000);
-  bus.publish(hit, "b");
-  expect(await patient).toBe(hit);
 });

@@ -110,3 +110,14 @@ test("events may be numbered in any order, and as high as a number goes", async 
   const { differences } = await replay(bus, renumbered, { events });
   expect(differences.map(({ event }) => event)).toEqual([2, 2 ** 52]);
 });
+
+test("100,000 events are recorded and replayed, and a change to the last is found", async () => {
+  const wire = (last) => (bus) => bus.on(Ping, ({ value }) => bus.publish(new Pong(value === 100_000 ? last : value)));
+  const text = await recorded(wired(wire(1)), (bus) => {
+    for (let value = 1; value <= 100_000; value++) bus.publish(new Ping(value));
+  });
+  expect(await replay(wired(wire(2)), text, { events })).toMatchObject({
+    differences: [{ event: 100_000 }],
+    replayed: 100_000,
+  });
+});

@@ -235,17 +235,6 @@ test("a bus takes one replay at a time, and is as before when that has ended", a
   expect(seen).toHaveBeenCalledTimes(3);
 });
 
-test("100,000 events are recorded and replayed, and a change to the last is found", async () => {
-  const wire = (last) => (bus) => bus.on(Ping, ({ value }) => bus.publish(new Pong(value === 100_000 ? last : value)));
-  const text = await recorded(wired(wire(1)), (bus) => {
-    for (let value = 1; value <= 100_000; value++) bus.publish(new Ping(value));
-  });
-  expect(await replay(wired(wire(2)), text, { events })).toMatchObject({
-    differences: [{ event: 100_000 }],
-    replayed: 100_000,
-  });
-});
-
 test.each([
   ["recording", undefined, { events }],
   ["options", "", undefined],

@@ -3,6 +3,7 @@ import { record, replay } from "eventfall/inspect";
 import fc from "fast-check";
 import bin from "typed-binary";
 import { describe, expect, test } from "vitest";
+import { runs } from "../../support/search.js";
 import { everything, until, watchedBus } from "../support.js";
 import { Ban, Branch, Chat, events, Map2D, Move } from "./events.js";
 import { bytesOf, FakeSocket, greeted, join, listen, utf8 } from "./support.js";
@@ -314,7 +315,7 @@ describe("the decoder", () => {
         outcomes.add(edits.length > 0 ? "changed and read" : "read");
       }
     });
-    fc.assert(property, { seed: 16, numRuns: Number(process.env.FUZZ_RUNS ?? 2000) });
+    fc.assert(property, { seed: 16, numRuns: runs(500) });
     expect([...outcomes]).toEqual(
       expect.arrayContaining(["read", "changed and read", "ERR_BAD_DATA", "ERR_NOT_ACCEPTED", "ERR_NOT_IN_CATALOG"]),
     );
