@@ -22,14 +22,27 @@ import { STACK_CHECK_DEPTH } from "./stack.js";
 export class Dispatcher extends DispatcherState {
   // Deliveries
 
-  /**
-   * The usual publish, which nobody observes. `prototype` is the event's. If an action is publishing, the state of its
-   * delivery waits in local variables.
-   */
+  /** The usual publish, with no outer delivery to set aside and no observer to tell. `prototype` is the event's. */
   publish(event: object, id: BusId, prototype: object | null): boolean {
+    if (this.observer !== undefined) return this.deliver(event, id);
+    if (this.depth !== 0) return this.#publishNested(event, id, prototype);
+    let consumed: boolean;
+    this.originId = id;
+    this.depth = 1;
+    try {
+      this.#visitFirst(event, id, prototype);
+    } finally {
+      this.depth = 0;
+      consumed = this.#end(undefined, false, undefined);
+    }
+    return consumed;
+  }
+
+  /** A publish from an action. The outer delivery waits in local variables. */
+  #publishNested(event: object, id: BusId, prototype: object | null): boolean {
     const { depth, originId, hopId, consumed: outerConsumed, delivery: outer } = this;
     const isNearLimit = depth >= STACK_CHECK_DEPTH || depth > this.maxDepth;
-    if (this.observer !== undefined || isNearLimit || this.loop !== undefined) return this.deliver(event, id);
+    if (isNearLimit || this.loop !== undefined) return this.deliver(event, id);
     let consumed: boolean;
     this.depth = depth + 1;
     this.originId = id;
@@ -37,14 +50,19 @@ export class Dispatcher extends DispatcherState {
     this.consumed = false;
     this.delivery = undefined;
     try {
-      if (this.compiler !== undefined) this.compiler.visitFirst(event, id, prototype);
-      else this.visit(event, id, this.registry.classes.ofPrototype(prototype), this.registry.ids.placeOf(id));
+      this.#visitFirst(event, id, prototype);
     } finally {
       this.depth = depth;
       this.hopId = hopId;
       consumed = this.#end(originId, outerConsumed, outer);
     }
     return consumed;
+  }
+
+  #visitFirst(event: object, id: BusId, prototype: object | null): void {
+    const { compiler, registry } = this;
+    if (compiler !== undefined) compiler.visitFirst(event, id, prototype);
+    else this.visit(event, id, registry.classes.ofPrototype(prototype), registry.ids.placeOf(id));
   }
 
   /**
