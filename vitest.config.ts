@@ -12,7 +12,9 @@ const settings: Record<string, object> = {
 
 export default defineConfig({
   test: {
-    execArgv: ["--expose-gc"],
+    // While V8 optimizes a function in the background, it can keep that function's objects alive for a moment. A test
+    // that expects an object to be collected would then fail now and then, so the tests optimize in the foreground.
+    execArgv: ["--expose-gc", "--no-concurrent-recompilation"],
     testTimeout: 60_000,
     hookTimeout: 120_000,
     // Tests import "eventfall" by name and get the build, loaded by Node itself, as users and threads do.
