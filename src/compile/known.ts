@@ -4,7 +4,7 @@ import type { BusId } from "../core/keys.js";
 import { NumberMap } from "../core/storage/number-map.js";
 import type { Table } from "../core/storage/table.js";
 
-/** Each time that code goes stale, its class or key must stay busy this many times as long to be compiled again. */
+/** After each compile, a class or a key must be used this many times as much before it is compiled again. */
 export const BACKOFF = 4;
 
 export type Publish = (event: object, id: BusId) => void;
@@ -12,9 +12,9 @@ export type Publish = (event: object, id: BusId) => void;
 /** What is known of one class. */
 export interface Class {
   publish: Publish | undefined;
-  /** How many of its publishes have had to look up its table. */
+  /** How often it was published while it was not in the switch of `HotClasses`. */
   lookUps: number;
-  /** It is hot when `lookUps` reaches this many times the usual threshold. */
+  /** Multiplies the number of `lookUps` at which it counts as hot. It starts at 1, and grows by `BACKOFF` each time. */
   patience: number;
   readonly keys: NumberMap<Key>;
 }

@@ -38,8 +38,8 @@ export interface ThreadListener {
   /** The thread can take its first batch. */
   ready(thread: Thread): void;
   /**
-   * The thread has new outcomes in its ledger, or new notes. Unless its ledger is live, it will begin no more tasks of
-   * its batch.
+   * The thread has new outcomes in its ledger, or new notes. A thread whose ledger is not live (a Web Worker) then
+   * finishes only the task that it is running, so the rest of its batch must be queued again.
    */
   reported(thread: Thread): void;
   /** The thread has finished its batch. Any tasks that it did not begin must be queued again. */

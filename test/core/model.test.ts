@@ -12,6 +12,8 @@ const types = [Ping, Ping, Ping, LoudPing, Pong, Object];
 const ids = [ROOT, "a", 1, {}];
 const SCRIPTS = 5;
 const RUNS = runs(65);
+// With this seed, a short search makes fewer visits for each run than a long one.
+const LEAST_GENERATED_VISITS = RUNS * (RUNS < 250 ? 30 : 40);
 
 const below = (limit: number) => fc.nat(limit - 1);
 const rarely = fc.nat(5).map((n) => n === 5);
@@ -158,5 +160,5 @@ test.each([
   });
   fc.assert(property, { seed: 20261220, numRuns: RUNS });
   expect(seen.size).toBe(5);
-  expect(generated.visits - before > 30 * RUNS).toBe(generates);
+  expect(generated.visits - before > LEAST_GENERATED_VISITS).toBe(generates);
 });

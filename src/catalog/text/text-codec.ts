@@ -60,7 +60,7 @@ export class TextCodec {
       isAscii: false,
       refusal: () => tooLarge(where, maxLength),
     };
-    const text = this.write(value, new Meter(limits), where);
+    const text = new TextWriter(this.#rules, new Meter(limits), where).write(value);
     if (text.length > maxLength) throw tooLarge(where, maxLength);
     return text;
   }
@@ -75,11 +75,6 @@ export class TextCodec {
       throw badData(where, "it is not JSON, or it was cut short", cause);
     }
     return this.decode(encoded, where);
-  }
-
-  /** `value` as a part of a larger text, which `meter` limits. */
-  write(value: unknown, meter: Meter, where: string): string {
-    return new TextWriter(this.#rules, meter, where).write(value);
   }
 
   /** The value of `encoded`, which must come straight from `JSON.parse`. Decoding changes it in place. */

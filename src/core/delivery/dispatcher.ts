@@ -140,7 +140,8 @@ export class Dispatcher extends DispatcherState {
       return;
     }
 
-    // Case 4: there are one or two lists. `entry` and `other` are their next entries, and are swapped if `other` runs first.
+    // Case 4: there are one or two lists. `entry` and `other` are the next entry of each. Each round begins by swapping
+    // them if `other` should run first. That test is `inRunningOrder`, written out here for speed.
     const { clock } = this.registry;
     for (let entry = own, other = shared; entry !== undefined || other !== undefined; entry = entry.next) {
       if (
@@ -254,7 +255,7 @@ export class Dispatcher extends DispatcherState {
     checkPublishId(id, "newId");
     if (this.depth === 0) return this.publish(event, id, Object.getPrototypeOf(event));
     checkStack(this);
-    if (!this.isStopped()) this.hop(event, id, this.tableOf(event));
+    if (!this.isStopped()) this.hop(event, id, this.registry.classes.ofEvent(event));
     return this.consumed;
   }
 

@@ -46,7 +46,10 @@ export function selectReachable(
   );
 }
 
-/** The IDs that routes take an event of this class to from `id`. With no `id`, those where it meets an EventAction. */
+/**
+ * The IDs that a folder contains. The folder of a class (no `id`) contains each ID that has EventActions for that class.
+ * The folder of an ID contains the targets of its routes.
+ */
 export function idsUnder(bus: Bus, prototype: object, id: BusId | undefined): Set<BusId> {
   const ids = new Set<BusId>();
   eachKey(bus, id, (type, registeredId, target) => {
