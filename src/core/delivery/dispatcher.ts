@@ -22,52 +22,35 @@ import { STACK_CHECK_DEPTH } from "./stack.js";
 export class Dispatcher extends DispatcherState {
   // Deliveries
 
-  /** The usual publish, with no outer delivery to set aside and no observer to tell. `prototype` is the event's. */
+  /** The usual publish, from an action or not. It does what `deliver` does, in fewer steps. `prototype` is the event's. */
   publish(event: object, id: BusId, prototype: object | null): boolean {
-    if (this.observer !== undefined) return this.deliver(event, id);
-    if (this.depth !== 0) return this.#publishNested(event, id, prototype);
-    let consumed: boolean;
-    this.originId = id;
-    this.depth = 1;
-    try {
-      this.#visitFirst(event, id, prototype);
-    } finally {
-      this.depth = 0;
-      consumed = this.#end(undefined, false, undefined);
-    }
-    return consumed;
-  }
-
-  /** A publish from an action. The outer delivery waits in local variables. */
-  #publishNested(event: object, id: BusId, prototype: object | null): boolean {
-    const { depth, originId, hopId, consumed: outerConsumed, delivery: outer } = this;
-    const isNearLimit = depth >= STACK_CHECK_DEPTH || depth > this.maxDepth;
-    if (isNearLimit || this.loop !== undefined) return this.deliver(event, id);
-    let consumed: boolean;
+    const { depth, originId, hopId, compiler } = this;
+    if (this.observer !== undefined || (depth !== 0 && !this.#mayNestQuickly())) return this.deliver(event, id);
     this.depth = depth + 1;
     this.originId = id;
     this.hopId = undefined;
-    this.consumed = false;
-    this.delivery = undefined;
     try {
-      this.#visitFirst(event, id, prototype);
+      if (compiler !== undefined) compiler.visitFirst(event, id, prototype);
+      else this.visit(event, id, this.registry.classes.ofPrototype(prototype));
+      return this.consumed;
     } finally {
       this.depth = depth;
+      this.originId = originId;
       this.hopId = hopId;
-      consumed = this.#end(originId, outerConsumed, outer);
+      this.consumed = false;
+      if (this.delivery !== undefined || this.loop !== undefined || this.retired !== undefined) this.#end(undefined);
     }
-    return consumed;
   }
 
-  #visitFirst(event: object, id: BusId, prototype: object | null): void {
-    const { compiler, registry } = this;
-    if (compiler !== undefined) compiler.visitFirst(event, id, prototype);
-    else this.visit(event, id, registry.classes.ofPrototype(prototype), registry.ids.placeOf(id));
+  /** Whether the delivery in progress has collected nothing, is not stopped, and is far from the limits on depth. */
+  #mayNestQuickly(): boolean {
+    const isNearLimit = this.depth >= STACK_CHECK_DEPTH || this.depth > this.maxDepth;
+    return !isNearLimit && this.delivery === undefined && !this.isStopped();
   }
 
   /**
-   * Any other delivery: deeply nested, observed, collecting errors and promises in `given`, or along `path`. Returns
-   * whether it was consumed.
+   * Any delivery: also one that is deeply nested, is observed, collects errors and promises in `given`, or goes along
+   * `path`. Returns whether it was consumed.
    */
   deliver(event: object, id: BusId, given?: Delivery, path?: Path): boolean {
     checkEvent(event);
@@ -79,9 +62,8 @@ export class Dispatcher extends DispatcherState {
   deliverNow(event: object, id: BusId, given: Delivery | undefined, path: Path | undefined): boolean {
     checkStack(this);
     if (this.loop !== undefined) return false;
-    const { originId: outerId, consumed: outerConsumed, delivery: outer } = this;
+    const { originId, consumed, delivery } = this;
     let tellEnd: (() => void) | undefined;
-    let consumed: boolean;
     this.originId = id;
     this.consumed = false;
     this.delivery = given;
@@ -89,61 +71,64 @@ export class Dispatcher extends DispatcherState {
       tellEnd = this.observer?.delivery(event, id, path);
       if (path !== undefined) path.walk(event);
       else this.hop(event, id, this.tableOf(event));
+      return this.consumed;
     } finally {
       tellEnd?.();
-      consumed = this.#end(outerId, outerConsumed, outer);
+      this.originId = originId;
+      this.consumed = consumed;
+      this.#end(delivery);
     }
-    return consumed;
   }
 
-  /** Ends a delivery, and gives the outer one its state back. Throws its errors, or returns whether it was consumed. */
-  #end(outerId: BusId | undefined, outerConsumed: boolean, outer: Delivery | undefined): boolean {
-    const { consumed, delivery } = this;
-    this.originId = outerId;
-    this.consumed = outerConsumed;
+  /** Cleans up after a delivery, and throws the errors that it collected. `outer` is the record of the one around it. */
+  #end(outer: Delivery | undefined): void {
+    const { delivery } = this;
     this.delivery = outer;
     if (this.depth === 0) this.loop = undefined;
     this.emptyRetired();
     if (delivery !== undefined && !delivery.awaited) throwAll(delivery.errors);
-    return consumed === true;
   }
 
   // Visits
 
   /**
    * Gives each EventAction that matches at `id` its turn. What is registered meanwhile waits for the next visit.
-   * `#runAllLists` states the rule. The rest of this method does the same, more quickly, for the usual cases.
-   *
-   * The cases are written in one method on purpose. V8 would inline a shorter one into its callers, and then have no room
-   * left to inline what it calls. That makes a publish about 15% slower.
+   * `#runAllLists` states the rule. The rest of this method does the same, more quickly, for the usual cases. It is one
+   * method because one more call makes a publish about 10% slower.
    */
   visit(event: object, id: BusId, table: Table, place: number = this.registry.ids.placeOf(id)): void {
     // An ID that has a place of its own was checked when it was registered.
     if (place <= ANY_PLACE) checkPublishId(id);
-
-    // Case 1: there is generated code.
-    const isUsual = this.isUsual();
-    if (isUsual && this.compiler?.visit(event, table, place) === true) return;
-
-    // Case 2: the bus is observed, the delivery collects errors or promises, or there are many lists to merge.
-    const shared = table.sharedListAt(place);
-    if (!isUsual || shared === SEVERAL) {
+    if (!this.isUsual()) {
       this.#runAllLists(event, id, table, place);
       return;
     }
+    if (this.compiler?.visit(event, table, place) === true) return;
 
-    // Case 3: there is one action, with no condition and no arguments.
-    const own = table.firsts.get(place);
-    const soleAction = shared === undefined ? table.soleActions.get(place) : undefined;
-    if (soleAction !== undefined) {
-      this.callSole(event, soleAction, own as Entry);
-      return;
+    // Find the lists. If the class last came to this ID and nothing has changed since, they are already known.
+    const { clock } = this.registry;
+    const { lastVisit } = table;
+    if (lastVisit.place !== place || lastVisit.clock !== clock) {
+      const shared = table.sharedListAt(place);
+      if (shared === SEVERAL) {
+        this.#runAllLists(event, id, table, place);
+        return;
+      }
+      const own = table.firsts.get(place);
+      const soleAction = shared === undefined ? table.soleActions.get(place) : undefined;
+      if (soleAction !== undefined) {
+        this.callSole(event, soleAction, own as Entry);
+        return;
+      }
+      lastVisit.place = place;
+      lastVisit.clock = clock;
+      lastVisit.own = own;
+      lastVisit.shared = shared;
     }
 
-    // Case 4: there are one or two lists. `entry` and `other` are the next entry of each. Each round begins by swapping
-    // them if `other` should run first. That test is `inRunningOrder`, written out here for speed.
-    const { clock } = this.registry;
-    for (let entry = own, other = shared; entry !== undefined || other !== undefined; entry = entry.next) {
+    // Run the two lists as one. `entry` and `other` are the next entry of each, and are swapped if `other` comes first.
+    let { own: entry, shared: other } = lastVisit;
+    for (; entry !== undefined || other !== undefined; entry = entry.next) {
       if (
         entry === undefined ||
         (other !== undefined &&
@@ -153,18 +138,10 @@ export class Dispatcher extends DispatcherState {
         entry = other as Entry;
         other = later;
       }
-      if (entry.holds !== 0 && entry.order < clock) {
-        const isPlain = entry.condition === undefined && entry.once === false && entry.route === undefined;
-        if (!isPlain || this.observer !== undefined) this.turn(event, entry, table);
-        else {
-          try {
-            const result = call(entry.action, event, entry.actionArity, entry.actionArgs);
-            if (result !== undefined) watchPromise(this, result, event, entry);
-          } catch (error) {
-            reportError(this, error, event, entry);
-          }
-        }
-      }
+      if (entry.holds === 0 || entry.order >= clock) continue;
+      // An earlier action of this visit may have attached an observer.
+      if (this.observer === undefined) this.#unobservedTurn(event, entry, table);
+      else this.turn(event, entry, table);
       if (this.loop !== undefined) {
         noteLoop(this, event, entry);
         return;
@@ -223,6 +200,23 @@ export class Dispatcher extends DispatcherState {
       reportError(this, error, event, entry);
     }
     tellEnd?.(outcome, value);
+  }
+
+  /** `turn` with no observer to tell. It calls the most common kind of action itself. */
+  #unobservedTurn(event: object, entry: Entry, table: Table): void {
+    const { condition, action } = entry;
+    try {
+      if (condition !== undefined) {
+        if (!this.passes(call(condition, event, entry.conditionArity, entry.conditionArgs), entry)) return;
+      }
+      if (entry.actionArity !== 0 || entry.once === true) this.runAction(event, entry, table);
+      else {
+        const result = action(event);
+        if (result !== undefined) watchPromise(this, result, event, entry);
+      }
+    } catch (error) {
+      reportError(this, error, event, entry);
+    }
   }
 
   /** Whether the action may run, given what its condition returned. */

@@ -1,7 +1,7 @@
 import type { Handler } from "../types.js";
 import type { Entry } from "./entry.js";
 import { Identities, isSame } from "./identity.js";
-import { ANY_PLACE } from "./ids.js";
+import { ANY_PLACE, NOWHERE } from "./ids.js";
 import { NumberMap } from "./number-map.js";
 import { Priorities } from "./priorities.js";
 
@@ -10,6 +10,14 @@ const LONG = 8;
 
 /** What `sharedListAt` returns if there is more than one list. */
 export const SEVERAL = null;
+
+/** The first entries of the two lists that a class matches at `place`. They hold while the registry's clock is `clock`. */
+interface Lists {
+  place: number;
+  clock: number;
+  own: Entry | undefined;
+  shared: Entry | undefined;
+}
 
 interface Index {
   readonly identities: Identities;
@@ -25,6 +33,8 @@ export class Table {
   readonly firsts = new NumberMap<Entry>();
   /** The action of each list that is one EventAction with no condition, no arguments and no `once`. */
   readonly soleActions = new NumberMap<Handler>();
+  /** What the last visit found, so that the next one at the same place need not look again. */
+  readonly lastVisit: Lists = { place: NOWHERE, clock: -1, own: undefined, shared: undefined };
   /** What `firsts` has for `ANY`, which every visit asks for. */
   #firstOnAny: Entry | undefined;
   readonly #indexes = new NumberMap<Index>();
