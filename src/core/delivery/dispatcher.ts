@@ -139,9 +139,7 @@ export class Dispatcher extends DispatcherState {
         other = later;
       }
       if (entry.holds === 0 || entry.order >= clock) continue;
-      // An earlier action of this visit may have attached an observer.
-      if (this.observer === undefined) this.#unobservedTurn(event, entry, table);
-      else this.turn(event, entry, table);
+      this.turn(event, entry, table);
       if (this.loop !== undefined) {
         noteLoop(this, event, entry);
         return;
@@ -200,23 +198,6 @@ export class Dispatcher extends DispatcherState {
       reportError(this, error, event, entry);
     }
     tellEnd?.(outcome, value);
-  }
-
-  /** `turn` with no observer to tell. It calls the most common kind of action itself. */
-  #unobservedTurn(event: object, entry: Entry, table: Table): void {
-    const { condition, action } = entry;
-    try {
-      if (condition !== undefined) {
-        if (!this.passes(call(condition, event, entry.conditionArity, entry.conditionArgs), entry)) return;
-      }
-      if (entry.actionArity !== 0 || entry.once === true) this.runAction(event, entry, table);
-      else {
-        const result = action(event);
-        if (result !== undefined) watchPromise(this, result, event, entry);
-      }
-    } catch (error) {
-      reportError(this, error, event, entry);
-    }
   }
 
   /** Whether the action may run, given what its condition returned. */
