@@ -79,6 +79,30 @@ test("each of three tabs sees each event once", async () => {
 
 const VALUES = "end.seen.map(([, value]) => value)";
 
+test("an iframe that is handed a port gets the events published before that, and can answer", async () => {
+  const page = await openTab();
+  await page.evaluate(`{
+    globalThis.channel = new MessageChannel();
+    globalThis.end = join(channel.port1);
+    end.bus.publish(new events.Note(1), "early");
+  }`);
+  await page.evaluate(`new Promise((onload) => {
+    document.body.append(Object.assign(document.createElement("iframe"), { src: location.href, onload }));
+  })`);
+  const [, iframe] = page.frames();
+  await until(iframe, "globalThis.join");
+  await iframe.evaluate(`addEventListener("message", ({ ports: [port] }) => { globalThis.end = join(port); })`);
+  await page.evaluate(`frames[0].postMessage("bus", location.origin, [channel.port2])`);
+  await until(iframe, "globalThis.end?.seen.length");
+  await iframe.evaluate(`end.bus.publish(new events.Note(2), "back")`);
+  await until(page, "end.seen.length >= 2");
+  const both = [
+    ["Note", 1, "early"],
+    ["Note", 2, "back"],
+  ];
+  expect([await page.evaluate("end.seen"), await iframe.evaluate("end.seen")]).toEqual([both, both]);
+});
+
 test.each(["close", "throw", "spin"])("a Web Worker that publishes and then does %s loses nothing", async (ending) => {
   const page = await openTab();
   await page.evaluate(`(globalThis.end = join(startWorker())).bus.publish(new events.Note("${ending}"), "end")`);
