@@ -14,7 +14,7 @@ export interface Class {
   publish: Publish | undefined;
   /** How often it was published while it was not in the switch of `HotClasses`. */
   lookUps: number;
-  /** Multiplies the number of `lookUps` at which it counts as hot. It starts at 1, and grows by `BACKOFF` each time. */
+  /** The class is hot when `lookUps` reaches `patience` times the threshold. Each compile multiplies this by `BACKOFF`. */
   patience: number;
   readonly keys: NumberMap<Key>;
 }

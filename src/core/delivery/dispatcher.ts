@@ -22,7 +22,10 @@ import { STACK_CHECK_DEPTH } from "./stack.js";
 export class Dispatcher extends DispatcherState {
   // Deliveries
 
-  /** The usual publish, from an action or not. It does what `deliver` does, in fewer steps. `prototype` is the event's. */
+  /**
+   * Delivers an event, whose prototype the caller has already read. This is a quicker `deliver` for the usual case, and
+   * it calls `deliver` for any other.
+   */
   publish(event: object, id: BusId, prototype: object | null): boolean {
     const { depth, originId, hopId, compiler } = this;
     if (this.observer !== undefined || (depth !== 0 && !this.#mayNestQuickly())) return this.deliver(event, id);
@@ -42,15 +45,18 @@ export class Dispatcher extends DispatcherState {
     }
   }
 
-  /** Whether the delivery in progress has collected nothing, is not stopped, and is far from the limits on depth. */
+  /**
+   * Whether a publish from an action can skip `deliver`. It can if the outer delivery has no errors, promises or consume
+   * that must be saved, and is far from the limits on depth.
+   */
   #mayNestQuickly(): boolean {
     const isNearLimit = this.depth >= STACK_CHECK_DEPTH || this.depth > this.maxDepth;
     return !isNearLimit && this.delivery === undefined && !this.isStopped();
   }
 
   /**
-   * Any delivery: also one that is deeply nested, is observed, collects errors and promises in `given`, or goes along
-   * `path`. Returns whether it was consumed.
+   * Delivers an event, and returns whether it was consumed. Unlike `publish`, it handles an observed bus and deep
+   * nesting. It can also collect errors and promises in `given`, and follow a `path`.
    */
   deliver(event: object, id: BusId, given?: Delivery, path?: Path): boolean {
     checkEvent(event);
@@ -80,7 +86,7 @@ export class Dispatcher extends DispatcherState {
     }
   }
 
-  /** Cleans up after a delivery, and throws the errors that it collected. `outer` is the record of the one around it. */
+  /** Ends a delivery, and throws the errors that it collected. `outer` becomes the current delivery again. */
   #end(outer: Delivery | undefined): void {
     const { delivery } = this;
     this.delivery = outer;

@@ -11,7 +11,10 @@ const LONG = 8;
 /** What `sharedListAt` returns if there is more than one list. */
 export const SEVERAL = null;
 
-/** The first entries of the two lists that a class matches at `place`. They hold while the registry's clock is `clock`. */
+/**
+ * Where a visit at `place` starts: in the class's own list, and in the list of a superclass or of `ANY`. This is out of
+ * date once the registry's clock is no longer `clock`.
+ */
 interface Lists {
   place: number;
   clock: number;
