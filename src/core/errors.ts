@@ -52,6 +52,27 @@ export class LoopError extends Error {
 
 /** Throws a single error as it is, and several as an `AggregateError`. */
 export function throwAll(errors: readonly unknown[]): void {
-  if (errors.length > 1) throw new AggregateError(errors, "See .errors.");
+  if (errors.length > 1) throw aggregate(errors as readonly (CodedError | undefined)[]);
   if (errors.length) throw errors[0];
+}
+
+type CodedError = Error & { code?: unknown };
+
+/** How the message of each such `AggregateError` ends. A replay recognises the error by it. */
+export const SEE_ERRORS = "See .errors.";
+
+/** The most characters that an `AggregateError` repeats of its errors' messages. */
+const MAX_SUMMARY = 1000;
+
+/** One error for several. It repeats each different message, and has their `code` if they all have the same. */
+function aggregate(errors: readonly (CodedError | undefined)[]): AggregateError {
+  try {
+    const summary = [...new Set(errors.map((error) => error?.message || describe(error)))].join("; ");
+    const code = errors[0]?.code;
+    const all = new AggregateError(errors, `${errors.length} errors (${summary.slice(0, MAX_SUMMARY)}). ${SEE_ERRORS}`);
+    return code !== undefined && errors.every((error) => error?.code === code) ? Object.assign(all, { code }) : all;
+  } catch {
+    // Any value can be thrown, even one that throws when it is read. The errors must not be lost for that.
+    return new AggregateError(errors, SEE_ERRORS);
+  }
 }

@@ -19,6 +19,44 @@ onBothBuses((newBus) => {
     expect([error.errors, log]).toEqual([["A", "C"], ["B"]]);
   });
 
+  const coded = (code, message = "failed") => Object.assign(new Error(message), { code });
+  function thrownByAll(errors) {
+    const bus = newBus();
+    for (const error of errors) bus.on(Ping, thrower(error));
+    return thrownBy(() => bus.publish(new Ping()));
+  }
+
+  test("the message of an AggregateError names each different failure, whatever was thrown", () => {
+    const error = thrownByAll([new Error("no disk"), new Error("no disk"), new Error(), "late", null, 7]);
+    expect(error.message).toBe('6 errors (no disk; Error(Error); "late"; null; 7). See .errors.');
+    expect(error.stack).toContain("no disk");
+  });
+
+  test("an AggregateError has the code that all its errors share, and otherwise none", async () => {
+    expect(thrownByAll([coded("ENOENT"), coded("ENOENT")]).code).toBe("ENOENT");
+    for (const other of [coded("EACCES"), new Error("plain"), undefined]) {
+      expect(thrownByAll([coded("ENOENT"), other])).not.toHaveProperty("code");
+      expect(thrownByAll([other, new Error("plain")])).not.toHaveProperty("code");
+    }
+    const bus = newBus();
+    bus.on(Ping, () => Promise.reject(coded("ERR_QUEUE_FULL")));
+    bus.on(Ping, thrower(thrownByAll([coded("ERR_QUEUE_FULL"), coded("ERR_QUEUE_FULL")])));
+    await expect(bus.publishAsync(new Ping())).rejects.toMatchObject({ code: "ERR_QUEUE_FULL" });
+  });
+
+  test("the message of an AggregateError stays short, however many errors it has", () => {
+    const error = thrownByAll(Array.from({ length: 2000 }, (_, index) => new Error(`row ${index} is bad`)));
+    expect(error.message).toMatch(/^2000 errors \(row 0 is bad; row 1 is bad; .{900,1000}See \.errors\.$/);
+    expect(error.errors).toHaveLength(2000);
+  });
+
+  test("a thrown value that cannot be read loses no error", () => {
+    const { proxy, revoke } = Proxy.revocable({}, {});
+    revoke();
+    const { errors } = thrownByAll(["first", proxy]);
+    expect([errors[0], errors[1] === proxy]).toEqual(["first", true]);
+  });
+
   test.each([new Error("one"), null, undefined, 0])("a single error is thrown as it is: %s", (error) => {
     const bus = newBus();
     bus.on(Ping, thrower(error));

@@ -1,4 +1,5 @@
-import { EventfallError } from "../../core/errors.js";
+import { isRecord } from "../../catalog/text/rules.js";
+import { EventfallError, SEE_ERRORS } from "../../core/errors.js";
 
 /** A recording could not be made or read. */
 export class RecordingError extends EventfallError {
@@ -16,3 +17,17 @@ export function lineError(line: number, code: string, message: string, options?:
 
 export const codeOf = (error: unknown, otherwise: string): string =>
   error instanceof EventfallError ? error.code : otherwise;
+
+/** Whether an error with this name and message is the one in which a bus gathers several errors. */
+export const isBusAggregate = (name: unknown, message: unknown): boolean =>
+  name === "AggregateError" && typeof message === "string" && message.endsWith(SEE_ERRORS);
+
+/**
+ * A JSON reviver or replacer that takes the summary and the code out of a bus's `AggregateError` in an event. Both only
+ * repeat its `errors`, and a recording of version 0.3.0 has neither.
+ */
+export function withoutSummary(_key: string, json: unknown): unknown {
+  if (!isRecord(json) || !isBusAggregate(json.$error, json.message)) return json;
+  const { code: _, ...fields } = json;
+  return { ...fields, message: SEE_ERRORS };
+}

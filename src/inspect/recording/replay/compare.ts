@@ -1,4 +1,6 @@
 import { ERRORS } from "../../../catalog/thrown.js";
+import { SEE_ERRORS } from "../../../core/errors.js";
+import { isBusAggregate, withoutSummary } from "../errors.js";
 import {
   type DeliveryOutcome,
   type Start,
@@ -23,8 +25,10 @@ export interface Difference {
 /**
  * The parts of an error that are compared. It leaves out what changes with the engine or with minifying: the name of a
  * user's error class, the message of a TypeError or a ReferenceError, and the message of an error that has a code.
+ * A bus's `AggregateError` is compared by its name alone, since each error in it is compared where it was thrown.
  */
 export function errorKey({ name = "", code, message }: StoredError): string {
+  if (isBusAggregate(name, message)) return name;
   const hasOwnMessage = code === undefined && name !== "TypeError" && name !== "ReferenceError";
   return JSON.stringify([ERRORS.has(name) ? name : "Error", code ?? null, hasOwnMessage ? message : null]);
 }
@@ -51,9 +55,13 @@ export function* outsideChanges(recorded: string, replayed: string): Generator<s
   yield* deliveryChanges(outcomeOf(recorded), outcomeOf(replayed));
 }
 
+/** A reviver slows parsing, so it is used only on a text that may need it. */
+const parseDelivery = (json: string): StoredDelivery =>
+  JSON.parse(json, json.includes(SEE_ERRORS) ? withoutSummary : undefined);
+
 /** Returns only the outcome, so that the parsed event, which may be large, can be freed. */
 function outcomeOf(json: string): DeliveryOutcome {
-  const { consumed, steps }: StoredDelivery = JSON.parse(json);
+  const { consumed, steps } = parseDelivery(json);
   return { consumed, steps };
 }
 
@@ -90,8 +98,8 @@ function stepChange(was: StoredStep | undefined, now: StoredStep | undefined): s
 
 /** Like `outsideChanges`, for what a task sent back. Its event is compared too, and either delivery may be missing. */
 export function* causedChanges(recorded: string | undefined, replayed: string | undefined): Generator<string> {
-  const before: StoredDelivery | undefined = recorded && JSON.parse(recorded);
-  const after: StoredDelivery | undefined = replayed && JSON.parse(replayed);
+  const before = recorded ? parseDelivery(recorded) : undefined;
+  const after = replayed ? parseDelivery(replayed) : undefined;
   if (!before || !after || JSON.stringify(startKey(before)) !== JSON.stringify(startKey(after))) {
     if (before) yield `a task no longer sends back ${startWithFields(before)}`;
     if (after) yield `a task now sends back ${startWithFields(after)}`;
