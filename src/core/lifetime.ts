@@ -21,7 +21,16 @@ const waitersBySignal = new WeakMap<AbortSignal, Set<() => void>>();
 
 /** The one listener of each signal, since an EventTarget takes linear time to add or remove one. */
 function callWaiters(this: AbortSignal): void {
-  for (const waiter of waitersBySignal.get(this) as Set<() => void>) waiter();
+  for (const waiter of waitersBySignal.get(this) as Set<() => void>) {
+    try {
+      waiter();
+    } catch (error) {
+      // As with separate listeners, the others still run, and the error is reported as uncaught.
+      queueMicrotask(() => {
+        throw error;
+      });
+    }
+  }
 }
 
 /** Calls `callback` when `signal` aborts. The result takes it off the signal again. Both take constant time. */
@@ -49,7 +58,7 @@ export function throwIfAborted(signal: AbortSignal | undefined): void {
 }
 
 /**
- * The three ways to end a resource: a call, `using` and `signal`. `release` runs once, and must not throw.
+ * The three ways to end a resource: a call, `using` and `signal`. `release` runs once, even if it throws.
  * With a signal that is already aborted it runs at once.
  */
 export function lifetime(release: () => void, signal?: AbortSignal): Unsubscribe {
