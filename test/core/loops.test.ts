@@ -83,6 +83,24 @@ onBothBuses((newBus) => {
     expect(() => bus.publish(new Ping())).toThrow(/^Ping at ROOT → Ping at ROOT: break/);
   });
 
+  test("a LoopError goes on to the loop past IDs that print alike", () => {
+    const bus = newBus();
+    const way = [{}, {}, "armour", "shield", "armour"];
+    for (const [index, id] of way.slice(0, -1).entries())
+      bus.register({ type: Ping, id, action: bus.republish, actionArgs: [way[index + 1]] });
+    expect(() => bus.publish(new Ping(), way[0])).toThrow(
+      /^Ping at Object → Ping at Object → Ping at "armour" → Ping at "shield" → Ping at "armour": break/,
+    );
+  });
+
+  test("a LoopError goes on to the loop past classes that print alike, and knows NaN when it comes again", () => {
+    const bus = newBus();
+    const OtherPing = (() => class Ping {})();
+    bus.on(Ping, NaN, () => bus.publish(new OtherPing(), NaN));
+    for (const type of [OtherPing, Pong]) bus.on(type, NaN, () => bus.publish(new Pong(), NaN));
+    expect(() => bus.publish(new Ping(), NaN)).toThrow(/^(Ping at NaN → ){2}Pong at NaN → Pong at NaN: break/);
+  });
+
   test("a LoopError shows a long way by its ends, and a long ID by its start", () => {
     const bus = newBus();
     const idOf = (n: number) => (n === 1 ? "x".repeat(5000) : n);

@@ -21,15 +21,18 @@ export class Loop {
     return new LoopError(`${shorten(this.#untilRepeat()).join(" → ")}: ${cure}`);
   }
 
-  /** The steps from the outside in, up to the first that comes again. */
+  /** The steps from the outside in, up to the first that comes again. Different steps may print alike. */
   #untilRepeat(): string[] {
-    const steps = new Set<string>();
+    const steps: string[] = [];
+    const classesById = new Map<BusId, Set<object>>();
     for (const [event, id] of [...this.way].reverse()) {
-      const step = `${className(event)} at ${describeId(id)}`;
-      if (steps.has(step)) return [...steps, step];
-      steps.add(step);
+      steps.push(`${className(event)} at ${describeId(id)}`);
+      const classes = classesById.get(id) ?? new Set();
+      const prototype = Object.getPrototypeOf(event);
+      if (classes.has(prototype)) break;
+      classesById.set(id, classes.add(prototype));
     }
-    return [...steps];
+    return steps;
   }
 }
 
