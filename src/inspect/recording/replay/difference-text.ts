@@ -3,15 +3,20 @@
 import { pathText } from "../../../catalog/faults.js";
 import { isRecord } from "../../../catalog/text/rules.js";
 import type { Encoded } from "../../../catalog/text/text-codec.js";
+import { printable } from "../../../support/printable.js";
 import { type Start, type StoredError, type StoredId, type StoredStep, storedClassName } from "../format.js";
 
-const shorten = (text: string, length = 120): string => (text.length > length ? `${text.slice(0, length)}…` : text);
+/** Shortens and escapes text from a recording. JSON is not enough, as it leaves some control characters as they are. */
+const shown = (text: string, length = 120): string =>
+  printable(text.length > length ? `${text.slice(0, length)}…` : text);
+
+const classText = (event: Encoded): string => shown(storedClassName(event));
 
 function storedIdName(id: StoredId): string {
   if (id === null) return "ROOT";
-  if (typeof id !== "object") return shorten(JSON.stringify(id));
-  if ("name" in id) return `<${shorten(JSON.stringify(id.name).slice(1, -1))}>`;
-  return "bigint" in id ? `${shorten(id.bigint)}n` : id.number;
+  if (typeof id !== "object") return shown(JSON.stringify(id));
+  if ("name" in id) return `<${shown(JSON.stringify(id.name).slice(1, -1))}>`;
+  return "bigint" in id ? `${shown(id.bigint)}n` : id.number;
 }
 
 function placeText({ id, path }: Start): string {
@@ -21,23 +26,23 @@ function placeText({ id, path }: Start): string {
   return `${layers}along the ${path.kind} ${ids}${path.bubbles ? "" : " without bubbling"}`;
 }
 
-export const startText = (start: Start): string => `${storedClassName(start.event)} ${placeText(start)}`;
+export const startText = (start: Start): string => `${classText(start.event)} ${placeText(start)}`;
 
 /** Like `startText`, with the event's fields. */
 export function startWithFields(start: Start): string {
   const fields = JSON.stringify(start.event.json, function (this: unknown, key, value) {
     return key === "$class" && this === start.event.json ? undefined : value;
   });
-  return `${storedClassName(start.event)} ${shorten(fields)} ${placeText(start)}`;
+  return `${classText(start.event)} ${shown(fields)} ${placeText(start)}`;
 }
 
 export const storedErrorText = ({ name = "error", code, message }: StoredError): string =>
-  `${name}${code === undefined ? "" : ` ${code}`} ${shorten(JSON.stringify(message), 200)}`;
+  `${shown(name)}${code === undefined ? "" : ` ${shown(code)}`} ${shown(JSON.stringify(message), 200)}`;
 
 export function stepText(step: StoredStep): string {
   switch (step.kind) {
     case "hop":
-      return `the ${step.capture ? "capture at" : "hop to"} ${storedIdName(step.id)}${step.event ? ` with ${storedClassName(step.event)}` : ""}`;
+      return `the ${step.capture ? "capture at" : "hop to"} ${storedIdName(step.id)}${step.event ? ` with ${classText(step.event)}` : ""}`;
     case "publish":
       return `the publish of ${startWithFields(step)}`;
     case "consume":
@@ -52,7 +57,7 @@ export function stepText(step: StoredStep): string {
 /** How many changed fields of one event are named. */
 const MAX_FIELDS = 5;
 
-const valueText = (json: unknown): string => (json === undefined ? "absent" : shorten(JSON.stringify(json)));
+const valueText = (json: unknown): string => (json === undefined ? "absent" : shown(JSON.stringify(json)));
 
 /** How two events of one class differ, if they do. The order of fields does not matter. */
 export function eventChanges(before: Encoded, after: Encoded): string | undefined {
