@@ -36,6 +36,19 @@ export function observePromise(
   });
 }
 
+/**
+ * Returns a promise to observe in place of one that is not safe to watch. It settles in the same way, but its rejection
+ * is never thrown again. `report` gets the rejection instead, unless it is known to be handled.
+ */
+export function withoutRethrow(promise: Promise<unknown>, report: (error: unknown) => void): Promise<unknown> {
+  const standIn = promise.catch((error) => {
+    if (!handledPromises.has(promise)) report(error);
+    throw error;
+  });
+  handledPromises.add(standIn);
+  return standIn;
+}
+
 /** A note that is filled in when the promise settles. */
 export function notePromise(bus: Bus, promise: Promise<unknown>, onSettled: () => void): PromiseNote {
   const start = performance.now();

@@ -26,6 +26,10 @@ export class Output {
     stream.on("error", this.#lose).on("close", this.#lose);
   }
 
+  get isOpen(): boolean {
+    return this.#isOpen;
+  }
+
   get isFull(): boolean {
     return this.#isOpen && this.#unsent >= MAX_UNSENT;
   }

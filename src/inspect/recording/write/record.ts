@@ -12,6 +12,7 @@ import { DeliveryEncoder } from "../delivery-encoder.js";
 import { EventEncoder } from "../event-encoder.js";
 import type { IdNames } from "../ids.js";
 import type { Range } from "../range.js";
+import { CautiousEncoder, type RejectionListener } from "./cautious-encoder.js";
 import { RecordingWriter } from "./recording-writer.js";
 
 export interface RecordOptions {
@@ -40,17 +41,24 @@ export function record<Id extends BusId>(bus: Bus<Id>, options: RecordOptions): 
   checkBus(bus);
   // "bus" is allowed, so that the object returned by a `wire()` function can be passed as the options.
   checkOptions(options, "record()", ["bus", "events", "ids", "range", "onError", "signal"]);
+  if (options.onError !== undefined) checkFunction(options.onError, "onError");
+  checkSignal(options.signal);
+  return startRecorder(bus as unknown as Bus, options);
+}
+
+/** With `onRejection`, a rejection that the program may have caught goes there, and is not thrown again. */
+export function startRecorder(bus: Bus, options: RecordOptions, onRejection?: RejectionListener): Recorder {
   const { events, ids, range, onError, signal } = options;
-  if (onError !== undefined) checkFunction(onError, "onError");
-  checkSignal(signal);
   const encoder = new EventEncoder(events, ids);
   const writer = new RecordingWriter(range, (error) => {
     end();
     // Call it after the delivery, so that what it throws or publishes cannot affect that delivery.
     if (onError) queueMicrotask(() => onError(error));
   });
-  const anyBus = bus as unknown as Bus;
-  const detach = new Follower(anyBus, new DeliveryEncoder(anyBus, encoder, writer)).attach();
+  const tool = onRejection
+    ? new CautiousEncoder(bus, encoder, writer, onRejection)
+    : new DeliveryEncoder(bus, encoder, writer);
+  const detach = new Follower(bus, tool).attach();
   const end = lifetime(() => {
     detach();
     writer.close();
