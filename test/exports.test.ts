@@ -6,7 +6,7 @@ import { declared, names } from "./support/declared.js";
 const pinned: Record<string, { values: string; types: string }> = {
   eventfall: {
     values:
-      "ANY Bus Data FrameQueue Layers LoopError ROOT Tree fromEmitter inbox latest next publishAfter publishEvery select toEmitter",
+      "ANY Bus Clock Data FrameQueue Layers LoopError ROOT Tree fromEmitter inbox latest next publishAfter publishEvery select toEmitter",
     types:
       "ActionOptions BusId BusOptions ErrorCode ErrorContext EventAction EventClass Events Inbox Latest StoredAction Unsubscribe WritableInbox",
   },
