@@ -91,7 +91,8 @@ export class KeyCompiler implements Compiler {
 
   changed(table: Table, id: BusId, place: number): void {
     if (table.size === 0) this.#classes.forget(table);
-    const units = this.#units.get(id);
+    // An EventAction under a class may match at any ID that is an object, so it counts as a change under `ANY`.
+    const units = this.#units.get(typeof id === "function" ? ANY : id);
     if (units) for (const unit of units) if (inherits(unit.table, table)) this.#discard(unit);
     const key = classOf(table).keys.get(place);
     if (key === undefined) return;

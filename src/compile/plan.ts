@@ -76,6 +76,8 @@ export function planFor(places: Ids, table: Table, place: number): Plan | undefi
     }
 
     if (!route || entry.once || way.includes(route.target)) return { kind: "single", index, entry };
+    // What matches at an instance depends on its class, which only the plain visit reads.
+    if (typeof route.target === "object" && table.hasClassIds()) return { kind: "single", index, entry };
     return { kind: "hop", index, entry, route, visit: planVisit(route.target, way) };
   }
 

@@ -1,22 +1,15 @@
 import { checkFilter, type GivenAction, ON_OPTIONS, REGISTER_OPTIONS, toEntry, toRoute } from "./arguments.js";
 import { checkEvent, checkFunction, checkSignal } from "./checks.js";
+import type { ClassAction, ClassEventAction, ClassId, ClassOptions } from "./class-types.js";
 import { Dispatcher } from "./delivery/dispatcher.js";
 import type { Compiler } from "./delivery/hooks.js";
 import { type AnyBus, DISPATCHER } from "./dispatcher-key.js";
 import { MistakeError, mistake, throwAll } from "./errors.js";
 import { type BusId, type EventClass, type Instance, type PublishId, type RegisterId, ROOT } from "./keys.js";
+import type { ActionOrOptions, EventActionAt, IdOrAction, OptionsAt } from "./last-overloads.js";
 import { lifetime, type Unsubscribe } from "./lifetime.js";
 import { copyOf, type Entry, inRunningOrder } from "./storage/entry.js";
-import type {
-  ActionOptions,
-  ActionOrOptions,
-  AnyFunction,
-  ErrorHandler,
-  EventAction,
-  IdOrAction,
-  KeyFilter,
-  StoredAction,
-} from "./types.js";
+import type { ActionOptions, AnyFunction, ErrorHandler, EventAction, KeyFilter, StoredAction } from "./types.js";
 import { checkOptions } from "./warnings.js";
 
 /** The type of `compile`, from `eventfall/compile`. Its argument and its result are internal. */
@@ -62,16 +55,47 @@ export class Bus<Id extends BusId = BusId> {
     return this[DISPATCHER].originId as Id | undefined;
   }
 
+  /** Adds an EventAction for every ID that is an instance of the class `id`. */
+  register<
+    E extends object,
+    K extends object,
+    C extends unknown[] = [],
+    A extends unknown[] = [],
+    CLength = 0,
+    ALength = 0,
+  >(eventAction: ClassEventAction<E, Id, K, C, A, CLength, ALength>): Unsubscribe;
   /** Adds an EventAction. One that is already there is shared, and stays until all its registrations have ended. */
   register<E extends object, C extends unknown[] = [], A extends unknown[] = []>(
     eventAction: EventAction<E, Id, C, A>,
   ): Unsubscribe;
+  /** Adds an EventAction, under an ID or under a class. */
+  register<
+    E extends object,
+    C extends unknown[] = [],
+    A extends unknown[] = [],
+    Given = unknown,
+    CLength = 0,
+    ALength = 0,
+  >(eventAction: EventActionAt<Given, E, Id, C, A, CLength, ALength>): Unsubscribe;
   register(given: GivenAction): Unsubscribe {
     checkThis(this, "register");
     checkOptions(given, "register()", REGISTER_OPTIONS);
     return this.#add(toEntry(given.type, given.id, given.action, given), given.signal);
   }
 
+  /** Registers `action` for events of `type` at every ID that is an instance of the class `id`. */
+  on<E extends object, K extends object, C extends unknown[] = [], CLength = 0>(
+    type: EventClass<E>,
+    id: ClassId<K, Id>,
+    action: ClassAction<E, K>,
+    options?: ClassOptions<E, K, C, CLength>,
+  ): Unsubscribe;
+  /** Registers `action` for events of `type` at every ID that is an instance of the class `options.id`. */
+  on<E extends object, K extends object, C extends unknown[] = [], CLength = 0>(
+    type: EventClass<E>,
+    action: ClassAction<E, K>,
+    options: ClassOptions<E, K, C, CLength> & { id: ClassId<K, Id> },
+  ): Unsubscribe;
   /** Registers `action` for events of `type` under `options.id`, or else under `ROOT`. */
   on<E extends object, C extends unknown[] = []>(
     type: EventClass<E>,
@@ -86,11 +110,11 @@ export class Bus<Id extends BusId = BusId> {
     options?: ActionOptions<E, C>,
   ): Unsubscribe;
   /** Registers an action, with or without an ID before it. */
-  on<E extends object, C extends unknown[] = [], Second = AnyFunction>(
+  on<E extends object, C extends unknown[] = [], Second = AnyFunction, Given = unknown, CLength = 0>(
     type: EventClass<E>,
-    idOrAction: IdOrAction<Second, NoInfer<E>, Id>,
-    actionOrOptions: ActionOrOptions<Second, E, Id, C>,
-    options?: [Second] extends [AnyFunction] ? never : ActionOptions<E, C>,
+    idOrAction: IdOrAction<Second, NoInfer<E>, Id, Given>,
+    actionOrOptions: ActionOrOptions<Second, E, Id, C, Given, CLength>,
+    options?: [Second] extends [AnyFunction] ? never : OptionsAt<Second, E, C, CLength>,
   ): Unsubscribe;
   on(type: unknown, idOrAction: unknown, actionOrOptions?: unknown, lastOptions?: unknown): Unsubscribe {
     checkThis(this, "on");
@@ -104,6 +128,15 @@ export class Bus<Id extends BusId = BusId> {
     return this.#add(entry, options.signal);
   }
 
+  /** Removes the EventAction under a class that is the same as this one. False if there is none. */
+  unregister<
+    E extends object,
+    K extends object,
+    C extends unknown[] = [],
+    A extends unknown[] = [],
+    CLength = 0,
+    ALength = 0,
+  >(eventAction: ClassEventAction<E, Id, K, C, A, CLength, ALength>): boolean;
   /** Removes the EventAction that is the same as this one, however often it was registered. False if there is none. */
   unregister<E extends object, C extends unknown[] = [], A extends unknown[] = []>(
     eventAction: EventAction<E, Id, C, A>,

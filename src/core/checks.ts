@@ -13,11 +13,16 @@ export function checkFunction(value: unknown, argument: string): void {
   if (typeof value !== "function") mistake(argument, "a function", value);
 }
 
-/** An ID to register under, which may be `ANY`. */
+/** Any ID, `ANY` included. A class is not one. */
 export function checkId(id: unknown, argument = "id"): asserts id is BusId {
   if (id === null || id === undefined || typeof id === "function" || typeof id === "boolean") {
     mistake(argument, "a string, number, bigint, symbol or object", id);
   }
+}
+
+/** An ID to register under, which may also be a class. */
+export function checkRegisterId(id: unknown, argument = "id"): asserts id is BusId {
+  if (typeof id !== "function" || id.prototype?.constructor !== id) checkId(id, argument);
 }
 
 /** An ID to publish under. */

@@ -10,9 +10,10 @@ export function describe(value: unknown): string {
   return className(value as object) + (name && typeof name === "string" ? `(${name})` : "");
 }
 
-/** An ID as graphs and traces show it. An object without a `name` is shown with its `id`. */
+/** An ID as graphs and traces show it. An object without a `name` is shown with its `id`, and a class as `any Goblin`. */
 export function describeId(id: BusId): string {
   if (id === ROOT || id === ANY) return id.description as string;
+  if (typeof id === "function") return `any ${id.name}`;
   if (typeof id !== "object") return describe(id) + (typeof id === "bigint" ? "n" : "");
   const { name, id: key } = id as { name?: unknown; id?: unknown };
   const label = name || key;

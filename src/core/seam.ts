@@ -1,6 +1,8 @@
 // All that a layer may do with a bus beyond its public methods. The linter keeps layers from the files behind this one.
 
 import type { Bus } from "./bus.js";
+import { checkEvent } from "./checks.js";
+import { outsideDelivery } from "./delivery/dispatcher-state.js";
 import type { Delivery, Path } from "./delivery/hooks.js";
 import { shownOf } from "./delivery/observers.js";
 import { currentWalk, type Walk } from "./delivery/walk.js";
@@ -9,7 +11,7 @@ import { MistakeError } from "./errors.js";
 import type { BusId, EventClass } from "./keys.js";
 import { routeKind } from "./route.js";
 import { argumentAt, type Entry } from "./storage/entry.js";
-import { Merge, matchesAt } from "./storage/merge.js";
+import { matchesAt } from "./storage/merge.js";
 import type { KeyFilter, StoredAction } from "./types.js";
 
 // Recognizing a bus
@@ -62,15 +64,22 @@ function eachEntry(bus: AnyBus, onlyId: BusId | undefined, visit: (entry: Entry)
 
 /** The EventActions that match `event` under `id`, in running order. */
 export function actionsFor(bus: AnyBus, event: object, id: BusId): StoredAction[] {
-  const dispatcher = dispatcherOf(bus);
-  return matchesAt(dispatcher.tableOf(event), dispatcher.registry.ids.placeOf(id)).map(shownOf);
+  return entriesFor(bus, event, id).map(shownOf);
 }
 
 /** Whether any EventAction matches `event` under `id`. */
 export function isHeard(bus: AnyBus, event: object, id: BusId): boolean {
-  const dispatcher = dispatcherOf(bus);
-  return new Merge().start(dispatcher.tableOf(event), dispatcher.registry.ids.placeOf(id)).next() !== undefined;
+  return entriesFor(bus, event, id).length > 0;
 }
+
+function entriesFor(bus: AnyBus, event: object, id: BusId): Entry[] {
+  const { registry } = dispatcherOf(bus);
+  checkEvent(event);
+  const table = registry.classes.ofEvent(event);
+  return matchesAt(table, registry.ids.placeOf(id), registry.classOfId(id, table));
+}
+
+export { withoutInstance } from "./arguments.js";
 
 export const hasErrorHandler = (bus: AnyBus): boolean => !!dispatcherOf(bus).onError;
 
@@ -94,6 +103,7 @@ export const gathersPromises = (bus: AnyBus): boolean => dispatcherOf(bus).deliv
 
 // Delivering: along IDs, or with errors and promises gathered
 
+export { Broadcast, MAX_BROADCAST_NODES } from "./delivery/broadcast.js";
 export { currentWalk, Walk } from "./delivery/walk.js";
 export type { Path };
 
@@ -107,14 +117,7 @@ export function publishAs(bus: AnyBus, event: object, id: BusId, delivery: Deliv
 
 /** Calls `callback` with `id` as the bus's `currentId`, though no delivery begins. */
 export function withCurrentId<T>(bus: AnyBus, id: BusId, callback: () => T): T {
-  const dispatcher = dispatcherOf(bus);
-  const outer = dispatcher.standInId;
-  dispatcher.standInId = id;
-  try {
-    return callback();
-  } finally {
-    dispatcher.standInId = outer;
-  }
+  return outsideDelivery(dispatcherOf(bus), { hopId: id }, callback);
 }
 
 // Observing
@@ -132,25 +135,12 @@ export {
 
 /** Calls `callback` as if no delivery were in progress, so it can neither stop one, nor continue it, nor use its depth. */
 export function setAside<T>(bus: AnyBus, callback: () => T): T {
-  const dispatcher = dispatcherOf(bus);
-  const { depth, consumed, loop, hopId, standInId, originId, delivery, merges, isSetAside } = dispatcher;
   const going: Walk[] = [];
   for (let walk = currentWalk(bus); walk; walk = walk.outer) if (!walk.stopped) going.push(walk);
-  dispatcher.standInId = dispatcher.currentId;
-  Object.assign(dispatcher, {
-    depth: 0,
-    hopId: undefined,
-    consumed: false,
-    delivery: undefined,
-    merges: [],
-    isSetAside: true,
-  });
   try {
-    return callback();
+    return outsideDelivery(dispatcherOf(bus), { isSetAside: true }, callback);
   } finally {
-    Object.assign(dispatcher, { depth, consumed, loop, hopId, standInId, originId, delivery, merges, isSetAside });
     for (const walk of going) walk.stopped = false;
-    dispatcher.emptyRetired();
   }
 }
 

@@ -11,7 +11,7 @@ type Condition<E extends object, C extends unknown[]> = {
   conditionArgs?: readonly [...C];
 };
 
-type Settings = {
+export type Settings = {
   /** Higher runs first; equals run in the order of registration. The default is 0. */
   priority?: number;
   /** Removes the EventAction when its condition first passes. */
@@ -28,19 +28,6 @@ export type ConditionOptions<E extends object, C extends unknown[]> = Condition<
 /** The options of `bus.on`. */
 export type ActionOptions<E extends object = object, C extends unknown[] = []> = ConditionOptions<E, C> & Settings;
 
-/**
- * The arguments of `on` and `useAction` after the class, in one signature for both forms. It is the last overload of
- * each, and accepts no call that the others refuse. TypeScript 7 reports a wrong call against the last overload alone, so
- * without this it would call a right action a wrong ID. `Second` is the type of the second argument.
- */
-export type IdOrAction<Second, E, Id> = [Second] extends [never]
-  ? Second
-  : [Second] extends [AnyFunction]
-    ? (event: E) => unknown
-    : RegisterId<Id>;
-export type ActionOrOptions<Second, E extends object, Id, C extends unknown[]> = [Second] extends [AnyFunction]
-  ? ActionOptions<E, C> & { id?: RegisterId<Id> }
-  : (event: NoInfer<E>) => unknown;
 export type AnyFunction = (...args: never[]) => unknown;
 
 /** What to do with the events of one class under one ID. */
@@ -91,5 +78,5 @@ export type ErrorHandler<Id extends BusId = BusId> = (error: unknown, context: E
 /** Picks EventActions by their exact keys. A key that is left out means all. */
 export interface KeyFilter<Id extends BusId = BusId> {
   type?: EventClass;
-  id?: RegisterId<Id>;
+  id?: RegisterId<Id> | EventClass;
 }

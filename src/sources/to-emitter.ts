@@ -2,7 +2,7 @@
 
 import { EventEmitter } from "eventemitter3";
 import type { Bus } from "../core/bus.js";
-import { checkFunction, checkId, checkSignal } from "../core/checks.js";
+import { checkFunction, checkRegisterId, checkSignal } from "../core/checks.js";
 import { mistake } from "../core/errors.js";
 import { type BusId, type EventClass, type RegisterId, ROOT } from "../core/keys.js";
 import { DISPOSE, lifetime } from "../core/lifetime.js";
@@ -30,8 +30,8 @@ type Matching<Events> = {
 };
 
 export interface ToEmitterOptions<Id extends BusId = BusId> {
-  /** The ID to match: `ROOT` when left out, or `ANY` for every ID. */
-  id?: RegisterId<NoInfer<Id>>;
+  /** The ID to match: `ROOT` when left out, `ANY` for every ID, or a class for its instances. */
+  id?: RegisterId<NoInfer<Id>> | EventClass;
   /** Closes it on abort. */
   signal?: AbortSignal;
 }
@@ -51,7 +51,7 @@ export function toEmitter(bus: Bus, events: object, options: ToEmitterOptions = 
   checkBus(bus);
   checkOptions(options, "toEmitter()", ["id", "signal"]);
   const { id = ROOT, signal } = options;
-  checkId(id);
+  checkRegisterId(id);
   checkSignal(signal);
   return new BusEmitter(bus, entriesByName(events).map(toWire), id, signal);
 }

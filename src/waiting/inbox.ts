@@ -8,7 +8,7 @@ import { abortReason, DISPOSE, lifetime } from "../core/lifetime.js";
 import { checkBus } from "../core/seam.js";
 import { checkOptions } from "../core/warnings.js";
 import { Fifo } from "../support/fifo.js";
-import { describeMatch, type Match, type MatchOptions, registerMatch } from "./match.js";
+import { type ClassMatch, describeMatch, type Match, type MatchOptions, registerMatch } from "./match.js";
 import { Rank } from "./rank.js";
 import { checkWaitOptions, type WaitOptions, wait } from "./wait.js";
 import { type Waiter, WaitQueue } from "./wait-queue.js";
@@ -55,6 +55,12 @@ export interface WritableInbox<E extends object = object> extends Inbox<E> {
 /** A put that a `select` may pick. */
 type Putting<E extends object> = { readonly event: E; readonly [Symbol.toStringTag]: "Putting" };
 
+/** `inbox` for the events at every ID that is an instance of the class `options.id`. */
+export function inbox<E extends object, Id extends BusId, K extends object, C extends unknown[] = [], CLength = 0>(
+  bus: Bus<Id>,
+  type: EventClass<E>,
+  options: ClassMatch<E, Id, K, C, CLength> & InboxOptions,
+): WritableInbox<E>;
 /** Keeps every event of `type` that passes the condition, from now until it is closed. */
 export function inbox<E extends object, Id extends BusId, C extends unknown[] = []>(
   bus: Bus<Id>,

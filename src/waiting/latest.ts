@@ -7,7 +7,7 @@ import type { BusId, EventClass } from "../core/keys.js";
 import { abortReason, DISPOSE, lifetime, type Unsubscribe } from "../core/lifetime.js";
 import { checkBus } from "../core/seam.js";
 import { checkOptions } from "../core/warnings.js";
-import { describeMatch, type Match, type MatchOptions, registerMatch } from "./match.js";
+import { type ClassMatch, describeMatch, type Match, type MatchOptions, registerMatch } from "./match.js";
 import { checkWaitOptions, type WaitOptions, wait } from "./wait.js";
 import { type Waiter, WaitQueue } from "./wait-queue.js";
 
@@ -33,6 +33,12 @@ interface LatestOptions {
   signal?: AbortSignal;
 }
 
+/** `latest` for the events at every ID that is an instance of the class `options.id`. */
+export function latest<E extends object, Id extends BusId, K extends object, C extends unknown[] = [], CLength = 0>(
+  bus: Bus<Id>,
+  type: EventClass<E>,
+  options: ClassMatch<E, Id, K, C, CLength> & LatestOptions,
+): Latest<E>;
 /** Keeps the last event of `type` that passes the condition, from now until it is closed. */
 export function latest<E extends object, Id extends BusId, C extends unknown[] = []>(
   bus: Bus<Id>,

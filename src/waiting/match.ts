@@ -1,4 +1,5 @@
 import type { Bus } from "../core/bus.js";
+import type { ClassCondition, ClassId } from "../core/class-types.js";
 import { describeId } from "../core/describe.js";
 import { type BusId, type EventClass, type RegisterId, ROOT } from "../core/keys.js";
 import type { Unsubscribe } from "../core/lifetime.js";
@@ -8,6 +9,16 @@ import type { ConditionOptions } from "../core/types.js";
 export type MatchOptions<E extends object, Id extends BusId, C extends unknown[]> = ConditionOptions<E, C> & {
   /** The ID to match: `ROOT` when left out, or `ANY` for every ID. */
   id?: RegisterId<NoInfer<Id>>;
+};
+
+/** Which events are wanted at the instances of a class. */
+export type ClassMatch<E extends object, Id, K extends object, C extends unknown[], CLength> = ClassCondition<
+  E,
+  K,
+  C,
+  CLength
+> & {
+  id: ClassId<K, Id>;
 };
 
 /** The events of a class under an ID, as messages show them. */

@@ -1,9 +1,15 @@
 import type { Bus } from "../core/bus.js";
 import type { BusId, EventClass } from "../core/keys.js";
 import { checkBus } from "../core/seam.js";
-import { describeMatch, type Match, type MatchOptions, registerMatch } from "./match.js";
+import { type ClassMatch, describeMatch, type Match, type MatchOptions, registerMatch } from "./match.js";
 import { checkWaitOptions, type WaitOptions, wait } from "./wait.js";
 
+/** `next` for the events at every ID that is an instance of the class `options.id`. */
+export function next<E extends object, Id extends BusId, K extends object, C extends unknown[] = [], CLength = 0>(
+  bus: Bus<Id>,
+  type: EventClass<E>,
+  options: ClassMatch<E, Id, K, C, CLength> & WaitOptions,
+): Promise<E>;
 /** Resolves with the next event of `type` that passes the condition. Its EventAction is removed when the wait ends. */
 export function next<E extends object, Id extends BusId, C extends unknown[] = []>(
   bus: Bus<Id>,

@@ -1,6 +1,5 @@
 import type { BusId } from "../keys.js";
 import { type Entry, empty } from "../storage/entry.js";
-import type { Merge } from "../storage/merge.js";
 import { type Changes, Registry } from "../storage/registry.js";
 import type { Table } from "../storage/table.js";
 import type { ErrorHandler } from "../types.js";
@@ -8,37 +7,48 @@ import type { Compiler, Delivery, Gate, Path, Watch } from "./hooks.js";
 import type { Loop } from "./loop.js";
 
 /**
- * What a bus holds, and where the delivery in progress has got to. A nested delivery or hop keeps the outer one's
- * fields on the call stack, so a publish allocates nothing.
+ * What a bus holds, and where the delivery in progress has got to.
+ *
+ * Deliveries, hops and walks nest as calls do. Each group of fields below has one owner, which keeps the outer values in
+ * local variables and puts them back at its end. So a publish allocates nothing, and no other code saves these fields.
+ * `Dispatcher.publish` and the generated code are the first two owners written out in place, for speed.
  */
 export class DispatcherState implements Changes {
-  readonly registry: Registry = new Registry(this);
+  // `Dispatcher.deliverNow` owns these.
+
+  originId: BusId | undefined;
+  consumed = false;
+  delivery: Delivery | undefined;
+
+  // `Dispatcher.hop` owns these.
 
   /** How many visits are in progress, in all nested deliveries. */
   depth = 0;
-  originId: BusId | undefined;
   /** The ID of the innermost hop, while there is one. */
   hopId: BusId | undefined;
-  /** The `currentId` outside a delivery, during a call of `withCurrentId` or `setAside`. */
-  standInId: BusId | undefined;
-  consumed = false;
-  /** Set from the moment that a loop is found until the outermost delivery has ended. */
-  loop: Loop | undefined;
-  delivery: Delivery | undefined;
+
+  // `Walk.visitAll` owns this.
+
   /** The innermost path that is being walked. */
   path: Path | undefined;
-  /** The merge of the visit at each depth. */
-  merges: Merge[] = [];
-  /** The entries that were removed during the outermost delivery. */
+
+  // These last until the outermost delivery has ended.
+
+  /** Set from the moment that a loop is found. */
+  loop: Loop | undefined;
+  /** The entries that were removed meanwhile. */
   retired: Entry[] | undefined;
+
+  // These belong to the bus, and not to a delivery.
+
+  readonly registry: Registry = new Registry(this);
+  observer: Watch | undefined;
+  gate: Gate | undefined;
+  compiler: Compiler | undefined;
   /** True while a tool's callback runs as if no delivery were in progress. */
   isSetAside = false;
   /** Counts deeply nested calls, so that `checkStack` measures the stack at only some of them. */
   deepCalls = 0;
-
-  observer: Watch | undefined;
-  gate: Gate | undefined;
-  compiler: Compiler | undefined;
 
   constructor(
     readonly maxDepth: number,
@@ -46,7 +56,7 @@ export class DispatcherState implements Changes {
   ) {}
 
   get currentId(): BusId | undefined {
-    return this.depth === 0 ? this.standInId : (this.hopId ?? this.originId);
+    return this.hopId ?? this.originId;
   }
 
   /** Whether the rest of the delivery is to be skipped. */
@@ -88,5 +98,24 @@ export class DispatcherState implements Changes {
 
   #isIdle(): boolean {
     return this.depth === 0 && !this.isSetAside;
+  }
+}
+
+/**
+ * Calls `callback` as if no delivery were in progress, and with the fields of `meanwhile`. Whatever the callback does,
+ * the delivery then goes on from where it was.
+ */
+export function outsideDelivery<T>(
+  state: DispatcherState,
+  meanwhile: { hopId?: BusId; isSetAside?: boolean },
+  callback: () => T,
+): T {
+  const { consumed, delivery, depth, hopId, loop, isSetAside } = state;
+  Object.assign(state, { consumed: false, delivery: undefined, depth: 0 }, meanwhile);
+  try {
+    return callback();
+  } finally {
+    Object.assign(state, { consumed, delivery, depth, hopId, loop, isSetAside });
+    state.emptyRetired();
   }
 }

@@ -7,7 +7,7 @@
 import { checkEvent, checkPublishId } from "../checks.js";
 import { throwAll } from "../errors.js";
 import type { BusId } from "../keys.js";
-import type { Entry, PackedArgs, Route } from "../storage/entry.js";
+import { type Entry, INSTANCE, type PackedArgs, type Route } from "../storage/entry.js";
 import { ANY_PLACE } from "../storage/ids.js";
 import { Merge } from "../storage/merge.js";
 import { SEVERAL, type Table } from "../storage/table.js";
@@ -20,6 +20,9 @@ import { Loop } from "./loop.js";
 import { STACK_CHECK_DEPTH } from "./stack.js";
 
 export class Dispatcher extends DispatcherState {
+  /** The merges that no visit is using. They are used again, so that a visit allocates nothing. */
+  readonly #spareMerges: Merge[] = [];
+
   // Deliveries
 
   /**
@@ -76,7 +79,7 @@ export class Dispatcher extends DispatcherState {
     try {
       tellEnd = this.observer?.delivery(event, id, path);
       if (path !== undefined) path.walk(event);
-      else this.hop(event, id, this.tableOf(event));
+      else this.hop(event, id, this.registry.classes.ofEvent(event));
       return this.consumed;
     } finally {
       tellEnd?.();
@@ -105,7 +108,7 @@ export class Dispatcher extends DispatcherState {
   visit(event: object, id: BusId, table: Table, place: number = this.registry.ids.placeOf(id)): void {
     // An ID that has a place of its own was checked when it was registered.
     if (place <= ANY_PLACE) checkPublishId(id);
-    if (!this.isUsual()) {
+    if (!this.isUsual() || (typeof id === "object" && table.hasClassIds())) {
       this.#runAllLists(event, id, table, place);
       return;
     }
@@ -156,10 +159,10 @@ export class Dispatcher extends DispatcherState {
 
   /** The general visit, for any number of lists and for an observed bus. Every fast path must do the same as this. */
   #runAllLists(event: object, id: BusId, table: Table, place: number): void {
-    this.merges[this.depth] ??= new Merge();
-    const merge = (this.merges[this.depth] as Merge).start(table, place);
+    const idClass = this.registry.classOfId(id, table);
+    const merge = (this.#spareMerges.pop() ?? new Merge()).start(table, place, idClass);
     const { clock } = this.registry;
-    const tellEnd = this.observer?.visit(event, id, table, place);
+    const tellEnd = this.observer?.visit(event, id, table, place, idClass);
     try {
       for (let entry = merge.next(); entry !== undefined; entry = merge.next()) {
         if (entry.holds !== 0 && entry.order < clock) this.turn(event, entry, table);
@@ -167,6 +170,7 @@ export class Dispatcher extends DispatcherState {
         if (this.isStopped()) return;
       }
     } finally {
+      this.#spareMerges.push(merge);
       tellEnd?.();
     }
   }
@@ -193,7 +197,7 @@ export class Dispatcher extends DispatcherState {
     try {
       if (
         condition === undefined ||
-        this.passes(call(condition, event, entry.conditionArity, entry.conditionArgs), entry)
+        this.passes(this.call(condition, event, entry.conditionArity, entry.conditionArgs), entry)
       ) {
         outcome = "ran";
         value = this.runAction(event, entry, table);
@@ -223,9 +227,16 @@ export class Dispatcher extends DispatcherState {
       return undefined;
     }
     const earlierPromises = this.delivery?.promises?.length;
-    const result = call(entry.action, event, entry.actionArity, entry.actionArgs);
+    const result = this.call(entry.action, event, entry.actionArity, entry.actionArgs);
     if (result !== undefined) watchPromise(this, result, event, entry, earlierPromises);
     return result;
+  }
+
+  /** Calls a condition or an action with exactly its arguments, and no `this`. */
+  call(handler: Handler, event: object, arity: number, args: PackedArgs): unknown {
+    if (arity === 0) return handler(event);
+    if (arity === 1) return handler(event, args === INSTANCE ? this.currentId : args);
+    return handler(event, ...(args as unknown[]));
   }
 
   // Hops
@@ -258,39 +269,22 @@ export class Dispatcher extends DispatcherState {
     if (route.isBranch === true) this.consumed = false;
   }
 
-  /** Visits `id`, one level deeper. */
-  hop(event: object, id: BusId, table: Table, place?: number): void {
+  /** Visits `id`, one level deeper. With a `path`, it visits all the IDs of that path in place of `id`. */
+  hop(event: object, id: BusId, table: Table, place?: number, path?: Path): void {
     const { hopId, depth } = this;
-    if (!this.descend(event, id)) return;
+    if (depth > this.maxDepth) {
+      this.loop = new Loop(", or raise maxDepth.", [[event, id]]);
+      return;
+    }
+    this.hopId = id;
+    this.depth = depth + 1;
     try {
-      this.visit(event, id, table, place);
+      if (path === undefined) this.visit(event, id, table, place);
+      else path.visitAll(event, table);
     } finally {
       // A turn catches every error but a stack overflow, so only that makes the visit throw.
       this.hopId = hopId;
       this.depth = depth;
     }
   }
-
-  /** Goes one level deeper, to `id`. Past `maxDepth` that is a loop, and the result is false. */
-  descend(event: object, id: BusId): boolean {
-    if (this.depth > this.maxDepth) {
-      this.loop = new Loop("maxDepth", [[event, id]]);
-      return false;
-    }
-    this.hopId = id;
-    this.depth++;
-    return true;
-  }
-
-  /** Checks an event, and finds the table of its class. */
-  tableOf(event: object): Table {
-    checkEvent(event);
-    return this.registry.classes.ofEvent(event);
-  }
 }
-
-/** Calls a condition or an action with exactly its arguments, and no `this`. */
-const call = (handler: Handler, event: object, arity: number, args: PackedArgs): unknown => {
-  if (arity === 0) return handler(event);
-  return arity === 1 ? handler(event, args) : handler(event, ...(args as unknown[]));
-};

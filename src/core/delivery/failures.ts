@@ -7,6 +7,8 @@ import type { DispatcherState } from "./dispatcher-state.js";
 import { Loop } from "./loop.js";
 import { isStackFull, mayBeOverflow, STACK_CHECK_DEPTH, STACK_CHECK_EVERY } from "./stack.js";
 
+const FILLED_STACK = ". It has filled the stack.";
+
 export const isThenable = (value: unknown): value is PromiseLike<unknown> =>
   typeof value === "object" && typeof (value as PromiseLike<unknown> | null)?.then === "function";
 
@@ -26,7 +28,7 @@ export function reportError(state: DispatcherState, error: unknown, event: objec
   try {
     // An action that recursed by itself has given the stack back by now, and its error is like any other.
     if (state.depth > 1 && mayBeOverflow(error) && isStackFull()) {
-      state.loop ??= new Loop("stack");
+      state.loop ??= new Loop(FILLED_STACK);
       return;
     }
     const report = reporterFor(state, event, entry);
@@ -49,7 +51,7 @@ function reporterFor(state: DispatcherState, event: object, entry: Entry): ((err
 export function checkStack(state: DispatcherState): void {
   if (state.depth < STACK_CHECK_DEPTH) return;
   state.deepCalls = (state.deepCalls + 1) % STACK_CHECK_EVERY;
-  if (state.deepCalls === 0 && isStackFull()) state.loop ??= new Loop("stack");
+  if (state.deepCalls === 0 && isStackFull()) state.loop ??= new Loop(FILLED_STACK);
 }
 
 /** While a loop is being ended, each visit adds its event and ID to the message. The outermost visit reports the error. */

@@ -18,15 +18,17 @@ export interface Delivery {
 
 /** A list of IDs that one delivery goes along. */
 export interface Path {
-  /** What made it: a tree's path starts at the target, and a stack of layers at the top one. */
-  readonly kind: "tree" | "layers";
+  /** What made it: a tree's path starts at the target, and a stack of layers and a broadcast start at the top. */
+  readonly kind: "tree" | "layers" | "broadcast";
   readonly ids: readonly BusId[];
   /** When false, only the first ID is visited after the capture phase. */
   readonly bubbles: boolean;
   /** The layers that the delivery goes through first, if it has any. */
   readonly above?: Path | undefined;
-  /** Visits the IDs. */
+  /** Goes through the layers above, and then makes one hop that visits the IDs. */
   walk(event: object): void;
+  /** Visits the IDs. Only `Dispatcher.hop` calls this. `table` is that of the event's class. */
+  visitAll(event: object, table: Table): void;
 }
 
 /** How one EventAction's turn ended: its condition was false, or its action ran, or one of the two threw. */
@@ -39,7 +41,7 @@ export type EndTurn = (outcome: TurnResult, value: unknown) => void;
 export interface Watch {
   added(entry: Entry, count: number): void;
   delivery(event: object, id: BusId, path: Path | undefined): () => void;
-  visit(event: object, id: BusId, table: Table, place: number): (() => void) | undefined;
+  visit(event: object, id: BusId, table: Table, place: number, idClass: Table | undefined): (() => void) | undefined;
   turn(event: object, entry: Entry): EndTurn | undefined;
 }
 

@@ -9,16 +9,14 @@ const MAX_STEP_LENGTH = 80;
 /** A delivery that has gone too deep, and is being ended. */
 export class Loop {
   constructor(
-    /** What it ran into. */
-    readonly limit: "maxDepth" | "stack",
+    /** The end of the message, which says what the loop ran into. */
+    readonly ending: string,
     /** The visits that were in progress, from the inside out, as that is the order in which they end. */
     readonly way: [event: object, id: BusId][] = [],
   ) {}
 
   toError(): LoopError {
-    const cure =
-      this.limit === "maxDepth" ? "break this loop, or raise maxDepth." : "break this loop. It has filled the stack.";
-    return new LoopError(`${shorten(this.#untilRepeat()).join(" → ")}: ${cure}`);
+    return new LoopError(`${shorten(this.#untilRepeat()).join(" → ")}: break this loop${this.ending}`);
   }
 
   /** The steps from the outside in, up to the first that comes again. Different steps may print alike. */

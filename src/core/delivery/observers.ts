@@ -33,8 +33,8 @@ export function shownOf(entry: Entry): StoredAction {
   return entry.extras.shown;
 }
 
-function shownAt(table: Table, place: number): StoredAction[] {
-  if (table.needsMerge()) return matchesAt(table, place).map(shownOf);
+function shownAt(table: Table, place: number, idClass: Table | undefined): StoredAction[] {
+  if (table.needsMerge()) return matchesAt(table, place, idClass).map(shownOf);
   // An array that is pushed to takes room for 17, and a trace makes one of these at every visit.
   const shown: StoredAction[] = new Array(table.sizeAt(place));
   let index = 0;
@@ -67,8 +67,8 @@ class Observers implements Watch {
     return () => end?.(this.dispatcher.consumed, this.dispatcher.delivery);
   }
 
-  visit(event: object, id: BusId, table: Table, place: number): (() => void) | undefined {
-    return this.all.visit?.(event, id, () => shownAt(table, place));
+  visit(event: object, id: BusId, table: Table, place: number, idClass: Table | undefined): (() => void) | undefined {
+    return this.all.visit?.(event, id, () => shownAt(table, place, idClass));
   }
 
   turn(event: object, entry: Entry): EndTurn | undefined {

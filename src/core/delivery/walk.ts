@@ -3,6 +3,8 @@ import { type AnyBus, dispatcherOf } from "../dispatcher-key.js";
 import type { BusId } from "../keys.js";
 import type { Entry } from "../storage/entry.js";
 import { type Ids, NOWHERE } from "../storage/ids.js";
+import type { Table } from "../storage/table.js";
+import { visitNode } from "./by-class.js";
 import type { Dispatcher } from "./dispatcher.js";
 import { checkStack } from "./failures.js";
 import type { Path } from "./hooks.js";
@@ -19,7 +21,7 @@ export class Walk implements Path {
   endedAt: BusId | undefined;
   /** The walk that was in progress when this one began. */
   outer: Walk | undefined;
-  readonly #dispatcher: Dispatcher;
+  protected readonly dispatcher: Dispatcher;
 
   constructor(
     bus: AnyBus,
@@ -31,12 +33,12 @@ export class Walk implements Path {
     readonly owner?: object,
     readonly above?: Walk,
   ) {
-    this.#dispatcher = dispatcherOf(bus);
+    this.dispatcher = dispatcherOf(bus);
   }
 
   /** Starts a delivery along the IDs, or continues the one in progress. Returns whether it is now consumed. */
   dispatch(event: object): boolean {
-    const dispatcher = this.#dispatcher;
+    const { dispatcher } = this;
     if (dispatcher.depth === 0) return this.deliver(event);
     checkEvent(event);
     checkStack(dispatcher);
@@ -46,35 +48,41 @@ export class Walk implements Path {
 
   /** A delivery of its own along the IDs, even inside another. Returns whether it was consumed. */
   deliver(event: object): boolean {
-    return this.#dispatcher.deliver(event, this.ids[0] as BusId, undefined, this);
+    return this.dispatcher.deliver(event, this.ids[0] as BusId, undefined, this);
   }
 
   walk(event: object): void {
-    const dispatcher = this.#dispatcher;
-    const { hopId, depth, registry } = dispatcher;
+    const { dispatcher } = this;
     this.above?.walk(event);
-    if (dispatcher.isStopped() || !dispatcher.descend(event, this.ids[0] as BusId)) return;
+    if (dispatcher.isStopped()) return;
+    dispatcher.hop(event, this.ids[0] as BusId, dispatcher.registry.classes.ofEvent(event), undefined, this);
+  }
+
+  visitAll(event: object, table: Table): void {
+    const { dispatcher } = this;
     this.outer = dispatcher.path as Walk | undefined;
     dispatcher.path = this;
     try {
-      const places = placesOf(this.ids, registry.ids);
-      const { clock } = registry;
-      if (this.kind === "tree") this.#visitEach(event, "capture", places, clock);
-      this.#visitEach(event, "bubble", places, clock);
-      if (dispatcher.isStopped()) this.endedAt = this.current;
+      this.visitInOrder(event, table);
     } finally {
       dispatcher.path = this.outer;
-      dispatcher.hopId = hopId;
-      dispatcher.depth = depth;
     }
   }
 
+  protected visitInOrder(event: object, table: Table): void {
+    const { registry } = this.dispatcher;
+    const places = placesOf(this.ids, registry.ids);
+    const { clock } = registry;
+    if (this.kind === "tree") this.#visitEach(event, "capture", registry.captures.ofEvent(event), places, clock);
+    this.#visitEach(event, "bubble", table, places, clock);
+    if (this.dispatcher.isStopped()) this.endedAt = this.current;
+  }
+
   /** Visits the IDs of one phase. `places` were looked up at `clock`, and are out of date once the registry has changed. */
-  #visitEach(event: object, phase: "capture" | "bubble", places: number[], clock: number): void {
-    const dispatcher = this.#dispatcher;
+  #visitEach(event: object, phase: "capture" | "bubble", table: Table, places: number[], clock: number): void {
+    const { dispatcher } = this;
     const { registry } = dispatcher;
     const capturing = phase === "capture";
-    const table = (capturing ? registry.captures : registry.classes).ofEvent(event);
     const isUnmerged = !table.needsMerge();
     // Most classes have no capture actions, and an empty visit matters only to an observer.
     if (isUnmerged && table.size === 0 && dispatcher.observer === undefined) return;
@@ -89,7 +97,7 @@ export class Walk implements Path {
       this.current = dispatcher.hopId = id;
       const soleAction = mayCutShort ? table.soleActions.get(place) : undefined;
       if (soleAction !== undefined) dispatcher.callSole(event, soleAction, table.firsts.get(place) as Entry);
-      else dispatcher.visit(event, id, table, place);
+      else visitNode(dispatcher, event, id, table, place);
     }
   }
 }

@@ -50,12 +50,15 @@ interface Extras {
 /** A list of arguments: undefined for none, the argument itself for one, or else an array. The arity says which it is. */
 export type PackedArgs = unknown;
 
+/** The one argument of a function under a class that was given none. A turn passes the instance in its place. */
+export const INSTANCE: object = {};
+
 export function pack(args: readonly unknown[]): PackedArgs {
   return args.length > 1 ? [...args] : args[0];
 }
 
 function unpack(arity: number, args: PackedArgs): unknown[] {
-  if (arity === 0) return [];
+  if (arity === 0 || args === INSTANCE) return [];
   return arity === 1 ? [args] : [...(args as unknown[])];
 }
 

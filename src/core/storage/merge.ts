@@ -3,20 +3,21 @@ import { ANY_PLACE } from "./ids.js";
 import type { Table } from "./table.js";
 
 /**
- * Reads several lists as one, in running order: those of a class and its superclasses, under an ID and under `ANY`.
- * Nothing is copied or cached, so a change costs it nothing. It can be started again, so a visit allocates nothing.
+ * Reads several lists as one, in running order: those of the event's class and its superclasses, under an ID, under `ANY`,
+ * and under the ID's class and its superclasses. Nothing is copied or cached, so a change costs it nothing.
  */
 export class Merge {
   /** The next entry of each list that is not used up. Only the first `#count` are in use. */
   readonly #heads: Entry[] = [];
   #count = 0;
 
-  start(table: Table, place: number): this {
+  start(table: Table, place: number, idClass: Table | undefined): this {
     this.#count = 0;
     for (let each: Table | undefined = table; each !== undefined; each = each.parent) {
       if (each.size === 0) continue;
       this.#addList(each.firsts.get(place));
       this.#addList(each.firsts.get(ANY_PLACE));
+      for (let type = idClass; type !== undefined; type = type.parent) this.#addList(each.firsts.get(type.placeAsId));
     }
     return this;
   }
@@ -44,8 +45,8 @@ export class Merge {
 }
 
 /** All that an event of this class matches at this place, in running order. */
-export function matchesAt(table: Table, place: number): Entry[] {
-  const merge = new Merge().start(table, place);
+export function matchesAt(table: Table, place: number, idClass?: Table): Entry[] {
+  const merge = new Merge().start(table, place, idClass);
   const entries: Entry[] = [];
   for (let entry = merge.next(); entry !== undefined; entry = merge.next()) entries.push(entry);
   return entries;

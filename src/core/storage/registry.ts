@@ -30,6 +30,11 @@ export class Registry {
     return (capture ? this.captures : this.classes).ofPrototype(type.prototype);
   }
 
+  /** The table of the class of `id`. Undefined if that does not matter to the events of `table`. */
+  classOfId(id: BusId, table: Table): Table | undefined {
+    return typeof id === "object" && table.hasClassIds() ? this.classes.ofEvent(id) : undefined;
+  }
+
   /** The entry that is the same EventAction as `wanted`. */
   find(wanted: Entry): Entry | undefined {
     return this.tableOf(wanted).find(wanted, this.ids.placeOf(wanted.id));
@@ -48,6 +53,7 @@ export class Registry {
     const place = this.ids.add(entry, placeSoFar);
     entry.order = this.clock++;
     table.add(entry, place);
+    if (typeof entry.id === "function") this.#countUnderClass(entry.id, table, 1);
     this.#size++;
     const unsubscribe = this.#hold(entry, signal);
     this.changes.added(entry, table, place);
@@ -61,6 +67,7 @@ export class Registry {
     table.remove(entry, place);
     this.ids.remove(entry, place);
     this.clock++;
+    if (typeof entry.id === "function") this.#countUnderClass(entry.id, table, -1);
     this.#size--;
     const signalled = entry.extras?.signalled;
     if (signalled !== undefined) for (const end of signalled) end();
@@ -91,6 +98,12 @@ export class Registry {
     if (type === undefined) return id === undefined ? this.#size : this.ids.sizeAt(this.ids.placeOf(id));
     const sizeOf = (table: Table): number => (id === undefined ? table.size : table.sizeAt(this.ids.placeOf(id)));
     return this.#tablesOf(type).reduce((sum, table) => sum + sizeOf(table), 0);
+  }
+
+  /** Notes that `table` has gained or lost an entry whose ID is the class `id`. */
+  #countUnderClass(id: { prototype: object }, table: Table, change: number): void {
+    table.sizeUnderClasses += change;
+    this.classes.ofPrototype(id.prototype).placeAsId = this.ids.placeOf(id);
   }
 
   #tablesOf(type: EventClass): Table[] {

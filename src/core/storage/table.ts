@@ -31,8 +31,14 @@ interface Index {
 export class Table {
   /** How many entries it has, under all IDs. */
   size = 0;
+  /** How many of them have a class as their ID. */
+  sizeUnderClasses = 0;
+  /** The place that this class itself has as an ID. */
+  placeAsId: number = NOWHERE;
   /** What `eventfall/compile` keeps for this class. */
   compiled: unknown;
+  /** What walks keep for this class. See by-class.ts. */
+  declare byClass: unknown;
   readonly firsts = new NumberMap<Entry>();
   /** The action of each list that is one EventAction with no condition, no arguments and no `once`. */
   readonly soleActions = new NumberMap<Handler>();
@@ -45,12 +51,17 @@ export class Table {
   /** `parent` is the table of the superclass. Every chain ends with that of `Object`. */
   constructor(readonly parent: Table | undefined) {}
 
-  /** Whether an event of this class can match more than one list: those of `ANY`, or of a superclass. */
+  /** Whether an event of this class can match more than one list: those of `ANY`, of a superclass, or of a class as an ID. */
   needsMerge(): boolean {
     for (let table = this.parent; table !== undefined; table = table.parent) {
       if (table.size !== 0) return true;
     }
-    return this.#firstOnAny !== undefined;
+    return this.#firstOnAny !== undefined || this.sizeUnderClasses !== 0;
+  }
+
+  /** Whether an event of this class can match an EventAction that has a class as its ID. */
+  hasClassIds(): boolean {
+    return this.sizeUnderClasses !== 0 || this.parent?.hasClassIds() === true;
   }
 
   /**

@@ -12,6 +12,7 @@ const MAX_LINES = 40;
 
 const OFF_THE_WALK = {
   tree: "it is neither the target nor above it",
+  broadcast: "it is neither the top node of the broadcast nor below it",
   layers: "a modal layer blocks it, or it is not in the stack of layers",
 } as const;
 
