@@ -2,8 +2,9 @@ import { checkFunction, checkObject } from "../core/checks.js";
 import { className } from "../core/describe.js";
 import { EventfallError, mistake } from "../core/errors.js";
 import type { EventClass } from "../core/keys.js";
+import { quote } from "../support/printable.js";
 import { type CatalogEntry, type Codec, isLayout, isNative, type Layout, whyCodec } from "./codec.js";
-import { type Cursor, quote } from "./faults.js";
+import type { Cursor } from "./faults.js";
 
 /**
  * A catalog: event classes by name, as an object such as `{ Click, Hit }` or a module that exports them. For a native

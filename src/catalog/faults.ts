@@ -1,11 +1,7 @@
 // The errors that cloned data and text have in common.
 
 import { EventfallError, withCause } from "../core/errors.js";
-import { escapeControls } from "../support/printable.js";
-
-/** Quotes, shortens and escapes untrusted text for an error message. */
-export const quote = (text: string): string =>
-  escapeControls(JSON.stringify(text.length > 80 ? `${text.slice(0, 80)}…` : text));
+import { quote } from "../support/printable.js";
 
 /** The path to a part of a value, such as `event.path[2].x`. */
 export function pathText(where: string, keys: readonly (string | number)[]): string {

@@ -27,3 +27,7 @@ export const escapeControls = (text: string): string => text.replace(CONTROL, es
 /** `text` with its control characters and its invisible characters as escapes. */
 export const printable = (text: string): string =>
   /[^ -~]/.test(text) ? escapeControls(text).replace(INVISIBLE, escapeInvisible) : text;
+
+/** Quotes, shortens and escapes untrusted text for an error message. */
+export const quote = (text: string): string =>
+  escapeControls(JSON.stringify(text.length > 80 ? `${text.slice(0, 80)}…` : text));

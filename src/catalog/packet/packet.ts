@@ -1,10 +1,11 @@
 // Writes and reads an event whose catalog entry has a layout, as binary fields.
 
 import { EventfallError } from "../../core/errors.js";
+import { isRecord } from "../../support/json.js";
 import { printable } from "../../support/printable.js";
 import { type CatalogEntry, decodeBy, encodeBy, type Layout, reasonOf } from "../codec.js";
 import { pathText, tooDeep, unencodable } from "../faults.js";
-import { isContainer, isDeeperThan, isRecord, MAX_DEPTH } from "../text/rules.js";
+import { isContainer, isDeeperThan, MAX_DEPTH } from "../text/rules.js";
 import { blankInstance, defineField } from "../thrown.js";
 import { ByteReader } from "./byte-reader.js";
 import { ByteWriter } from "./byte-writer.js";

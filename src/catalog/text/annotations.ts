@@ -1,5 +1,6 @@
+import { isRecord } from "../../support/json.js";
 import { badData, tooDeep } from "../faults.js";
-import { isBigintText, isForbidden, isRecord, MAX_DEPTH, TYPED_ARRAYS } from "./rules.js";
+import { isBigintText, isForbidden, MAX_DEPTH, TYPED_ARRAYS } from "./rules.js";
 
 const isString = (json: unknown): json is string => typeof json === "string";
 const isOddNumber = (json: unknown): boolean => isString(json) && /^(NaN|-?Infinity|-0)$/.test(json);

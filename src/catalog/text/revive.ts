@@ -1,5 +1,6 @@
+import { quote } from "../../support/printable.js";
 import { type CatalogEntry, decodeBy } from "../codec.js";
-import { pathText, quote, tooDeep } from "../faults.js";
+import { pathText, tooDeep } from "../faults.js";
 import { blankError, blankInstance, defineField, ERRORS } from "../thrown.js";
 import { ERROR_PARTS, escapeKey, isForbidden, MAX_DEPTH, type Rules } from "./rules.js";
 

@@ -1,10 +1,11 @@
 import { EventfallError } from "../../core/errors.js";
+import { isRecord } from "../../support/json.js";
 import type { Catalog } from "../catalog.js";
 import { badData } from "../faults.js";
 import { applyAnnotations } from "./annotations.js";
 import { Meter, type TextLimits } from "./meter.js";
 import { Reviver } from "./revive.js";
-import { isRecord, MAX_LENGTH, type Names, type Rules } from "./rules.js";
+import { MAX_LENGTH, type Names, type Rules } from "./rules.js";
 import { TextWriter } from "./write.js";
 
 /** A value as superjson writes it: JSON, and notes on the parts that stand for something else. */

@@ -1,6 +1,6 @@
 // How a line is cut into words. Nothing in a line is ever evaluated.
 
-import { quote } from "../../catalog/faults.js";
+import { quote } from "../../support/printable.js";
 
 /** The client typed something wrong. It is told so, with the usage line of the command. */
 export class UsageError extends Error {}

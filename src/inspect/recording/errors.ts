@@ -1,5 +1,5 @@
-import { isRecord } from "../../catalog/text/rules.js";
 import { EventfallError, SEE_ERRORS } from "../../core/errors.js";
+import { isRecord } from "../../support/json.js";
 
 /** A recording could not be made or read. */
 export class RecordingError extends EventfallError {

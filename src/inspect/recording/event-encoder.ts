@@ -2,10 +2,10 @@ import { Catalog, type Events } from "../../catalog/catalog.js";
 import { badData } from "../../catalog/faults.js";
 import { TextList } from "../../catalog/text/list.js";
 import type { Meter } from "../../catalog/text/meter.js";
-import { isRecord } from "../../catalog/text/rules.js";
 import { TextWriter } from "../../catalog/text/write.js";
 import type { BusId } from "../../core/keys.js";
 import type { Path } from "../../core/seam.js";
+import { isRecord } from "../../support/json.js";
 import type { Start, StoredError, StoredId } from "./format.js";
 import { type IdNames, Naming } from "./ids.js";
 

@@ -1,7 +1,7 @@
 // Version 1 of a recording, which docs/formats.md describes. Every later release must read it as it is here.
 
-import { isRecord } from "../../catalog/text/rules.js";
 import type { Encoded } from "../../catalog/text/text-codec.js";
+import { isRecord } from "../../support/json.js";
 
 export const FORMAT = "eventfall-recording";
 export const VERSION = 1;

@@ -1,9 +1,9 @@
-import { quote } from "../../catalog/faults.js";
 import { isTooLong, MAX_DIGITS, type Names } from "../../catalog/text/rules.js";
 import { checkFunction, checkObject } from "../../core/checks.js";
 import { describeId } from "../../core/describe.js";
 import { EventfallError, mistake } from "../../core/errors.js";
 import { type BusId, ROOT } from "../../core/keys.js";
+import { quote } from "../../support/printable.js";
 import type { StoredId } from "./format.js";
 
 /** Names IDs that come and go, such as the shapes of a drawing. */

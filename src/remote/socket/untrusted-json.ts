@@ -1,8 +1,8 @@
 // JSON from a side that is not trusted, before the text codec makes a value of it.
 
 import type { Catalog } from "../../catalog/catalog.js";
-import { quote } from "../../catalog/faults.js";
-import { isRecord } from "../../catalog/text/rules.js";
+import { isRecord } from "../../support/json.js";
+import { quote } from "../../support/printable.js";
 
 /** The most errors in one message. An Error takes a hundred times as long to create as another object. */
 const MAX_ERRORS = 1000;

@@ -1,4 +1,4 @@
-import { quote } from "../../../catalog/faults.js";
+import { quote } from "../../../support/printable.js";
 import { explanationText } from "../../explain/explain.js";
 import { idName, typeName } from "../../names.js";
 import { plural } from "../../text.js";

@@ -1,8 +1,7 @@
 // Finds the command that a line names, and the words that could complete a line.
 
 import { posix } from "node:path";
-import { quote } from "../../../catalog/faults.js";
-import { printable } from "../../../support/printable.js";
+import { printable, quote } from "../../../support/printable.js";
 import { distinct } from "../../grouping.js";
 import type { Folder } from "../folders/folders.js";
 import { partsOf, UsageError, type Word, wordsOf } from "../syntax.js";

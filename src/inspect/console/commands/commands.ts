@@ -1,10 +1,10 @@
 // The commands of an application: their types, their checks and the reading of their arguments.
 
-import { quote } from "../../../catalog/faults.js";
 import { checkFunction, checkObject } from "../../../core/checks.js";
 import { mistake } from "../../../core/errors.js";
 import type { BusId } from "../../../core/keys.js";
 import { checkOptions } from "../../../core/warnings.js";
+import { quote } from "../../../support/printable.js";
 import type { Folders } from "../folders/folders.js";
 import type { Client } from "../session/client.js";
 import { isQuoted, jsonOf, UsageError, unquoted, type Word } from "../syntax.js";

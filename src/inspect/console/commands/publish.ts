@@ -1,11 +1,11 @@
 import type { Catalog } from "../../../catalog/catalog.js";
 import { type CatalogEntry, isLayout } from "../../../catalog/codec.js";
-import { quote } from "../../../catalog/faults.js";
 import { ByteWriter } from "../../../catalog/packet/byte-writer.js";
 import { Packet } from "../../../catalog/packet/packet.js";
-import { isRecord } from "../../../catalog/text/rules.js";
 import { TextCodec } from "../../../catalog/text/text-codec.js";
 import { ANY, ROOT } from "../../../core/keys.js";
+import { isRecord } from "../../../support/json.js";
+import { quote } from "../../../support/printable.js";
 import { headline } from "../../explain/explain.js";
 import { messageOf } from "../../text.js";
 import { requireEvents, type Setup } from "../setup.js";

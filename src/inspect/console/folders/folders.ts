@@ -1,10 +1,10 @@
 // Shows a bus as folders: /Class/ID, and inside an ID the IDs that its routes lead to. Folders of commands are at the
 // top, beside the classes.
 
-import { quote } from "../../../catalog/faults.js";
 import type { BusId } from "../../../core/keys.js";
 import { eachKey } from "../../../core/seam.js";
 import type { StoredAction } from "../../../core/types.js";
+import { quote } from "../../../support/printable.js";
 import { Hops } from "../../graph/hops.js";
 import { type ClassTree, finish, outlining, treeOf } from "../../graph/outline.js";
 import { findPlaces, linksOf, type Section } from "../../graph/places.js";

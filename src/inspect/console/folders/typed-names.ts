@@ -1,8 +1,7 @@
 // How a client types classes and IDs. Each has a one-word spelling that is unique on the bus.
 
-import { quote } from "../../../catalog/faults.js";
 import { ANY, type BusId, ROOT } from "../../../core/keys.js";
-import { printable } from "../../../support/printable.js";
+import { printable, quote } from "../../../support/printable.js";
 import { groupBy } from "../../grouping.js";
 import { idName } from "../../names.js";
 import { countText } from "../../text.js";

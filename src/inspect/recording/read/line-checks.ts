@@ -1,6 +1,7 @@
 // What each line of a recording must look like. Unknown fields are ignored.
 
-import { isBigintText, isRecord } from "../../../catalog/text/rules.js";
+import { isBigintText } from "../../../catalog/text/rules.js";
+import { isRecord } from "../../../support/json.js";
 
 type Test = (value: unknown) => boolean;
 type FieldTests = Readonly<Record<string, Test>>;

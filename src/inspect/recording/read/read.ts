@@ -1,4 +1,5 @@
-import { isDeeperThan, isRecord, MAX_LENGTH, type Names } from "../../../catalog/text/rules.js";
+import { isDeeperThan, MAX_LENGTH, type Names } from "../../../catalog/text/rules.js";
+import { isRecord } from "../../../support/json.js";
 import { messageOf } from "../../text.js";
 import { codeOf, lineError } from "../errors.js";
 import type { EventEncoder } from "../event-encoder.js";

@@ -1,8 +1,8 @@
 // Describes the parts of a recording for the message of a difference. They are stored JSON, so names.ts cannot be used.
 
 import { pathText } from "../../../catalog/faults.js";
-import { isRecord } from "../../../catalog/text/rules.js";
 import type { Encoded } from "../../../catalog/text/text-codec.js";
+import { isRecord } from "../../../support/json.js";
 import { printable } from "../../../support/printable.js";
 import { type Start, type StoredError, type StoredId, type StoredStep, storedClassName } from "../format.js";
 
