@@ -11,7 +11,7 @@ const bindings = {
     { up: "ArrowUp", down: "ArrowDown", left: "ArrowLeft", right: "ArrowRight" },
     "Pad:LeftStick",
   ],
-  fire: ["Space", "Pad:South"],
+  fire: ["Space", "Mouse:Left", "Pad:South"],
   pause: ["KeyP", "Pad:Start"],
   restart: ["Enter", "Pad:North"],
 };
@@ -19,7 +19,7 @@ export type ControlName = keyof typeof bindings;
 type Direction = "up" | "down" | "left" | "right";
 
 const STORAGE_KEY = "eventfall game controls";
-const HINT = "Choose one, then press a key, a mouse button or a pad's button.";
+const HINT = "Choose one, then press a key, a pad's button, or a mouse button in this box.";
 const ROWS: readonly (readonly [ControlName, Direction?])[] = [
   ["aim", "up"],
   ["aim", "down"],
@@ -30,7 +30,7 @@ const ROWS: readonly (readonly [ControlName, Direction?])[] = [
   ["restart"],
 ];
 
-export function startControls(layers: Layers<GameId>): Controls<ControlName> {
+function loadControls(layers: Layers<GameId>): Controls<ControlName> {
   try {
     return routeControls(layers, window, { bindings, saved: localStorage.getItem(STORAGE_KEY) });
   } catch (error) {
@@ -39,18 +39,27 @@ export function startControls(layers: Layers<GameId>): Controls<ControlName> {
   }
 }
 
-/** Such as "W, ArrowUp". */
-function inputsOf(controls: Controls<ControlName>, name: ControlName, direction?: Direction): string {
+/** Such as ["W", "ArrowUp"]. */
+export function inputsOf(controls: Controls<ControlName>, name: ControlName, direction?: Direction): string[] {
   const inputs = controls.bindings(name).flatMap((binding) => {
     if (typeof binding === "string") return direction ? [] : binding;
     return (direction && binding[direction]) ?? [];
   });
-  return inputs.map((input) => input.replace(/^(Key|Digit)/, "")).join(", ") || "none";
+  return inputs.map((input) => input.replace(/^(Key|Digit)/, ""));
 }
 
-export function mountRebinding(controls: Controls<ControlName>, screen: HTMLDialogElement): void {
-  const note = find("#rebind-note");
+export function startControls(layers: Layers<GameId>, screen: HTMLDialogElement): Controls<ControlName> {
+  // This listener comes before those of the controls, so that `rebind` does not take a click beside the screen.
+  window.addEventListener("pointerdown", backOutIfBeside, { capture: true });
+  const controls = loadControls(layers);
   let waiting: AbortController | undefined;
+
+  function backOutIfBeside({ x, y }: PointerEvent): void {
+    const { left, right, top, bottom } = screen.getBoundingClientRect();
+    if (x >= left && x <= right && y >= top && y <= bottom) return;
+    waiting?.abort();
+    screen.close();
+  }
 
   const rows = ROWS.map(([name, direction]) => {
     const button = document.createElement("button");
@@ -63,8 +72,10 @@ export function mountRebinding(controls: Controls<ControlName>, screen: HTMLDial
   });
 
   function show(message: string): void {
-    note.textContent = message;
-    for (const { button, name, direction } of rows) button.textContent = inputsOf(controls, name, direction);
+    find("#rebind-note").textContent = message;
+    for (const { button, name, direction } of rows) {
+      button.textContent = inputsOf(controls, name, direction).join(", ") || "none";
+    }
   }
 
   function save(message: string): void {
@@ -78,11 +89,12 @@ export function mountRebinding(controls: Controls<ControlName>, screen: HTMLDial
     const { signal } = waiting;
     show("Escape keeps it as it is.");
     button.textContent = "Press…";
+    const countBefore = inputsOf(controls, name, direction).length;
     const result = await controls.rebind(name, { direction, onClash: "swap", signal }).catch(() => undefined);
     if (signal.aborted) return;
-    save(
-      result?.clashes.length ? `${result.input} was in use for ${result.clashes.join(", ")}, so they swapped.` : HINT,
-    );
+    // If the input was added, and replaced none, the other control got nothing in return.
+    const outcome = inputsOf(controls, name, direction).length > countBefore ? "which has lost it" : "so they swapped";
+    save(result?.clashes.length ? `${result.input} was in use for ${result.clashes.join(", ")}, ${outcome}.` : HINT);
   }
 
   find("#defaults").addEventListener("click", () => {
@@ -95,4 +107,5 @@ export function mountRebinding(controls: Controls<ControlName>, screen: HTMLDial
     show(HINT);
   });
   show(HINT);
+  return controls;
 }

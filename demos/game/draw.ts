@@ -1,7 +1,8 @@
 import { font } from "../shared/canvas.js";
-import { BLAST_RADIUS, type State } from "./game.js";
+import type { State } from "./game.js";
+import { BLAST_RADIUS } from "./rules.js";
 import { CORE, type Point, ROCKS, SIZE } from "./terrain.js";
-import { CORE_HEALTH, type Flash, MAX_CHARGES, type World } from "./world.js";
+import { CORE_HEALTH, type Flash, Knight, MAX_CHARGES, type World } from "./world.js";
 
 type Context = CanvasRenderingContext2D;
 
@@ -11,14 +12,15 @@ const SHIELD = "#5fd4ff";
 const GREEN = "#4cd68c";
 export const SIGHT = "#ffffff";
 
-export const MESSAGES: Record<State, readonly [title: string, hint: string]> = {
-  playing: ["Defend the core", ""],
-  paused: ["Paused", "Press pause again to go on"],
-  won: ["The core stands", "Click or press restart to play again"],
-  lost: ["The core has fallen", "Click or press restart to play again"],
+export const TITLES: Record<State, string> = {
+  playing: "Defend the core",
+  paused: "Paused",
+  won: "The core stands",
+  lost: "The core has fallen",
 };
 
-export function draw(context: Context, world: World, state: State): void {
+/** `hint` says how to go on, and shows while the game is not being played. */
+export function draw(context: Context, world: World, state: State, hint: string): void {
   context.save();
   context.beginPath();
   context.roundRect(0, 0, SIZE.width, SIZE.height, 16);
@@ -30,7 +32,7 @@ export function draw(context: Context, world: World, state: State): void {
   for (const flash of world.flashes) drawFlash(context, flash);
   Object.assign(context, { globalCompositeOperation: "source-over", globalAlpha: 1 });
   if (state === "playing") drawSight(context, world);
-  else drawCurtain(context, ...MESSAGES[state]);
+  else drawCurtain(context, TITLES[state], hint);
   context.restore();
 }
 
@@ -77,14 +79,15 @@ function drawGround(context: Context): void {
 }
 
 function drawSquads(context: Context, world: World): void {
-  for (const { path = [], units, index, shaken } of world.squads) {
+  for (const { path = [], children: units, index, shaken } of world.children) {
     const colour = SQUAD_COLOURS[index % SQUAD_COLOURS.length] as string;
     context.fillStyle = `${colour}50`;
     if (units.size)
       for (const [step, { x, y }] of path.entries()) if (step % 2) context.fillRect(x - 0.7, y - 0.7, 1.4, 1.4);
-    for (const { x, y, volatile } of units) {
-      context.fillStyle = volatile ? "#ffe066" : shaken > 0.65 ? "#ffd9de" : colour;
-      context.fillRect(x - 1.7, y - 1.7, 3.4, 3.4);
+    for (const unit of units) {
+      const side = unit instanceof Knight ? 5.4 : 3.4;
+      context.fillStyle = unit.volatile ? "#ffe066" : shaken > 650 ? "#ffd9de" : colour;
+      context.fillRect(unit.x - side / 2, unit.y - side / 2, side, side);
     }
     for (const unit of units) if (unit.shielded) ring(context, unit, 4.4, SHIELD, 1);
   }
@@ -117,16 +120,9 @@ function drawSight(context: Context, { sight, charges }: World): void {
   for (let charge = 0; charge < MAX_CHARGES; charge++) {
     const from = (charge + 0.06) / MAX_CHARGES;
     const filled = Math.min(1, Math.max(0, charges - charge));
-    ring(context, sight, BLAST_RADIUS, "#ffffff24", 2, from, from + 0.88 / MAX_CHARGES);
-    ring(
-      context,
-      sight,
-      BLAST_RADIUS,
-      filled < 1 ? "#ffffff60" : "#ffffffc0",
-      2,
-      from,
-      from + (0.88 * filled) / MAX_CHARGES,
-    );
+    const length = 0.88 / MAX_CHARGES;
+    ring(context, sight, BLAST_RADIUS, "#ffffff24", 2, from, from + length);
+    ring(context, sight, BLAST_RADIUS, filled < 1 ? "#ffffff60" : "#ffffffc0", 2, from, from + length * filled);
   }
   glow(context, sight, 3, SIGHT, SIGHT);
 }

@@ -1,14 +1,19 @@
 import { Data } from "eventfall";
 import type { Point, Terrain } from "./terrain.js";
 
-/** Goes down: world, squads, units. */
+/** Goes down in each frame: world, squads, units. */
+export class Tick extends Data<{ ms: number }> {}
+
+/** Goes down, too. */
 export class Explosion extends Data<{ x: number; y: number; radius: number }> {}
 
-/** Goes up: unit, squad, world. */
-export class Damage extends Data<{ points: number }> {}
+/** Goes up: unit, squad, world. Armour changes it on the way. */
+export class Damage extends Data<{ points: number }> {
+  declare points: number;
+}
 
-/** A unit reached the core. */
-export class Breach extends Data {}
+/** The player pulled the trigger. */
+export class Fire extends Data {}
 
 /** The player's sight moved. */
 export class Aim extends Data<{ x: number; y: number }> {}

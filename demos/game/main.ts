@@ -2,8 +2,8 @@
 import { routePointer } from "eventfall/input";
 import { mountInspector } from "eventfall/inspect";
 import { find, fitted } from "../shared/canvas.js";
-import { mountRebinding, startControls } from "./controls.js";
-import { draw, MESSAGES } from "./draw.js";
+import { inputsOf, startControls } from "./controls.js";
+import { draw, TITLES } from "./draw.js";
 import { Game } from "./game.js";
 import { planOrders } from "./planner-pool.js";
 import { SIZE } from "./terrain.js";
@@ -11,23 +11,26 @@ import { CORE_HEALTH, SQUADS } from "./world.js";
 
 const canvas = find<HTMLCanvasElement>("canvas");
 const pause = find("#pause");
+const screen = find<HTMLDialogElement>("#rebinding");
 const game = new Game();
 
 planOrders(game.bus);
-game.round.start();
+game.giveOrders();
 
 routePointer(game.layers, canvas, { size: SIZE });
-const controls = startControls(game.layers);
+const controls = startControls(game.layers, screen);
+// The controls listen on the window, but a click around the battlefield is no shot.
+for (const part of document.querySelectorAll("header, footer, aside")) {
+  part.addEventListener("pointerdown", (event) => event.stopPropagation());
+}
+
 pause.addEventListener("click", () => {
-  game.togglePause();
+  game.proceed();
   // Enter and Space would press a focused button.
   pause.blur();
 });
-
-const screen = find<HTMLDialogElement>("#rebinding");
-mountRebinding(controls, screen);
 find("#controls").addEventListener("click", () => {
-  if (game.state === "playing") game.togglePause();
+  if (game.state === "playing") game.proceed();
   screen.addEventListener("close", game.layers.push("rebinding", { modal: true }), { once: true });
   screen.showModal();
 });
@@ -35,15 +38,15 @@ find("#controls").addEventListener("click", () => {
 mountInspector(game.bus, find("#inspector"));
 
 function showFigures(): void {
-  const { world } = game.round;
+  const { world } = game;
   const figures = {
     units: world.units.length.toLocaleString("en"),
     score: world.score.toLocaleString("en"),
     blocked: String(world.blocked),
     core: `${Math.ceil((100 * world.health) / CORE_HEALTH)}%`,
-    paths: `${world.squads.filter(({ path }) => path).length}/${SQUADS}`,
-    status: MESSAGES[game.state][0],
-    pause: game.state === "paused" ? "Resume" : "Pause",
+    paths: `${world.children.filter(({ path }) => path).length}/${SQUADS}`,
+    status: game.failure || TITLES[game.state],
+    pause: { playing: "Pause", paused: "Resume", won: "Play again", lost: "Play again" }[game.state],
   };
   for (const [id, text] of Object.entries(figures)) {
     const element = find(`#${id}`);
@@ -54,11 +57,17 @@ function showFigures(): void {
 let last: number | undefined;
 function frame(now: number): void {
   // A tab that was hidden must not make up for all the time that it lost.
-  const seconds = Math.min(0.1, (now - (last ?? now)) / 1000);
+  const ms = Math.min(100, now - (last ?? now));
   last = now;
   controls.poll();
-  game.step(seconds, controls.value("aim"));
-  draw(fitted(canvas, SIZE), game.round.world, game.state);
+  game.step(ms, controls.value("aim"));
+  const [key = "the button above"] = inputsOf(controls, game.state === "paused" ? "pause" : "restart");
+  draw(
+    fitted(canvas, SIZE),
+    game.world,
+    game.state,
+    `Press ${key} to play ${game.state === "paused" ? "on" : "again"}`,
+  );
   showFigures();
   requestAnimationFrame(frame);
 }

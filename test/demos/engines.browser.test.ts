@@ -92,7 +92,7 @@ describe.each(ENGINES)("in %s", (engine) => {
     await game.click("#bind-pause");
     await game.keys.press(" ");
     await game.expectText("#rebind-note", "Space was in use for fire");
-    await game.expectText("#bind-fire", "P, Pad:South");
+    await game.expectText("#bind-fire", "P, Mouse:Left, Pad:South");
     await game.expectText("#paths", "20/20");
     await game.photograph("rebinding");
     await game.click("#done");

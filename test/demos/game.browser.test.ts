@@ -2,12 +2,12 @@ import { expect, test } from "vitest";
 import { SIGHT } from "../../demos/game/draw.js";
 import { findPath, WayMap } from "../../demos/game/paths.js";
 import { TERRAIN } from "../../demos/game/terrain.js";
-import { World } from "../../demos/game/world.js";
+import { Knight, World } from "../../demos/game/world.js";
 import { useDemos } from "./editor-and-game.js";
 
 const newPage = useDemos();
 const SQUAD_0 = "#ff6b81";
-const { squads, sight } = new World();
+const { children: squads, sight } = new World();
 const { start } = squads[0];
 
 /** The page's clock stands still, and `run` moves it, so a slow machine plays the same game. */
@@ -53,29 +53,32 @@ test("a squad's new order supersedes the one that it is waiting on", async () =>
   const outcome = await page.evaluate(`(async () => {
     const game = new (await import("/game/game.ts")).Game();
     const pool = (await import("/game/planner-pool.ts")).planOrders(game.bus);
-    game.round.start();
-    game.round.start();
+    game.giveOrders();
+    game.giveOrders();
     await pool.close();
-    return [pool.counts, game.round.world.squads.every(({ path }) => path)];
+    return [pool.counts, game.world.children.every(({ path }) => path)];
   })()`);
   // One task sends the terrain.
   expect(outcome).toEqual([{ queued: 0, running: 0, done: 21, failed: 20 }, true]);
 });
 
-test("a click or a tap waits for the frame, then kills all but the shielded", async () => {
+test("a click or a tap waits for the frame, then kills all but the shielded and the knights", async () => {
   const { page, load, run, figure, onScreen, redAround } = await openGame({ hasTouch: true });
   await load();
-  expect(await redAround(start)).toBeGreaterThan(10);
-  const shields = [...squads[0].units].filter(({ shielded }) => shielded).length;
+  const redBefore = await redAround(start);
+  expect(redBefore).toBeGreaterThan(10);
+  const units = [...squads[0].children];
+  const shields = units.filter(({ shielded }) => shielded).length;
+  const knights = units.filter((unit) => unit instanceof Knight && !unit.shielded).length;
   await page.mouse.click(...(await onScreen(start)));
   expect(await figure("units")).toBe(2000);
   await run(16);
-  expect([await figure("units"), await figure("blocked")]).toEqual([1900 + shields, shields]);
-  expect(await figure("score")).toBe(10 * (100 - shields));
+  expect([await figure("units"), await figure("blocked")]).toEqual([1900 + shields + knights, shields]);
+  expect(await figure("score")).toBe(10 * (100 - shields) - 3 * knights);
   await page.touchscreen.tap(...(await onScreen(squads[10].start)));
   await run(700);
   expect(await figure("blocked")).toBe(2 * shields);
-  expect(await redAround(start)).toBeLessThan(10);
+  expect(await redAround(start)).toBeLessThan(redBefore / 2);
   await page
     .locator("#inspector")
     .getByRole("button", { name: /Explosion/ })
@@ -113,4 +116,56 @@ test("the pause layer lets no shot through, not even later", async () => {
   await page.mouse.click(...(await onScreen(start)));
   await run();
   expect(await figure("units")).toBeLessThan(2000);
+});
+
+test("a mouse button that is bound to another control fires no shot, nor does a click off the field", async () => {
+  const { page, load, run, figure, onScreen } = await openGame();
+  await load();
+  await page.mouse.move(...(await onScreen(start)));
+  await page.locator("footer span").first().click();
+  await run();
+  await page.locator("#controls").click();
+  await page.locator("#bind-pause").click();
+  await page.locator("#rebinding-title").click();
+  await expect.poll(() => page.textContent("#rebind-note")).toBe("Mouse:Left was in use for fire, so they swapped.");
+  await page.locator("#done").click();
+  for (const status of ["Defend the core", "Paused", "Defend the core"]) {
+    await run();
+    await page.mouse.click(...(await onScreen(start)));
+    await run();
+    expect([await page.textContent("#status"), await figure("units")]).toEqual([status, 2000]);
+  }
+});
+
+test("a click beside the controls' screen closes it, and binds nothing", async () => {
+  const { page, load } = await openGame();
+  await load();
+  await page.locator("#controls").click();
+  await page.locator("#bind-restart").click();
+  await page.mouse.click(20, 400);
+  await expect.poll(() => page.textContent("#bind-restart")).toBe("Enter, Pad:North");
+  expect(await page.locator("#rebinding").isVisible()).toBe(false);
+});
+
+test("the screen says when the other control got nothing for its pad button", async () => {
+  const { page, load, run } = await openGame();
+  await page.addInitScript(`
+    window.pad = { index: 0, id: "pad", connected: true, mapping: "standard", axes: [0, 0, 0, 0], buttons: [{ pressed: false, value: 0 }] };
+    navigator.getGamepads = () => [pad];`);
+  await load();
+  await page.locator("#controls").click();
+  await page.locator("#bind-up").click();
+  await run();
+  await page.evaluate("pad.buttons[0] = { pressed: true, value: 1 }");
+  await run();
+  expect(await page.textContent("#rebind-note")).toBe("Pad:South was in use for fire, which has lost it.");
+  expect(await page.textContent("#bind-fire")).toBe("Space, Mouse:Left");
+});
+
+test("the page says so when the planner's worker does not load", async () => {
+  const { page, expectText } = await newPage();
+  await page.route(/planner\.ts/, (route) => route.abort());
+  await page.goto("/game/");
+  await expect.poll(() => page.textContent("#status"), { timeout: 20_000 }).toMatch(/worker/i);
+  await expectText("#paths", "0/20");
 });

@@ -1,10 +1,12 @@
 import { ANY } from "eventfall";
-import { ControlDown, PointerDown } from "eventfall/input";
+import { Click, ControlDown, PointerDown } from "eventfall/input";
+import { flowGraph } from "eventfall/inspect";
 import { expect, test } from "vitest";
-import { Explosion, PathFound, PathWanted } from "../../demos/game/events.js";
+import { Fire, PathFound, PathWanted } from "../../demos/game/events.js";
 import { Game } from "../../demos/game/game.js";
 import { findPath, WayMap } from "../../demos/game/paths.js";
 import { CORE, distance, ROCKS, TERRAIN } from "../../demos/game/terrain.js";
+import { Knight } from "../../demos/game/world.js";
 
 const STILL = { x: 0, y: 0 };
 const map = new WayMap(TERRAIN);
@@ -14,7 +16,7 @@ function newGame() {
   game.bus.on(PathWanted, ANY, ({ squad, from }) =>
     game.bus.publish(new PathFound({ squad, path: findPath(from, map) })),
   );
-  game.round.start();
+  game.giveOrders();
   return game;
 }
 
@@ -22,23 +24,48 @@ function newGame() {
 function play(game: Game, eachStep = (_step: number) => {}) {
   for (let step = 0; step < 1200 && game.state === "playing"; step++) {
     eachStep(step);
-    game.step(0.1, STILL);
+    game.step(100, STILL);
   }
 }
 
-test("an explosion reaches all 2,000 units, and a shield stops the damage for its own alone", () => {
-  const { bus, round } = newGame();
-  const { world } = round;
-  const shielded = world.units.filter((unit) => unit.shielded);
-  expect([world.units.length, shielded.length > 0]).toEqual([2000, true]);
-  expect(bus.publish(new Explosion({ x: CORE.x, y: CORE.y, radius: 1000 }), world)).toBe(false);
-  expect(world.units.map(({ name }) => name)).toEqual(shielded.map(({ name }) => name));
-  expect([world.blocked, world.score]).toEqual([shielded.length, 10 * (2000 - shielded.length)]);
-  expect(world.squads.every(({ shaken }) => shaken > 0)).toBe(true);
+test("the rules are a few EventActions, and none belongs to an entity", () => {
+  const { bus, world } = newGame();
+  expect(bus.count()).toBeLessThan(30);
+  expect([world, ...world.children, ...world.units].filter((id) => bus.count({ id }) > 0)).toEqual([]);
+});
+
+test("a shot kills a squad but for the shielded, who stop it for themselves alone, and the knights", () => {
+  const { bus, world } = newGame();
+  const [squad, other] = world.children;
+  const units = [...squad.children];
+  const shielded = units.filter((unit) => unit.shielded);
+  const knights = units.filter((unit) => unit instanceof Knight && !unit.shielded);
+  expect([shielded.length > 0, knights.length > 0]).toEqual([true, true]);
+  world.aim(squad.start);
+  bus.publish(new Fire(), world);
+  expect(squad.children).toEqual(new Set([...shielded, ...knights]));
+  expect(knights.map(({ health }) => health)).toEqual(knights.map(() => 3));
+  expect([world.blocked, world.score]).toEqual([shielded.length, 10 * (100 - shielded.length) - 3 * knights.length]);
+  expect([squad.shaken > 0, other.shaken, other.children.size]).toEqual([true, 0, 100]);
+});
+
+test("a volatile unit blows up after its fuse, which a pause holds", () => {
+  const game = newGame();
+  const { world } = game;
+  const blasts = () => world.flashes.filter(({ kind }) => kind === "blast").length;
+  world.aim(world.children[0].start);
+  game.bus.publish(new Fire(), world);
+  game.proceed();
+  game.step(100, STILL);
+  game.proceed();
+  game.step(49, STILL);
+  expect(blasts()).toBe(1);
+  game.step(1, STILL);
+  expect(blasts()).toBeGreaterThan(1);
 });
 
 test("every path goes around the rocks to the core", () => {
-  for (const { path = [] } of newGame().round.world.squads) {
+  for (const { path = [] } of newGame().world.children) {
     expect(distance(path.at(-1) as typeof CORE, CORE)).toBeLessThan(5);
     expect(path.filter((point) => ROCKS.some((rock) => distance(rock, point) < rock.radius + 10))).toEqual([]);
   }
@@ -57,18 +84,22 @@ test("an idle player loses, and a new round leaves nothing of the old", () => {
   const actions = game.bus.count();
   play(game);
   expect(game.state).toBe("lost");
-  game.layers.dispatch(new ControlDown({ name: "fire" }));
+  // A player who is still shooting does not restart it.
+  for (const shot of [new ControlDown({ name: "fire" }), new PointerDown({ pointerType: "touch" }), new Click()]) {
+    game.layers.dispatch(shot);
+  }
   expect(game.state).toBe("lost");
   game.layers.dispatch(new ControlDown({ name: "restart" }));
-  expect([game.state, game.round.world.units.length, game.bus.count()]).toEqual(["playing", 2000, actions]);
+  expect([game.state, game.world.units.length, game.bus.count()]).toEqual(["playing", 2000, actions]);
 });
 
 test("a player who fires at the nearest unit once a second wins", () => {
   const game = newGame();
   play(game, (step) => {
     if (step % 10) return;
-    const [{ x, y }] = game.round.world.units.toSorted((a, b) => distance(a, CORE) - distance(b, CORE));
-    game.layers.dispatch(new PointerDown({ x, y }));
+    const [{ x, y }] = game.world.units.toSorted((a, b) => distance(a, CORE) - distance(b, CORE));
+    game.layers.dispatch(new PointerDown({ x, y, pointerType: "touch" }));
   });
   expect(game.state).toBe("won");
+  expect([game.failure, flowGraph(game.bus).problems]).toEqual(["", []]);
 });
