@@ -4,7 +4,7 @@
 import { distinct } from "../grouping.js";
 import { countText } from "../text.js";
 import type { ActionLine, Arrow, Outline, OutlineNode } from "./outline.js";
-import type { Place } from "./places.js";
+import type { Station } from "./stations.js";
 import { lackOf } from "./text.js";
 
 export interface Box {
@@ -33,9 +33,9 @@ export const PROBLEM_COLOR = "#d1242f";
 const words = (...all: (string | false | undefined)[]): string => all.filter(Boolean).join(" ");
 
 export function toDiagram({ classes }: Outline): Diagram {
-  const keys = new Map<Place, string>();
+  const keys = new Map<Station, string>();
   /** An edge may lead to a box that is not drawn yet. */
-  const pending: (Omit<Edge, "to"> & { to: string | Place[] })[] = [];
+  const pending: (Omit<Edge, "to"> & { to: string | Station[] })[] = [];
   let boxes: Box[] = [];
   let serial = 0;
 
@@ -45,9 +45,9 @@ export function toDiagram({ classes }: Outline): Diagram {
     return key;
   }
 
-  function addNode({ label, places, lines }: OutlineNode): void {
+  function addNode({ label, stations, lines }: OutlineNode): void {
     const key = box("id", label);
-    for (const place of places) keys.set(place, key);
+    for (const station of stations) keys.set(station, key);
     for (const line of lines) addLine(key, line);
   }
 
@@ -79,7 +79,7 @@ export function toDiagram({ classes }: Outline): Diagram {
     return { key: `c${index}`, label: name, boxes };
   });
   const edges = pending.flatMap(({ to, ...edge }) => {
-    const ends = typeof to === "string" ? [to] : distinct(to.map((place) => keys.get(place) as string));
+    const ends = typeof to === "string" ? [to] : distinct(to.map((station) => keys.get(station) as string));
     return ends.map((end) => ({ ...edge, to: end }));
   });
   return { frames, edges };

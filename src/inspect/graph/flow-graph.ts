@@ -7,7 +7,7 @@ import { distinct, FOLD } from "../grouping.js";
 import { type Tracer, turnsOf } from "../trace/tracer.js";
 import { toDiagram } from "./diagram.js";
 import { toDot } from "./dot.js";
-import { Hops } from "./hops.js";
+import { TracedHops } from "./hops.js";
 import { toMermaid } from "./mermaid.js";
 import { finish, outlining } from "./outline.js";
 import type { FlowProblem } from "./problems.js";
@@ -40,7 +40,7 @@ export function flowGraph<Id extends BusId>(bus: Bus<Id>, options: FlowGraphOpti
   checkOptions(options, "flowGraph()", ["trace", "fold"]);
   const { trace, fold = FOLD } = options;
   if (fold !== Infinity) checkCount(fold, "fold", 2);
-  const hops = new Hops();
+  const hops = new TracedHops();
   const turns = trace === undefined ? [] : turnsOf(trace, bus);
   for (const visit of distinct(turns.map((turn) => turn.visit))) hops.add(visit);
   const shown = finish(outlining(bus as unknown as Bus, hops, fold));

@@ -4,7 +4,7 @@ import type { Visit } from "../follow/notes.js";
 import { remembered } from "../names.js";
 
 /** A hop, publish or dispatch that an action was seen to make. */
-export interface Hop {
+export interface TracedHop {
   /** A `republish` or `branch`, a `publish`, or a step of a Tree's or Layers' `dispatch`. */
   readonly kind: "hop" | "publish" | "dispatch";
   /** The prototype of the event that the action was given. */
@@ -22,10 +22,10 @@ let serials = 0;
 export const serialOf = remembered(() => String(serials++));
 
 /** Counts the hops and publishes that are made from inside actions, which no registration shows. */
-export class Hops {
+export class TracedHops {
   /** Increases whenever a hop is seen for the first time. */
   version = 0;
-  readonly #byAction = new Map<StoredAction, Map<BusId, Map<string, Hop>>>();
+  readonly #byAction = new Map<StoredAction, Map<BusId, Map<string, TracedHop>>>();
 
   add(visit: Visit): void {
     const { id, prototype: sent, delivery } = visit;
@@ -33,8 +33,8 @@ export class Hops {
     if (!by?.stored || visit.capturing) return;
     const kind = visit.walk ? "dispatch" : visit.by ? "hop" : "publish";
     const from = by.visit.prototype;
-    const byId = this.#byAction.get(by.stored) ?? new Map<BusId, Map<string, Hop>>();
-    const hops = byId.get(id) ?? new Map<string, Hop>();
+    const byId = this.#byAction.get(by.stored) ?? new Map<BusId, Map<string, TracedHop>>();
+    const hops = byId.get(id) ?? new Map<string, TracedHop>();
     const key = `${kind} ${serialOf(from)} ${serialOf(sent)}`;
     let hop = hops.get(key);
     if (!hop) {
@@ -46,13 +46,13 @@ export class Hops {
     hop.time = delivery.time;
   }
 
-  of(stored: StoredAction): Hop[] {
+  of(stored: StoredAction): TracedHop[] {
     const byId = this.#byAction.get(stored);
     return byId ? [...byId.values()].flatMap((hops) => [...hops.values()]) : [];
   }
 
   /** Forgets each hop that `keep` refuses. */
-  prune(keep: (stored: StoredAction, hop: Hop) => boolean): void {
+  prune(keep: (stored: StoredAction, hop: TracedHop) => boolean): void {
     for (const [stored, byId] of this.#byAction) {
       for (const [id, hops] of byId) if (![...hops.values()].some((hop) => keep(stored, hop))) byId.delete(id);
       if (!byId.size) this.#byAction.delete(stored);

@@ -17,10 +17,10 @@ import {
 } from "../names.js";
 import { countText } from "../text.js";
 import { FoldKeys } from "./fold-keys.js";
-import type { Hops } from "./hops.js";
+import type { TracedHops } from "./hops.js";
 import { findLoops } from "./loops.js";
-import { findPlaces, type GraphLink, linksOf, type Place, type PlaceStep, type Section } from "./places.js";
 import { type FlowProblem, findProblems } from "./problems.js";
+import { findStations, type GraphLink, linksOf, type Section, type Station, type StationStep } from "./stations.js";
 
 export interface Outline {
   readonly classes: ClassTree[];
@@ -36,7 +36,7 @@ export interface ClassTree {
 /** An ID, or several similar IDs that are folded. */
 export interface OutlineNode {
   readonly label: string;
-  readonly places: Place[];
+  readonly stations: Station[];
   lines: ActionLine[];
   /** The node continues a chain of routes that was deeper than `MAX_DEPTH`. */
   readonly continues: boolean;
@@ -60,7 +60,7 @@ export interface Arrow extends Pick<GraphLink, "kind" | "lack" | "count"> {
   readonly type: string | undefined;
   readonly label: string;
   readonly loops: boolean;
-  readonly targets: Place[];
+  readonly targets: Station[];
   /** The target's node, unless the target is shown elsewhere in the tree. */
   child: OutlineNode | undefined;
 }
@@ -72,27 +72,27 @@ const MAX_DEPTH = 24;
  * Makes an Outline. It yields between stages, so that the panel can spread the work for a large bus over several
  * frames.
  */
-export function* outlining(bus: Bus, hops: Hops, foldAt: number): Generator<void, Outline> {
-  const sections = yield* findPlaces(bus, hops, registeredOn(bus));
+export function* outlining(bus: Bus, hops: TracedHops, foldAt: number): Generator<void, Outline> {
+  const sections = yield* findStations(bus, hops, registeredOn(bus));
   yield;
-  const places = sections.flatMap((section) => [...section.places.values()]);
-  const loops = findLoops(places);
+  const stations = sections.flatMap((section) => [...section.stations.values()]);
+  const loops = findLoops(stations);
   const builder = new TreeBuilder(foldAt, loops.links);
   const classes: ClassTree[] = [];
   for (const section of sections) {
     yield;
     classes.push(builder.tree(section));
   }
-  return { classes, problems: findProblems(places, loops.cycles, foldAt) };
+  return { classes, problems: findProblems(stations, loops.cycles, foldAt) };
 }
 
 /**
  * The tree of one section, or only the part of it that begins at `start`. The section must have no traced hops, since
  * those can make a loop through other sections.
  */
-export function treeOf(section: Section, start?: Place): ClassTree {
-  const loops = findLoops([...section.places.values()]);
-  const part = start ? { ...section, places: new Map([[start.id, start]]) } : section;
+export function treeOf(section: Section, start?: Station): ClassTree {
+  const loops = findLoops([...section.stations.values()]);
+  const part = start ? { ...section, stations: new Map([[start.id, start]]) } : section;
   return new TreeBuilder(FOLD, loops.links).tree(part);
 }
 
@@ -108,7 +108,7 @@ class TreeBuilder {
   readonly #foldAt: number;
   readonly #loops: Set<GraphLink>;
   readonly #foldKeys: FoldKeys;
-  readonly #shown = new Set<Place>();
+  readonly #shown = new Set<Station>();
   #roots: OutlineNode[] = [];
 
   constructor(foldAt: number, loops: Set<GraphLink>) {
@@ -117,19 +117,21 @@ class TreeBuilder {
     this.#foldKeys = new FoldKeys(foldAt, loops);
   }
 
-  tree({ prototype, places }: Section): ClassTree {
-    const all = [...places.values()];
-    const targeted = new Set(all.flatMap((place) => linksOf(place).map(({ to }) => (to === place ? undefined : to))));
+  tree({ prototype, stations }: Section): ClassTree {
+    const all = [...stations.values()];
+    const targeted = new Set(
+      all.flatMap((station) => linksOf(station).map(({ to }) => (to === station ? undefined : to))),
+    );
     this.#roots = [];
-    this.#addRoots(all.filter((place) => !targeted.has(place) && place.id !== ANY));
+    this.#addRoots(all.filter((station) => !targeted.has(station) && station.id !== ANY));
     // What is left is reached only through ANY, or only from within a loop.
-    this.#addRoots(all.filter((place) => place.id === ANY));
-    this.#addRoots(all.filter((place) => !this.#shown.has(place)));
+    this.#addRoots(all.filter((station) => station.id === ANY));
+    this.#addRoots(all.filter((station) => !this.#shown.has(station)));
     return { prototype, name: typeName(prototype), roots: this.#roots };
   }
 
-  #addRoots(places: Place[]): void {
-    for (const group of fold(places, (place) => this.#foldKeys.ofPlace(place), this.#foldAt)) {
+  #addRoots(stations: Station[]): void {
+    for (const group of fold(stations, (station) => this.#foldKeys.ofStation(station), this.#foldAt)) {
       const first = this.#roots.length;
       const root = this.#claim(group, false);
       if (root) this.#roots.push(root);
@@ -137,31 +139,31 @@ class TreeBuilder {
     }
   }
 
-  /** Makes a node for the `places` that are not shown yet, and marks them as shown. */
-  #claim(places: Place[], continues: boolean): OutlineNode | undefined {
-    const fresh = places.filter((place) => !this.#shown.has(place));
-    for (const place of fresh) this.#shown.add(place);
+  /** Makes a node for the `stations` that are not shown yet, and marks them as shown. */
+  #claim(stations: Station[], continues: boolean): OutlineNode | undefined {
+    const fresh = stations.filter((station) => !this.#shown.has(station));
+    for (const station of fresh) this.#shown.add(station);
     if (!fresh.length) return undefined;
-    return { label: idsText(fresh.map(({ id }) => id)), places: fresh, lines: [], continues };
+    return { label: idsText(fresh.map(({ id }) => id)), stations: fresh, lines: [], continues };
   }
 
   #fillNode(node: OutlineNode, depth: number): void {
-    const { prototype } = node.places[0] as Place;
+    const { prototype } = node.stations[0] as Station;
     // Under a node that stands for several IDs, similar EventActions are always folded, however few they are.
-    const foldAt = node.places.length > 1 ? 1 : this.#foldAt;
-    const steps = node.places.flatMap((place) =>
-      place.steps.map((step) => {
+    const foldAt = node.stations.length > 1 ? 1 : this.#foldAt;
+    const steps = node.stations.flatMap((station) =>
+      station.steps.map((step) => {
         const end = step.isRoute ? this.#foldKeys.ofLink(step.links[0] as GraphLink) : "";
-        return { step, key: `${this.#foldKeys.ofStep(step, place)} ${end}` };
+        return { step, key: `${this.#foldKeys.ofStep(step, station)} ${end}` };
       }),
     );
     node.lines = fold(steps, ({ key }) => key, foldAt).map((group) =>
-      this.#line(group.map(({ step }) => step) as Some<PlaceStep>, prototype, node.places.length),
+      this.#line(group.map(({ step }) => step) as Some<StationStep>, prototype, node.stations.length),
     );
     // Create all the children before filling any of them, so that each ID is shown as near to the root as possible.
     const children = node.lines.flatMap(({ arrows }) =>
       arrows.flatMap((arrow) => {
-        const own = arrow.targets.filter((place) => place.prototype === prototype);
+        const own = arrow.targets.filter((station) => station.prototype === prototype);
         const child = this.#claim(own, depth >= MAX_DEPTH);
         if (child?.continues) this.#roots.push(child);
         else arrow.child = child;
@@ -171,7 +173,7 @@ class TreeBuilder {
     for (const child of children) this.#fillNode(child, depth + 1);
   }
 
-  #line(steps: Some<PlaceStep>, prototype: object, places: number): ActionLine {
+  #line(steps: Some<StationStep>, prototype: object, stations: number): ActionLine {
     // A dispatch passes many IDs that have nothing to show.
     const links = steps.flatMap((step) => step.links).filter(({ kind, to }) => to || kind !== "dispatch");
     const groups =
@@ -179,7 +181,7 @@ class TreeBuilder {
         ? [...groupBy(links, (link) => this.#foldKeys.ofLink(link)).values()]
         : fold(links, (link) => this.#foldKeys.ofLink(link), this.#foldAt);
     const arrows = groups.map((group) => this.#arrow(group, prototype));
-    return actionLine(steps, arrows, prototype, places);
+    return actionLine(steps, arrows, prototype, stations);
   }
 
   #arrow(links: Some<GraphLink>, prototype: object): Arrow {
@@ -199,7 +201,7 @@ class TreeBuilder {
 }
 
 /** `prototype` is the class in whose tree the `steps` are shown, and `ids` is how many IDs their node stands for. */
-function actionLine(steps: Some<PlaceStep>, arrows: Arrow[], prototype: object, ids: number): ActionLine {
+function actionLine(steps: Some<StationStep>, arrows: Arrow[], prototype: object, ids: number): ActionLine {
   const actions = steps.map(({ stored }) => stored) as Some<StoredAction>;
   const { isRoute } = steps[0];
   const [first] = actions;

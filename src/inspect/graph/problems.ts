@@ -2,7 +2,7 @@ import { distinct, fold } from "../grouping.js";
 import { eventAt, idName, idsText, typeName } from "../names.js";
 import { andOthersAlike, countText } from "../text.js";
 import type { Move } from "./loops.js";
-import type { Place } from "./places.js";
+import type { Station } from "./stations.js";
 
 /** Something in a graph that is likely a mistake. */
 export interface FlowProblem {
@@ -16,8 +16,8 @@ export interface FlowProblem {
 
 const MAX_MOVES = 12;
 
-export function findProblems(places: readonly Place[], cycles: readonly Move[][], foldAt: number): FlowProblem[] {
-  return [...loops(cycles, foldAt), ...deadEnds(places, foldAt)];
+export function findProblems(stations: readonly Station[], cycles: readonly Move[][], foldAt: number): FlowProblem[] {
+  return [...loops(cycles, foldAt), ...deadEnds(stations, foldAt)];
 }
 
 function loops(cycles: readonly Move[][], foldAt: number): FlowProblem[] {
@@ -39,8 +39,8 @@ function loops(cycles: readonly Move[][], foldAt: number): FlowProblem[] {
   });
 }
 
-function deadEnds(places: readonly Place[], foldAt: number): FlowProblem[] {
-  const routes = places.flatMap((from) =>
+function deadEnds(stations: readonly Station[], foldAt: number): FlowProblem[] {
+  const routes = stations.flatMap((from) =>
     from.steps.flatMap(({ isRoute, links: [link] }) =>
       isRoute && link && !link.to && link.lack !== "subclasses" ? { from, link } : [],
     ),

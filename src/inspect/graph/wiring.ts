@@ -6,7 +6,7 @@ import { routeKind, targetOf } from "../../core/seam.js";
 import type { StoredAction } from "../../core/types.js";
 import { addTo, distinct, type Some } from "../grouping.js";
 import { lineageOf } from "../lineage.js";
-import type { Hop, Hops } from "./hops.js";
+import type { TracedHop, TracedHops } from "./hops.js";
 
 /** What is registered for exactly one class at one ID. */
 interface Site {
@@ -23,7 +23,7 @@ interface Site {
 }
 
 /** The class that a hop sends, as shown in the tree of `prototype`. A hop that passes its event on sends that class. */
-export const sentBy = ({ kind, from, sent }: Hop, prototype: object): object =>
+export const sentBy = ({ kind, from, sent }: TracedHop, prototype: object): object =>
   sent === from && kind !== "publish" ? prototype : sent;
 
 function obtain<K, V>(map: Map<K, V>, key: K, make: () => NoInfer<V>): V {
@@ -47,13 +47,13 @@ export class Wiring {
   readonly #routeSources = new Map<object, Map<BusId, Some<BusId>>>();
   /** The same for traced hops. A hop is listed under every class in whose tree it is shown. */
   readonly #hopSources = new Map<object, Map<BusId, Some<BusId>>>();
-  readonly #hops = new Map<object, Map<StoredAction, Some<Hop>>>();
+  readonly #hops = new Map<object, Map<StoredAction, Some<TracedHop>>>();
   /** For each ID, the classes that have an EventAction there outside the capture phase. */
   readonly #heard = new Map<BusId, Some<object>>();
   /** A cache for `isSubclassHeard`: for each ID, the classes in `#heard` and all their superclasses. */
   readonly #served = new Map<BusId, Set<object>>();
 
-  constructor(bus: Bus, hops: Hops, all: readonly StoredAction[]) {
+  constructor(bus: Bus, hops: TracedHops, all: readonly StoredAction[]) {
     const inPriority = all.toSorted((a, b) => b.priority - a.priority || 0);
     const inOrder = [...inPriority.filter(({ capture }) => capture), ...inPriority.filter(({ capture }) => !capture)];
     this.prototypes = distinct(all.map(({ type }) => type.prototype));
@@ -109,7 +109,7 @@ export class Wiring {
   }
 
   /** The hops that an action was seen to make with events of this class or of a subclass. */
-  hopsOf(stored: StoredAction, prototype: object): readonly Hop[] {
+  hopsOf(stored: StoredAction, prototype: object): readonly TracedHop[] {
     return this.#hops.get(prototype)?.get(stored) ?? [];
   }
 
@@ -146,7 +146,7 @@ export class Wiring {
     addTo(site.routes, target, route);
   }
 
-  #addHop(stored: StoredAction, hop: Hop): void {
+  #addHop(stored: StoredAction, hop: TracedHop): void {
     for (const prototype of lineageOf(hop.from)) {
       addUnder(this.#hops, prototype, stored, hop);
       if (sentBy(hop, prototype) === prototype) addUnder(this.#hopSources, prototype, hop.id, stored.id);

@@ -7,7 +7,7 @@ import { type Snapshot, snapshotOf } from "../fields/snapshot.js";
 import { Follower, type Tool } from "../follow/follower.js";
 import { Transcript } from "../follow/history.js";
 import { type FollowedDelivery, hasFailed, type Turn, type Visit } from "../follow/notes.js";
-import { Hops } from "../graph/hops.js";
+import { TracedHops } from "../graph/hops.js";
 import { distinct, groupBy, type Some } from "../grouping.js";
 import { type Loss, LossFinder } from "./loss-finder.js";
 
@@ -81,7 +81,7 @@ export class Sampler implements Tool<Sample> {
   readonly copyFields = snapshotOf;
   /** Safe enough in a page: a rejection that is wrongly reported as unhandled only adds a line to the console. */
   readonly watchesAllPromises = true;
-  readonly hops = new Hops();
+  readonly hops = new TracedHops();
   /** Oldest first. */
   items: ListItem[] = [];
   /** How many events there have been of classes that nothing listens to. */

@@ -5,9 +5,9 @@ import type { BusId } from "../../../core/keys.js";
 import { eachKey } from "../../../core/seam.js";
 import type { StoredAction } from "../../../core/types.js";
 import { quote } from "../../../support/printable.js";
-import { Hops } from "../../graph/hops.js";
+import { TracedHops } from "../../graph/hops.js";
 import { type ClassTree, finish, outlining, treeOf } from "../../graph/outline.js";
-import { findPlaces, linksOf, type Section } from "../../graph/places.js";
+import { findStations, linksOf, type Section } from "../../graph/stations.js";
 import { classItem, partsText, toText } from "../../graph/text.js";
 import { distinct, FOLD } from "../../grouping.js";
 import { lineageOf } from "../../lineage.js";
@@ -82,7 +82,7 @@ export class Folders {
   tree(folder: Folder): string {
     const { bus } = this.#setup;
     if (!folder.parent && bus.count() > MAX_DRAWN) refuseListing();
-    if (!folder.parent) return toText(finish(outlining(bus, new Hops(), FOLD)));
+    if (!folder.parent) return toText(finish(outlining(bus, new TracedHops(), FOLD)));
     if (!folder.prototype) return this.#commandPaths(folder).join("\n");
     const tree = this.#outline(folder, Infinity);
     return tree ? toText({ classes: [tree], problems: [] }) : NOTHING;
@@ -149,16 +149,16 @@ export class Folders {
     const selected = this.#select(folder, 1);
     // There are too many EventActions to build a graph. List the same IDs, though not in running order.
     if (!selected) return [...idsUnder(this.#setup.bus, prototype as object, id)];
-    const places = this.#sectionOf(folder, selected)?.places;
-    if (id === undefined) return [...(places?.keys() ?? [])];
-    const place = places?.get(id);
-    return place ? distinct(linksOf(place).map((link) => link.id)) : [];
+    const stations = this.#sectionOf(folder, selected)?.stations;
+    if (id === undefined) return [...(stations?.keys() ?? [])];
+    const station = stations?.get(id);
+    return station ? distinct(linksOf(station).map((link) => link.id)) : [];
   }
 
   /** The tree of a folder. For an ID's folder, only the first `maxHops` hops are complete. */
   #outline(folder: Folder, maxHops: number): ClassTree | undefined {
     const section = this.#sectionOf(folder, this.#select(folder, maxHops) ?? refuseListing());
-    return section && treeOf(section, folder.id === undefined ? undefined : section.places.get(folder.id));
+    return section && treeOf(section, folder.id === undefined ? undefined : section.stations.get(folder.id));
   }
 
   #select({ prototype, id }: Folder, maxHops: number): StoredAction[] | undefined {
@@ -170,10 +170,10 @@ export class Folders {
 
   /** The section of the folder's class, or else that of the nearest superclass with EventActions for the folder. */
   #sectionOf({ prototype, id }: Folder, selected: StoredAction[]): Section | undefined {
-    const sections = finish(findPlaces(this.#setup.bus, new Hops(), selected));
+    const sections = finish(findStations(this.#setup.bus, new TracedHops(), selected));
     return lineageOf(prototype as object)
       .map((each) => sections.find((section) => section.prototype === each))
-      .find((section) => section && (id === undefined || section.places.has(id)));
+      .find((section) => section && (id === undefined || section.stations.has(id)));
   }
 
   /**

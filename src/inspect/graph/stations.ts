@@ -7,19 +7,19 @@ import { routeKind, targetOf } from "../../core/seam.js";
 import type { StoredAction } from "../../core/types.js";
 import { groupBy } from "../grouping.js";
 import { lineageOf } from "../lineage.js";
-import { type Hop, type Hops, serialOf } from "./hops.js";
+import { serialOf, type TracedHop, type TracedHops } from "./hops.js";
 import { sentBy, Wiring } from "./wiring.js";
 
-/** One class at one ID. */
-export interface Place {
+/** A node of the graph: one event class at one ID. */
+export interface Station {
   readonly prototype: object;
   readonly id: BusId;
   /** The EventActions here in running order, including those registered for superclasses. */
-  readonly steps: PlaceStep[];
+  readonly steps: StationStep[];
 }
 
-/** One EventAction at a place. */
-export interface PlaceStep {
+/** One EventAction at a station. */
+export interface StationStep {
   readonly stored: StoredAction;
   readonly isRoute: boolean;
   /** A route has exactly one link. Any other action has the links that a trace saw it take. */
@@ -27,13 +27,13 @@ export interface PlaceStep {
 }
 
 export interface GraphLink {
-  readonly kind: "route" | "branch" | Hop["kind"];
+  readonly kind: "route" | "branch" | TracedHop["kind"];
   /** The class that it sends. */
   readonly prototype: object;
   readonly id: BusId;
   /** How often a trace saw it taken. */
   count: number;
-  to: Place | undefined;
+  to: Station | undefined;
   /**
    * Why there is no `to`: nothing is registered at the ID, or only actions for subclasses are, or only actions under
    * `ANY` match.
@@ -41,20 +41,24 @@ export interface GraphLink {
   lack: "nothing" | "subclasses" | "any" | undefined;
 }
 
-/** The places of one class. */
+/** The stations of one class. */
 export interface Section {
   readonly prototype: object;
-  readonly places: Map<BusId, Place>;
+  readonly stations: Map<BusId, Station>;
 }
 
-export function linksOf(place: Place): GraphLink[] {
+export function linksOf(station: Station): GraphLink[] {
   const all: GraphLink[] = [];
-  for (const { links } of place.steps) for (const link of links) all.push(link);
+  for (const { links } of station.steps) for (const link of links) all.push(link);
   return all;
 }
 
 /** `registered` may be only some of the bus's EventActions, in the order of registration. */
-export function* findPlaces(bus: Bus, hops: Hops, registered: readonly StoredAction[]): Generator<void, Section[]> {
+export function* findStations(
+  bus: Bus,
+  hops: TracedHops,
+  registered: readonly StoredAction[],
+): Generator<void, Section[]> {
   const wiring = new Wiring(bus, hops, registered);
   const sections = new Map<object, Section>();
   for (const prototype of wiring.prototypes) {
@@ -67,7 +71,7 @@ export function* findPlaces(bus: Bus, hops: Hops, registered: readonly StoredAct
 }
 
 /**
- * The places of one class: the IDs with EventActions for exactly this class, and the IDs that lead to or from those
+ * The stations of one class: the IDs with EventActions for exactly this class, and the IDs that lead to or from those
  * through a superclass's EventActions.
  */
 function sectionOf(bus: Bus, wiring: Wiring, prototype: object): Section {
@@ -75,20 +79,20 @@ function sectionOf(bus: Bus, wiring: Wiring, prototype: object): Section {
   const ids = new Set(wiring.idsOf(prototype));
   // A superclass's EventActions under ANY are shown only in that superclass's tree.
   for (const id of ids) for (const source of wiring.sourcesOf(classes, id)) if (source !== ANY) ids.add(source);
-  const ranked: { rank: number; place: Place }[] = [];
+  const ranked: { rank: number; station: Station }[] = [];
   for (const id of ids) {
     const found = wiring.at(classes, id);
     if (!found) continue;
-    const place = { prototype, id, steps: found.actions.map((stored) => stepOf(bus, wiring, stored, prototype)) };
-    ranked.push({ rank: found.rank, place });
-    for (const link of linksOf(place)) if (link.prototype === prototype) ids.add(link.id);
+    const station = { prototype, id, steps: found.actions.map((stored) => stepOf(bus, wiring, stored, prototype)) };
+    ranked.push({ rank: found.rank, station });
+    for (const link of linksOf(station)) if (link.prototype === prototype) ids.add(link.id);
   }
   ranked.sort((a, b) => a.rank - b.rank);
-  return { prototype, places: new Map(ranked.map(({ place }) => [place.id, place])) };
+  return { prototype, stations: new Map(ranked.map(({ station }) => [station.id, station])) };
 }
 
-function connect(wiring: Wiring, { prototype, places }: Section, sections: Map<object, Section>): void {
-  for (const { steps } of places.values()) {
+function connect(wiring: Wiring, { prototype, stations }: Section, sections: Map<object, Section>): void {
+  for (const { steps } of stations.values()) {
     let kept = 0;
     for (const step of steps) {
       for (const link of step.links) resolve(wiring, link, sections);
@@ -104,13 +108,13 @@ function resolve(wiring: Wiring, link: GraphLink, sections: Map<object, Section>
   const classes = lineageOf(link.prototype);
   // Only a Tree's dispatch reaches the capture phase.
   if (link.kind === "dispatch" || wiring.isHeard(classes, link.id))
-    for (const each of classes) link.to ??= sections.get(each)?.places.get(link.id);
+    for (const each of classes) link.to ??= sections.get(each)?.stations.get(link.id);
   if (link.to) return;
   if (wiring.isSubclassHeard(link.prototype, link.id)) link.lack = "subclasses";
   else link.lack = wiring.isHeard(classes, ANY) ? "any" : "nothing";
 }
 
-function stepOf(bus: Bus, wiring: Wiring, stored: StoredAction, prototype: object): PlaceStep {
+function stepOf(bus: Bus, wiring: Wiring, stored: StoredAction, prototype: object): StationStep {
   const unresolved = { to: undefined, lack: undefined };
   const kind = routeKind(bus, stored);
   if (kind)
