@@ -104,7 +104,7 @@ export const gathersPromises = (bus: AnyBus): boolean => dispatcherOf(bus).deliv
 // Delivering: along IDs, or with errors and promises gathered
 
 export { Broadcast, MAX_BROADCAST_NODES } from "./delivery/broadcast.js";
-export { currentWalk, Walk } from "./delivery/walk.js";
+export { currentWalk, type LeftOut, Walk } from "./delivery/walk.js";
 export type { Path };
 
 /**

@@ -1,5 +1,5 @@
 import type { BusId } from "../core/keys.js";
-import { Walk } from "../core/seam.js";
+import { type LeftOut, Walk } from "../core/seam.js";
 import type { Ancestry, Outlet } from "../routing/outlet.js";
 import type { StepRunner } from "./step-runner.js";
 
@@ -45,10 +45,26 @@ export function send(
   if (nodes.length === 0) return { consumed: false, visited: [] };
   const layerIds = layers.filter((layer) => layer !== SCENE);
   const above = layerIds.length > 0 ? new Walk(outlet.bus, "layers", layerIds) : undefined;
+  if (above) above.leftOut = leftOutBy(outlet, layers, nodes);
   const goesToNodes = !outlet.stack || (layers.includes(SCENE) && !isBackdrop(nodes));
   const consumed = steps.attempt(() =>
     goesToNodes ? outlet.deliver(event, nodes, bubbles, above) : above?.deliver(event),
   );
   const visited = above?.endedAt === undefined ? layers : layers.slice(0, layers.indexOf(above.endedAt) + 1);
   return { consumed: consumed === true, visited };
+}
+
+/** What an event misses that is sent through `layers` to `nodes`. The inspector explains with this. */
+function leftOutBy(outlet: Outlet, layers: readonly BusId[], nodes: Ancestry): LeftOut | undefined {
+  const { stack } = outlet;
+  if (!stack) return undefined;
+  const { modal, covered } = stack.leftOut();
+  const isAboveScene = isBelowLayers(outlet);
+  const passedOver = stack.reached().filter((layer) => !layers.includes(layer));
+  return {
+    modal,
+    covered: isAboveScene && modal !== undefined ? [...covered, ...nodes] : covered,
+    passedOver: passedOver.flatMap((layer) => (layer === SCENE ? nodes : [layer])),
+    isAboveScene,
+  };
 }

@@ -2,7 +2,7 @@ import type { Bus } from "../core/bus.js";
 import { checkEvent, checkPublishId, checkSignal } from "../core/checks.js";
 import type { BusId, PublishId } from "../core/keys.js";
 import { lifetime, type Unsubscribe } from "../core/lifetime.js";
-import { checkBus, isConsumed, Walk } from "../core/seam.js";
+import { checkBus, isConsumed, type LeftOut, Walk } from "../core/seam.js";
 import { checkOptions } from "../core/warnings.js";
 import { OUTLET, type Outlet } from "./outlet.js";
 
@@ -18,6 +18,8 @@ export class Layers<Id extends BusId = BusId> {
   readonly #stack = new Set<StackEntry>();
   /** The IDs that a dispatch visits, cached. A change replaces the array, so a dispatch in progress is not affected. */
   #reached: readonly BusId[] | undefined;
+  /** The IDs that a dispatch does not visit, cached in the same way. */
+  #leftOut: LeftOut | undefined;
   readonly #onChange = new Set<() => void>();
   /** Internal. */
   readonly [OUTLET]: Outlet;
@@ -33,6 +35,7 @@ export class Layers<Id extends BusId = BusId> {
         all: () => [...this.#stack].reverse().map(({ id }) => id),
         reached: () => this.#reachedNow(),
         hasModal: () => [...this.#stack].some(({ modal }) => modal),
+        leftOut: () => this.#leftOutNow(),
         onChange: this.#onChange,
       },
     };
@@ -76,7 +79,19 @@ export class Layers<Id extends BusId = BusId> {
 
   #plan(): Walk | undefined {
     const reached = this.#reachedNow();
-    return reached.length ? new Walk(this.#bus, "layers", reached) : undefined;
+    if (reached.length === 0) return undefined;
+    const walk = new Walk(this.#bus, "layers", reached);
+    walk.leftOut = this.#leftOutNow();
+    return walk;
+  }
+
+  #leftOutNow(): LeftOut {
+    if (this.#leftOut) return this.#leftOut;
+    const layers = [...this.#stack];
+    const reached = new Set(this.#reachedNow());
+    const covered = layers.map(({ id }) => id).filter((id) => !reached.has(id));
+    this.#leftOut = { modal: layers.findLast(({ modal }) => modal)?.id, covered };
+    return this.#leftOut;
   }
 
   #reachedNow(): readonly BusId[] {
@@ -86,6 +101,7 @@ export class Layers<Id extends BusId = BusId> {
 
   #changed(): void {
     this.#reached = undefined;
+    this.#leftOut = undefined;
     for (const listener of this.#onChange) listener();
   }
 }

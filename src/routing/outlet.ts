@@ -1,7 +1,7 @@
 // What `eventfall/input` may do with a Tree or Layers, beyond their public methods.
 
 import type { BusId } from "../core/keys.js";
-import type { AnyBus, Walk } from "../core/seam.js";
+import type { AnyBus, LeftOut, Walk } from "../core/seam.js";
 
 /** The key of a Tree's or Layers' outlet. */
 export const OUTLET: unique symbol = Symbol("outlet");
@@ -31,6 +31,7 @@ interface Stack {
   /** Down to the first modal layer. */
   reached(): readonly BusId[];
   hasModal(): boolean;
+  leftOut(): LeftOut;
   /** The listeners that are called when a layer is pushed or removed. */
   readonly onChange: Set<() => void>;
 }

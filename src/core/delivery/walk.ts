@@ -9,6 +9,18 @@ import type { Dispatcher } from "./dispatcher.js";
 import { checkStack } from "./failures.js";
 import type { Path } from "./hooks.js";
 
+/** For observers: what a walk through layers leaves out, and why. */
+export interface LeftOut {
+  /** The highest modal layer, if there is one. */
+  readonly modal: BusId | undefined;
+  /** The IDs that the modal layer keeps the event from. */
+  readonly covered: readonly BusId[];
+  /** The layers that are passed over because of what became of an earlier event of the same press or gesture. */
+  readonly passedOver?: readonly BusId[];
+  /** Whether a tree or a bus is below the layers. */
+  readonly isAboveScene?: boolean;
+}
+
 /** One delivery, or the rest of one, along a list of IDs. The caller has checked the IDs, and there is at least one. */
 export class Walk implements Path {
   /** The ID that is being visited. */
@@ -21,6 +33,8 @@ export class Walk implements Path {
   endedAt: BusId | undefined;
   /** The walk that was in progress when this one began. */
   outer: Walk | undefined;
+  /** Set on a walk through layers, unless it is replayed. */
+  leftOut: LeftOut | undefined;
   protected readonly dispatcher: Dispatcher;
 
   constructor(
@@ -66,6 +80,8 @@ export class Walk implements Path {
       this.visitInOrder(event, table);
     } finally {
       dispatcher.path = this.outer;
+      // An observer may keep this walk, and must not keep all the nodes of a broadcast around it too.
+      this.outer = undefined;
     }
   }
 
