@@ -82,6 +82,14 @@ describe("a value comes back as it was", () => {
     expect([copy.errors[0].message, Object.keys(copy.errors[0])]).toEqual(["no", ["code"]]);
     expect(codecOf({}, { stacks: false }).stringify(new Error("a"))).toBe('{"json":{"$error":"Error","message":"a"}}');
   });
+
+  test("a DOMException becomes an Error with its name, message and code, and is then written the same", () => {
+    const { reason } = AbortSignal.abort();
+    const copy = again(reason);
+    expect(copy).toBeInstanceOf(Error);
+    expect([copy.name, copy.message, copy.code]).toEqual(["AbortError", reason.message, 20]);
+    expect(codec.stringify(copy)).toBe(codec.stringify(reason));
+  });
 });
 
 test("the text is what superjson writes, is read as superjson reads it, and is counted as no longer than it is", () => {

@@ -33,10 +33,14 @@ const KINDS = new Map<unknown, AnnotationKind>([
   ["map", { fits: (json) => Array.isArray(json) && json.every(isPair), read: (pairs: Pair[]) => new Map(pairs) }],
 ]);
 
-/** `type` is the name of a kind, or `["typed-array", name]`. */
+/**
+ * `type` is the name of a kind, or `["typed-array", name]`. A Float16Array is written as a Float32Array, with its real
+ * name as a third item. A reader that lacks the class then gets the same numbers in a Float32Array.
+ */
 function annotationKindOf(type: unknown): AnnotationKind | undefined {
   if (!Array.isArray(type)) return KINDS.get(type);
-  const [family, name] = type;
+  const [family, commonName, realName] = type;
+  const name = TYPED_ARRAYS.has(realName) ? realName : commonName;
   const TypedArray = TYPED_ARRAYS.get(name) as (new (items: unknown[]) => object) | undefined;
   if (family !== "typed-array" || !TypedArray) return undefined;
   const isItem = name.startsWith("Big") ? isBigintText : isNumber;

@@ -43,6 +43,9 @@ export interface Rules {
   readonly badData: (place: string, why: string) => Error;
 }
 
+/** Node has this class from version 24 on. */
+const { Float16Array } = globalThis as { Float16Array?: { prototype: object } };
+
 export const TYPED_ARRAYS: ReadonlyMap<string, { prototype: object }> = new Map(
   Object.entries({
     Int8Array,
@@ -52,6 +55,7 @@ export const TYPED_ARRAYS: ReadonlyMap<string, { prototype: object }> = new Map(
     Uint16Array,
     Int32Array,
     Uint32Array,
+    ...(Float16Array && { Float16Array }),
     Float32Array,
     Float64Array,
     BigInt64Array,

@@ -1,6 +1,7 @@
 import { className } from "../../core/describe.js";
 import { type CatalogEntry, encodeBy } from "../codec.js";
 import { codecCycle, pathText, tooDeep, unencodable } from "../faults.js";
+import { kindOf } from "../realms.js";
 import { ERRORS } from "../thrown.js";
 import { TextList } from "./list.js";
 import type { Meter } from "./meter.js";
@@ -112,8 +113,9 @@ export class TextWriter {
   #builtIn(value: object, prototype: object | null): string {
     if (prototype === Object.prototype) return this.#fields(value, undefined);
     if (prototype === null) return this.#fields(value, this.meter.count('"$class":null'));
-    if (value instanceof Error) return this.#error(value, this.#mark("$error", value.constructor.name));
     if (Array.isArray(value)) return this.#array(value);
+    if (isDomException(value)) return this.#error(value, this.#mark("$error", "Error"), ["name", "code"]);
+    if (value instanceof Error) return this.#error(value, this.#mark("$error", value.constructor.name));
     if (ArrayBuffer.isView(value)) return this.#typedArray(value as Uint8Array);
     if (Object.keys(value).length > 0) throw this.#refusal("is a built-in with added fields", "Keep them beside it");
     if (value instanceof Set) return this.#collection('"set"', value, (item, index) => this.#child(index, item, index));
@@ -138,7 +140,9 @@ export class TextWriter {
   }
 
   #typedArray(array: Uint8Array): string {
-    this.#annotate(`["typed-array","${array[Symbol.toStringTag]}"]`);
+    const name = kindOf(array);
+    // A reader that knows no Float16Array ignores the third item.
+    this.#annotate(name === "Float16Array" ? `["typed-array","Float32Array","${name}"]` : `["typed-array","${name}"]`);
     return this.#list<number | bigint>(array, array.length, (item) =>
       this.meter.count(typeof item === "bigint" ? `"${item}"` : numberText(item)),
     );
@@ -183,10 +187,11 @@ export class TextWriter {
     return `[${list.text()}]`;
   }
 
-  #error(error: Error, mark: string): string {
+  /** `getters` names the getters of the error's class whose values are written as fields. */
+  #error(error: Error, mark: string, getters: readonly string[] = []): string {
     const has = (key: string): boolean =>
       key === "stack" ? this.rules.stacks : key === "message" || Object.hasOwn(error, key);
-    const keys = Object.keys(error);
+    const keys = [...getters, ...Object.keys(error)];
     return this.#fields(error, mark, [...new Set([...keys.filter(isIndex), ...ERROR_PARTS.filter(has), ...keys])]);
   }
 
@@ -276,10 +281,18 @@ function numberText(value: number): string {
   return value === 0 ? '"-0"' : `"${value}"`;
 }
 
+/**
+ * A DOMException is written as an Error with the same name and code, which every release can read. It is recognized by
+ * its name, since React Native has no such class and jsdom has one of its own.
+ */
+const isDomException = (value: object): value is Error =>
+  kindOf(value) === "DOMException" && className(value) === "DOMException";
+
 /** Exactly a built-in class: a subclass would come back without its methods. */
 function isBuiltIn(value: object, prototype: object | null): boolean {
   if (prototype === null || prototype === Object.prototype || prototype === Array.prototype) return true;
   if (prototype === Map.prototype || prototype === Set.prototype || LEAVES.has(prototype)) return true;
+  if (isDomException(value)) return true;
   // Node's own errors have hidden prototypes, but give a built-in class as their constructor.
   return value instanceof Error && ERRORS.get(value.constructor.name) === (value.constructor as unknown);
 }

@@ -57,6 +57,14 @@ describe.each(["page", "server"])("with a %s of 0.2.0", (role) => {
     },
   );
 
+  test("the old side reads a DOMException", async () => {
+    const { theirs, ours } = await sockets();
+    const old = joinReleased(theirs);
+    join(ours, { send: all }).bus.publish(new Chat(new DOMException("Too late", "TimeoutError")));
+    await until(() => old.seen.length);
+    expect(old.seen).toMatchObject([{ value: { name: "TimeoutError", message: "Too late", code: 23 } }]);
+  });
+
   test("both sides learn that their catalogs differ", async () => {
     const { theirs, ours } = await sockets();
     const sides = [joinReleased(theirs, { events: { Chat } }), join(ours, { timeout: 15_000 })];
