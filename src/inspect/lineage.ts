@@ -1,5 +1,7 @@
 // Class inheritance. As on the bus, a class is identified by its prototype, and every class extends `Object`.
 
+import { ANY, type BusId } from "../core/keys.js";
+
 /** The prototype that stands for an event's class. */
 export const prototypeOf = (event: object): object => Object.getPrototypeOf(event) ?? Object.prototype;
 
@@ -16,4 +18,23 @@ export function lineageOf(prototype: object): object[] {
   for (let each: object | null = prototype; each; each = Object.getPrototypeOf(each)) lineage.push(each);
   if (lineage.at(-1) !== Object.prototype) lineage.push(Object.prototype);
   return lineage;
+}
+
+/** Whether this ID is a class, under which an EventAction matches at every instance. */
+export const isClassId = (id: BusId): id is BusId & { prototype: object } => typeof id === "function";
+
+/** The prototypes of the classes that an ID is an instance of. An ID may be a revoked proxy, which has none. */
+export function classesOfId(id: BusId): object[] {
+  try {
+    return typeof id === "object" ? lineageOf(prototypeOf(id)) : [];
+  } catch {
+    return [];
+  }
+}
+
+/** Whether an EventAction that is registered under `key` matches at `id`. */
+export function matchesId(key: BusId, id: BusId): boolean {
+  if (isClassId(key)) return classesOfId(id).includes(key.prototype);
+  // On the bus, NaN is the same ID as NaN.
+  return key === ANY || key === id || Object.is(key, id);
 }

@@ -8,7 +8,7 @@ import { routeKind, targetOf } from "../core/seam.js";
 import type { Handler, StoredAction } from "../core/types.js";
 import { snapshotOf } from "./fields/snapshot.js";
 import { valuePreview } from "./fields/text.js";
-import { prototypeOf } from "./lineage.js";
+import { isClassId, prototypeOf } from "./lineage.js";
 import { MAX_NAME, plural, safeText } from "./text.js";
 
 const MAX_SOURCE = 48;
@@ -22,7 +22,11 @@ export function remembered<Key extends object>(text: (key: Key) => string): (key
 
 export const idName = (id: BusId): string => safeText(() => describeId(id));
 
-export const idKind = (id: BusId): string => (typeof id === "object" ? safeText(() => className(id)) : typeof id);
+/** IDs of one kind may share a line. A class is a kind of its own, since its rules are written by hand. */
+export function idKind(id: BusId): string {
+  if (isClassId(id)) return idName(id);
+  return typeof id === "object" ? safeText(() => className(id)) : typeof id;
+}
 
 /** The name of the class that has this prototype. */
 export const typeName = remembered((prototype) => safeText(() => prototype.constructor.name || "(anonymous class)"));
@@ -118,5 +122,6 @@ export function idsText(ids: readonly BusId[]): string {
 export const withoutSerials = (name: string): string => name.replace(/\d+/g, "#");
 
 /** A key that is equal for two EventActions whose conditions and actions have the same names, apart from numbers. */
-export const namePattern = (stored: StoredAction): string =>
-  withoutSerials(`${conditionName(stored)}\n${actionName(stored)}`);
+export const namePattern = remembered((stored: StoredAction) =>
+  withoutSerials(`${conditionName(stored)}\n${actionName(stored)}`),
+);

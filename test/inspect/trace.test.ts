@@ -362,7 +362,7 @@ describe("explain", () => {
     expect(tracer.explain(2)).toContain("toast ran.");
   });
 
-  test("says that an action may be below a modal layer, or off a Tree's way", () => {
+  test("says that an action is below a modal layer, or off a Tree's way", () => {
     const bus = new Bus();
     const tracer = trace(bus);
     const layers = new Layers(bus);
@@ -371,9 +371,7 @@ describe("explain", () => {
     bus.on(Click, "page", function submit() {});
     layers.dispatch(new Click());
     new Tree(bus, { parentOf: () => undefined }).dispatch(new Click(), "button");
-    expect(tracer.explain(1)).toContain(
-      'submit at "page": a modal layer blocks it, or it is not in the stack of layers, and no route',
-    );
+    expect(tracer.explain(1)).toContain('submit at "page": the modal layer "dialog" blocks it.');
     expect(tracer.explain(2)).toContain('submit at "page": it is neither the target nor above it, and no route');
   });
 

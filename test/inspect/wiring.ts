@@ -1,5 +1,5 @@
 // Buses for the tests of this folder.
-import { Bus } from "eventfall";
+import { Bus, Tree } from "eventfall";
 
 export class Input {}
 export class Click extends Input {
@@ -14,6 +14,16 @@ export class Saved {}
 export class Tick {}
 export class Unit {
   constructor(readonly id: number) {}
+}
+
+export class Goblin extends Unit {}
+export class Knight extends Unit {}
+export class Squad {
+  readonly children: any[] = [];
+  constructor(readonly name: string) {}
+}
+export class Damage {
+  constructor(public points: number) {}
 }
 
 export const above = (click: Click, y: number) => click.y < y;
@@ -46,6 +56,20 @@ export function army(count: number, bus = new Bus()) {
     bus.register({ type: Tick, id: unit, action: named("move"), actionArgs: [unit.id] });
   }
   return { bus, units };
+}
+
+/** Squads in which goblins and knights take turns, under one top squad. Nothing is registered. */
+export function world(squads: number, unitsOfEach: number, bus: Bus<any> = new Bus()) {
+  const tree = new Tree<any>(bus, { parentOf: (node) => node.parent, childrenOf: (node) => node.children });
+  const top = new Squad("all");
+  const units: Unit[] = [];
+  const adopt = (parent: Squad, child: object) => parent.children.push(Object.assign(child, { parent }));
+  for (let index = 0; index < squads; index++) adopt(top, new Squad(`s${index}`));
+  for (let id = 0; id < squads * unitsOfEach; id++) {
+    units.push(id % 2 ? new Knight(id) : new Goblin(id));
+    adopt(top.children[Math.floor(id / unitsOfEach)], units[id]);
+  }
+  return { bus, tree, top, units };
 }
 
 /** Text that means something to HTML, Markdown, Mermaid or DOT. */

@@ -5,7 +5,7 @@ import { fieldsPreview, fieldsText, valueText } from "../fields/text.js";
 import type { Transcript } from "../follow/history.js";
 import type { PromiseNote, Turn, TurnOutcome, Visit } from "../follow/notes.js";
 import { distinct, FOLD, fold, groupBy, type Some } from "../grouping.js";
-import { eventAt, idName, namePattern, typeName } from "../names.js";
+import { eventAt, idKind, idName, namePattern, typeName } from "../names.js";
 import { andMore, countText, plural } from "../text.js";
 import { candidatesFor, firstCause } from "./likely-cause.js";
 import { promiseText, sourceText, turnText, whoAndWhere } from "./turn-text.js";
@@ -40,7 +40,7 @@ export function explainDelivery(bus: Bus, transcript: Transcript): Sentence {
     const candidates = candidatesFor(bus, distinct(turns.map(({ visit }) => visit.prototype)));
     const cause = firstCause(bus, candidates, turns);
     if (cause) children.push({ text: cause, outcome: "lost", children: [] });
-    const rest = unreached(bus, candidates, delivery, turns).map((text) => remark(text));
+    const rest = unreached(bus, candidates, transcript).map((text) => remark(text));
     if (rest.length) children.push({ text: "Not reached:", children: rest });
   }
   return { text: headline(bus, transcript), children };
@@ -68,12 +68,13 @@ function sentenceText({ text, value, children }: Sentence, indent = ""): string 
 }
 
 export function headline(bus: Bus, { delivery, turns }: Transcript): string {
-  const { number, cause, by, stoppedBy, duration } = delivery;
+  const { number, cause, by, stoppedBy, duration, broadcast } = delivery;
   const publisher = by ? `published by ${whoAndWhere(bus, by)} in` : "caused by";
   const origin = cause === undefined ? "" : `, ${publisher} delivery ${cause}`;
   let fate = "was not consumed";
   if (duration === undefined) fate = "is still being delivered";
   else if (stoppedBy?.stop === "loop") fate = "ended in a LoopError";
+  else if (broadcast) fate = `was broadcast to ${plural(broadcast.size, "node")}`;
   else if (stoppedBy) fate = `was consumed by ${whoAndWhere(bus, stoppedBy)}`;
   else if (turns.length === delivery.turns && turns.every(({ stored }) => !stored)) fate = "matched no EventAction";
   return `${eventAt(delivery)} (delivery ${number}${origin}) ${fate}.`;
@@ -101,10 +102,12 @@ function describeRoute(bus: Bus, all: readonly Turn[]): Shaped[] {
     const swapped = isSwapped ? `, as a ${typeName(prototype)}${newFields.trimEnd()}` : "";
     let phase = "";
     if (walk?.kind === "layers") phase = " (layer)";
-    else if (walk) phase = capturing ? " (capture)" : Object.is(id, walk.ids[0]) ? " (target)" : " (bubble)";
+    else if (walk?.kind === "tree")
+      phase = capturing ? " (capture)" : Object.is(id, walk.ids[0]) ? " (target)" : " (bubble)";
     const where = `At ${idName(id)}${phase}${swapped}`;
     if (!turns[0].stored) {
-      return { text: `${where}, no EventAction matches.`, outcome: "unmatched", children: [], shape: `none${phase}` };
+      const text = `${where}, ${turnText(bus, turns[0])}.`;
+      return { text, outcome: "unmatched", children: [], shape: `none${phase}${countedShape(turns[0])}` };
     }
     const children = folded(turns.map((turn) => describeTurn(turn, depth)));
     return { text: `${where}:`, children, shape: phase + combinedShape(children) };
@@ -121,18 +124,21 @@ function describeRoute(bus: Bus, all: readonly Turn[]): Shaped[] {
     }
     const more = published ? published.count - published.first.length : 0;
     if (more) children.push(remark(`It published ${countText(more)} more.`, "more"));
-    if (promise) children.push(describePromise(promise));
+    if (promise) children.push(describePromise(promise, turn.count));
     const names = stored ? namePattern(stored) : "";
     const text = `${turnText(bus, turn).replace(/\.$/, "")}.`;
-    return { text, outcome, children, shape: `${outcome} ${names} ${combinedShape(children)}` };
+    return { text, outcome, children, shape: `${outcome} ${names} ${combinedShape(children)}${countedShape(turn)}` };
   }
 
   return describeVisits();
 }
 
-function describePromise(promise: PromiseNote): Shaped {
+/** A turn that stands for others is not folded again, since its count would be lost. */
+const countedShape = ({ count, visit }: Turn): string => (count > 1 ? ` ${count} ${idKind(visit.id)}` : "");
+
+function describePromise(promise: PromiseNote, count: number): Shaped {
   const { state, result } = promise;
-  const text = `The promise ${promiseText(promise).replace(/\.$/, "")}${result ? ", with" : "."}`;
+  const text = `${count > 1 ? "One of the promises" : "The promise"} ${promiseText(promise).replace(/\.$/, "")}${result ? ", with" : "."}`;
   return { text, outcome: state, value: result, children: [], shape: state };
 }
 

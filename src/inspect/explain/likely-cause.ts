@@ -1,12 +1,12 @@
 // Finds the common mistakes that keep an event from an EventAction that was meant to get it.
 
 import type { Bus } from "../../core/bus.js";
-import { ANY, type BusId, ROOT } from "../../core/keys.js";
+import { type BusId, ROOT } from "../../core/keys.js";
 import { registeredFor } from "../../core/seam.js";
 import type { StoredAction } from "../../core/types.js";
 import type { Turn, Visit } from "../follow/notes.js";
 import { groupBy } from "../grouping.js";
-import { inherits, lineageOf } from "../lineage.js";
+import { inherits, lineageOf, matchesId } from "../lineage.js";
 import { actionPhrase, idName, typeName } from "../names.js";
 import { howAlike, howMistaken } from "./lookalike-ids.js";
 
@@ -53,10 +53,10 @@ export function likelyCause(
     return undefined;
   }
 
-  // A Set compares IDs as the bus does.
-  const here = new Set<BusId>([id, ANY]);
-  const atThisId = registered.filter((stored) => here.has(stored.id));
-  const elsewhere = registered.filter((stored) => !here.has(stored.id) && inherits(prototype, stored.type.prototype));
+  const atThisId = registered.filter((stored) => matchesId(stored.id, id));
+  const elsewhere = registered.filter(
+    (stored) => !matchesId(stored.id, id) && inherits(prototype, stored.type.prototype),
+  );
   const sure =
     firstOf(atThisId, ({ type }) => howReloaded(prototype, type.prototype)) ??
     firstOf(elsewhere, (stored) => howMistaken(stored.id, id));

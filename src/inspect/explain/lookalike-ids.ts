@@ -2,7 +2,8 @@
 // registered".
 
 import { ANY, type BusId, ROOT } from "../../core/keys.js";
-import { idName } from "../names.js";
+import { classesOfId, isClassId } from "../lineage.js";
+import { idName, typeName } from "../names.js";
 
 const isObject = (value: unknown): value is object => typeof value === "object" && value !== null;
 
@@ -30,7 +31,7 @@ export function howMistaken(registered: BusId, published: BusId): string | undef
     if (behindVueProxy(registered) !== behindVueProxy(published)) return undefined;
     return `at ${idName(registered)} too, but on one side that ID is Vue's proxy of the object. Use toRaw() on both sides, or an ID such as entity.id`;
   }
-  if (isObject(registered) || isObject(published)) return undefined;
+  if (isObject(registered) || isObject(published) || isClassId(registered)) return undefined;
   const areBothRoot = String(registered) === String(ROOT) && String(published) === String(ROOT);
   if (areBothRoot || String(registered) === String(ANY)) {
     return `at ${idName(registered)}, but one side has the ROOT or ANY of another copy of eventfall. Keep one copy`;
@@ -41,6 +42,11 @@ export function howMistaken(registered: BusId, published: BusId): string | undef
 
 /** Explains two IDs that may have been meant to be the same. */
 export function howAlike(registered: BusId, published: BusId): string | undefined {
+  if (isClassId(registered)) {
+    const name = typeName(registered.prototype);
+    if (name.startsWith("(") || !classesOfId(published).some((each) => typeName(each) === name)) return undefined;
+    return `under another class that is also named ${name}. If its module was reloaded or loaded twice, reload the page or keep one copy`;
+  }
   if (isObject(registered) && isObject(published)) {
     if (!attempt(() => looksTheSame(registered, published))) return undefined;
     return `at ${idName(registered)}, another object that looks like this ID. If one is a copy or a proxy, as Svelte's $state makes, use the same object on both sides, or an ID such as entity.id`;

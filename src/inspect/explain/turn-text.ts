@@ -4,8 +4,9 @@ import type { Bus } from "../../core/bus.js";
 import { routeKind } from "../../core/seam.js";
 import type { StoredAction } from "../../core/types.js";
 import type { FollowedDelivery, PromiseNote, Turn } from "../follow/notes.js";
+import { isClassId } from "../lineage.js";
 import { actionPhrase, conditionText, errorText, idName } from "../names.js";
-import { durationText, safeText } from "../text.js";
+import { andOthersAlike, durationText, plural, safeText } from "../text.js";
 
 export const whoAndWhere = (bus: Bus, { stored, visit }: Turn): string =>
   `${actionPhrase(bus, stored as StoredAction)} at ${idName(visit.id)}`;
@@ -26,20 +27,36 @@ export function promiseText({ state, duration, error }: PromiseNote): string {
 const stopOf = (turn: Turn): string => (turn.stop === "loop" ? "had run into a loop" : "had consumed the event");
 
 export function turnText(bus: Bus, turn: Turn): string {
+  const text = outcomeText(bus, turn);
+  const others = turn.count - 1;
+  if (others < 1) return text;
+  const isAtNode = turn.visit.walk?.kind === "broadcast";
+  return text + (isAtNode ? `, here and at ${plural(others, "more node")}` : andOthersAlike(others));
+}
+
+/** An EventAction with what decides its place among the others at an ID: `armour [any Knight, priority 1]`. */
+function rankedPhrase(bus: Bus, stored: StoredAction): string {
+  const { id, priority } = stored;
+  const tags = [isClassId(id) && idName(id), priority !== 0 && `priority ${priority}`].filter(Boolean);
+  return actionPhrase(bus, stored) + (tags.length ? ` [${tags.join(", ")}]` : "");
+}
+
+function outcomeText(bus: Bus, turn: Turn): string {
   const { stored, outcome, skippedBy } = turn;
   if (!stored) return "no EventAction matches";
-  const who = actionPhrase(bus, stored);
+  const who = rankedPhrase(bus, stored);
   const isRoute = routeKind(bus, stored) !== undefined;
   const didNot = `${who} ${isRoute ? "was not taken" : "did not run"}`;
   const condition = conditionText(stored);
   const since = condition && `, as ${condition} was true`;
+  const scope = turn.visit.delivery.broadcast ? " for this node and those below it" : "";
   const stopped = turn.endedWalk ? ", and stopped propagation" : "";
   switch (outcome) {
     case "ran":
       return `${who} ${isRoute ? "was taken" : "ran"}${since}${turn.promised ? ", and returned a promise" : ""}${stopped}`;
     case "consumed":
       if (turn.stop === "condition") return `${didNot}, as its condition ${condition} consumed the event`;
-      return `${who} ran${since}${since && ","} and consumed the event`;
+      return `${who} ran${since}${since && ","} and consumed the event${scope}`;
     case "false":
       return `${didNot}, as ${condition} was false${stopped}`;
     case "threw":

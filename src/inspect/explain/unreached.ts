@@ -1,55 +1,48 @@
 import type { Bus } from "../../core/bus.js";
-import { ANY, type BusId } from "../../core/keys.js";
-import { routeKind, targetOf } from "../../core/seam.js";
+import type { BusId } from "../../core/keys.js";
+import { routeKind, targetOf, type Walk } from "../../core/seam.js";
 import type { StoredAction } from "../../core/types.js";
-import type { FollowedDelivery, Turn } from "../follow/notes.js";
+import type { Transcript } from "../follow/history.js";
 import { distinct, FOLD, fold, groupBy } from "../grouping.js";
-import { inherits } from "../lineage.js";
+import { inherits, isClassId, matchesId } from "../lineage.js";
 import { actionName, actionPhrase, idName, idsText, typeName, withoutSerials } from "../names.js";
 import { andMore, andOthersAlike } from "../text.js";
+import { coverageOf, TOO_LATE } from "./coverage.js";
 
 const MAX_LINES = 40;
 
-const OFF_THE_WALK = {
-  tree: "it is neither the target nor above it",
-  broadcast: "it is neither the top node of the broadcast nor below it",
-  layers: "a modal layer blocks it, or it is not in the stack of layers",
-} as const;
-
 /** One line for each of `candidates` that is registered for the event's class but was not reached, with the reason. */
-export function unreached(
-  bus: Bus,
-  candidates: readonly StoredAction[],
-  { prototype }: FollowedDelivery,
-  turns: readonly Turn[],
-): string[] {
+export function unreached(bus: Bus, candidates: readonly StoredAction[], transcript: Transcript): string[] {
+  const { delivery } = transcript;
+  const { prototype, broadcast } = delivery;
+  const turns = broadcast ? broadcast.whole?.turns : transcript.turns;
+  if (!turns) return ["This is known only for recent broadcasts."];
   const name = typeName(prototype);
   const met = new Set(turns.map(({ stored }) => stored));
-  const visits = distinct(turns.map(({ visit }) => visit)).filter((visit) => visit.prototype === prototype);
-  const visited = new Set<BusId>(visits.flatMap(({ id, capturing }) => (capturing ? [] : [id, ANY])));
-  const walks = distinct(visits.flatMap(({ walk }) => walk ?? []));
-  const onWalk = new Set(walks.flatMap(({ ids }) => [...ids, ANY]));
-  const onTree = new Set(walks.flatMap(({ kind, ids }) => (kind === "tree" ? [...ids, ANY] : [])));
+  // An action may have sent an event of another class on. Where that one went says nothing of this one.
+  const ownTurns = turns.filter(({ visit }) => visit.prototype === prototype);
+  const metByOwn = new Set(ownTurns.flatMap(({ stored }) => stored ?? []));
+  const { capturing, bubbling, walks } = coverageOf(delivery, distinct(ownTurns.map(({ visit }) => visit)));
   const matches = ({ type }: StoredAction): boolean => inherits(prototype, type.prototype);
-  const routesTo = groupBy(
-    candidates.filter((stored) => matches(stored) && routeKind(bus, stored)),
-    targetOf,
-  );
+  const routes = distinct([...metByOwn, ...candidates]).filter((stored) => matches(stored) && routeKind(bus, stored));
+  const routesByTarget = groupBy(routes, targetOf);
 
   function reason(stored: StoredAction): string {
     const { id, capture } = stored;
     if (!matches(stored)) return `it is for another class that is also named ${name}`;
-    if (capture && !onTree.has(id)) return "it is of the capture phase, and no Tree's dispatch went along there";
-    if (visited.has(id)) return "it was registered after the event had come by";
-    if (onWalk.has(id)) return "the dispatch ended before it got there";
-    const routes = routesTo.get(id);
-    if (!routes && walks[0]) return `${OFF_THE_WALK[walks[0].kind]}, and no route leads there`;
-    if (!routes) return "no route leads there, and no action sent the event there";
-    const refused = routes.filter((route) => met.has(route));
-    const sources = idsText(distinct((refused.length ? refused : routes).map((route) => route.id)));
-    return refused.length
-      ? `the route from ${sources} was not taken`
-      : `the event never got to the route from ${sources}`;
+    if (capture) return capturing.get(id) ?? "it is of the capture phase, and no Tree's dispatch went along there";
+    return bubbling.get(id) ?? routeReason(id) ?? offTheWay(id, walks);
+  }
+
+  function routeReason(id: BusId): string | undefined {
+    const leading = isClassId(id) ? routes.filter((route) => matchesId(id, targetOf(route))) : routesByTarget.get(id);
+    if (!leading?.length) return undefined;
+    const from = (some: StoredAction[]): string => idsText(distinct(some.map((route) => route.id)));
+    const refused = leading.filter((route) => metByOwn.has(route));
+    if (refused.length) return `the route from ${from(refused)} was not taken`;
+    const late = leading.filter((route) => (route.capture ? capturing : bubbling).get(route.id) === TOO_LATE);
+    if (late.length) return `the route from ${from(late)} was registered after the event had come by`;
+    return `the event never got to the route from ${from(leading)}`;
   }
 
   const missed = candidates
@@ -61,4 +54,19 @@ export function unreached(
       `${actionPhrase(bus, stored)} at ${idName(stored.id)}${andOthersAlike(others.length)}: ${why}.`,
   );
   return lines.length > MAX_LINES ? [...lines.slice(0, MAX_LINES), `${andMore(lines.length - MAX_LINES)}.`] : lines;
+}
+
+/** The reason for an ID that is on none of the delivery's walks, and that no route leads to. */
+function offTheWay(id: BusId, walks: readonly Walk[]): string {
+  if (isClassId(id)) return `the event came to no ${typeName(id.prototype)}`;
+  const has = (kind: Walk["kind"]): boolean => walks.some((walk) => walk.kind === kind);
+  const isAimed = has("tree") || walks.some(({ leftOut }) => leftOut?.isAboveScene);
+  const stackIsKnown = walks.some(({ leftOut }) => leftOut);
+  const facts = [
+    has("broadcast") && "it is neither the top node of the broadcast nor below it",
+    isAimed && "it is neither the target nor above it",
+    !isAimed && has("layers") && (stackIsKnown ? "it is not in the stack of layers" : "the dispatch left it out"),
+  ].filter(Boolean);
+  if (facts.length === 0) return "no route leads there, and no action sent the event there";
+  return `${facts.join(", ")}, and no route leads there`;
 }

@@ -3,6 +3,7 @@
 import type { Bus } from "../../core/bus.js";
 import type { BusId } from "../../core/keys.js";
 import {
+  Broadcast,
   currentCause,
   currentTask,
   currentWalk,
@@ -16,15 +17,15 @@ import {
   type Path,
   routeKind,
   type TurnResult,
-  type Walk,
+  Walk,
 } from "../../core/seam.js";
 import type { StoredAction } from "../../core/types.js";
 import { NOT_COPIED, type Snapshot } from "../fields/snapshot.js";
 import { prototypeOf } from "../lineage.js";
-import type { FollowedDelivery, Turn, TurnOutcome, Visit } from "./notes.js";
+import { BroadcastFolder, RecentBroadcasts } from "./broadcasts.js";
+import { type FollowedDelivery, MAX_PUBLISHED, type Turn, type TurnOutcome, type Visit } from "./notes.js";
 import { isSafeToWatch, notePromise } from "./promises.js";
 
-const MAX_PUBLISHED = 5;
 /** How many of the events that actions swap in are copied in one delivery. */
 const MAX_SWAPS = 100;
 const NONE: readonly StoredAction[] = [];
@@ -36,8 +37,13 @@ const NONE: readonly StoredAction[] = [];
 export interface Tool<State> {
   /** Whether each turn is timed. If not, only deliveries are timed, which saves reading the clock for each turn. */
   readonly timesTurns: boolean;
-  /** Whether `turnBegan` is also called for the outcomes `skipped`, `removed` and `unmatched`, in which nothing ran. */
+  /**
+   * True for a tool that explains. `turnBegan` is then also called for the outcomes `skipped`, `removed` and `unmatched`,
+   * in which nothing ran. In a broadcast it is called only for the first of the turns that are alike.
+   */
   readonly notesMisses: boolean;
+  /** Whether each turn at this ID is reported, even in a broadcast. */
+  standsAlone?(id: BusId): boolean;
   /** Copies an event's fields. If a tool has this, the promises of actions are watched too, where that is safe. */
   readonly copyFields?: (event: object) => Snapshot;
   /** Whether promises are watched even where `isSafeToWatch` returns false. */
@@ -73,13 +79,20 @@ interface Cause<State> {
   readonly state: State | undefined;
 }
 
+/** What all the frames of one delivery share. */
+interface Run<State> {
+  readonly delivery: FollowedDelivery;
+  /** Undefined if the tool ignores this delivery. */
+  readonly state: State | undefined;
+  /** Set if the delivery is a broadcast whose turns are folded. `top` stands in for its walk, without the other nodes. */
+  readonly folding: { readonly folder: BroadcastFolder; readonly top: Walk } | undefined;
+}
+
 /** One level of the stack of deliveries and visits in progress. */
 interface Frame<State> {
   readonly outer: Frame<State> | undefined;
-  readonly delivery: FollowedDelivery;
+  readonly run: Run<State>;
   readonly event: object;
-  /** Undefined if the tool ignores this delivery. */
-  readonly state: State | undefined;
   /**
    * The innermost Tree or Layers walk when the frame began. A visit during a newer walk is a step of that newer walk.
    */
@@ -96,18 +109,16 @@ interface Frame<State> {
 
 function newFrame<State>(
   outer: Frame<State> | undefined,
-  delivery: FollowedDelivery,
+  run: Run<State>,
   event: object,
-  state: State | undefined,
   walk: Walk | undefined,
   visit: Visit | undefined,
   due: readonly StoredAction[],
 ): Frame<State> {
   return {
     outer,
-    delivery,
+    run,
     event,
-    state,
     walk,
     visit,
     due,
@@ -126,6 +137,7 @@ export class Follower<State> implements Observer {
   readonly #tool: Tool<State>;
   readonly #causes = new WeakMap<Delivery, Cause<State>>();
   readonly #endedWalks = new WeakSet<Walk>();
+  readonly #broadcasts = new RecentBroadcasts();
   #frame: Frame<State> | undefined;
   /** The last reading of the clock. Reading it is slow, so the end time of one turn is the start time of the next. */
   #now = 0;
@@ -150,8 +162,8 @@ export class Follower<State> implements Observer {
   /** Whether the delivery of this number is in progress. */
   isRunning(number: number): boolean {
     let frame = this.#frame;
-    while (frame && frame.delivery.number > number) frame = frame.outer;
-    return frame?.delivery.number === number;
+    while (frame && frame.run.delivery.number > number) frame = frame.outer;
+    return frame?.run.delivery.number === number;
   }
 
   /** The finished delivery that caused the current publish, as when a pool task sends an event back. */
@@ -171,12 +183,14 @@ export class Follower<State> implements Observer {
     const earlier = outer ? undefined : this.earlierCause();
     const delivery: FollowedDelivery = {
       number: ++this.deliveries,
-      cause: (outer?.delivery ?? earlier)?.number,
+      cause: (outer?.run.delivery ?? earlier)?.number,
       by: outer?.turn,
       task: outer ? undefined : currentTask(this.#bus),
       link: undefined,
       prototype: prototypeOf(event),
       id,
+      path: undefined,
+      broadcast: undefined,
       fields: undefined,
       time: 0,
       duration: undefined,
@@ -189,12 +203,13 @@ export class Follower<State> implements Observer {
       delivery.by.published ??= { first: [], count: 0 };
       if (delivery.by.published.count++ < MAX_PUBLISHED) delivery.by.published.first.push(delivery);
     }
-    const state = tool.deliveryBegan(event, delivery, path, (outer ?? earlier)?.state);
+    const state = tool.deliveryBegan(event, delivery, path, (outer?.run ?? earlier)?.state);
+    const run = this.#newRun(delivery, state, path);
     if (state !== undefined) {
       delivery.fields = tool.copyFields?.(event);
       delivery.time = this.#readClock();
     }
-    this.#frame = newFrame(outer, delivery, event, state, currentWalk(this.#bus), undefined, NONE);
+    this.#frame = newFrame(outer, run, event, currentWalk(this.#bus), undefined, NONE);
     return (consumed, gathered) => {
       delivery.consumed = consumed;
       delivery.link = gathered?.link;
@@ -210,11 +225,26 @@ export class Follower<State> implements Observer {
     };
   }
 
+  #newRun(delivery: FollowedDelivery, state: State | undefined, path: Path | undefined): Run<State> {
+    const explains = state !== undefined && this.#tool.notesMisses;
+    if (!explains || !(path instanceof Broadcast)) {
+      if (explains) delivery.path = path;
+      return { delivery, state, folding: undefined };
+    }
+    const folder = new BroadcastFolder(path, {
+      report: (turn) => this.#report(turn, state),
+      standsAlone: (id) => this.#tool.standsAlone?.(id) === true,
+    });
+    delivery.broadcast = folder.note;
+    this.#broadcasts.add(delivery.prototype, folder.note);
+    return { delivery, state, folding: { folder, top: new Walk(this.#bus, "broadcast", [delivery.id]) } };
+  }
+
   visit(event: object, id: BusId, matches: () => StoredAction[]): (() => void) | undefined {
     const tool = this.#tool;
     const outer = this.#frame;
-    if (outer?.state === undefined || tool.isIgnoring?.()) return undefined;
-    const { delivery, state } = outer;
+    if (outer?.run.state === undefined || tool.isIgnoring?.()) return undefined;
+    const { delivery, state, folding } = outer.run;
     const walk = currentWalk(this.#bus);
     const own = walk === outer.walk ? undefined : walk;
     const capturing = !!own?.capturing;
@@ -232,10 +262,11 @@ export class Follower<State> implements Observer {
       prototype: prototypeOf(event),
       swappedFields,
       id,
-      walk: own,
+      walk: folding && own?.kind === "broadcast" ? folding.top : own,
       capturing,
+      endedSubtree: false,
     };
-    this.#frame = newFrame(outer, delivery, event, state, walk, visit, due);
+    this.#frame = newFrame(outer, outer.run, event, walk, visit, due);
     tool.visitBegan?.(event, visit, state);
     if (isUnmatched) this.#note(this.#frame, undefined, "unmatched");
     return this.#endVisit;
@@ -247,15 +278,24 @@ export class Follower<State> implements Observer {
     const frame = this.#frame;
     if (!frame?.visit) return;
     this.#noteMisses(frame, undefined);
+    if (frame.visit.walk?.kind === "broadcast") this.#leaveNode(frame.visit, frame.walk as Walk);
     this.#frame = frame.outer;
     this.#tool.visitEnded?.();
   };
+
+  /** In a broadcast, a consume and a `stopPropagation` last only until the visit of their node ends. */
+  #leaveNode(visit: Visit, walk: Walk): void {
+    if (isLooping(this.#bus)) return;
+    visit.endedSubtree = walk.stopped || isConsumed(this.#bus);
+    visit.delivery.stoppedBy = undefined;
+    if (walk.stopped) this.#endedWalks.delete(walk);
+  }
 
   turn(stored: StoredAction): EndTurn | undefined {
     const frame = this.#frame;
     if (!frame?.visit || this.#tool.isIgnoring?.()) return undefined;
     // A turn cannot begin in a stopped delivery, so any earlier consume ended only a branch.
-    frame.delivery.stoppedBy = undefined;
+    frame.run.delivery.stoppedBy = undefined;
     // The clock is read here and not when the visit begins, so that time spent in other observers is not counted.
     if (!frame.hasHadTurn && this.#tool.timesTurns) this.#readClock();
     frame.hasHadTurn = true;
@@ -268,7 +308,7 @@ export class Follower<State> implements Observer {
   readonly #endTurn: EndTurn = (outcome, result) => {
     const frame = this.#frame;
     if (!frame?.turn) return;
-    const { turn, walk } = frame;
+    const { turn, walk, run } = frame;
     frame.turn = undefined;
     if (this.#tool.timesTurns) this.#noteDuration(turn);
     this.#noteOutcome(turn, outcome, result);
@@ -276,15 +316,21 @@ export class Follower<State> implements Observer {
       this.#endedWalks.add(walk);
       turn.endedWalk = true;
     }
-    if (turn.promised && this.#tool.copyFields) this.#watch(turn, result as Promise<unknown>, frame.state as State);
-    this.#tool.turnEnded?.(turn, result, frame.state as State);
+    const shown = run.folding?.folder.ended(turn) ?? turn;
+    if (turn.promised && this.#tool.copyFields)
+      this.#watch(turn, shown, result as Promise<unknown>, run.state as State);
+    this.#tool.turnEnded?.(turn, result, run.state as State);
   };
 
-  #watch(turn: Turn, promise: Promise<unknown>, state: State): void {
+  /** `shown` is the turn that stands for `turn`. It shows its own promise, or else the first that was rejected. */
+  #watch(turn: Turn, shown: Turn, promise: Promise<unknown>, state: State): void {
     // A subclass of Promise may start its work only at a `then`.
     if (prototypeOf(promise) !== Promise.prototype) return;
     if (!this.#tool.watchesAllPromises && !isSafeToWatch(this.#bus, (turn.stored as StoredAction).action)) return;
-    turn.promise = notePromise(this.#bus, promise, () => this.#tool.promiseSettled?.(turn, state));
+    turn.promise = notePromise(this.#bus, promise, () => {
+      if (turn.promise?.state === "rejected" && shown.promise?.state !== "rejected") shown.promise = turn.promise;
+      if (shown.promise === turn.promise) this.#tool.promiseSettled?.(shown, state);
+    });
   }
 
   #readClock(): number {
@@ -316,21 +362,23 @@ export class Follower<State> implements Observer {
 
   /** Reports the EventActions that matched but had no turn: those before `upTo`, or all that are left. */
   #noteMisses(frame: Frame<State>, upTo: StoredAction | undefined): void {
-    const { due, delivery } = frame;
+    const { due, run } = frame;
     while (frame.next < due.length) {
       const stored = due[frame.next++];
       if (stored === upTo) return;
-      this.#note(frame, stored, delivery.stoppedBy ? "skipped" : "removed");
+      this.#note(frame, stored, run.delivery.stoppedBy ? "skipped" : "removed");
     }
   }
 
-  /** Creates a turn and reports it to the tool. The frame must belong to a visit. */
-  #note({ delivery, visit, state }: Frame<State>, stored: StoredAction | undefined, outcome: TurnOutcome): Turn {
+  /** Creates a turn, and reports it to the tool unless it is folded. The frame must belong to a visit. */
+  #note({ run, visit }: Frame<State>, stored: StoredAction | undefined, outcome: TurnOutcome): Turn {
+    const { delivery, state, folding } = run;
     const turn: Turn = {
       visit: visit as Visit,
       stored,
       time: this.#tool.timesTurns ? this.#now : delivery.time,
       duration: 0,
+      count: 1,
       outcome,
       error: undefined,
       promised: false,
@@ -340,8 +388,16 @@ export class Follower<State> implements Observer {
       published: undefined,
       skippedBy: outcome === "skipped" ? delivery.stoppedBy : undefined,
     };
-    delivery.turns++;
-    this.#tool.turnBegan?.(turn, state as State);
+    if (!folding) this.#report(turn, state as State);
+    else {
+      folding.folder.began(turn);
+      if (outcome !== "running") folding.folder.ended(turn);
+    }
     return turn;
+  }
+
+  #report(turn: Turn, state: State): void {
+    turn.visit.delivery.turns++;
+    this.#tool.turnBegan?.(turn, state);
   }
 }

@@ -2,7 +2,7 @@
 // keeps everything.
 
 import type { BusId } from "../../core/keys.js";
-import type { Walk } from "../../core/seam.js";
+import type { Broadcast, Path, Walk } from "../../core/seam.js";
 import type { StoredAction } from "../../core/types.js";
 import type { Snapshot } from "../fields/snapshot.js";
 
@@ -23,6 +23,10 @@ export interface FollowedDelivery {
   link: string | undefined;
   readonly prototype: object;
   readonly id: BusId;
+  /** The IDs that it was sent along, unless it is a broadcast. Set only for a tool that explains. */
+  path: Path | undefined;
+  /** Set for a broadcast, and only for a tool that explains. */
+  broadcast: BroadcastNote | undefined;
   /** The event's fields when it was published. Set only for a tool that has `copyFields`. */
   fields: Snapshot | undefined;
   /** When it began. It stays 0 if the tool ignores the delivery. */
@@ -32,12 +36,20 @@ export interface FollowedDelivery {
   consumed: boolean;
   /** How many times an action replaced the event at a hop. Counted only for a tool that has `copyFields`. */
   swaps: number;
-  /** How many turns have been noted. */
+  /** How many turns have been reported to the tool. */
   turns: number;
   /**
-   * The turn that consumed the event or hit a loop. It is cleared if the delivery goes on, as it does after a branch.
+   * The turn that consumed the event or hit a loop. It is cleared if the delivery goes on, as it does after a branch
+   * and after each node of a broadcast.
    */
   stoppedBy: Turn | undefined;
+}
+
+export interface BroadcastNote {
+  /** How many nodes it had. */
+  readonly size: number;
+  /** Its nodes, and its turns before they were folded. These are large, so only recent broadcasts keep them. */
+  whole: { readonly walk: Broadcast; readonly turns: Turn[] } | undefined;
 }
 
 export interface Visit {
@@ -49,9 +61,14 @@ export interface Visit {
   /** The fields of the replacement event, if an action replaced it and the tool has `copyFields`. */
   readonly swappedFields: Snapshot | undefined;
   readonly id: BusId;
-  /** The walk of a Tree or of Layers that this visit is a step of. */
+  /**
+   * The walk of a Tree or of Layers that this visit is a step of. For a tool that explains, the walk of a broadcast
+   * lists only the top node.
+   */
   readonly walk: Walk | undefined;
   readonly capturing: boolean;
+  /** In a broadcast: a consume or a `stopPropagation` at this node kept the event from the nodes below it. */
+  endedSubtree: boolean;
 }
 
 /** What became of one EventAction in a visit, or of a visit that matched none. */
@@ -59,7 +76,10 @@ export interface Turn {
   readonly visit: Visit;
   readonly stored: StoredAction | undefined;
   readonly time: number;
+  /** With that of the turns that were folded into this one. */
   duration: number;
+  /** How many turns this one stands for. It is 1, except in a broadcast, where it is 0 for a turn that was folded. */
+  count: number;
   outcome: TurnOutcome;
   /** What was thrown, if the outcome is `threw`. */
   error: unknown;
@@ -76,6 +96,9 @@ export interface Turn {
   /** The turn that stopped the delivery, if the outcome is `skipped`. */
   skippedBy: Turn | undefined;
 }
+
+/** How many of the deliveries that one turn starts are kept. */
+export const MAX_PUBLISHED = 5;
 
 export interface PromiseNote {
   state: "pending" | "resolved" | "rejected" | "cancelled";

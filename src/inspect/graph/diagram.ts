@@ -61,7 +61,9 @@ export function toDiagram({ classes }: Outline): Diagram {
   function addArrow(from: string, arrow: Arrow, routeLabel: string | undefined): void {
     const { kind, type, count, loops, targets, child } = arrow;
     const lack = lackOf(arrow);
-    const to = lack ? box(lack[0] === "problem" ? "problem" : "empty", `${arrow.label} ${lack[1]}`) : targets;
+    const to = targets.length
+      ? targets
+      : box(lack?.[0] === "problem" ? "problem" : "empty", words(arrow.label, lack?.[1]));
     const label = words(
       kind !== "route" && kind,
       type,

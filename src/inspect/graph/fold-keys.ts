@@ -35,7 +35,7 @@ export class FoldKeys {
 
   ofLink(link: GraphLink): string {
     const end = link.to ? this.ofStation(link.to) : `${link.lack} ${idKind(link.id)}`;
-    return `${link.kind} ${this.#loops.has(link)} ${end} ${typeName(link.prototype)}`;
+    return `${link.kind} ${link.along} ${this.#loops.has(link)} ${end} ${typeName(link.prototype)}`;
   }
 
   #learn(station: Station): number {

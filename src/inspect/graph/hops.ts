@@ -1,12 +1,15 @@
 import type { BusId } from "../../core/keys.js";
+import type { Path } from "../../core/seam.js";
 import type { StoredAction } from "../../core/types.js";
 import type { Visit } from "../follow/notes.js";
 import { remembered } from "../names.js";
 
 /** A hop, publish or dispatch that an action was seen to make. */
 export interface TracedHop {
-  /** A `republish` or `branch`, a `publish`, or a step of a Tree's or Layers' `dispatch`. */
-  readonly kind: "hop" | "publish" | "dispatch";
+  /** A `republish` or `branch`, a `publish` of a bus or a Tree, a `dispatch` of a Tree or Layers, or a `broadcast`. */
+  readonly kind: "hop" | "publish" | "dispatch" | "broadcast";
+  /** The kind of walk, if it is one. `id` is then a layer, the target in a tree, or the top node of a broadcast. */
+  readonly along: Path["kind"] | undefined;
   /** The prototype of the event that the action was given. */
   readonly from: object;
   /** The prototype of the event that it sent. */
@@ -21,24 +24,38 @@ let serials = 0;
 /** A unique number for each class, for use in keys. The name would not do, since two classes may share one. */
 export const serialOf = remembered(() => String(serials++));
 
+function kindOf({ by, walk }: Visit): TracedHop["kind"] {
+  if (walk?.kind === "broadcast") return "broadcast";
+  if (by) return walk ? "dispatch" : "hop";
+  return walk?.kind === "layers" ? "dispatch" : "publish";
+}
+
 /** Counts the hops and publishes that are made from inside actions, which no registration shows. */
 export class TracedHops {
   /** Increases whenever a hop is seen for the first time. */
   version = 0;
   readonly #byAction = new Map<StoredAction, Map<BusId, Map<string, TracedHop>>>();
+  readonly #countedWalks = new WeakSet<Path>();
 
   add(visit: Visit): void {
-    const { id, prototype: sent, delivery } = visit;
+    const { prototype: sent, delivery, walk } = visit;
     const by = visit.by ?? delivery.by;
-    if (!by?.stored || visit.capturing) return;
-    const kind = visit.walk ? "dispatch" : visit.by ? "hop" : "publish";
+    if (!by?.stored) return;
+    let { id } = visit;
+    if (walk && walk.kind !== "layers") {
+      // A walk through a tree is one step, however many nodes it visits.
+      if (this.#countedWalks.has(walk)) return;
+      this.#countedWalks.add(walk);
+      id = walk.ids[0] as BusId;
+    }
+    const kind = kindOf(visit);
     const from = by.visit.prototype;
     const byId = this.#byAction.get(by.stored) ?? new Map<BusId, Map<string, TracedHop>>();
     const hops = byId.get(id) ?? new Map<string, TracedHop>();
-    const key = `${kind} ${serialOf(from)} ${serialOf(sent)}`;
+    const key = `${kind} ${walk?.kind} ${serialOf(from)} ${serialOf(sent)}`;
     let hop = hops.get(key);
     if (!hop) {
-      hop = { kind, from, sent, id, count: 0, time: 0 };
+      hop = { kind, along: walk?.kind, from, sent, id, count: 0, time: 0 };
       this.#byAction.set(by.stored, byId.set(id, hops.set(key, hop)));
       this.version++;
     }

@@ -15,11 +15,11 @@ export interface Loops {
   readonly cycles: Move[][];
 }
 
-/** The moves that can be part of a loop. A hop never runs a capture-phase action, and a dispatch always ends. */
+/** The moves that can be part of a loop. A hop never runs a capture-phase action, and a walk always ends. */
 function movesFrom(from: Station): Move[] {
   return from.steps.flatMap((step) =>
     step.links.flatMap((link) =>
-      link.to && link.kind !== "dispatch" && !step.stored.capture ? { from, step, link, to: link.to } : [],
+      link.to && !link.along && !step.stored.capture ? { from, step, link, to: link.to } : [],
     ),
   );
 }

@@ -174,10 +174,14 @@ class TreeBuilder {
   }
 
   #line(steps: Some<StationStep>, prototype: object, stations: number): ActionLine {
-    // A dispatch passes many IDs that have nothing to show.
-    const links = steps.flatMap((step) => step.links).filter(({ kind, to }) => to || kind !== "dispatch");
+    // A dispatch passes many layers that have nothing to show.
+    const links = steps
+      .flatMap((step) => step.links)
+      .filter(({ along, to, lack }) => to || along !== "layers" || lack === "class");
+    // In a fight, one action aims at a new entity all the time. Those of one class share a line from the start.
+    const isAimed = this.#foldAt !== Infinity && links.some(({ along, to }) => along === "tree" && !to);
     const groups =
-      steps.length > 1
+      steps.length > 1 || isAimed
         ? [...groupBy(links, (link) => this.#foldKeys.ofLink(link)).values()]
         : fold(links, (link) => this.#foldKeys.ofLink(link), this.#foldAt);
     const arrows = groups.map((group) => this.#arrow(group, prototype));
@@ -191,7 +195,10 @@ class TreeBuilder {
       kind,
       lack,
       count: links.reduce((sum, { count }) => sum + count, 0),
-      type: kind === "publish" || first.prototype !== prototype ? typeName(first.prototype) : undefined,
+      type:
+        kind === "publish" || kind === "broadcast" || first.prototype !== prototype
+          ? typeName(first.prototype)
+          : undefined,
       label: idsText(distinct(links.map(({ id }) => id))),
       loops: this.#loops.has(first),
       targets: distinct(links.flatMap(({ to }) => to ?? [])),

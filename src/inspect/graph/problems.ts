@@ -2,7 +2,7 @@ import { distinct, fold } from "../grouping.js";
 import { eventAt, idName, idsText, typeName } from "../names.js";
 import { andOthersAlike, countText } from "../text.js";
 import type { Move } from "./loops.js";
-import type { Station } from "./stations.js";
+import { leadsNowhere, type Station } from "./stations.js";
 
 /** Something in a graph that is likely a mistake. */
 export interface FlowProblem {
@@ -42,7 +42,7 @@ function loops(cycles: readonly Move[][], foldAt: number): FlowProblem[] {
 function deadEnds(stations: readonly Station[], foldAt: number): FlowProblem[] {
   const routes = stations.flatMap((from) =>
     from.steps.flatMap(({ isRoute, links: [link] }) =>
-      isRoute && link && !link.to && link.lack !== "subclasses" ? { from, link } : [],
+      isRoute && link && leadsNowhere(link.lack) ? { from, link } : [],
     ),
   );
   return fold(routes, ({ from }) => from.prototype, foldAt).map((group) => {

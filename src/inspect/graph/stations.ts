@@ -6,7 +6,7 @@ import { ANY, type BusId } from "../../core/keys.js";
 import { routeKind, targetOf } from "../../core/seam.js";
 import type { StoredAction } from "../../core/types.js";
 import { groupBy } from "../grouping.js";
-import { lineageOf } from "../lineage.js";
+import { inherits, lineageOf } from "../lineage.js";
 import { serialOf, type TracedHop, type TracedHops } from "./hops.js";
 import { sentBy, Wiring } from "./wiring.js";
 
@@ -26,19 +26,26 @@ export interface StationStep {
   readonly links: GraphLink[];
 }
 
+/**
+ * What matches at an ID that has no EventAction of its own for an event: an action under the ID's class, an action under
+ * `ANY` that has a condition, only actions for subclasses of the event, only actions under `ANY` that have no condition,
+ * or nothing. The last two make a route a problem.
+ */
+export type Lack = "class" | "condition" | "subclasses" | "any" | "nothing";
+
+export const leadsNowhere = (lack: Lack | undefined): lack is "any" | "nothing" => lack === "any" || lack === "nothing";
+
 export interface GraphLink {
   readonly kind: "route" | "branch" | TracedHop["kind"];
+  readonly along: TracedHop["along"];
   /** The class that it sends. */
   readonly prototype: object;
   readonly id: BusId;
   /** How often a trace saw it taken. */
   count: number;
   to: Station | undefined;
-  /**
-   * Why there is no `to`: nothing is registered at the ID, or only actions for subclasses are, or only actions under
-   * `ANY` match.
-   */
-  lack: "nothing" | "subclasses" | "any" | undefined;
+  /** Why there is no `to`. A walk through a tree needs no reason, since it visits other nodes too. */
+  lack: Lack | undefined;
 }
 
 /** The stations of one class. */
@@ -97,35 +104,55 @@ function connect(wiring: Wiring, { prototype, stations }: Section, sections: Map
     for (const step of steps) {
       for (const link of step.links) resolve(wiring, link, sections);
       // A superclass's route that leads to nothing for this class is shown only in that superclass's tree.
-      const isIdle = step.isRoute && step.stored.type.prototype !== prototype && !step.links[0]?.to;
+      const isIdle = step.isRoute && step.stored.type.prototype !== prototype && !isServed(step.links[0] as GraphLink);
       if (!isIdle) steps[kept++] = step;
     }
     steps.length = kept;
   }
 }
 
+const isServed = ({ to, lack }: GraphLink): boolean => to !== undefined || lack === "class";
+
 function resolve(wiring: Wiring, link: GraphLink, sections: Map<object, Section>): void {
   const classes = lineageOf(link.prototype);
   // Only a Tree's dispatch reaches the capture phase.
-  if (link.kind === "dispatch" || wiring.isHeard(classes, link.id))
+  if (link.along === "tree" || wiring.isHeard(classes, link.id))
     for (const each of classes) link.to ??= sections.get(each)?.stations.get(link.id);
-  if (link.to) return;
-  if (wiring.isSubclassHeard(link.prototype, link.id)) link.lack = "subclasses";
-  else link.lack = wiring.isHeard(classes, ANY) ? "any" : "nothing";
+  if (!link.to && link.along !== "tree" && link.along !== "broadcast") link.lack = lackAt(wiring, link);
+}
+
+function lackAt(wiring: Wiring, { prototype, id }: GraphLink): Lack {
+  const classes = lineageOf(prototype);
+  const idClasses = wiring.classIdsOf(id);
+  if (idClasses.some((type) => wiring.isHeard(classes, type))) return "class";
+  if (classes.some((each) => wiring.choosersUnderAny.has(each))) return "condition";
+  if ([id, ...idClasses].some((each) => wiring.isSubclassHeard(prototype, each))) return "subclasses";
+  if ([...wiring.choosersUnderAny].some((each) => inherits(each, prototype))) return "subclasses";
+  return wiring.isHeard(classes, ANY) ? "any" : "nothing";
 }
 
 function stepOf(bus: Bus, wiring: Wiring, stored: StoredAction, prototype: object): StationStep {
   const unresolved = { to: undefined, lack: undefined };
   const kind = routeKind(bus, stored);
-  if (kind)
-    return { stored, isRoute: true, links: [{ kind, prototype, id: targetOf(stored), count: 0, ...unresolved }] };
+  if (kind) {
+    const link = { kind, along: undefined, prototype, id: targetOf(stored), count: 0, ...unresolved };
+    return { stored, isRoute: true, links: [link] };
+  }
   const hops = wiring.hopsOf(stored, prototype);
+  const keyOf = (hop: TracedHop): string => `${hop.kind} ${hop.along} ${serialOf(sentBy(hop, prototype))}`;
   const links: GraphLink[] = [];
   for (const toOneId of groupBy(hops, ({ id }) => id).values()) {
-    for (const same of groupBy(toOneId, (hop) => `${hop.kind} ${serialOf(sentBy(hop, prototype))}`).values()) {
+    for (const same of groupBy(toOneId, keyOf).values()) {
       const [hop] = same;
       const count = same.reduce((sum, each) => sum + each.count, 0);
-      links.push({ kind: hop.kind, prototype: sentBy(hop, prototype), id: hop.id, count, ...unresolved });
+      links.push({
+        kind: hop.kind,
+        along: hop.along,
+        prototype: sentBy(hop, prototype),
+        id: hop.id,
+        count,
+        ...unresolved,
+      });
     }
   }
   return { stored, isRoute: false, links };

@@ -2,6 +2,7 @@ import type { StoredAction } from "../../core/types.js";
 import { ROUTE_SIGNS } from "../names.js";
 import { countText } from "../text.js";
 import type { ActionLine, Arrow, ClassTree, Outline, OutlineNode } from "./outline.js";
+import { leadsNowhere } from "./stations.js";
 
 /** A piece of a line's text. The panel gives each role its own colour. */
 export type Part = readonly [
@@ -19,14 +20,26 @@ export interface TreeItem {
   readonly publishes?: string;
 }
 
-const VERBS = { ...ROUTE_SIGNS, hop: "⇢", publish: "⇢ publishes", dispatch: "⇢ dispatches" } as const;
+const VERBS = {
+  ...ROUTE_SIGNS,
+  hop: "⇢",
+  publish: "⇢ publishes",
+  dispatch: "⇢ dispatches",
+  broadcast: "⇢ broadcasts",
+} as const;
 const PROBLEMS = { nothing: "leads nowhere", any: "leads nowhere but to ANY" } as const;
-const NOTES = { nothing: "nothing matches", any: "only ANY matches", subclasses: "for subclasses only" } as const;
+const NOTES = {
+  nothing: "nothing matches",
+  any: "only ANY matches",
+  subclasses: "for subclasses only",
+  class: "handled under its class",
+  condition: "may be handled under ANY",
+} as const;
 
 /** The note for an arrow that leads to no EventAction. That is marked as a problem only if the arrow is a route. */
 export function lackOf({ kind, lack }: Arrow): Part | undefined {
   if (!lack) return undefined;
-  if (lack !== "subclasses" && (kind === "route" || kind === "branch")) return ["problem", `⚠ ${PROBLEMS[lack]}`];
+  if (leadsNowhere(lack) && (kind === "route" || kind === "branch")) return ["problem", `⚠ ${PROBLEMS[lack]}`];
   return ["note", `(${NOTES[lack]})`];
 }
 
@@ -55,7 +68,7 @@ function lineItem({ condition, action, tags, actions, isRoute, arrows }: ActionL
 }
 
 function arrowItem(arrow: Arrow): TreeItem {
-  const { kind, type, label, count, loops, child } = arrow;
+  const { kind, type, label, count, loops, child, targets } = arrow;
   const parts: Part[] = [["word", VERBS[kind]]];
   if (type) parts.push(["class", type], ["word", "at"]);
   parts.push(["id", label]);
@@ -63,12 +76,12 @@ function arrowItem(arrow: Arrow): TreeItem {
   const lack = lackOf(arrow);
   if (lack) parts.push(lack);
   else if (loops && (!child || type)) parts.push(["problem", "⚠ loop"]);
-  else if (!child && !type) parts.push(["note", "(shown elsewhere)"]);
+  else if (!child && !type && targets.length > 0) parts.push(["note", "(shown elsewhere)"]);
   return {
     parts,
     actions: [],
     children: child?.lines.map(lineItem) ?? [],
-    publishes: kind === "publish" ? type : undefined,
+    publishes: kind === "publish" || kind === "broadcast" ? type : undefined,
   };
 }
 

@@ -5,7 +5,7 @@ import { ANY, type BusId } from "../../core/keys.js";
 import { routeKind, targetOf } from "../../core/seam.js";
 import type { StoredAction } from "../../core/types.js";
 import { addTo, distinct, type Some } from "../grouping.js";
-import { lineageOf } from "../lineage.js";
+import { classesOfId, isClassId, lineageOf } from "../lineage.js";
 import type { TracedHop, TracedHops } from "./hops.js";
 
 /** What is registered for exactly one class at one ID. */
@@ -40,6 +40,10 @@ function addUnder<K, T>(byClass: Map<object, Map<K, Some<T>>>, prototype: object
 export class Wiring {
   /** The classes, in the order in which they were first registered. */
   readonly prototypes: object[];
+  /** The classes with an action under `ANY` that has a condition. Unlike a logger, it may be what a route is meant for. */
+  readonly choosersUnderAny = new Set<object>();
+  /** The classes that are used as IDs, by their prototypes. */
+  readonly #classIds = new Map<object, BusId>();
   /** Where each EventAction comes in running order. */
   readonly #ranks = new Map<StoredAction, number>();
   readonly #sites = new Map<object, Map<BusId, Site>>();
@@ -124,6 +128,11 @@ export class Wiring {
     return !!heard && obtain(this.#served, id, () => new Set(heard.flatMap(lineageOf))).has(prototype);
   }
 
+  /** The classes of `id` that have EventActions under them. */
+  classIdsOf(id: BusId): BusId[] {
+    return this.#classIds.size ? classesOfId(id).flatMap((each) => this.#classIds.get(each) ?? []) : [];
+  }
+
   #enter(stored: StoredAction): Site {
     const { id, capture } = stored;
     const { prototype } = stored.type;
@@ -132,6 +141,8 @@ export class Wiring {
     const blank = (): Site => ({ rank, isHeard: false, actions: [], routes: undefined, routesInto: undefined });
     const sites = obtain(this.#sites, prototype, () => new Map());
     const site = obtain(sites, id, blank);
+    if (isClassId(id)) this.#classIds.set(id.prototype, id);
+    if (id === ANY && stored.condition && !capture) this.choosersUnderAny.add(prototype);
     if (!capture && !site.isHeard) {
       site.isHeard = true;
       addTo(this.#heard, id, prototype);

@@ -145,6 +145,12 @@ export class Sampler implements Tool<Sample> {
     sample.add(turn);
   }
 
+  deliveryEnded({ prototype, broadcast }: FollowedDelivery): void {
+    const traffic = this.#traffic.get(prototype);
+    // A broadcast reports few turns, but following it takes time for each node.
+    if (traffic) traffic.spent += broadcast?.size ?? 0;
+  }
+
   promiseSettled({ promise }: Turn, sample: Sample): void {
     sample.settled++;
     if (promise?.state !== "rejected" || this.#fresh.includes(sample)) return;

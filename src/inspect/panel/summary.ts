@@ -18,7 +18,7 @@ type Verdict = [outcome: Sentence["outcome"], text: string];
 const PROMISE_STATES: readonly PromiseNote["state"][] = ["rejected", "pending", "cancelled", "resolved"];
 
 /** The one thing that is most worth knowing about how a delivery went. */
-export function verdictOf(bus: Bus, { delivery: { stoppedBy }, turns, loss }: Sample): Verdict {
+export function verdictOf(bus: Bus, { delivery: { stoppedBy, broadcast }, turns, loss }: Sample): Verdict {
   const label = ({ stored }: Turn): string => actionLabel(bus, stored as StoredAction);
   const thrower = turns.find(({ outcome }) => outcome === "threw");
   if (stoppedBy?.stop === "loop") return ["looped", "looped"];
@@ -30,6 +30,7 @@ export function verdictOf(bus: Bus, { delivery: { stoppedBy }, turns, loss }: Sa
   if (stoppedBy) return ["consumed", `consumed by ${label(stoppedBy)}`];
   const ran = turns.filter((turn) => hasRun(turn) && !routeKind(bus, turn.stored as StoredAction));
   if (!ran[0]) return ["unmatched", "nothing ran"];
+  if (broadcast) return ["ran", `broadcast to ${plural(broadcast.size, "node")}`];
   return ["ran", `${ran.length === 1 ? label(ran[0]) : plural(ran.length, "action")} ran`];
 }
 

@@ -45,10 +45,13 @@ export function toChromeTrace(bus: Bus, turns: readonly Turn[]): string {
 
   function ofTurn(turn: Turn): object {
     const { time: _time, duration: _duration, action, ...args } = toRow(bus, turn);
-    const { outcome, time, duration } = turn;
+    const { outcome, time, duration, count } = turn;
     const hadTurn = outcome !== "skipped" && outcome !== "removed" && outcome !== "unmatched";
-    const when = hadTurn ? span(time, outcome === "running" ? undefined : duration, now) : instant(time);
-    return { name: action || outcome, cat: "action", ...when, args: { ...args, why: turnText(bus, turn) } };
+    // The turns that a row of a broadcast stands for are spread over the delivery, so they make no single slice.
+    const isSlice = hadTurn && count === 1;
+    const when = isSlice ? span(time, outcome === "running" ? undefined : duration, now) : instant(time);
+    const total = count > 1 ? { milliseconds: duration } : {};
+    return { name: action || outcome, cat: "action", ...when, args: { ...args, ...total, why: turnText(bus, turn) } };
   }
 
   const traceEvents: object[] = [{ name: "thread_name", ph: "M", ...THREAD, args: { name: "eventfall" } }];

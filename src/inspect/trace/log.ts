@@ -1,5 +1,5 @@
 import type { Bus } from "../../core/bus.js";
-import { checkId, checkType } from "../../core/checks.js";
+import { checkRegisterId, checkType } from "../../core/checks.js";
 import { mistake } from "../../core/errors.js";
 import { ANY, type BusId, type EventClass, type RegisterId } from "../../core/keys.js";
 import { checkOptions } from "../../core/warnings.js";
@@ -7,7 +7,7 @@ import { candidatesFor, likelyCause } from "../explain/likely-cause.js";
 import { turnText } from "../explain/turn-text.js";
 import type { UserCallbacks } from "../follow/callbacks.js";
 import { hasFailed, hasRun, type Turn } from "../follow/notes.js";
-import { inherits } from "../lineage.js";
+import { inherits, isClassId, matchesId } from "../lineage.js";
 import { idName } from "../names.js";
 import { type TraceRow, toRow } from "./rows.js";
 
@@ -24,8 +24,8 @@ interface LogRule<Id extends BusId = BusId> {
   to: LogTarget;
   /** Only events of this class, or of its subclasses. */
   type?: EventClass;
-  /** Only what happens at this ID. */
-  id?: RegisterId<Id>;
+  /** Only what happens at this ID. A class stands for all its instances. */
+  id?: RegisterId<Id> | EventClass;
   /** The lowest level to send. The default is `info`, which leaves out the EventActions that did not run. */
   level?: Level;
 }
@@ -36,6 +36,7 @@ interface Destination {
   /** Names the target on the console if the target throws. */
   readonly name: string;
   readonly to: LogTarget;
+  readonly id: BusId;
   wants(turn: Turn, level: Level): boolean;
 }
 
@@ -68,16 +69,15 @@ function toDestination(given: unknown, argument: string): Destination {
   const { to, type = Object, id = ANY, level: lowest = "info" } = rule;
   if (!isTarget(to)) mistake(`${argument}.to`, wanted, to);
   checkType(type);
-  checkId(id, `${argument}.id`);
+  checkRegisterId(id, `${argument}.id`);
   if (!LEVELS.includes(lowest)) mistake(`${argument}.level`, '"debug", "info", "warn" or "error"', lowest);
-  // A Set compares IDs as the bus does.
-  const ids = new Set<BusId>([id]);
   return {
     name: `the target of a trace's ${argument}`,
     to,
+    id,
     wants: ({ visit }, level) =>
       LEVELS.indexOf(level) >= LEVELS.indexOf(lowest) &&
-      (id === ANY || ids.has(visit.id)) &&
+      matchesId(id, visit.id) &&
       inherits(visit.prototype, type.prototype),
   };
 }
@@ -98,6 +98,11 @@ export class Log {
     this.#destinations = Array.isArray(option)
       ? option.map((each, index) => toDestination(each, `log[${index}]`))
       : [toDestination(option, "log")];
+  }
+
+  /** Whether a rule asks for exactly this ID. */
+  singlesOut(id: BusId): boolean {
+    return this.#destinations.some((rule) => rule.id !== ANY && !isClassId(rule.id) && matchesId(rule.id, id));
   }
 
   add(turn: Turn): void {

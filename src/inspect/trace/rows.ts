@@ -19,13 +19,18 @@ export interface TraceRow {
   outcome: TurnOutcome;
   /** In milliseconds, with its condition and all that is nested in it. */
   duration: number;
+  /**
+   * Present if the row stands for several nodes of a broadcast, which are of one class and had the same outcome. `id` is
+   * then the first of them, and `duration` is their sum.
+   */
+  count?: number;
   /** With the option `data`: the event's fields as they were at the publish, such as `{x: 120, y: 48}`. */
   data?: string;
 }
 
 const toMicroseconds = (milliseconds: number): number => Math.round(milliseconds * 1000) / 1000;
 
-export function toRow(bus: Bus, { visit, stored, time, outcome, duration }: Turn): TraceRow {
+export function toRow(bus: Bus, { visit, stored, time, outcome, duration, count }: Turn): TraceRow {
   const { delivery, prototype, id } = visit;
   const fields = visit.swappedFields ?? delivery.fields;
   return {
@@ -37,6 +42,7 @@ export function toRow(bus: Bus, { visit, stored, time, outcome, duration }: Turn
     action: stored ? actionLabel(bus, stored) : "",
     outcome,
     duration: toMicroseconds(duration),
+    ...(count > 1 && { count }),
     ...(fields && { data: fieldsText(fields) }),
   };
 }

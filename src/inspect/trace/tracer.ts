@@ -91,6 +91,7 @@ export function trace<Id extends BusId>(bus: Bus<Id>, options: TraceOptions<NoIn
     promiseSettled({ promise }) {
       if (promise?.result) promise.result = textSnapshot(valueText(promise.result));
     },
+    standsAlone: (id) => log?.singlesOut(id) === true,
     isIgnoring: () => callbacks.active,
     deliveryBegan(event, { id }) {
       const isWanted = !filter || callbacks.run("a trace's filter", () => filter(event, id as Id), true);

@@ -38,11 +38,20 @@ function whereText(sites: Sites, stored: StoredAction): string {
   return `at ${sites.get(stored) ?? "a place that the stack does not show"}`;
 }
 
-/** `duration` is the time of the turn without that of the nested actions that were found slow themselves. */
-export function slowWarning(bus: Bus, turn: Turn, duration: number, slowMs: number, sites: Sites): WatchdogWarning {
+/** The time that an EventAction took in one turn, or in all its turns in a broadcast. */
+export interface Spent {
+  /** The first turn. */
+  readonly turn: Turn;
+  turns: number;
+  /** Without the time of the nested actions that were found slow themselves. */
+  duration: number;
+}
+
+export function slowWarning(bus: Bus, { turn, turns, duration }: Spent, slowMs: number, sites: Sites): WatchdogWarning {
   const stored = turn.stored as StoredAction;
+  const others = turns > 1 ? ` and ${plural(turns - 1, "more node")} of a broadcast` : "";
   const message =
-    `Slow action: ${actionPhrase(bus, stored)} took ${duration.toFixed(1)} ms for ${eventAt(turn.visit)}, more than slowMs ` +
+    `Slow action: ${actionPhrase(bus, stored)} took ${duration.toFixed(1)} ms for ${eventAt(turn.visit)}${others}, more than slowMs ` +
     `(${slowMs}). It was registered ${whereText(sites, stored)}. Split its work, or move it to a Pool.`;
   // The user gets a copy, since other tools share the original object.
   const eventAction = { ...stored, conditionArgs: [...stored.conditionArgs], actionArgs: [...stored.actionArgs] };

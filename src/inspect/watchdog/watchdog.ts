@@ -12,7 +12,7 @@ import { Follower } from "../follow/follower.js";
 import type { Turn } from "../follow/notes.js";
 import { groupBy } from "../grouping.js";
 import { registrationSite } from "./site.js";
-import { crowdedWarning, type Sites, slowWarning, type WatchdogWarning } from "./warnings.js";
+import { crowdedWarning, type Sites, type Spent, slowWarning, type WatchdogWarning } from "./warnings.js";
 
 export interface WatchdogOptions<Id extends BusId = BusId> {
   /** How long an action may run, with its condition. The default is 16, a frame; `Infinity` turns this off. */
@@ -30,6 +30,13 @@ interface Nested {
   time: number;
   blamed: number;
 }
+
+/** What is kept for a delivery. Only a broadcast has `totals`: the time of each action that was not slow at any one node. */
+interface Timing {
+  readonly totals?: Map<StoredAction, Spent>;
+}
+
+const UNTOTALLED: Timing = {};
 
 const warnOnConsole = ({ message }: { message: string }): void => console.warn(`eventfall: ${message}`);
 
@@ -77,30 +84,56 @@ export function watchdog<Id extends BusId>(bus: Bus<Id>, options: WatchdogOption
     warnOfCrowd(registeredOn(bus, { type, id }).filter((each) => each.capture === capture));
   }
 
-  function checkTurn(turn: Turn): void {
+  function checkTurn(turn: Turn, _result: unknown, { totals }: Timing): void {
     const stored = turn.stored as StoredAction;
     const nested = turns.pop() as Nested;
     // An action is not blamed for a slow action that it triggered. A route is blamed only for its own condition.
     const isRoute = routeKind(anyBus, stored) !== undefined;
     const duration = turn.duration - (isRoute ? nested.time : nested.blamed);
-    const isSlow = duration > slowMs && (!isRoute || stored.condition !== undefined);
+    const mayBeBlamed = !isRoute || stored.condition !== undefined;
+    const isSlow = mayBeBlamed && duration > slowMs;
     const outer = turns.at(-1);
     if (outer) {
       outer.time += turn.duration;
       outer.blamed += nested.blamed + (isSlow ? duration : 0);
     }
-    if (!isSlow || duration < 2 * (slowAt.get(stored) ?? 0)) return;
-    slowAt.set(stored, duration);
-    waiting.push(slowWarning(anyBus, turn, duration, slowMs, sites));
+    if (isSlow) warnOfSlow({ turn, turns: 1, duration });
+    else if (totals && mayBeBlamed && !turn.visit.by) {
+      const total = totals.get(stored) ?? { turn, turns: 0, duration: 0 };
+      total.turns++;
+      total.duration += duration;
+      totals.set(stored, total);
+    }
   }
 
-  const follower: Follower<true> = new Follower(anyBus, {
+  /** An action that is quick at each node may be slow in sum. It is then blamed, and not the action that broadcast. */
+  function checkTotals({ totals }: Timing): void {
+    for (const total of totals?.values() ?? []) {
+      if (total.duration <= slowMs) continue;
+      const outer = turns.at(-1);
+      if (outer) outer.blamed += total.duration;
+      warnOfSlow(total);
+    }
+  }
+
+  function warnOfSlow(spent: Spent): void {
+    const stored = spent.turn.stored as StoredAction;
+    if (spent.duration < 2 * (slowAt.get(stored) ?? 0)) return;
+    slowAt.set(stored, spent.duration);
+    waiting.push(slowWarning(anyBus, spent, slowMs, sites));
+  }
+
+  const follower: Follower<Timing> = new Follower(anyBus, {
     timesTurns: true,
     notesMisses: false,
     isIgnoring: () => callbacks.active,
-    deliveryBegan: () => (slowMs === Infinity ? undefined : true),
+    deliveryBegan(_event, _delivery, path) {
+      if (slowMs === Infinity) return undefined;
+      return path?.kind === "broadcast" ? { totals: new Map() } : UNTOTALLED;
+    },
     turnBegan: () => turns.push({ time: 0, blamed: 0 }),
     turnEnded: checkTurn,
+    deliveryEnded: (_delivery, _isAsync, timing) => checkTotals(timing),
     outermostEnded: giveWarnings,
     added: checkNewAction,
   });

@@ -7,6 +7,8 @@ import { ANY, ROOT } from "../../../core/keys.js";
 import { isRecord } from "../../../support/json.js";
 import { quote } from "../../../support/printable.js";
 import { headline } from "../../explain/explain.js";
+import { isClassId } from "../../lineage.js";
+import { idName } from "../../names.js";
 import { messageOf } from "../../text.js";
 import { requireEvents, type Setup } from "../setup.js";
 import { isJson, jsonOf, partsOf, UsageError, unquoted } from "../syntax.js";
@@ -58,7 +60,8 @@ export const publish: Command = {
     const typedIds = [...way.slice(-1), ...others.filter((_, index) => index !== jsonAt)];
     if (typedIds.length > 1) throw new UsageError('Give one ID, and the fields as a JSON object, such as {"x": 1}.');
     const id = typedIds[0] === undefined ? (client.folder.id ?? ROOT) : folders.idOf(typedIds[0]);
-    if (id === ANY) throw new UsageError("Nothing can be published to ANY. Give a single ID.");
+    if (id === ANY || isClassId(id))
+      throw new UsageError(`Nothing can be published to ${idName(id)}. Give a single ID.`);
     const event = eventOf(setup, name, others[jsonAt]);
     // The errors and rejections of a publishAsync go to its caller alone.
     const settled = liveTrace.follow(() => setup.bus.publishAsync(event, id));

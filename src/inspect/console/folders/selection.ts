@@ -5,7 +5,7 @@ import type { Bus } from "../../../core/bus.js";
 import { ANY, type BusId } from "../../../core/keys.js";
 import { eachKey, registeredFor, registeredOn } from "../../../core/seam.js";
 import type { StoredAction } from "../../../core/types.js";
-import { areRelated, inherits } from "../../lineage.js";
+import { areRelated, classesOfId, inherits } from "../../lineage.js";
 
 /** The most EventActions that one command draws. */
 export const MAX_DRAWN = 50_000;
@@ -32,14 +32,17 @@ export function selectReachable(
   maxHops: number,
 ): StoredAction[] | undefined {
   const hopsTo = new Map<BusId, number>([[start, 0]]);
-  // Include the actions under ANY, since they decide whether a route is reported as leading nowhere.
+  // Include the actions under ANY and under the classes of each target, since they decide whether a route is reported as leading nowhere.
   if (start !== ANY) hopsTo.set(ANY, maxHops);
   let count = 0;
   for (const [id, hops] of hopsTo) {
     count += countRelated(bus, prototype, id);
     if (count > MAX_DRAWN) return undefined;
     if (hops === maxHops) continue;
-    for (const target of idsUnder(bus, prototype, id)) if (!hopsTo.has(target)) hopsTo.set(target, hops + 1);
+    for (const target of idsUnder(bus, prototype, id)) {
+      if (!hopsTo.has(target)) hopsTo.set(target, hops + 1);
+      for (const { constructor: type } of classesOfId(target)) if (!hopsTo.has(type)) hopsTo.set(type, maxHops);
+    }
   }
   return [...hopsTo.keys()].flatMap((id) =>
     registeredOn(bus, { id }).filter(({ type }) => areRelated(type.prototype, prototype)),

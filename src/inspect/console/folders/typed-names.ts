@@ -3,6 +3,7 @@
 import { ANY, type BusId, ROOT } from "../../../core/keys.js";
 import { printable, quote } from "../../../support/printable.js";
 import { groupBy } from "../../grouping.js";
+import { isClassId } from "../../lineage.js";
 import { idName } from "../../names.js";
 import { countText } from "../../text.js";
 import { isQuoted, UsageError, unquoted } from "../syntax.js";
@@ -68,7 +69,7 @@ export class Spellings<T extends Reference> {
 const asWord = (name: string): string => name.replace(/[\s"/#\ufffd]|^['{[.]/g, "_");
 
 export const isReference = (id: BusId): id is Reference =>
-  typeof id === "object" || (typeof id === "symbol" && id !== ROOT && id !== ANY);
+  typeof id === "object" || isClassId(id) || (typeof id === "symbol" && id !== ROOT && id !== ANY);
 
 /** Reads a word as ROOT, ANY, a bigint or a number. Any other word, and any word in quotes, is a string. */
 export function literalId(typed: string): BusId {

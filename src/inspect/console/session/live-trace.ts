@@ -7,7 +7,7 @@ import { fieldsPreview, fieldsText, valuePreview } from "../../fields/text.js";
 import { Follower, type Tool } from "../../follow/follower.js";
 import { Transcript, TurnHistory } from "../../follow/history.js";
 import { type FollowedDelivery, hasFailed, hasRun, type Turn, type Visit } from "../../follow/notes.js";
-import { inherits } from "../../lineage.js";
+import { inherits, isClassId, matchesId } from "../../lineage.js";
 import { actionLabel, errorText, idName, typeName } from "../../names.js";
 import { countText, plural } from "../../text.js";
 import type { Output } from "../terminal/output.js";
@@ -132,8 +132,7 @@ export class LiveTrace implements Tool<Candidate> {
 
   visitBegan(_event: object, { delivery, id }: Visit, candidate: Candidate): void {
     if (candidate.isChosen || !this.#tracesClassOf(delivery)) return;
-    // `includes` compares IDs as the bus does, so NaN matches NaN.
-    if (![id, ANY].includes(this.#trace?.id as BusId)) return;
+    if (!matchesId(this.#trace?.id as BusId, id)) return;
     candidate.isChosen = true;
     if (this.#isBehind()) {
       this.#drop();
@@ -144,6 +143,11 @@ export class LiveTrace implements Tool<Candidate> {
     this.#waiting.push(candidate);
     this.#waitingTurns += candidate.turns.length;
     this.#flushSoon();
+  }
+
+  standsAlone(id: BusId): boolean {
+    const traced = this.#trace?.id ?? ANY;
+    return traced !== ANY && !isClassId(traced) && matchesId(traced, id);
   }
 
   turnBegan(turn: Turn, candidate: Candidate): void {
@@ -234,11 +238,12 @@ function lineOf(bus: Bus, { delivery, turns, preview }: Candidate): string {
   const origins = [delivery.task && `task ${delivery.task}`, delivery.cause && `#${delivery.cause}`].filter(Boolean);
   const cause = origins.length ? ` (from ${origins.join(" of ")})` : "";
   const arrival = delivery.link ? `arrived over ${delivery.link}; ` : "";
-  return `#${delivery.number} ${event} at ${idName(delivery.id)}${cause}: ${arrival}${labels.join(", ") || nothing}`;
+  const reach = delivery.broadcast ? `broadcast to ${plural(delivery.broadcast.size, "node")}; ` : "";
+  return `#${delivery.number} ${event} at ${idName(delivery.id)}${cause}: ${arrival}${reach}${labels.join(", ") || nothing}`;
 }
 
-function turnLabel(bus: Bus, { stored, outcome, error, promise }: Turn): string {
-  const name = stored ? actionLabel(bus, stored) : "";
+function turnLabel(bus: Bus, { stored, outcome, error, promise, count }: Turn): string {
+  const name = (stored ? actionLabel(bus, stored) : "") + (count > 1 ? ` ×${countText(count)}` : "");
   if (outcome === "threw") return `${name} (threw ${errorText(error)})`;
   const label = outcome === "ran" ? name : `${name} (${outcome})`;
   if (!promise) return label;
