@@ -14,9 +14,17 @@ interface AnnotationKind {
   read(json: never): unknown;
 }
 
-function readRegExp(text: string): RegExp {
+/** Sees each annotated value of one text, and throws for one that is too slow to make. */
+export interface CostCheck {
+  /** Is called before the value is made. `json` is known to fit the annotation's `type`. */
+  before(type: unknown, json: unknown): void;
+  after(value: unknown): void;
+}
+
+/** The source and the flags of a RegExp that is written as `/source/flags`. */
+export function regExpParts(text: string): [source: string, flags: string] {
   const end = text.lastIndexOf("/");
-  return new RegExp(text.slice(1, end), text.slice(end + 1));
+  return [text.slice(1, end), text.slice(end + 1)];
 }
 
 const KINDS = new Map<unknown, AnnotationKind>([
@@ -28,7 +36,7 @@ const KINDS = new Map<unknown, AnnotationKind>([
     { fits: (json) => isString(json) && !Number.isNaN(Date.parse(json)), read: (text: string) => new Date(text) },
   ],
   ["URL", { fits: isString, read: (text: string) => new URL(text) }],
-  ["regexp", { fits: isString, read: readRegExp }],
+  ["regexp", { fits: isString, read: (text: string) => new RegExp(...regExpParts(text)) }],
   ["set", { fits: Array.isArray, read: (items: unknown[]) => new Set(items) }],
   ["map", { fits: (json) => Array.isArray(json) && json.every(isPair), read: (pairs: Pair[]) => new Map(pairs) }],
 ]);
@@ -55,7 +63,7 @@ function annotationKindOf(type: unknown): AnnotationKind | undefined {
  * Turns each part of `json` that `meta` annotates into the value that it stands for, in place, and returns the result.
  * The text may come from anyone, so a path is followed only through the own keys of what `JSON.parse` made.
  */
-export function applyAnnotations(json: unknown, meta: unknown, where: string): unknown {
+export function applyAnnotations(json: unknown, meta: unknown, where: string, costCheck?: CostCheck): unknown {
   /** The values that annotations have produced. A path may not lead into one of them. */
   const made = new Set<unknown>();
 
@@ -86,13 +94,16 @@ export function applyAnnotations(json: unknown, meta: unknown, where: string): u
     if (annotation.length > 1) readParts(node, annotation[1], depth);
     const kind = annotationKindOf(annotation[0]);
     if (!kind?.fits(node)) throw misfit();
+    costCheck?.before(annotation[0], node);
+    let value: unknown;
     try {
-      const value = kind.read(node as never);
-      if (typeof value === "object") made.add(value);
-      return value;
+      value = kind.read(node as never);
     } catch (cause) {
       throw badData(where, "a part of it is not what its annotation says", cause);
     }
+    costCheck?.after(value);
+    if (typeof value === "object") made.add(value);
+    return value;
   }
 
   if (!isRecord(meta) || meta.v !== 1 || Object.keys(meta).length !== 2) throw misfit();

@@ -2,6 +2,7 @@ import { quote } from "../../support/printable.js";
 import { type CatalogEntry, decodeBy } from "../codec.js";
 import { pathText, tooDeep } from "../faults.js";
 import { blankError, blankInstance, defineField, ERRORS } from "../thrown.js";
+import { isIndex } from "./notes.js";
 import { ERROR_PARTS, escapeKey, isForbidden, MAX_DEPTH, type Rules } from "./rules.js";
 
 type Fields = Record<string, unknown>;
@@ -83,7 +84,10 @@ export class Reviver {
     this.#begin(target);
     const isError = target instanceof Error;
     let nested: string[] | undefined;
-    for (const written of Object.keys(json)) {
+    const keys = Object.keys(json);
+    // An object lists its numeric keys first.
+    if (target !== json && isIndex(keys[0] as string)) makeSparse(target);
+    for (const written of keys) {
       if (written === mark) continue;
       const key = written[0] === "$" ? written.slice(1) : written;
       if (isForbidden(key) || escapeKey(key) !== written) throw this.#bad(`it has a field named ${quote(written)}`);
@@ -118,4 +122,15 @@ export class Reviver {
   #bad(why: string): Error {
     return this.rules.badData(this.place(), why);
   }
+}
+
+const LAST_INDEX = 2 ** 32 - 2;
+
+/**
+ * Makes the engine keep the numeric keys of an empty object in a hash table. Otherwise the one key "1023" would get an
+ * array of 12 kB, and a text of such objects would take 500 times its size in memory.
+ */
+function makeSparse(object: object): void {
+  Object.defineProperty(object, LAST_INDEX, { configurable: true });
+  Reflect.deleteProperty(object, LAST_INDEX);
 }

@@ -2,7 +2,7 @@ import { EventfallError } from "../../core/errors.js";
 import { isRecord } from "../../support/json.js";
 import type { Catalog } from "../catalog.js";
 import { badData } from "../faults.js";
-import { applyAnnotations } from "./annotations.js";
+import { applyAnnotations, type CostCheck } from "./annotations.js";
 import { Meter, type TextLimits } from "./meter.js";
 import { Reviver } from "./revive.js";
 import { MAX_LENGTH, type Names, type Rules } from "./rules.js";
@@ -23,6 +23,8 @@ interface TextOptions {
   names?: Names;
   /** Makes the error for a malformed value. The default assumes that eventfall wrote the text, and not a person. */
   badData?: Rules["badData"];
+  /** Makes the check for each text that is read. Without one, a small text can be very slow to read. */
+  newCostCheck?: () => CostCheck;
 }
 
 const tooLarge = (where: string, maxLength: number): EventfallError =>
@@ -45,11 +47,13 @@ const tooLarge = (where: string, maxLength: number): EventfallError =>
 export class TextCodec {
   readonly #rules: Rules;
   readonly #maxLength: number;
+  readonly #newCostCheck: TextOptions["newCostCheck"];
 
   constructor(catalog: Catalog, options: TextOptions = {}) {
     const { maxLength = MAX_LENGTH, stacks = true, names } = options;
     this.#rules = { catalog, stacks, names, badData: options.badData ?? badData };
     this.#maxLength = maxLength;
+    this.#newCostCheck = options.newCostCheck;
   }
 
   /** `value` as one line of JSON. `where` is what errors call it, such as "event". */
@@ -81,7 +85,8 @@ export class TextCodec {
   /** The value of `encoded`, which must come straight from `JSON.parse`. Decoding changes it in place. */
   decode(encoded: unknown, where = "value"): unknown {
     if (!isRecord(encoded) || !Object.hasOwn(encoded, "json")) throw badData(where, 'it has no "json"');
-    const flat = encoded.meta === undefined ? encoded.json : applyAnnotations(encoded.json, encoded.meta, where);
+    const { json, meta } = encoded;
+    const flat = meta === undefined ? json : applyAnnotations(json, meta, where, this.#newCostCheck?.());
     return new Reviver(this.#rules, where).revive(flat);
   }
 }

@@ -8,6 +8,7 @@ import { EventfallError } from "../../core/errors.js";
 import { idFromJson, idToJson, type RemoteId } from "../ids.js";
 import { checkVersion, VERSION } from "../wire.js";
 import { type WireClass, WireClasses } from "./classes.js";
+import { CostLimits } from "./costs.js";
 import { parseUntrusted } from "./untrusted-json.js";
 
 /**
@@ -61,7 +62,7 @@ export class SocketFormat {
   ) {
     this.classes = new WireClasses(catalog);
     // Stacks are left out, so that the other side does not learn this side's file paths.
-    this.#codec = new TextCodec(catalog, { stacks: false });
+    this.#codec = new TextCodec(catalog, { stacks: false, newCostCheck: () => new CostLimits() });
   }
 
   writeHello(isAnswer: boolean): Bytes {
