@@ -18,7 +18,7 @@ import { type EventMessage, isEvent, isHello, SocketFormat, writePing, writePong
 import { Heartbeat } from "./heartbeat.js";
 import { Outbox } from "./outbox.js";
 import { RateLimit } from "./rate.js";
-import { CLOSED, checkSocket, OPEN, type Socket, toBytes } from "./socket.js";
+import { CLOSED, checkSocket, isLikeBrowsers, OPEN, type Socket, toBytes } from "./socket.js";
 
 /** The options of `socketBridge`. */
 export interface SocketLinkOptions<Id extends BusId = BusId> extends Pick<LinkOptions, "events" | "signal"> {
@@ -207,7 +207,11 @@ export function socketBridge(bus: Bus, socket: Socket, options: SocketLinkOption
   function socketClosed(given: unknown): void {
     const code = Number((given as { code?: unknown } | undefined)?.code ?? given);
     isConnectionLost = code === CONNECTION_LOST;
-    endedThere(closedWith(code));
+    const endLink = (): void => endedThere(closedWith(code));
+    // When its connection breaks, partysocket reports a normal close, and the error straight afterwards. Wait for that
+    // error if events may have been lost.
+    if (!isConnectionLost && isLikeBrowsers(socket) && outbox.countBuffered() > 0) queueMicrotask(endLink);
+    else endLink();
   }
 
   function socketBroke(cause: unknown): void {

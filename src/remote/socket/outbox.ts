@@ -1,6 +1,7 @@
 import { EventfallError } from "../../core/errors.js";
 import type { Bytes } from "./format.js";
-import { CLOSED, isLikeBrowsers, OPEN, type Socket } from "./socket.js";
+import { isLikeBrowsers, OPEN, type Socket } from "./socket.js";
+import { SocketBuffer } from "./socket-buffer.js";
 
 /** The memory that a waiting message takes beside its bytes. In `ws` that is 320 to 420 bytes of heap. */
 const MESSAGE_OVERHEAD = 512;
@@ -8,11 +9,16 @@ const MESSAGE_OVERHEAD = 512;
 const DEFAULT_LIMIT = 4 * 1024 * 1024;
 /** With the default limit, a smaller overhead is counted, so that a burst of 50,000 small events still fits. */
 const DEFAULT_OVERHEAD = 64;
+/**
+ * How far a socket that writes later may exceed the limit, unless it is stuck. A plain socket hands about this much of a
+ * burst to the operating system at once, and those bytes do not count either.
+ */
+const BURST_ALLOWANCE = 4 * 1024 * 1024;
 
 /**
- * Sends events on a socket. Until the other side has greeted, they are held here, since a socket drops messages that
- * nobody listens to, as while a login is being checked. After that each event is sent at once, so closing the socket
- * loses none.
+ * Sends events on a socket, and limits the memory of those that wait. Until the other side has greeted, they are held
+ * here, since a socket drops messages that nobody listens to, as while a login is being checked. After that each event
+ * is sent at once, so closing the socket loses none.
  */
 export class Outbox {
   readonly #socket: Socket;
@@ -25,9 +31,9 @@ export class Outbox {
    */
   readonly #excusesBurst: boolean;
   #held: Bytes[] | undefined = [];
-  /** The size of each event that is held or in the socket's buffer, oldest first. */
-  readonly #waiting: number[] = [];
-  #waitingBytes = 0;
+  #heldBytes = 0;
+  /** Undefined until the held events are released. Only an open socket knows whether it compresses. */
+  #buffer: SocketBuffer | undefined;
   /**
    * The bytes left waiting in the current task, and the most that any one task has left since the buffer was last
    * empty.
@@ -48,12 +54,9 @@ export class Outbox {
    * Holds or sends an event. Returns false if the socket is closing. Throws if there is no room, or if `send` throws.
    */
   add(message: Bytes): boolean {
-    if (this.#socket.readyState !== OPEN && !this.#held) return false;
-    // Skip the check when nothing is waiting. That is the usual case, and a broadcast comes here once for each link.
-    if (this.#waitingBytes > 0) this.#checkRoom();
-    if (this.#held) this.#held.push(message);
-    else this.#socket.send(message);
-    if (this.#held || this.#socket.bufferedAmount > 0) this.#noteWaiting(message.length);
+    if (this.#held) this.#hold(message, this.#held);
+    else if (this.#buffer && this.#socket.readyState === OPEN) this.#send(message, this.#buffer);
+    else return false;
     return true;
   }
 
@@ -69,26 +72,19 @@ export class Outbox {
   /** Sends what is held, and holds nothing from now on. */
   release(): void {
     if (this.#socket.readyState !== OPEN) return;
-    // A `send` that throws ends the link, which drops what is held.
-    for (const message of this.#held ?? []) if (this.#held) this.sendNow(message);
+    this.#buffer ??= new SocketBuffer(this.#socket);
+    try {
+      // An in-process socket may end the link during a `send`, which drops what is held.
+      for (const message of this.#held ?? []) if (this.#held) this.#buffer.send(message);
+    } catch (cause) {
+      this.#onBroken(cause);
+    }
     this.#held = undefined;
   }
 
-  /**
-   * Stops counting the events that the socket has sent. A socket reports only how many bytes it still has, and those
-   * belong to the newest events.
-   */
+  /** Stops counting the events that the socket has sent. */
   forgetSent(): void {
-    if (this.#held || this.#waitingBytes === 0) return;
-    const { bufferedAmount } = this.#socket;
-    let count = 0;
-    for (const size of this.#waiting) {
-      if (this.#waitingBytes - size < bufferedAmount) break;
-      this.#waitingBytes -= size;
-      count++;
-    }
-    if (count > 0) this.#waiting.splice(0, count);
-    if (this.#waiting.length === 0) this.#burst = this.#largestBurst = 0;
+    this.#buffer?.update();
   }
 
   /** How many events are held. */
@@ -98,24 +94,38 @@ export class Outbox {
 
   /** How many events the socket has taken, and may not have sent on. */
   countBuffered(): number {
-    if (this.#held) return 0;
-    // `ws` empties its buffer when the connection breaks, so for a closed `ws` socket the earlier count is kept.
-    if (this.#socket.readyState !== CLOSED || isLikeBrowsers(this.#socket)) this.forgetSent();
-    return this.#waiting.length;
+    this.forgetSent();
+    return this.#buffer?.count ?? 0;
   }
 
   /** Lets go of all that waits, since the user may keep a link that has ended. */
   clear(): void {
     this.#held = undefined;
-    this.#waiting.length = this.#waitingBytes = 0;
+    this.#buffer?.clear();
   }
 
-  #checkRoom(): void {
-    this.forgetSent();
-    const bytes = this.#held ? this.#waitingBytes : this.#socket.bufferedAmount;
-    const unsent = bytes + this.#waiting.length * this.#overhead;
+  #hold(message: Bytes, held: Bytes[]): void {
+    if (held.length > 0) this.#checkRoom(held.length, this.#heldBytes, 0);
+    held.push(message);
+    this.#heldBytes += message.length;
+    this.#addToBurst(message);
+  }
+
+  #send(message: Bytes, buffer: SocketBuffer): void {
+    buffer.update();
+    if (buffer.count === 0) this.#burst = this.#largestBurst = 0;
+    else {
+      const allowance = buffer.writesLater && !buffer.isStuck ? BURST_ALLOWANCE : 0;
+      this.#checkRoom(buffer.count, this.#socket.bufferedAmount, allowance);
+    }
+    if (buffer.send(message)) this.#addToBurst(message);
+  }
+
+  /** Throws if `count` waiting events, with `bytes` in all, are over the limit by more than `allowance`. */
+  #checkRoom(count: number, bytes: number, allowance: number): void {
+    const unsent = bytes + count * this.#overhead;
     const excused = this.#excusesBurst ? this.#largestBurst : 0;
-    if (unsent - excused <= this.#limit) return;
+    if (unsent - excused <= this.#limit + allowance) return;
     let why = "it reads too slowly, or has gone";
     if (this.#held) why = "it has not greeted yet";
     else if (this.#largestBurst - excused > unsent / 2) why = "most were published in one burst";
@@ -123,11 +133,9 @@ export class Outbox {
     throw new EventfallError("ERR_QUEUE_FULL", `${text} Send less, or raise maxUnsent.`);
   }
 
-  #noteWaiting(size: number): void {
-    this.#waiting.push(size);
-    this.#waitingBytes += size;
+  #addToBurst(message: Bytes): void {
     if (this.#burst === 0) setTimeout(() => (this.#burst = 0));
-    this.#burst += size + this.#overhead;
+    this.#burst += message.length + this.#overhead;
     this.#largestBurst = Math.max(this.#largestBurst, this.#burst);
   }
 }

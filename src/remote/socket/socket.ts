@@ -27,6 +27,24 @@ export function checkSocket(socket: unknown): asserts socket is Socket {
  */
 export const isLikeBrowsers = (socket: Socket): boolean => !("on" in socket);
 
+/** A socket of the `ws` package. `_socket` is its TCP or TLS connection. */
+export type WsSocket = Socket & {
+  readonly extensions?: string;
+  readonly _socket?: { readonly encrypted?: boolean } | null;
+  send(data: Uint8Array, onWritten: (error?: Error | null) => void): void;
+};
+
+/**
+ * Whether an open socket is one of `ws` that encrypts or compresses. It then writes only in a later turn of the event
+ * loop, whereas a plain one hands each message to the operating system at once.
+ */
+export function writesLater(socket: Socket): boolean {
+  const { _socket: connection, extensions } = socket as WsSocket;
+  return (
+    !isLikeBrowsers(socket) && !!connection && !!(connection.encrypted || extensions?.includes("permessage-deflate"))
+  );
+}
+
 export function toBytes(data: unknown): Uint8Array {
   if (ArrayBuffer.isView(data)) return data as Uint8Array;
   if (typeof data === "string") throw badMessage("it is not from eventfall");

@@ -6,11 +6,11 @@ import { describe, expect, test, vi } from "vitest";
 import { WebSocket } from "ws";
 import { coded, everything, ODD_IDS, range, until, watchedBus } from "../support.js";
 import { Ban, Chat, events, Move, Teleport } from "./events.js";
-import { bytesOf, FakeSocket, greeted, join, listen, pair, utf8 } from "./support.js";
+import { bytesOf, FakeSocket, greeted, join, listen, pair, TRANSPORTS, utf8 } from "./support.js";
 
-describe("a link", () => {
+describe.each(TRANSPORTS)("a link over %s", (transport) => {
   test("carries packets and text in one order, as instances, and nothing echoes", async () => {
-    const { server, client } = await pair({ send: everything });
+    const { server, client } = await pair({ send: everything }, {}, transport);
     const sent = range(2000).map((n) => (n % 3 ? new Move(n, n % 256) : new Chat(new Map([[n, new Date(n)]]))));
     for (const event of sent) client.bus.publish(event);
     await until(() => server.seen.length === 2000);
@@ -21,7 +21,7 @@ describe("a link", () => {
   });
 
   test("keeps every ID that can travel", async () => {
-    const { server, client } = await pair();
+    const { server, client } = await pair({}, {}, transport);
     const ids = [...ODD_IDS, 0, 2 ** 32 - 1, 2 ** 32, -1, "a\0b"];
     for (const id of ids) client.bus.publish(new Move(1, 2), id);
     await until(() => server.seen.length === ids.length);
@@ -29,8 +29,8 @@ describe("a link", () => {
   });
 
   test("holds what is published while the socket connects, and while the server checks a login", async () => {
-    const { url, server } = await listen();
-    const socket = new WebSocket(url);
+    const { open, server } = await listen({}, transport);
+    const socket = open();
     socket.once("open", () => socket.send("my token"));
     const client = join(socket, { send: everything });
     client.bus.publish(new Chat("early"));
@@ -48,7 +48,7 @@ describe("a link", () => {
   });
 
   test("has sent an event by the time that publish returns, so closing the socket loses none", async () => {
-    const { server, client } = await pair();
+    const { server, client } = await pair({}, {}, transport);
     client.bus.publish(new Chat(0));
     await until(() => server.seen.length === 1);
     for (let n = 1; n < 500; n++) client.bus.publish(new Chat(n));
@@ -59,7 +59,7 @@ describe("a link", () => {
 
   test.each(["a call", "using", "a signal"])("ends at both sides by %s, and leaves the socket open", async (way) => {
     const controller = new AbortController();
-    const { server, client } = await pair({}, { signal: controller.signal });
+    const { server, client } = await pair({}, { signal: controller.signal }, transport);
     client.bus.publish(new Chat("hello"));
     await until(() => server.seen.length);
     client.bus.publish(new Chat("bye"));
@@ -77,7 +77,7 @@ describe("a link", () => {
   test.each([true, false])(
     "that closes before an answer sends what it held, and warns (heard: %s)",
     async (isHeard) => {
-      const { client, served } = await (await listen()).connect();
+      const { client, served } = await (await listen({}, transport)).connect();
       const early = join(client, { send: everything });
       if (!isHeard) await once(served, "message");
       const late = join(served);
@@ -88,14 +88,8 @@ describe("a link", () => {
     },
   );
 
-  test("with an aborted signal does nothing", () => {
-    const socket = new FakeSocket();
-    const { bus } = join(socket, { send: everything, signal: AbortSignal.abort() });
-    expect([socket.sent, [...bus.actions()].length]).toEqual([[], 1]);
-  });
-
   test("on a socket that has closed already says so to a listener that is added next", async () => {
-    const { client, served } = await (await listen()).connect();
+    const { client, served } = await (await listen({}, transport)).connect();
     client.terminate();
     await once(served, "close");
     const server = join(served);
@@ -104,8 +98,8 @@ describe("a link", () => {
   });
 
   test("reports a failed connection, and the events that it held", async () => {
-    const { url } = await listen({ verifyClient: () => false });
-    const client = join(new WebSocket(url), { send: everything });
+    const { open } = await listen({ verifyClient: () => false }, transport);
+    const client = join(open(), { send: everything });
     client.bus.publish(new Chat(1));
     await client.ended();
     expect(client.codes()).toEqual(["ERR_DISCONNECTED", "ERR_NOT_SENT"]);
@@ -113,7 +107,7 @@ describe("a link", () => {
   });
 
   test("reports an action's error, even one with a code of its own, and goes on", async () => {
-    const { server, client } = await pair();
+    const { server, client } = await pair({}, {}, transport);
     const error = Object.assign(new Error("no"), { code: "ERR_TOO_LARGE" });
     server.bus.on(Move, () => {
       throw error;
@@ -122,6 +116,14 @@ describe("a link", () => {
     client.bus.publish(new Chat("next"));
     await until(() => server.seen.length === 2);
     expect([server.errors, server.closes()]).toEqual([[error], 0]);
+  });
+});
+
+describe("a link", () => {
+  test("with an aborted signal does nothing", () => {
+    const socket = new FakeSocket();
+    const { bus } = join(socket, { send: everything, signal: AbortSignal.abort() });
+    expect([socket.sent, [...bus.actions()].length]).toEqual([[], 1]);
   });
 
   test("sends no stack, since that has the paths of the sender's files", () => {

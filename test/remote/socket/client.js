@@ -23,6 +23,19 @@ globalThis.talk = async (url) => {
   return JSON.stringify({ isMap: map instanceof Map2D, map, code });
 };
 
+/** Publishes 15 MB once the server has greeted. Gives the codes of the link's errors when it has ended. */
+globalThis.flood = async (url) => {
+  const bus = new Bus();
+  const options = { events, accept: [{ type: Move }], send: [{ type: Chat }], maxUnsent: Infinity };
+  const link = socketBridge(bus, new WebSocket(url), options);
+  const codes = [];
+  link.status.on("error", ({ code }) => codes.push(code));
+  await next(bus, Move);
+  for (let count = 0; count < 30; count++) bus.publish(new Chat("x".repeat(500_000)));
+  await new Promise((resolve) => link.status.once("close", resolve));
+  return codes.join();
+};
+
 /** Publishes 5 MB in one task once the server has greeted. Gives "answered", or the message of the link's error. */
 globalThis.burst = async (url) => {
   const bus = new Bus();

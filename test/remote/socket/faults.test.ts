@@ -64,6 +64,17 @@ describe("an event that is not sent is reported", () => {
     expect(summaryOf(client.errors)).toEqual([expect.stringMatching(/^ERR_UNCONFIRMED 2 event.*connection was lost/)]);
   });
 
+  test("when a socket that reconnects tells of a normal close, and of the break straight afterwards", async () => {
+    const { socket, bus, codes, ended } = greeted({ send: everything });
+    socket.bufferedAmount = 100;
+    bus.publish(new Chat(1));
+    Object.assign(socket, { readyState: 3, bufferedAmount: 0 });
+    socket.dispatchEvent(Object.assign(new Event("close"), { code: 1000 }));
+    socket.dispatchEvent(new Event("error"));
+    await ended();
+    expect(codes()).toEqual(["ERR_DISCONNECTED", "ERR_UNCONFIRMED"]);
+  });
+
   test("when it was held, with the error that ended the link as the cause", async () => {
     const { client } = await pair({ events: { Chat } });
     client.bus.publish(new Chat(1));

@@ -2,11 +2,11 @@ import { once } from "node:events";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { everything, range, until, watchedBus } from "../support.js";
 import { Branch, Chat, Move } from "./events.js";
-import { bytesOf, greeted, join, listen, utf8 } from "./support.js";
+import { bytesOf, greeted, join, listen, TRANSPORTS, utf8 } from "./support.js";
 
 /** A server with a client that misbehaves and one that does not. */
-async function twoClients(options = {}, serverOptions = {}) {
-  const { connect } = await listen(serverOptions);
+async function twoClients(options = {}, serverOptions = {}, transport?: string) {
+  const { connect } = await listen(serverOptions, transport);
   const server = watchedBus();
   async function add(as: string) {
     const { client, served } = await connect();
@@ -33,9 +33,9 @@ const textOf = (json: string) => Buffer.concat([bytesOf(new Chat(1)).subarray(0,
 const branches = (count: number) =>
   Buffer.concat([bytesOf(new Branch([])).subarray(0, 3), Buffer.alloc(4 * (count - 1), "\x01\0\0\0"), Buffer.alloc(4)]);
 
-describe("a limit ends that link alone", () => {
+describe.each(TRANSPORTS)("over %s, a limit ends that link alone", (transport) => {
   test("size, and the sender is told why", async () => {
-    const { bad, expectOnlyBadEnded } = await twoClients({ maxBytes: 100 });
+    const { bad, expectOnlyBadEnded } = await twoClients({ maxBytes: 100 }, {}, transport);
     bad.there.bus.publish(new Chat("x".repeat(100)));
     await expectOnlyBadEnded("ERR_TOO_LARGE");
     await bad.there.ended();
@@ -43,7 +43,7 @@ describe("a limit ends that link alone", () => {
   });
 
   test("size, where the socket's own maxPayload comes first", async () => {
-    const { bad, expectOnlyBadEnded } = await twoClients({}, { maxPayload: 1000 });
+    const { bad, expectOnlyBadEnded } = await twoClients({}, { maxPayload: 1000 }, transport);
     bad.there.bus.publish(new Chat("x".repeat(1000)));
     await expectOnlyBadEnded("ERR_TOO_LARGE");
   });
@@ -53,23 +53,24 @@ describe("a limit ends that link alone", () => {
     ["a packet", () => branches(51)],
     ["a packet that fills the stack", () => branches(200_000)],
   ])("nesting in %s", async (_, message) => {
-    const { bad, expectOnlyBadEnded } = await twoClients();
+    const { bad, expectOnlyBadEnded } = await twoClients({}, {}, transport);
     bad.there.socket.send(message());
     await expectOnlyBadEnded("ERR_TOO_DEEP");
   });
 
   test("rate, and nothing is published after it", async () => {
-    const { server, bad, expectOnlyBadEnded } = await twoClients({ maxRate: 20 });
+    const { server, bad, expectOnlyBadEnded } = await twoClients({ maxRate: 20 }, {}, transport);
     for (const n of range(5000)) bad.there.bus.publish(new Chat(n));
     await expectOnlyBadEnded("ERR_TOO_FAST");
     expect(server.seen.length).toBeLessThan(300);
   });
 
   test("unsent bytes, when a client stops reading", async () => {
-    const { server, bad, expectOnlyBadEnded } = await twoClients();
+    const { server, bad, expectOnlyBadEnded } = await twoClients({}, {}, transport);
     bad.there.socket.pause();
     for (let n = 0; n < 5000 && !bad.here.closes(); n++) server.bus.publish(new Chat("x".repeat(50_000)), "bad");
-    expect(bad.here.socket.bufferedAmount).toBeLessThan(4.1 * 1024 * 1024);
+    const mebibytes = transport === "plain TCP" ? 4.1 : 8.1;
+    expect(bad.here.socket.bufferedAmount).toBeLessThan(mebibytes * 1024 * 1024);
     await expectOnlyBadEnded("ERR_QUEUE_FULL");
   });
 
@@ -78,7 +79,7 @@ describe("a limit ends that link alone", () => {
     ["an empty message", new Uint8Array(0)],
     ["a list of four billion", Uint8Array.of(...bytesOf(new Branch([])).subarray(0, 3), 255, 255, 255, 255)],
   ])("%s", async (_, message) => {
-    const { bad, expectOnlyBadEnded } = await twoClients();
+    const { bad, expectOnlyBadEnded } = await twoClients({}, {}, transport);
     bad.there.socket.send(message);
     await expectOnlyBadEnded("ERR_BAD_DATA");
   });

@@ -40,3 +40,14 @@ export async function expectBurst(run: (script: string) => Promise<string>) {
   expect(await run(`${outputFiles[0].text};burst(${JSON.stringify(url)})`)).toBe("answered");
   expect(side.errors).toEqual([]);
 }
+
+/** Has client.js flood a server that breaks the connection after the first event. */
+export async function expectLossReported(run: (script: string) => Promise<string>) {
+  const { url, server } = await listen();
+  server.on("connection", (socket, request) => {
+    const { bus } = join(socket, { send: [{ type: Move }] });
+    bus.publish(new Move(0, 0));
+    bus.on(Chat, () => request.socket.resetAndDestroy(), { once: true });
+  });
+  expect(await run(`${outputFiles[0].text};flood(${JSON.stringify(url)})`)).toContain("ERR_UNCONFIRMED");
+}

@@ -1,25 +1,40 @@
 import { once } from "node:events";
+import http from "node:http";
+import https from "node:https";
 import { socketBridge } from "eventfall/bridge";
 import { onTestFinished } from "vitest";
 import { WebSocket, WebSocketServer } from "ws";
 import { errorsOf, everything, until, watchedBus } from "../support.js";
 import { events } from "./events.js";
 
+export const TRANSPORTS = ["plain TCP", "TLS", "perMessageDeflate"];
+
+/** A pre-shared key, so that the tests need no certificate. */
+const psk = Buffer.alloc(32, 1);
+const tls = { ciphers: "PSK-AES128-GCM-SHA256", maxVersion: "TLSv1.2" } as const;
+const clientTls = { ...tls, pskCallback: () => ({ psk, identity: "test" }), checkServerIdentity: () => undefined };
+
 /** A WebSocket server on loopback, for one test. */
-export async function listen(options = {}) {
-  const server = new WebSocketServer({ host: "127.0.0.1", port: 0, ...options });
-  await once(server, "listening");
+export async function listen(options = {}, transport = "plain TCP") {
+  const isTls = transport === "TLS";
+  const web = isTls ? https.createServer({ ...tls, pskCallback: () => psk }) : http.createServer();
+  const server = new WebSocketServer({ server: web, perMessageDeflate: transport === "perMessageDeflate", ...options });
+  await once(web.listen(0, "127.0.0.1"), "listening");
   onTestFinished(() => {
     for (const socket of server.clients) socket.terminate();
     server.close();
+    web.close();
   });
-  const url = `ws://127.0.0.1:${(server.address() as any).port}`;
+  const url = `${isTls ? "wss" : "ws"}://127.0.0.1:${(web.address() as any).port}`;
+  const open = () => new WebSocket(url, isTls ? (clientTls as any) : {});
   return {
     url,
     server,
+    /** A client's socket that is still connecting. */
+    open,
     /** The two ends of a new connection, both open. */
     async connect() {
-      const client = new WebSocket(url);
+      const client = open();
       onTestFinished(() => client.terminate());
       const [[served]] = await Promise.all([once(server, "connection"), once(client, "open")]);
       return { client, served: served as WebSocket };
@@ -36,8 +51,8 @@ export function join(socket, options = {}, watched = watchedBus()) {
 }
 
 /** A client that sends everything, and a server. */
-export async function pair(serverOptions = {}, clientOptions = {}) {
-  const { client, served } = await (await listen()).connect();
+export async function pair(serverOptions = {}, clientOptions = {}, transport?: string) {
+  const { client, served } = await (await listen({}, transport)).connect();
   return { server: join(served, serverOptions), client: join(client, { send: everything, ...clientOptions }) };
 }
 
