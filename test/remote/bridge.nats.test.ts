@@ -1,3 +1,4 @@
+import { AsyncLocalStorage } from "node:async_hooks";
 import { once } from "node:events";
 import { ANY, Bus, ROOT } from "eventfall";
 import { bridge } from "eventfall/bridge";
@@ -130,6 +131,17 @@ describe("without a server", () => {
     a.bus.publish(new Note(3));
     await until(() => b.seen.length);
     expect(b.values()).toEqual([3]);
+  });
+
+  test("unsent events are not reported in the async context of another event's publisher", async () => {
+    const storage = new AsyncLocalStorage();
+    const { server, a } = await pair();
+    const stores: unknown[] = [];
+    a.link.status.on("unsent", () => stores.push(storage.getStore()));
+    await Promise.all([once(a.link.status as never, "disconnect"), server.stop()]);
+    for (const user of ["alice", "bob"]) storage.run(user, () => a.bus.publish(new Note(user)));
+    await until(() => stores.length === 2);
+    expect(stores).toEqual([undefined, undefined]);
   });
 
   test("an event that was sent before the loss was noticed is reported too", async () => {

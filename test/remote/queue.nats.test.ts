@@ -1,7 +1,8 @@
+import { AsyncLocalStorage } from "node:async_hooks";
 import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { setTimeout } from "node:timers/promises";
-import { ANY, Bus } from "eventfall";
+import { ANY, Bus, ROOT } from "eventfall";
 import { natsQueue } from "eventfall/nats";
 import { Pool } from "eventfall/parallel";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
@@ -77,6 +78,41 @@ describe("an action", () => {
     expect(await codeOf("fn", {} as never)).toBe("ERR_NOT_IN_CATALOG");
     a.bus.on(Note, ANY, a.queue.action("fn"));
     await expect(a.bus.publishAsync(new Note(0), {})).rejects.toEqual(coded("ERR_LOCAL_ID"));
+  });
+
+  test("under a class is sent neither the instance nor an ID", async () => {
+    class Goblin {}
+    const { a, b } = await cluster();
+    await b.queue.serve({ plan: (_, ...args) => [args, b.bus.currentId === ROOT] });
+    const plan = a.queue.action("plan");
+    a.bus.on(Note, Goblin, plan);
+    a.bus.on(Note, Goblin, plan, { actionArgs: ["fast"], once: true });
+    a.bus.on(Note, Goblin, (note) => plan(note, "wrapped"));
+    const { results } = await a.bus.publishAsync(new Note(0), new Goblin());
+    expect(results).toEqual([[], ["fast"], ["wrapped"]].map((args) => [args, true]));
+    await expect(b.queue.serve({ echo }, { accept: [{ type: Note, id: Goblin as never }] })).rejects.toThrow(
+      "accept[0].id must be ROOT, ANY, a string",
+    );
+  });
+
+  test("settles in the async context of its call, which neither status nor a served function gets", async () => {
+    const storage = new AsyncLocalStorage();
+    const server = await ownServer();
+    const { queue } = await storage.run("start-up", () => machine(server, { maxQueue: 20 }));
+    const seen = new Set<string>();
+    for (const name of ["drain", "idle"] as const)
+      queue.status.on(name, () => seen.add(`${name} in ${storage.getStore()}`));
+    function work({ value }) {
+      seen.add(`work in ${storage.getStore()}`);
+      storage.enterWith(`job ${value}`);
+      if (value % 2) throw new Error("odd");
+    }
+    await storage.run("serve", () => queue.serve({ work }, { concurrency: 2 }));
+    const store = () => storage.getStore();
+    const calls = range(20).map((n) => storage.run(n, () => queue.action("work")(new Note(n)).then(store, store)));
+    expect(await Promise.all(calls)).toEqual(range(20));
+    await queue.close();
+    expect([...seen].sort()).toEqual(["drain in start-up", "idle in start-up", "work in serve"]);
   });
 
   test("is the same function for the same arguments, and has the name", async () => {

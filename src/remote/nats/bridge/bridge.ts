@@ -1,5 +1,6 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 
+import { AsyncResource } from "node:async_hooks";
 import type { NatsConnection } from "@nats-io/transport-node";
 import type { EventEmitter } from "eventemitter3";
 import { TextCodec } from "../../../catalog/text/text-codec.js";
@@ -64,10 +65,15 @@ export async function natsBridge<Id extends BusId>(
       if (where === subject) reporter.error(denied(`take events for "${subject}"`, error));
     },
   });
-  const batch = new EventBatch(watch, subject, (events, error) => {
-    reporter.error(error);
-    for (const [event, id] of events) reporter.emit("unsent", event, id as Id, error);
-  });
+  const batch = new EventBatch(
+    watch,
+    subject,
+    // A batch holds the events of many callers, so it is not reported in the async context of the first.
+    AsyncResource.bind((events, error) => {
+      reporter.error(error);
+      for (const [event, id] of events) reporter.emit("unsent", event, id as Id, error);
+    }),
+  );
   let closing: Promise<void> | undefined;
   let isReady = false;
   let failure: Error | undefined;

@@ -1,5 +1,6 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 
+import { AsyncResource } from "node:async_hooks";
 import { availableParallelism } from "node:os";
 import type { NatsConnection } from "@nats-io/transport-node";
 import type { EventEmitter } from "eventemitter3";
@@ -9,7 +10,7 @@ import { checkCount, checkEvent, checkFunction, checkObject, checkSignal } from 
 import { EventfallError, mistake } from "../../../core/errors.js";
 import { type BusId, ROOT } from "../../../core/keys.js";
 import { abortReason, onAbort, throwIfAborted } from "../../../core/lifetime.js";
-import { checkBus } from "../../../core/seam.js";
+import { checkBus, withoutInstance } from "../../../core/seam.js";
 import type { Handler } from "../../../core/types.js";
 import { checkOptions } from "../../../core/warnings.js";
 import { type BacklogStatus, DEFAULT_MAX_QUEUE, type RoomOptions } from "../../../support/backlog.js";
@@ -108,7 +109,8 @@ export async function natsQueue<Id extends BusId>(
 
   const reporter = new Reporter<QueueStatus>();
   const watch = new ConnectionWatch(connection);
-  const store = new Store(watch, name, { replicas, maxBytes }, reporter.error);
+  // What `status` emits concerns many jobs, so it is emitted in this async context and not in that of some job's call.
+  const store = new Store(watch, name, { replicas, maxBytes }, AsyncResource.bind(reporter.error));
   const stopOpening = (): void => {
     store.close();
     watch.stop();
@@ -159,7 +161,8 @@ class Queue implements NatsQueue {
     this.#bus = bus;
     this.#store = store;
     this.#reporter = reporter;
-    this.#publisher = new Publisher(store, format, maxQueue, (name) => reporter.emit(name));
+    const emit = AsyncResource.bind((name: "drain" | "idle") => reporter.emit(name));
+    this.#publisher = new Publisher(store, format, maxQueue, emit);
     this.#leaveSignal = signal && onAbort(signal, () => this.#end(true, abortReason(signal)));
     store.watch.listen({
       disconnect: () => reporter.emit("disconnect"),
@@ -194,6 +197,7 @@ class Queue implements NatsQueue {
     if (!action) {
       action = (event, ...args) => this.#call(name, event, args, timeout);
       this.#actions.set(key, Object.defineProperty(action, "name", { value: name }));
+      withoutInstance.add(action);
     }
     return action as OffloadedAction<F>;
   }
@@ -252,7 +256,7 @@ class Queue implements NatsQueue {
     try {
       checkEvent(event);
       this.#checkOpen();
-      return this.#publisher.submit(name, { id: this.#bus.currentId ?? ROOT, event, args }, timeout);
+      return this.#publisher.submit(name, { id: toJobId(this.#bus.currentId), event, args }, timeout);
     } catch (error) {
       this.#publisher.failed++;
       return Promise.reject(error);
@@ -279,6 +283,15 @@ class Queue implements NatsQueue {
     const message = `The queue "${this.#store.queue}" is closed, or its connection is. Close it later, or open another.`;
     return new EventfallError("ERR_CLOSED", message);
   };
+}
+
+/**
+ * An action that is registered under a class is called with an instance as the current ID. The instance cannot travel,
+ * so such a job has no ID. A plain object or a symbol is left as it is, and is refused when the job is written.
+ */
+function toJobId(id: BusId = ROOT): BusId {
+  const isInstance = typeof id === "object" && ![Object.prototype, null].includes(Object.getPrototypeOf(id));
+  return isInstance ? ROOT : id;
 }
 
 function toServed(functions: object): Map<string, Handler> {

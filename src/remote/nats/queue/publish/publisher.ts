@@ -1,3 +1,4 @@
+import { AsyncResource } from "node:async_hooks";
 import type { Msg } from "@nats-io/transport-node";
 import { EventfallError, TimeoutError, withCause } from "../../../../core/errors.js";
 import { Backlog } from "../../../../support/backlog.js";
@@ -84,7 +85,7 @@ export class Publisher {
     const job = ++this.#lastJob;
     const data = this.format.writeJob(action, { from: this.#consumer.name, job }, call, this.store.watch.maxBytes);
     if (this.#bytes + data.length > MAX_PENDING_BYTES) throw this.#full("1 GiB of jobs", "Wait for results");
-    this.#listen();
+    if (!this.#puller) this.#listen();
     return new Promise((resolve, reject) => {
       const stopTimer = startTimer(timeout, () => this.#timeOut(pending, timeout));
       const pending: PendingJob = {
@@ -137,9 +138,9 @@ export class Publisher {
 
   /**
    * Starts reading results, at the first job. A result that is stored before the consumer exists waits in its stream.
+   * It is bound to the queue's async context, or its timers would keep that of the first job for good.
    */
-  #listen(): void {
-    if (this.#puller) return;
+  readonly #listen = AsyncResource.bind((): void => {
     this.#puller = new Puller(this.store, this.#consumer, {
       // Keep pulling even when no job is pending, or the server would remove the consumer as idle.
       wants: (asked) => (asked <= RESULTS_PER_PULL / 2 ? RESULTS_PER_PULL - asked : 0),
@@ -150,7 +151,7 @@ export class Publisher {
     });
     this.#lostJobs = new LostJobFinder(this.store, this.#consumer, this.#pending, (pending) => this.#lose(pending));
     void this.#puller.repair();
-  }
+  });
 
   #storeMore(): void {
     while (this.#storing < MAX_STORING && this.#unstored.first) {

@@ -1,3 +1,4 @@
+import { AsyncResource } from "node:async_hooks";
 import type { Msg } from "@nats-io/transport-node";
 import { Fifo } from "../../../../support/fifo.js";
 import { startTimer } from "../../../../support/time.js";
@@ -162,15 +163,19 @@ export class JobWorker {
       else {
         this.#begun++;
         this.#isRunningAlone = job.isLastTry;
-        // Run in a microtask, so that a function which blocks or closes the queue does not do so inside the NATS
-        // client's parser.
-        void Promise.resolve(job).then(this.#run);
+        this.#runSoon(job);
       }
       this.#waiting.shift();
     }
     this.#onChange?.();
     for (const puller of this.#pullers) puller.pull();
   }
+
+  /**
+   * Runs a job in a microtask, so that a function which blocks or closes the queue does not do so inside the NATS
+   * client's parser. It begins in the async context of `serve`, and not in that of the job that made room for it.
+   */
+  readonly #runSoon = AsyncResource.bind((job: HeldJob): void => void Promise.resolve(job).then(this.#run));
 
   readonly #run = async (job: HeldJob): Promise<void> => {
     let isEnded = false;
