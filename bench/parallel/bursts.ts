@@ -21,6 +21,8 @@ export interface Workload {
   /** How many turns each way gets, and how many bursts, one after another, make a turn. */
   turns: number;
   bursts: number;
+  /** In Node: whether each action is called with a store of its own in an `AsyncLocalStorage`, as in a server. */
+  hasStores?: boolean;
 }
 
 /** By way, the time of a burst in its median turn, in milliseconds. */
@@ -31,7 +33,11 @@ interface Means {
   close(): unknown;
 }
 
-export type Way = (reply: Reply, bus: Bus) => Means;
+export interface Way {
+  (reply: Reply, bus: Bus): Means;
+  /** The class of its bus, if the way belongs to another build of eventfall. */
+  Bus?: typeof Bus;
+}
 
 /** The function that a pool runs for each reply. */
 export const POOL_FUNCTIONS: Record<Reply, string> = { number: "sum", instance: "sumAsInstance", event: "sumAsEvent" };
@@ -63,7 +69,7 @@ const isThenable = (value: unknown): value is PromiseLike<unknown> =>
   typeof value === "object" && "then" in (value as object);
 
 function newRunner(way: Way, reply: Reply): Runner {
-  const bus = new Bus();
+  const bus = new (way.Bus ?? Bus)();
   const { action, close } = way(reply, bus);
   let totals = 0;
   let left = 0;

@@ -4,6 +4,7 @@ import { once } from "node:events";
 import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
 import { fileURLToPath } from "node:url";
+import { baselineFolder } from "../support/baseline.js";
 import { runCell } from "../support/cell.js";
 import { figure, printTable, printTarget, ratio } from "../support/figures.js";
 import { bundleCell, inChromium } from "../support/page.js";
@@ -15,14 +16,16 @@ interface Contest {
   pool: string;
   peers: string[];
   burstTarget: number;
+  /** Whether this is Node, which also measures with an `AsyncLocalStorage` in use, and beside a baseline. */
+  isNode?: boolean;
   time(workload: Workload): Promise<Timings>;
 }
 
 const MAIN = "Main thread";
 const REPLIES: Record<Reply, string> = { number: "a number", instance: "an instance", event: "an event" };
 
-async function compare({ pool, peers, burstTarget, time }: Contest): Promise<void> {
-  const ways = [MAIN, ...peers, pool];
+async function compare({ pool, peers, burstTarget, isNode, time }: Contest): Promise<void> {
+  const ways = [MAIN, ...peers, pool, ...(isNode && baselineFolder ? [`baseline ${pool}`] : [])];
   const peer = peers.length > 1 ? "the faster peer" : peers[0];
   const rows: string[][] = [];
   /** Gives the pool's throughput, as a multiple of that of the fastest among `others`. */
@@ -34,15 +37,16 @@ async function compare({ pool, peers, burstTarget, time }: Contest): Promise<voi
   }
 
   const targets: Parameters<typeof printTarget>[] = [];
-  const bursts: [Reply, number][] = [
+  const bursts: [Reply, count: number, hasStores?: boolean][] = [
     ["number", 10_000],
     ["instance", 10_000],
     ["event", 10_000],
     ["number", 100],
   ];
-  for (const [reply, count] of bursts) {
-    const label = `${figure(count)} tiny actions that give ${REPLIES[reply]}`;
-    const workload: Workload = { reply, count, milliseconds: 0, turns: 21, bursts: count > 100 ? 1 : 30 };
+  if (isNode) bursts.push(["number", 10_000, true], ["event", 10_000, true]);
+  for (const [reply, count, hasStores] of bursts) {
+    const label = `${figure(count)} tiny actions that give ${REPLIES[reply]}${hasStores ? ", with stores" : ""}`;
+    const workload: Workload = { reply, count, milliseconds: 0, turns: 21, bursts: count > 100 ? 1 : 30, hasStores };
     const gain = await measure(label, workload, peers);
     targets.push([`${label}, ${burstTarget}× ${peer}`, gain >= burstTarget, ratio(gain)]);
   }
@@ -62,6 +66,7 @@ const node = (): Promise<void> =>
     pool: "Pool",
     peers: ["piscina"],
     burstTarget: 10,
+    isNode: true,
     time: (workload) => runCell(new URL("./node-cell.ts", import.meta.url), [JSON.stringify(workload)]),
   });
 
