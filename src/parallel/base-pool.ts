@@ -2,12 +2,13 @@
 
 import type { EventEmitter } from "eventemitter3";
 import { Catalog } from "../catalog/catalog.js";
+import { discard } from "../catalog/cloned/discard.js";
 import type { Bus } from "../core/bus.js";
 import { checkCount, checkEvent, checkObject, checkPublishId, checkSignal } from "../core/checks.js";
 import { MistakeError, mistake } from "../core/errors.js";
 import type { BusId } from "../core/keys.js";
 import { onAbort } from "../core/lifetime.js";
-import { noteCause } from "../core/seam.js";
+import { noteCause, withoutInstance } from "../core/seam.js";
 import { checkOptions } from "../core/warnings.js";
 import { Backlog, type BacklogStatus, DEFAULT_MAX_QUEUE, type RoomOptions } from "../support/backlog.js";
 import { type OffloadedAction, poolActions, type UntypedFunction } from "../support/offloaded-actions.js";
@@ -16,15 +17,16 @@ import { checkMilliseconds } from "../support/time.js";
 import { cancelledBySignal, closed, queueFull } from "./errors.js";
 import type { BasePoolOptions, PoolActionOptions } from "./options.js";
 import { toSnapshot } from "./protocol.js";
+import { relayStreams } from "./relays.js";
 import { Scheduler } from "./scheduler.js";
 import { markHandled } from "./settler.js";
-import { type Job, Task } from "./task.js";
+import { type ActionInfo, type AsyncContext, Task } from "./task.js";
 import type { StartThread } from "./threads.js";
 
 type PoolAction = OffloadedAction<UntypedFunction>;
 
-/** These options control queueing or move a value to a single thread, so they cannot be used with `everyThread`. */
-const NOT_FOR_EVERY_THREAD = ["ordered", "transfer", "priority", "supersede"] as const;
+/** These options control queueing or concern a single thread, so they cannot be used with `everyThread`. */
+const NOT_FOR_EVERY_THREAD = ["ordered", "transfer", "priority", "supersede", "interrupt"] as const;
 const ACTION_OPTIONS = [...NOT_FOR_EVERY_THREAD, "timeout", "signal", "everyThread"];
 
 /** Where the engine has no `Symbol.asyncDispose`, this is the symbol that compiled `await using` blocks look for. */
@@ -35,7 +37,15 @@ const ASYNC_DISPOSE: typeof Symbol.asyncDispose = Symbol.asyncDispose ?? (Symbol
  */
 export const ACTION: unique symbol = Symbol("action");
 
-/** What `Pool` and `WebPool` share. The subclasses only say how to start a thread and how a function is named. */
+/** What a pool needs of Node or of the browser. */
+interface Platform {
+  readonly cores: number;
+  readonly startThread: StartThread;
+  /** Gives the async context of the code that is running. */
+  readonly captureContext: () => AsyncContext;
+}
+
+/** What `Pool` and `WebPool` share. The subclasses only give their platform, and say how a function is named. */
 export abstract class BasePool implements AsyncDisposable {
   readonly #reporter = new Reporter<BacklogStatus>();
   /** Emits `drain`, `idle` and `close`. It also emits `error` for a failure that rejects no task's promise. */
@@ -44,6 +54,7 @@ export abstract class BasePool implements AsyncDisposable {
   readonly #catalog: Catalog;
   readonly #scheduler: Scheduler;
   readonly #backlog: Backlog;
+  readonly #captureContext: () => AsyncContext;
   /**
    * The actions made so far. The outer key is the action's signal, or the pool if it has none. The inner key is made of
    * the other arguments.
@@ -53,16 +64,25 @@ export abstract class BasePool implements AsyncDisposable {
   #endThreads: (() => void) | undefined;
   #leaveSignal: (() => void) | undefined;
 
-  protected constructor(bus: Bus, options: BasePoolOptions, cores: number, startThread: StartThread) {
+  protected constructor(bus: Bus, options: BasePoolOptions, { cores, startThread, captureContext }: Platform) {
     const { threads = cores, maxQueue = DEFAULT_MAX_QUEUE, signal } = options;
     this.#bus = bus;
+    this.#captureContext = captureContext;
     this.#catalog = new Catalog(options.events, "Add it to events, in the options of the pool");
     checkCount(threads, "threads");
     checkCount(maxQueue, "maxQueue");
     checkSignal(signal);
 
     const onChange = (): void => this.#changed();
-    this.#scheduler = new Scheduler(bus, this.#catalog, threads, startThread, onChange, this.#reporter.error);
+    this.#scheduler = new Scheduler(
+      bus,
+      this.#catalog,
+      threads,
+      startThread,
+      captureContext(),
+      onChange,
+      this.#reporter.error,
+    );
     this.#backlog = new Backlog(this.#scheduler, maxQueue, (name) => this.#reporter.emit(name));
     try {
       this.#scheduler.threads.fill();
@@ -82,8 +102,11 @@ export abstract class BasePool implements AsyncDisposable {
 
   /** How many tasks wait, are on a thread, have succeeded and have failed. Each call of an action is one of these. */
   get counts(): { queued: number; running: number; done: number; failed: number } {
-    const { queued, running, settler } = this.#scheduler;
-    return { queued, running, done: settler.done, failed: settler.failed };
+    const { pending, done, failed } = this.#scheduler.settler;
+    // More than `maxQueue` tasks can be waiting only if the extra ones have a claim on a thread: an idle thread is about
+    // to take them, they have superseded a running task, or their thread is being replaced. Those count as running.
+    const queued = Math.min(this.#scheduler.queued, this.#backlog.maxQueue);
+    return { queued, running: pending - queued, done, failed };
   }
 
   /**
@@ -131,6 +154,7 @@ export abstract class BasePool implements AsyncDisposable {
       transfer: !!options.transfer,
       supersede: !!options.supersede,
       everyThread: !!options.everyThread,
+      interrupt: !!options.interrupt,
     };
     const actions = this.#actions.get(signal ?? this) ?? new Map<string, PoolAction>();
     this.#actions.set(signal ?? this, actions);
@@ -140,15 +164,16 @@ export abstract class BasePool implements AsyncDisposable {
     if (known) return known;
 
     const latest = settings.supersede ? new Map() : undefined;
-    const job: Job = { signal, latest, cost: Number.POSITIVE_INFINITY, failedStarts: 0, ...settings };
-    const action: PoolAction = (event, ...args) => this.#call(job, event, args.length > 0 ? args : undefined);
+    const info: ActionInfo = { signal, latest, cost: Number.POSITIVE_INFINITY, failedStarts: 0, ...settings };
+    const action: PoolAction = (event, ...args) => this.#call(info, event, args.length > 0 ? args : undefined);
     actions.set(key, Object.defineProperty(action, "name", { value: name }));
     poolActions.add(action);
+    withoutInstance.add(action);
     return action;
   }
 
-  #call(job: Job, given: unknown, givenArgs: unknown[] | undefined): Promise<unknown> {
-    if (job.signal?.aborted) return markHandled(this.#refuse(cancelledBySignal(job.signal.reason)));
+  #call(action: ActionInfo, given: unknown, givenArgs: unknown[] | undefined): Promise<unknown> {
+    if (action.signal?.aborted) return markHandled(this.#refuse(cancelledBySignal(action.signal.reason)));
     const id = this.#bus.currentId;
     let event: unknown;
     let args = givenArgs;
@@ -156,17 +181,27 @@ export abstract class BasePool implements AsyncDisposable {
     try {
       checkEvent(given);
       if (this.#closing) throw closed();
-      // A task that supersedes another takes over its place in the queue, so it is accepted even when the queue is
-      // full.
-      if (this.#backlog.isFull && !job.latest?.has(id)) throw queueFull(this.#backlog.maxQueue);
-      event = toSnapshot(given, this.#catalog, "event", job.transfer, carried);
+      const { isFull, maxQueue } = this.#backlog;
+      if (isFull && !this.#scheduler.fitsFullQueue(action, id, maxQueue)) throw queueFull(maxQueue);
+      event = toSnapshot(given, this.#catalog, "event", action.transfer, carried);
+      if (action.transfer) event = relayStreams(event, carried);
       // Threads get an `everyThread` task at different times, so its arguments are copied now, to be the same for all.
-      if (job.everyThread)
+      if (action.everyThread)
         args = args?.map((arg, index) => toSnapshot(arg, this.#catalog, `actionArgs[${index}]`, false, carried));
     } catch (error) {
+      discard(carried);
       return this.#refuse(error);
     }
-    const task = new Task(job, event, carried.length > 0 ? carried : undefined, args, id, noteCause(this.#bus));
+    const cause = noteCause(this.#bus);
+    const task = new Task(
+      action,
+      event,
+      carried.length > 0 ? carried : undefined,
+      args,
+      id,
+      cause,
+      this.#captureContext(),
+    );
     this.#scheduler.add(task);
     this.#backlog.added();
     return task.promise;

@@ -15,7 +15,7 @@ import {
 } from "./ledger.js";
 import { PROGRESS, type TaskOutcome } from "./protocol.js";
 import type { Settler } from "./settler.js";
-import type { Job, Task } from "./task.js";
+import type { ActionInfo, Task } from "./task.js";
 import type { Thread } from "./threads.js";
 
 /**
@@ -24,21 +24,29 @@ import type { Thread } from "./threads.js";
  */
 const LEAST_LOAD_TIMEOUT = 30_000;
 
-/** For how many milliseconds a task of `job` may be in `state`. */
-export function limitOf({ timeout }: Job, state: number): number {
+/** For how many milliseconds a task of `action` may be in `state`. */
+export function limitOf({ timeout }: ActionInfo, state: number): number {
   if (isLoading(state)) return Math.max(timeout, LEAST_LOAD_TIMEOUT);
   return state === RUNNING ? timeout : Number.POSITIVE_INFINITY;
 }
 
 /**
  * A frozen page or a suspended process runs neither timers nor threads, and that time must not count against a timeout.
- * So a task's running time is added up in steps of about a twentieth of its limit, and a step whose timer fires far too
- * late counts as only two steps.
+ * So a task's running time is added up in steps of about a twentieth of its limit. If a step's timer fires far too late,
+ * only two steps count, and the time in which the main thread is known to have been awake.
  */
 export const stepOf = (limit: number): number => Math.min(Math.max(limit / 20, 2), 1000);
 
-/** Up to this many milliseconds late, the main thread is taken to have been busy, and not frozen. */
-const BUSY_MILLISECONDS = 100;
+/** A timer that is up to this many milliseconds late is never taken as a sign of freezing. */
+const USUAL_LATENESS = 100;
+/** A main thread that seems to have been busy for longer than this at a stretch was suspended while it worked. */
+const LONGEST_BUSY_MILLISECONDS = 10_000;
+
+/** How much of the time that has `passed` since the last step counts against `limit`. */
+function timeThatCounts(passed: number, awake: number, limit: number): number {
+  const explained = 2 * stepOf(limit) + (awake > LONGEST_BUSY_MILLISECONDS ? 0 : awake);
+  return passed > explained + USUAL_LATENESS ? explained : passed;
+}
 
 /** Receives the outcomes and the progress of a batch's tasks. */
 export type BatchSettler = Pick<Settler, "conclude" | "reject" | "publishProgress">;
@@ -52,7 +60,7 @@ export class Batch {
   #at = 0;
   readonly #outcomes: CellReader;
   /** The task and state that `look` last saw, when that was, and how long the task had been in that state. */
-  #seen = { at: -1, state: WAITING, time: 0, elapsed: 0 };
+  #seen = { at: -1, state: WAITING, time: 0, awake: 0, elapsed: 0 };
   #wasOverdue = false;
   #expiry: Error | undefined;
   #cancelTimer: (() => void) | undefined;
@@ -60,6 +68,8 @@ export class Batch {
   constructor(
     /** Tasks that are taken back leave this list, from its end. */
     readonly tasks: Task[],
+    /** Whether objects were moved to the thread. If so, the batch cannot be sent again. */
+    readonly hasMovedObjects: boolean,
     readonly thread: Thread,
     readonly settler: BatchSettler,
   ) {
@@ -84,7 +94,7 @@ export class Batch {
 
   /** Counts the tasks at the end of the batch whose priority is below `priority`. `current` is never counted. */
   countBelow(priority: number): number {
-    const last = this.tasks.findLastIndex(({ job }, at) => at <= this.#at || job.priority >= priority);
+    const last = this.tasks.findLastIndex(({ action }, at) => at <= this.#at || action.priority >= priority);
     return this.tasks.length - 1 - last;
   }
 
@@ -109,7 +119,7 @@ export class Batch {
       else outcome = note;
     }
     this.#at++;
-    task.job.failedStarts = 0;
+    task.action.failedStarts = 0;
     this.settler.conclude(task, outcome);
   }
 
@@ -150,11 +160,10 @@ export class Batch {
     const { state } = this;
     const time = performance.now();
     const last = this.#seen;
-    const twoSteps = 2 * stepOf(limitOf((this.current as Task).job, state));
-    const passed = time - last.time;
-    const counted = passed > twoSteps + BUSY_MILLISECONDS ? twoSteps : passed;
+    const awake = this.thread.awakeTime();
+    const counted = timeThatCounts(time - last.time, awake - last.awake, limitOf((this.current as Task).action, state));
     const elapsed = last.at === this.#at && last.state === state ? last.elapsed + counted : 0;
-    this.#seen = { at: this.#at, state, time, elapsed };
+    this.#seen = { at: this.#at, state, time, awake, elapsed };
     return { state, elapsed };
   }
 
@@ -166,13 +175,19 @@ export class Batch {
       this.#wasOverdue = true;
       return false;
     }
-    const { job } = this.current as Task;
+    const { action } = this.current as Task;
     if (!this.ledger.change(this.#at, state, EXPIRED)) return false;
-    this.#expiry = isLoading(state) ? loadTimedOut(job, limitOf(job, state)) : timedOut(job);
+    this.#expiry = isLoading(state) ? loadTimedOut(action, limitOf(action, state)) : timedOut(action);
     return true;
   }
 
-  /** Rejects the task that `expire` marked, unless there is none or it has been rejected already. */
+  /** Marks a cancelled task, so that its thread begins no other. False if the task is not running in this batch. */
+  interrupt(task: Task): boolean {
+    const at = this.tasks.indexOf(task, this.#at);
+    return at >= 0 && this.ledger.change(at, RUNNING, EXPIRED);
+  }
+
+  /** Rejects the task that `expire` or `interrupt` marked, unless there is none or it has been rejected already. */
   settleExpired(): void {
     const task = this.current;
     if (!task || this.state !== EXPIRED) return;
@@ -180,8 +195,9 @@ export class Batch {
     this.settler.reject(task, this.#expiry);
   }
 
-  /** Calls `check` after that long, unless `stopChecks` comes first. */
+  /** Calls `check` after that long, in place of any check that was due, unless `stopChecks` comes first. */
   checkIn(milliseconds: number, check: (batch: Batch) => void): void {
+    this.stopChecks();
     this.#cancelTimer = startTimer(milliseconds, () => check(this));
   }
 

@@ -1,7 +1,7 @@
 // The errors that both pools raise on the main thread.
 
 import { CancelledError, EventfallError, TimeoutError, withCause } from "../core/errors.js";
-import type { Job } from "./task.js";
+import type { ActionInfo } from "./task.js";
 
 export const queueFull = (maxQueue: number): Error =>
   new EventfallError(
@@ -19,15 +19,15 @@ export const closedByForce = (begun: boolean, cause: unknown): Error =>
     withCause(cause),
   );
 
-export const timedOut = ({ name, timeout }: Job): Error =>
+export const timedOut = ({ name, timeout }: ActionInfo): Error =>
   new TimeoutError(
     `${name} did not end within ${timeout} ms, so its thread was ended. Raise timeout if it needs longer.`,
   );
 
-export const loadTimedOut = ({ module }: Job, limit: number): Error =>
+export const loadTimedOut = ({ module }: ActionInfo, limit: number): Error =>
   new TimeoutError(`${module} did not load within ${limit} ms, so its thread was ended. Check its top-level code.`);
 
-export const outcomeUnknown = ({ name }: Job, cause: Error): Error =>
+export const outcomeUnknown = ({ name }: ActionInfo, cause: Error): Error =>
   new EventfallError(
     "ERR_OUTCOME_UNKNOWN",
     `The thread that ran ${name} died (${cause.message}), so the task may or may not have done its work. ` +
@@ -35,7 +35,7 @@ export const outcomeUnknown = ({ name }: Job, cause: Error): Error =>
     { cause },
   );
 
-export const transferLost = ({ name }: Job, cause: Error): Error =>
+export const transferLost = ({ name }: ActionInfo, cause: Error): Error =>
   new EventfallError(
     "ERR_NOT_STARTED",
     `A thread died (${cause.message}) before it began ${name}, and took what was transferred with it. ` +
@@ -43,7 +43,7 @@ export const transferLost = ({ name }: Job, cause: Error): Error =>
     { cause },
   );
 
-export const cannotStart = ({ module, name }: Job, tries: number, cause: Error): Error =>
+export const cannotStart = ({ module, name }: ActionInfo, tries: number, cause: Error): Error =>
   new EventfallError(
     "ERR_NOT_STARTED",
     `${tries} threads in a row died (${cause.message}) before they could begin ${name}. ` +
@@ -51,7 +51,7 @@ export const cannotStart = ({ module, name }: Job, tries: number, cause: Error):
     { cause },
   );
 
-export const notRestored = ({ name }: Job, cause: unknown): Error =>
+export const notRestored = ({ name }: ActionInfo, cause: unknown): Error =>
   new EventfallError(
     "ERR_THREAD_CRASHED",
     `A thread failed to run the call of ${name} that everyThread keeps. See cause, then call it again or cancel its ID.`,

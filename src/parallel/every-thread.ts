@@ -1,7 +1,7 @@
 // Tasks that run on every thread. Such a task is not in the queue. Each thread has a list of those that it has yet to
 // run, and gets nothing from the queue until that list is empty.
 
-import { closeMedia } from "../catalog/cloned/platform.js";
+import { discard } from "../catalog/cloned/discard.js";
 import { TimeoutError } from "../core/errors.js";
 import type { BusId } from "../core/keys.js";
 import { Fifo } from "../support/fifo.js";
@@ -9,7 +9,8 @@ import type { BatchSettler } from "./batch.js";
 import { notRestored, outcomeUnknown } from "./errors.js";
 import { type TaskOutcome, THREW } from "./protocol.js";
 import type { Settler } from "./settler.js";
-import type { Job, Task } from "./task.js";
+import type { ActionInfo, Task } from "./task.js";
+import { TaskIndex } from "./task-index.js";
 import type { Thread, ThreadSet } from "./threads.js";
 
 /**
@@ -32,9 +33,6 @@ interface EveryThreadCall {
   deaths: number;
 }
 
-/** The signals of kept calls are polled. A listener on a long-lived signal would keep the pool from being collected. */
-const isAborted = ({ job }: Task): boolean => !!job.signal?.aborted;
-
 /**
  * Tracks which `everyThread` task each thread must run next, settles a task once all threads have run it, and keeps
  * calls for threads that start later.
@@ -45,7 +43,12 @@ export class EveryThread {
   /** The calls that a new thread must run, oldest first: those that have not settled, and those that are kept. */
   readonly #calls = new Set<EveryThreadCall>();
   /** By action and ID, the last call that has succeeded on a thread. */
-  readonly #kept = new Map<Job, Map<BusId | undefined, EveryThreadCall>>();
+  readonly #kept = new Map<ActionInfo, Map<BusId | undefined, EveryThreadCall>>();
+  /** Finds the kept calls by their ID, and forgets them when their signal aborts. */
+  readonly #keptIndex = new TaskIndex(
+    () => this.#keptTasks(),
+    (tasks) => this.#forget(tasks),
+  );
   /** For each ready thread, the calls that it has not finished. */
   readonly #lists = new Map<Thread, Fifo<EveryThreadCall>>();
   #callCount = 0;
@@ -68,7 +71,6 @@ export class EveryThread {
   }
 
   addThread(thread: Thread): void {
-    this.forget(isAborted);
     const list = new Fifo<EveryThreadCall>();
     for (const call of this.#calls) list.push(call);
     this.#lists.set(thread, list);
@@ -126,19 +128,31 @@ export class EveryThread {
     const call = this.#lists.get(thread)?.peek();
     this.#lists.delete(thread);
     if (!call || call.task !== task || ++call.deaths < this.threads.size + MAX_RETRIES) return undefined;
-    this.settler.reject(task, outcomeUnknown(task.job, cause));
-    return this.#isKept(call) ? notRestored(task.job, cause) : undefined;
+    this.settler.reject(task, outcomeUnknown(task.action, cause));
+    return this.#isKept(call) ? notRestored(task.action, cause) : undefined;
   }
 
-  /** Forgets the kept calls whose task `matches`. */
-  forget(matches: (task: Task) => boolean): void {
-    for (const [job, byId] of this.#kept) {
-      for (const [id, call] of byId) {
-        if (!matches(call.task)) continue;
-        byId.delete(id);
-        this.#dropIfUnused(call);
-      }
-      if (byId.size === 0) this.#kept.delete(job);
+  /** Forgets the calls that are kept for `id`. */
+  forgetId(id: BusId): void {
+    this.#forget(this.#keptIndex.under(id));
+  }
+
+  forgetAll(): void {
+    this.#forget(this.#keptTasks());
+  }
+
+  #keptTasks(): Task[] {
+    return [...this.#kept.values()].flatMap((byId) => Array.from(byId.values(), ({ task }) => task));
+  }
+
+  #forget(kept: readonly Task[]): void {
+    for (const task of kept) {
+      const byId = this.#kept.get(task.action) as Map<BusId | undefined, EveryThreadCall>;
+      const call = byId.get(task.id) as EveryThreadCall;
+      byId.delete(task.id);
+      if (byId.size === 0) this.#kept.delete(task.action);
+      this.#keptIndex.delete(task);
+      this.#dropIfUnused(call);
     }
   }
 
@@ -151,6 +165,7 @@ export class EveryThread {
     call.deaths = 0;
     if (call.task.isSettled) {
       if (outcome[0] === THREW) this.#report(call, this.settler.thrown(call.task, outcome));
+      else discard(outcome);
       return;
     }
     if (!hasFailed) this.#keep(call);
@@ -160,26 +175,26 @@ export class EveryThread {
 
   /** Reports that a kept call failed on a new thread. Its promise settled earlier, so the error goes to `status`. */
   #report(call: EveryThreadCall, error: unknown): void {
-    if (this.#isKept(call)) this.settler.listener.error(notRestored(call.task.job, error));
+    if (this.#isKept(call)) this.settler.listener.error(notRestored(call.task.action, error));
   }
 
   #isKept(call: EveryThreadCall): boolean {
-    return this.#kept.get(call.task.job)?.get(call.task.id) === call;
+    return this.#kept.get(call.task.action)?.get(call.task.id) === call;
   }
 
   #keep(call: EveryThreadCall): void {
-    const { job, id } = call.task;
-    if (!this.#kept.has(job)) this.forget(isAborted);
-    const byId = this.#kept.get(job) ?? new Map<BusId | undefined, EveryThreadCall>();
+    const { action, id } = call.task;
+    const byId = this.#kept.get(action) ?? new Map<BusId | undefined, EveryThreadCall>();
     const older = byId.get(id);
     if (older && older.number >= call.number) return;
-    this.#kept.set(job, byId.set(id, call));
-    if (older) this.#dropIfUnused(older);
+    if (older) this.#forget([older.task]);
+    this.#kept.set(action, byId.set(id, call));
+    this.#keptIndex.add(call.task);
   }
 
   #dropIfUnused(call: EveryThreadCall): void {
     if (!call.task.isSettled || this.#isKept(call)) return;
     this.#calls.delete(call);
-    closeMedia(call.task.carried);
+    discard(call.task.carried);
   }
 }

@@ -18,7 +18,7 @@ export const RUNNING = 2;
 export const ENDED = 3;
 /** Set by the main thread: the task will go in another batch, as will all that follow it. */
 export const TAKEN_BACK = 4;
-/** Set by the main thread: the task is past its timeout, and the thread is being ended. */
+/** Set by the main thread: the task is past its timeout or is interrupted, and the thread is being ended. */
 export const EXPIRED = 5;
 /** The task was cancelled before it began, and the thread passes over it. */
 export const SKIPPED = 6;

@@ -29,6 +29,8 @@ export interface PoolActionOptions {
   supersede?: boolean;
   /** Cancels this action's tasks on abort, and each later call of it. */
   signal?: AbortSignal;
+  /** When a running task is cancelled, stops it by replacing its thread. Otherwise it runs on to its end. */
+  interrupt?: boolean;
   /**
    * Runs each task once on every thread, before any task that is called later. A thread that replaces a dead one first
    * runs the last call for each ID. Of the other options, only `timeout` and `signal` go with it.

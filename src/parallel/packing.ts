@@ -3,32 +3,36 @@ import { mustMove } from "../catalog/cloned/platform.js";
 import { toCloned } from "../catalog/cloned/write.js";
 import { CellWriter } from "./cell-codec.js";
 import { type Ledger, MAX_TASKS } from "./ledger.js";
-import { type ActionTarget, toSentId, VALUES_PER_TASK } from "./protocol.js";
+import { type ActionTarget, toSentId, toTransferList, VALUES_PER_TASK } from "./protocol.js";
 import type { TaskQueue } from "./queue.js";
 import type { Settler } from "./settler.js";
-import type { Job, Task } from "./task.js";
+import type { ActionInfo, Task } from "./task.js";
 import type { Thread } from "./threads.js";
 
+/** A batch that has been written in a ledger, with what its message must carry. */
+export interface PackedBatch {
+  readonly tasks: Task[];
+  readonly attached: unknown[];
+  /** The transfer list. A batch that moves anything has only one task. */
+  readonly moved: object[];
+}
+
 /** Takes a batch of at most `share` tasks from the queue, and writes it in the thread's ledger. */
-export function packBatch(
-  queue: TaskQueue,
-  share: number,
-  thread: Thread,
-  settler: Settler,
-): [Task[], attached: unknown[]] {
+export function packBatch(queue: TaskQueue, share: number, thread: Thread, settler: Settler): PackedBatch {
   const { ledger } = thread;
   const tasks: Task[] = [];
   const most = Math.min(share, MAX_TASKS);
   const cells = new CellWriter(ledger.tasks, most * VALUES_PER_TASK * 2);
   let args = new ArgumentCopies(settler.catalog);
+  let movedArgs: object[] = [];
   let work = 0;
   for (let task = queue.peek(); task && tasks.length < most; task = queue.peek()) {
-    work += goesAlone(task, thread) ? Number.POSITIVE_INFINITY : task.job.cost;
+    work += goesAlone(task, thread) ? Number.POSITIVE_INFINITY : task.action.cost;
     if (work > thread.batchMilliseconds && tasks.length > 0) break;
     queue.remove(task);
     let argData: unknown[] | undefined;
     try {
-      argData = task.args && args.copy(task.args, task.job.transfer);
+      argData = task.args && args.copy(task.args, task.action.transfer);
     } catch (error) {
       settler.reject(task, error);
       args = new ArgumentCopies(settler.catalog);
@@ -40,33 +44,33 @@ export function packBatch(
         queue.putBack([task]);
         break;
       }
-      task.carried = [...(task.carried ?? []), ...new Set(args.found.filter(mustMove))];
+      movedArgs = [...new Set(args.found.filter(mustMove))];
       work = Number.POSITIVE_INFINITY;
     }
-    writeTask(cells, task, argData, tasks.at(-1)?.job ?? thread.openingJob);
+    writeTask(cells, task, argData, tasks.at(-1)?.action);
     tasks.push(task);
   }
   ledger.open(tasks.length, cells.length);
-  return [tasks, cells.attached];
+  return { tasks, attached: cells.attached, moved: toTransferList(tasks[0]?.carried).concat(movedArgs) };
 }
 
-/** Writes a batch of one `everyThread` task in the ledger. Returns what is attached to it. */
-export function packAlone(task: Task, ledger: Ledger): unknown[] {
+/** Writes a batch of one `everyThread` task in the ledger. Nothing is moved, as each thread needs a copy. */
+export function packAlone(task: Task, ledger: Ledger): PackedBatch {
   const cells = new CellWriter(ledger.tasks, VALUES_PER_TASK * 2);
   writeTask(cells, task, task.args, undefined);
   ledger.open(1, cells.length);
-  return cells.attached;
+  return { tasks: [task], attached: cells.attached, moved: [] };
 }
 
-/** `known` is the job that the thread assumes if the task names none. */
+/** `previous` is the action of the task before this one in the batch. */
 function writeTask(
   cells: CellWriter,
   task: Task,
   argData: readonly unknown[] | undefined,
-  known: Job | undefined,
+  previous: ActionInfo | undefined,
 ): void {
-  const { job } = task;
-  cells.send(job === known ? undefined : ([job.module, job.name, job.transfer] satisfies ActionTarget));
+  const { action } = task;
+  cells.send(action === previous ? undefined : ([action.module, action.name, action.transfer] satisfies ActionTarget));
   cells.send(toSentId(task.id));
   cells.send(task.event);
   // Arguments with objects are attached, so that tasks share one copy. From cells, each task would get its own.
@@ -75,11 +79,11 @@ function writeTask(
 }
 
 /**
- * Whether a task needs a batch of its own. A timeout ends the thread, and without a live ledger the main thread could
- * not tell which other tasks of the batch had run.
+ * Whether a task needs a batch of its own. A timeout or an interrupt ends the thread, and without a live ledger the
+ * main thread could not tell which other tasks of the batch had run.
  */
 const goesAlone = (task: Task, thread: Thread): boolean =>
-  task.goesAlone || (!thread.isLedgerLive && Number.isFinite(task.job.timeout));
+  task.goesAlone || (!thread.isLedgerLive && (task.action.interrupt || Number.isFinite(task.action.timeout)));
 
 /** Copies the arguments of a batch's tasks. An object or a list that many of them have is copied once. */
 class ArgumentCopies {

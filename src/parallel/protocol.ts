@@ -33,8 +33,7 @@ export function toSentId(id: BusId | undefined): SentId {
 /**
  * Each task puts four values in the ledger: its `ActionTarget`, its `SentId`, its event, and its list of arguments.
  *
- * A repeated target is written as undefined. For the first task of a batch, that means the target that opened the
- * thread's previous batch. For any other task, it means the target of the task before.
+ * If a task has the same target as the task before it in the batch, its target is written as undefined.
  */
 export const VALUES_PER_TASK = 4;
 

@@ -1,6 +1,6 @@
 import type { BusId } from "../core/keys.js";
 import { LinkedList } from "../support/linked-list.js";
-import type { Task } from "./task.js";
+import type { ActionInfo, Task } from "./task.js";
 
 /** The tasks of one priority that may begin. */
 class PriorityLevel extends LinkedList<Task> {
@@ -37,8 +37,13 @@ export class TaskQueue {
     return this.#levels[0].first;
   }
 
+  /** Whether a new task of `action` at `id` would have to wait for an earlier ordered one. */
+  wouldHoldBack(action: ActionInfo, id: BusId | undefined): boolean {
+    return action.ordered && this.#lanes.has(id);
+  }
+
   add(task: Task): void {
-    if (task.job.ordered) {
+    if (task.action.ordered) {
       const lane = this.#lanes.get(task.id);
       if (lane) {
         lane.push(task);
@@ -73,7 +78,7 @@ export class TaskQueue {
    * nothing.
    */
   release(task: Task): void {
-    if (!task.job.ordered) return;
+    if (!task.action.ordered) return;
     const lane = this.#lanes.get(task.id);
     if (lane?.leader !== task) return;
     const next = lane.first;
@@ -94,7 +99,7 @@ export class TaskQueue {
     this.ready++;
   }
 
-  #levelOf({ job: { priority } }: Task): PriorityLevel {
+  #levelOf({ action: { priority } }: Task): PriorityLevel {
     const levels = this.#levels;
     let at = 0;
     while (at < levels.length && (levels[at] as PriorityLevel).priority > priority) at++;

@@ -1,5 +1,5 @@
 import type { Catalog } from "../catalog/catalog.js";
-import { canMove, closeMedia } from "../catalog/cloned/platform.js";
+import { discard } from "../catalog/cloned/discard.js";
 import type { Bus } from "../core/bus.js";
 import type { BusId } from "../core/keys.js";
 import { oncePerMicrotask } from "../support/microtask.js";
@@ -7,11 +7,11 @@ import { Batch, type BatchSettler, limitOf, stepOf } from "./batch.js";
 import { cancelled, cancelledBySignal, cannotStart, closedByForce, outcomeUnknown, transferLost } from "./errors.js";
 import { EveryThread } from "./every-thread.js";
 import { isLoading, RUNNING } from "./ledger.js";
-import { packAlone, packBatch } from "./packing.js";
-import { refusedByPlatform, toTransferList } from "./protocol.js";
+import { type PackedBatch, packAlone, packBatch } from "./packing.js";
+import { refusedByPlatform } from "./protocol.js";
 import { TaskQueue } from "./queue.js";
 import { Settler } from "./settler.js";
-import type { Job, Task } from "./task.js";
+import type { ActionInfo, AsyncContext, Task } from "./task.js";
 import { TaskIndex } from "./task-index.js";
 import { type StartThread, type Thread, type ThreadListener, ThreadSet } from "./threads.js";
 
@@ -22,7 +22,7 @@ import { type StartThread, type Thread, type ThreadListener, ThreadSet } from ".
 const CHECK_MILLISECONDS = 2;
 /** Once a task has run for this long, the tasks behind it in its batch go back to the queue. */
 const SLOW_MILLISECONDS = 20;
-/** How long a task that timed out waits for its thread to stop. A thread in a native call stops only after that call. */
+/** How long a task that is being stopped waits for its thread to end. A thread in a native call ends only after it. */
 const STOP_MILLISECONDS = 250;
 /** An action's queued tasks are rejected once this many threads in a row have died before beginning one of them. */
 const MAX_FAILED_STARTS = 5;
@@ -30,7 +30,7 @@ const MAX_FAILED_STARTS = 5;
 /**
  * The time until a batch's next check. A check takes CPU time from the threads, so longer tasks are checked less often.
  */
-const pauseFor = ({ cost, timeout }: Job): number =>
+const pauseFor = ({ cost, timeout }: ActionInfo): number =>
   Number.isFinite(timeout)
     ? CHECK_MILLISECONDS
     : Math.min(Math.max(2 * cost, CHECK_MILLISECONDS), SLOW_MILLISECONDS / 2);
@@ -50,14 +50,18 @@ export class Scheduler implements ThreadListener {
     () => this.#unsettled(),
     (tasks, reason) => this.#cancel(tasks, cancelledBySignal(reason)),
   );
+  /** The cancelled tasks whose threads are to be ended. That waits, since a cancel can come in the middle of a check. */
+  readonly #toInterrupt: Task[] = [];
   /** Sending waits for a microtask, so that a burst of publishes becomes a few batches. */
-  readonly #wake = oncePerMicrotask(() => this.#distribute());
+  readonly #wake = oncePerMicrotask(() => this.context.runInAsyncScope(this.#distribute, this));
 
   constructor(
     bus: Bus,
     catalog: Catalog,
     threadCount: number,
     startThread: StartThread,
+    /** Where the pool was made. Work for many tasks runs in this context, and not in that of one of their calls. */
+    readonly context: AsyncContext,
     /** Called in a microtask after the counts have changed, at a point where it is safe to call the scheduler again. */
     readonly onChange: () => void,
     readonly error: (error: unknown) => void,
@@ -65,8 +69,8 @@ export class Scheduler implements ThreadListener {
     this.settler = new Settler(bus, catalog, {
       settled: (task) => {
         this.#index.delete(task);
-        if (task.job.everyThread) this.#everyThread.settled(task);
-        else if (task.carried) closeMedia(task.carried);
+        if (task.action.everyThread) this.#everyThread.settled(task);
+        else if (task.carried) discard(task.carried);
       },
       over: (task) => {
         this.#queue.release(task);
@@ -95,6 +99,20 @@ export class Scheduler implements ThreadListener {
   }
 
   /**
+   * Whether a new task fits, although `maxQueue` tasks are queued. Tasks are sent to threads only in the next
+   * microtask, so the queue may still hold tasks that idle threads are about to take.
+   */
+  fitsFullQueue(action: ActionInfo, id: BusId | undefined, maxQueue: number): boolean {
+    // A task that supersedes another takes over that task's place.
+    if (action.latest?.has(id)) return true;
+    const { ready } = this.#queue;
+    const idle = this.threads.free.filter((thread) => !thread.isStarting && !this.#everyThread.nextFor(thread)).length;
+    // An `everyThread` task also has to wait for the busy threads, so one idle thread is not enough for it.
+    const hasThread = idle > ready && !action.everyThread && !this.#queue.wouldHoldBack(action, id);
+    return hasThread || this.queued - Math.min(idle, ready) < maxQueue;
+  }
+
+  /**
    * Whether all tasks have settled and no batch is still to be answered. A cancelled task that still runs is not waited
    * for.
    */
@@ -105,11 +123,11 @@ export class Scheduler implements ThreadListener {
   // Called by the pool
 
   add(task: Task): void {
-    const older = task.job.latest?.get(task.id);
-    if (older) this.#cancel([older], cancelled(`by a newer ${task.job.name} at its ID`));
+    const older = task.action.latest?.get(task.id);
+    if (older) this.#cancel([older], cancelled(`by a newer ${task.action.name} at its ID`));
     this.settler.pending++;
     this.#index.add(task);
-    if (task.job.everyThread) this.#everyThread.add(task);
+    if (task.action.everyThread) this.#everyThread.add(task);
     else this.#queue.add(task);
     this.#wake();
   }
@@ -118,7 +136,7 @@ export class Scheduler implements ThreadListener {
   cancel(id: BusId | undefined): void {
     const tasks = id === undefined ? this.#unsettled() : this.#index.under(id);
     if (tasks.length > 0) this.#cancel(tasks, cancelled("by pool.cancel()"));
-    if (id !== undefined) this.#everyThread.forget((task) => task.id === id);
+    if (id !== undefined) this.#everyThread.forgetId(id);
   }
 
   /**
@@ -129,29 +147,30 @@ export class Scheduler implements ThreadListener {
     this.#index.cancelAborted();
     for (const batch of this.#batches) {
       batch.stopChecks();
-      if (!batch.current?.job.everyThread) this.#putBack(batch, Number.POSITIVE_INFINITY);
+      if (!batch.current?.action.everyThread) this.#putBack(batch, Number.POSITIVE_INFINITY);
       for (const task of batch.abandon()) this.settler.reject(task, closedByForce(true, cause));
     }
     this.#rejectQueued(closedByForce(false, cause));
   }
 
   close(): Promise<void> {
-    this.#everyThread.forget(() => true);
+    this.#everyThread.forgetAll();
     return this.threads.close();
   }
 
   #cancel(tasks: readonly Task[], error: Error): void {
     for (const task of tasks) {
       this.settler.cancel(task, error);
-      if (task.job.everyThread) for (const batch of this.#batches) batch.skip(task);
+      if (task.action.everyThread) for (const batch of this.#batches) batch.skip(task);
       else if (this.#queue.remove(task) || this.#batches.some((batch) => batch.skip(task))) this.#queue.release(task);
+      else if (task.action.interrupt) this.#toInterrupt.push(task);
     }
     this.#wake();
   }
 
   #unsettled(): Task[] {
     const sent = this.#batches.flatMap(({ tasks }) => tasks);
-    return [...sent.filter(({ isSettled, job }) => !isSettled && !job.everyThread), ...this.#waiting()];
+    return [...sent.filter(({ isSettled, action }) => !isSettled && !action.everyThread), ...this.#waiting()];
   }
 
   /** The tasks that still need a thread. */
@@ -159,9 +178,9 @@ export class Scheduler implements ThreadListener {
     return [...this.#everyThread.pending.keys(), ...this.#queue.toArray()];
   }
 
-  #rejectQueued(error: unknown, job?: Job): void {
+  #rejectQueued(error: unknown, action?: ActionInfo): void {
     for (const task of this.#waiting()) {
-      if (job && task.job !== job) continue;
+      if (action && task.action !== action) continue;
       this.#queue.remove(task);
       this.settler.reject(task, error);
     }
@@ -171,6 +190,7 @@ export class Scheduler implements ThreadListener {
 
   #distribute(): void {
     const { free } = this.threads;
+    if (this.#toInterrupt.length > 0) this.#interrupt();
     if (this.#queue.ready > free.length || this.#everyThread.pending.size > 0) this.#replaceThreads();
     if (!this.#everyThread.isEmpty) this.#sendToEveryThread();
     while (free.length > 0 && this.#queue.ready > 0) this.#send();
@@ -185,10 +205,10 @@ export class Scheduler implements ThreadListener {
     const { free } = this.threads;
     const thread = free.at(-1) as Thread;
     const share = Math.ceil(this.#queue.ready / free.length);
-    const [tasks, attached] = packBatch(this.#queue, share, thread, this.settler);
-    const batch = tasks.length > 0 && this.#start(thread, tasks, attached, this.settler);
+    const packed = packBatch(this.#queue, share, thread, this.settler);
+    const batch = packed.tasks.length > 0 && this.#start(thread, packed, this.settler);
     // Sending time counts toward a task's cost, so that large events that run quickly do not pile up in one message.
-    if (batch) batch.sendCost = (performance.now() - start) / tasks.length;
+    if (batch) batch.sendCost = (performance.now() - start) / packed.tasks.length;
   }
 
   /** Afterwards, a thread is free only if it has run all `everyThread` tasks so far. */
@@ -197,19 +217,19 @@ export class Scheduler implements ThreadListener {
     everyThread.settleFinished();
     for (const thread of [...this.threads.free]) {
       for (let task = everyThread.nextFor(thread); task; task = everyThread.nextFor(thread))
-        if (this.#start(thread, [task], packAlone(task, thread.ledger), everyThread.settlerFor(thread))) break;
+        if (this.#start(thread, packAlone(task, thread.ledger), everyThread.settlerFor(thread))) break;
     }
   }
 
   /** Gives a free thread the batch in its ledger. If the platform refuses the message, the thread stays free. */
-  #start(thread: Thread, tasks: Task[], attached: unknown[], settler: BatchSettler): Batch | undefined {
+  #start(thread: Thread, { tasks, attached, moved }: PackedBatch, settler: BatchSettler): Batch | undefined {
     const first = tasks[0] as Task;
-    const { job } = first;
+    const { action } = first;
     try {
-      thread.run(attached, job.everyThread ? [] : toTransferList(first.carried));
+      thread.run(attached, moved);
     } catch (cause) {
       if (tasks.length === 1)
-        settler.reject(first, refusedByPlatform(`The event or an argument of ${job.name}`, cause));
+        settler.reject(first, refusedByPlatform(`The event or an argument of ${action.name}`, cause));
       else {
         // The platform does not say which task it refused, so each is sent again by itself.
         for (const task of tasks) task.goesAlone = true;
@@ -217,12 +237,12 @@ export class Scheduler implements ThreadListener {
       }
       return undefined;
     }
-    thread.openingJob = job;
-    const batch = new Batch(tasks, thread, settler);
+    thread.streams.add(moved);
+    const batch = new Batch(tasks, moved.length > 0, thread, settler);
     this.threads.take(thread);
     this.#batches.push(batch);
-    const needsChecks = (tasks.length > 1 && thread.isLedgerLive) || Number.isFinite(job.timeout);
-    if (needsChecks) batch.checkIn(pauseFor(job), this.#check);
+    const needsChecks = (tasks.length > 1 && thread.isLedgerLive) || Number.isFinite(action.timeout);
+    if (needsChecks) batch.checkIn(pauseFor(action), this.#check);
     return batch;
   }
 
@@ -233,7 +253,7 @@ export class Scheduler implements ThreadListener {
   #shareOut(): void {
     for (const batch of this.#batches) {
       const { behind, current } = batch;
-      if (!current || !(behind * current.job.cost > CHECK_MILLISECONDS)) continue;
+      if (!current || !(behind * current.action.cost > CHECK_MILLISECONDS)) continue;
       if (this.#putBack(batch, Math.ceil(behind / 2))) return;
     }
   }
@@ -244,7 +264,7 @@ export class Scheduler implements ThreadListener {
    */
   #makeWay(): void {
     const next = this.#queue.peek();
-    if (next) for (const batch of this.#batches) this.#putBack(batch, batch.countBelow(next.job.priority));
+    if (next) for (const batch of this.#batches) this.#putBack(batch, batch.countBelow(next.action.priority));
   }
 
   /** Returns whether there was any task to take back. */
@@ -266,21 +286,31 @@ export class Scheduler implements ThreadListener {
     const { current } = batch;
     if (!current) return;
     const { state, elapsed } = batch.look();
-    const limit = limitOf(current.job, state);
+    const limit = limitOf(current.action, state);
     const left = limit - elapsed;
     if (left <= 0 && batch.expire(state)) {
-      this.#putBack(batch, batch.behind);
-      if (!current.job.everyThread) batch.thread.hasWorked = true;
-      batch.checkIn(STOP_MILLISECONDS, this.#check);
-      batch.thread.end();
+      this.#stop(batch, current);
       return;
     }
     if (elapsed > SLOW_MILLISECONDS) this.#putBack(batch, batch.behind);
     else if (this.threads.free.length > 0) this.#putBack(batch, Math.ceil(batch.behind / 2));
-    if (batch.behind > 0) batch.checkIn(pauseFor(current.job), this.#check);
-    else if (Number.isFinite(current.job.timeout))
+    if (batch.behind > 0) batch.checkIn(pauseFor(current.action), this.#check);
+    else if (Number.isFinite(current.action.timeout))
       batch.checkIn(state === RUNNING && left > 0 ? Math.min(left, stepOf(limit)) : CHECK_MILLISECONDS, this.#check);
   };
+
+  #interrupt(): void {
+    for (const task of this.#toInterrupt.splice(0))
+      for (const batch of this.#batches) if (batch.interrupt(task)) this.#stop(batch, task);
+  }
+
+  /** Ends the thread that runs `task`, which is marked as `EXPIRED`. The tasks behind it go back to the queue. */
+  #stop(batch: Batch, task: Task): void {
+    this.#putBack(batch, batch.behind);
+    if (!task.action.everyThread) batch.thread.hasWorked = true;
+    batch.checkIn(STOP_MILLISECONDS, this.#check);
+    batch.thread.end();
+  }
 
   // Called by threads
 
@@ -296,14 +326,14 @@ export class Scheduler implements ThreadListener {
     batch.collect();
     // A flood of progress delays timers. The running time is counted here too, so that the delay is not mistaken for a
     // frozen page.
-    if (batch.current && Number.isFinite(batch.current.job.timeout)) batch.look();
+    if (batch.current && Number.isFinite(batch.current.action.timeout)) batch.look();
     if (!thread.isLedgerLive) this.#putBack(batch, batch.behind);
   }
 
   answered(thread: Thread): void {
     const batch = this.#batchOf(thread) as Batch;
     const cost = batch.sendCost + thread.ledger.taskMilliseconds;
-    for (const { job } of batch.tasks) job.cost = cost;
+    for (const { action } of batch.tasks) action.cost = cost;
     batch.collect();
     this.#queue.putBack(batch.abandon());
     this.#release(batch);
@@ -317,8 +347,10 @@ export class Scheduler implements ThreadListener {
     batch?.collect();
     batch?.settleExpired();
     const error = this.#everyThread.removeThread(thread, first, cause);
-    if (batch && !first?.job.everyThread) this.#salvage(batch, cause);
+    if (batch && !first?.action.everyThread) this.#salvage(batch, cause);
     if (batch) this.#release(batch);
+    thread.streams.end();
+    discard(thread.notes.toArray());
     this.threads.remove(thread);
     if (error) this.#cannotReplace(error);
     // A thread that never ran a task is replaced only when a task needs it, since its replacement may die likewise.
@@ -339,21 +371,21 @@ export class Scheduler implements ThreadListener {
     if (batch.current && isLoading(batch.state)) waiting.unshift(...batch.abandon());
     const begun = batch.abandon();
     const [first] = waiting;
-    if (first?.carried?.some(canMove)) this.settler.reject(first, transferLost(first.job, cause));
+    if (first && batch.hasMovedObjects) this.settler.reject(first, transferLost(first.action, cause));
     this.#queue.putBack(waiting);
     for (const task of begun) {
-      task.job.failedStarts = 0;
-      this.settler.reject(task, outcomeUnknown(task.job, cause));
+      task.action.failedStarts = 0;
+      this.settler.reject(task, outcomeUnknown(task.action, cause));
     }
     if (begun.length > 0) batch.thread.hasWorked = true;
     else if (first && !first.isSettled) this.#countFailedStart(first, cause);
   }
 
-  /** Counts a thread that died before it began a task of `job`. If every thread does that, retrying would never end. */
-  #countFailedStart({ job }: Task, cause: Error): void {
-    if (++job.failedStarts < MAX_FAILED_STARTS) return;
-    job.failedStarts = 0;
-    this.#rejectQueued(cannotStart(job, MAX_FAILED_STARTS, cause), job);
+  /** Counts a thread that died before it began a task of `action`. If every thread does that, retrying would never end. */
+  #countFailedStart({ action }: Task, cause: Error): void {
+    if (++action.failedStarts < MAX_FAILED_STARTS) return;
+    action.failedStarts = 0;
+    this.#rejectQueued(cannotStart(action, MAX_FAILED_STARTS, cause), action);
   }
 
   #batchOf(thread: Thread): Batch | undefined {

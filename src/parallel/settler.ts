@@ -1,4 +1,5 @@
 import type { Catalog } from "../catalog/catalog.js";
+import { discard } from "../catalog/cloned/discard.js";
 import { fromCloned } from "../catalog/cloned/read.js";
 import { fromThrown } from "../catalog/thrown.js";
 import type { Bus } from "../core/bus.js";
@@ -6,7 +7,15 @@ import { throwAll } from "../core/errors.js";
 import { ROOT } from "../core/keys.js";
 import { causedBy } from "../core/seam.js";
 import { handledPromises, thrownBy } from "../support/offloaded-actions.js";
-import { OWN_ID, type SentId, type TaskFailure, type TaskOutcome, type TaskProgress, THREW } from "./protocol.js";
+import {
+  OWN_ID,
+  type SentId,
+  type TaskFailure,
+  type TaskOutcome,
+  type TaskProgress,
+  THREW,
+  type ThreadNote,
+} from "./protocol.js";
 import type { Task } from "./task.js";
 
 /** Is told when a task is settled, and when it has stopped running. */
@@ -56,39 +65,26 @@ export class Settler {
 
   /** Publishes what a task sent through `mainBus`, if it succeeded, and settles it. */
   conclude(task: Task, outcome: TaskOutcome): void {
-    if (this.#claim(task)) {
-      try {
-        if (outcome[0] === THREW) throw this.thrown(task, outcome);
-        const result = fromCloned(outcome[1], this.catalog);
-        if (outcome.length > 2) this.#publish(task, outcome);
-        this.pending--;
-        this.done++;
-        task.resolve(result);
-      } catch (error) {
-        this.#fail(task, error);
-      }
-    }
+    const { context } = task;
+    if (this.#claim(task)) context.runInAsyncScope(this.#takeOutcome, this, task, outcome);
+    else discard(outcome);
     this.listener.over(task);
   }
 
   /** An error in publishing progress goes to `status`, and does not fail the task. */
-  publishProgress(task: Task, [, id, data]: TaskProgress): void {
-    if (task.isSettled) return;
-    try {
-      this.#publishFor(task, fromCloned(data, this.catalog) as object, id);
-    } catch (error) {
-      this.listener.error(error);
-    }
+  publishProgress(task: Task, progress: TaskProgress): void {
+    if (task.isSettled) discard(progress);
+    else task.context.runInAsyncScope(this.#takeProgress, this, task, progress);
   }
 
   /** What a task that failed has thrown. */
-  thrown({ job }: Task, [, thrown, cloned]: TaskFailure): unknown {
+  thrown({ action }: Task, [, thrown, cloned]: TaskFailure): unknown {
     try {
-      if (cloned !== undefined) return thrownBy(job.name, fromCloned(cloned, this.catalog));
+      if (cloned !== undefined) return thrownBy(action.name, fromCloned(cloned, this.catalog));
     } catch {
       // The value contains a class that only the thread knows. The plainer form below still describes the error.
     }
-    return thrownBy(job.name, fromThrown(thrown, this.catalog));
+    return thrownBy(action.name, fromThrown(thrown, this.catalog));
   }
 
   /** Marks the task as settled. Returns false if it already was. */
@@ -105,13 +101,47 @@ export class Settler {
     task.resolve(Promise.reject(error));
   }
 
-  #publish(task: Task, outcome: unknown[]): void {
+  #takeOutcome(task: Task, outcome: TaskOutcome): void {
+    try {
+      if (outcome[0] === THREW) throw this.thrown(task, outcome);
+      const result = this.#decode(outcome[1], outcome);
+      if (outcome.length > 2) this.#publish(task, outcome);
+      this.pending--;
+      this.done++;
+      task.resolve(result);
+    } catch (error) {
+      // If there is a result, the caller gets the error in its place.
+      if (outcome[0] !== THREW) discard(outcome[1]);
+      this.#fail(task, error);
+    }
+  }
+
+  #takeProgress(task: Task, progress: TaskProgress): void {
+    try {
+      this.#publishFor(task, this.#decode(progress[2], progress) as object, progress[1]);
+    } catch (error) {
+      this.listener.error(error);
+    }
+  }
+
+  /** Decodes a part of `note`. If that fails, nothing of the note will reach the program. */
+  #decode(data: unknown, note: ThreadNote): unknown {
+    try {
+      return fromCloned(data, this.catalog);
+    } catch (error) {
+      discard(note);
+      throw error;
+    }
+  }
+
+  #publish(task: Task, outcome: TaskOutcome): void {
     // Every event is decoded before any is published, so that if one cannot be decoded, none is published.
-    for (let at = 3; at < outcome.length; at += 2) outcome[at] = fromCloned(outcome[at], this.catalog);
+    const decoded: unknown[] = outcome.slice();
+    for (let at = 3; at < outcome.length; at += 2) decoded[at] = this.#decode(outcome[at], outcome);
     let errors: unknown[] | undefined;
     for (let at = 2; at < outcome.length; at += 2) {
       try {
-        this.#publishFor(task, outcome[at + 1] as object, outcome[at] as SentId);
+        this.#publishFor(task, decoded[at + 1] as object, outcome[at] as SentId);
       } catch (error) {
         errors ??= [];
         errors.push(error);
@@ -122,6 +152,6 @@ export class Settler {
 
   #publishFor(task: Task, event: object, sentId: SentId): void {
     const id = (sentId === OWN_ID ? task.id : sentId) ?? ROOT;
-    causedBy(this.bus, task.cause, () => this.bus.publish(event, id), task.job.name);
+    causedBy(this.bus, task.cause, () => this.bus.publish(event, id), task.action.name);
   }
 }

@@ -2,7 +2,7 @@ import type { BusId } from "../core/keys.js";
 import { onAbort } from "../core/lifetime.js";
 import type { Task } from "./task.js";
 
-/** Finds the tasks that have not settled, by what can cancel them: their ID, their signal, and a newer task. */
+/** Finds tasks by what can cancel them: their ID, their signal, and a newer task. */
 export class TaskIndex {
   /** Built at the first call of `under`, so a pool that never cancels by ID does not have to maintain it. */
   #byId: Map<BusId | undefined, Set<Task>> | undefined;
@@ -13,14 +13,15 @@ export class TaskIndex {
   readonly #bySignal = new Map<AbortSignal, { readonly tasks: Set<Task>; leave(): void }>();
 
   constructor(
-    readonly listUnsettled: () => Task[],
+    /** Gives every task that has been added and not deleted. */
+    readonly listTasks: () => Task[],
     readonly cancel: (tasks: Task[], reason: unknown) => void,
   ) {}
 
   under(id: BusId): Task[] {
     if (!this.#byId) {
       this.#byId = new Map();
-      for (const task of this.listUnsettled()) this.#addById(task);
+      for (const task of this.listTasks()) this.#addById(task);
     }
     return [...(this.#byId.get(id) ?? [])];
   }
@@ -31,14 +32,14 @@ export class TaskIndex {
   }
 
   add(task: Task): void {
-    const { latest, signal } = task.job;
+    const { latest, signal } = task.action;
     latest?.set(task.id, task);
     this.#addById(task);
     if (signal) this.#tasksOf(signal).add(task);
   }
 
   delete(task: Task): void {
-    const { latest, signal } = task.job;
+    const { latest, signal } = task.action;
     latest?.delete(task.id);
     const sameId = this.#byId?.get(task.id);
     if (sameId?.delete(task) && sameId.size === 0) this.#byId?.delete(task.id);

@@ -2,13 +2,19 @@ import type { BusId } from "../core/keys.js";
 import type { Delivery } from "../core/seam.js";
 import type { LinkedList } from "../support/linked-list.js";
 
+/** The store that each `AsyncLocalStorage` had at some moment. It is the part of Node's `AsyncResource` that a pool needs. */
+export interface AsyncContext {
+  runInAsyncScope<Args extends unknown[]>(callback: (...args: Args) => void, self: unknown, ...args: Args): void;
+}
+
 /** What the tasks of one `pool.action` have in common. */
-export interface Job {
+export interface ActionInfo {
   readonly module: string;
   readonly name: string;
   readonly transfer: boolean;
   readonly ordered: boolean;
   readonly everyThread: boolean;
+  readonly interrupt: boolean;
   readonly priority: number;
   /** Infinity when there is none. */
   readonly timeout: number;
@@ -41,15 +47,17 @@ export class Task {
   next: Task | undefined;
 
   constructor(
-    readonly job: Job,
+    readonly action: ActionInfo,
     /** The event, as cloned data. */
     readonly event: unknown,
     /** Its platform objects and the buffers that it moves, if it has any. */
-    public carried: object[] | undefined,
+    readonly carried: object[] | undefined,
     /** The `actionArgs`, or undefined if there are none. For an `everyThread` task they are already cloned data. */
     readonly args: readonly unknown[] | undefined,
     readonly id: BusId | undefined,
     readonly cause: Delivery | undefined,
+    /** The async context of the call. What the task sends back is handled in it. */
+    readonly context: AsyncContext,
   ) {
     this.goesAlone = carried !== undefined;
     this.promise = new Promise((resolve) => {

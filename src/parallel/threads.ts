@@ -1,7 +1,7 @@
 import { Fifo } from "../support/fifo.js";
 import type { Ledger } from "./ledger.js";
 import type { ThreadNote } from "./protocol.js";
-import type { Job } from "./task.js";
+import { RelayedStreams } from "./relays.js";
 
 /**
  * A Node thread or a Web Worker. The scheduler knows the differences between the two pools only through this class.
@@ -15,13 +15,19 @@ export abstract class Thread {
   abstract readonly isLedgerLive: boolean;
   /** About how many milliseconds of work one batch should hold. */
   abstract readonly batchMilliseconds: number;
-  /** The job of the first task in the last batch that it was sent. The next batch need not name that job again. */
-  openingJob: Job | undefined;
   /** The notes that have arrived and have not been read. */
   readonly notes = new Fifo<ThreadNote>();
+  readonly streams = new RelayedStreams();
   /** Whether the thread has shown that it can run tasks: it answered a batch, or at least began a task. */
   hasWorked = false;
+  /** Whether the thread is still starting, although it can already be given a batch. */
+  isStarting = false;
 
+  /**
+   * A clock in milliseconds that runs only while the main thread is known not to be frozen. It tells a timer that was
+   * late because the main thread was busy from one that was late because every thread stood still.
+   */
+  abstract awakeTime(): number;
   /** Returns the next note. Call it only when the ledger shows that one was sent, which may not be in `notes` yet. */
   abstract takeNote(): ThreadNote;
   /**

@@ -70,11 +70,3 @@ export function isPlatformObject(value: object, prototype: object): boolean {
   }
   return cloneable.has(prototype);
 }
-
-/**
- * Closes the media objects of a message that will not be delivered. A camera or a decoder stalls while too many of its
- * frames are open.
- */
-export function closeMedia(copies: readonly object[] | undefined): void {
-  for (const copy of copies ?? []) if (isOneOf(MEDIA, copy)) (copy as ImageBitmap).close();
-}

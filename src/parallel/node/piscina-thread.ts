@@ -1,5 +1,6 @@
 import { existsSync } from "node:fs";
 import { createRequire } from "node:module";
+import { performance } from "node:perf_hooks";
 import { fileURLToPath } from "node:url";
 import {
   MessageChannel,
@@ -17,16 +18,17 @@ import { Thread, type ThreadListener } from "../threads.js";
 import type { ThreadSetup } from "./modules.js";
 
 /**
- * Finds the file that threads run. A bundler does not copy that file, and its CommonJS output has no `import.meta.url`.
+ * Finds the file that threads run, which fails if eventfall has been bundled. esbuild leaves the file behind, and its
+ * CommonJS output has no `import.meta.url`. Next copies the file under a new name, but not the files that it imports.
  */
 function findEntry(): string {
   const here: string | undefined = import.meta.url;
-  const entry = here && fileURLToPath(new URL("./entry.cjs", here));
-  if (entry && existsSync(entry)) return entry;
+  const entry = here ? new URL("./entry.cjs", here).href : "";
+  if (entry.endsWith("/entry.cjs") && existsSync(fileURLToPath(entry))) return fileURLToPath(entry);
   throw new EventfallError(
     "ERR_NO_MODULE",
     "A Pool cannot find the file that its threads run, so eventfall has been bundled. Keep it out of the bundle: " +
-      "with esbuild, add --external:eventfall.",
+      'with esbuild, add --packages=external, and in Next, add "eventfall" to serverExternalPackages.',
   );
 }
 
@@ -68,6 +70,7 @@ export class PiscinaThread extends Thread {
    * short enough that tasks begin in nearly the order of the queue.
    */
   readonly batchMilliseconds = 50;
+  override isStarting = true;
   readonly #listener: ThreadListener;
   readonly #piscina: Piscina;
   /**
@@ -110,10 +113,15 @@ export class PiscinaThread extends Thread {
 
     const { port1, port2 } = new MessageChannel();
     this.#port = port1;
-    this.#piscina.run(port2, { name: "connect", transferList: [port2] as never }).catch(this.#stop);
+    this.#piscina.run(port2, { name: "connect", transferList: [port2] as never }).then(this.#started, this.#stop);
     this.#exit = this.#watch();
     // Piscina keeps a batch until the thread has started, and the ledger lets its tasks be taken back meanwhile.
     listener.ready(this);
+  }
+
+  /** The time that the event loop has spent running code. A process that is suspended is nearly always idle. */
+  awakeTime(): number {
+    return performance.eventLoopUtilization().active;
   }
 
   takeNote(): ThreadNote {
@@ -142,6 +150,10 @@ export class PiscinaThread extends Thread {
     }
     return false;
   }
+
+  readonly #started = (): void => {
+    this.isStarting = false;
+  };
 
   readonly #answered = (): void => {
     if (this.#isAlive) this.#listener.answered(this);

@@ -1,3 +1,4 @@
+import { AsyncResource } from "node:async_hooks";
 import { availableParallelism } from "node:os";
 import { isAbsolute } from "node:path";
 import { pathToFileURL } from "node:url";
@@ -36,12 +37,11 @@ export class Pool extends BasePool {
     const eventsModule = toModuleUrl(options.eventsModule, "eventsModule");
     const { resourceLimits } = options;
     checkResourceLimits(resourceLimits);
-    super(
-      bus,
-      options,
-      availableParallelism(),
-      (listener) => new PiscinaThread(listener, eventsModule, resourceLimits),
-    );
+    super(bus, options, {
+      cores: availableParallelism(),
+      startThread: (listener) => new PiscinaThread(listener, eventsModule, resourceLimits),
+      captureContext: () => new AsyncResource("eventfall.Pool"),
+    });
   }
 
   /**

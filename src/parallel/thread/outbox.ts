@@ -1,4 +1,5 @@
 import type { Catalog } from "../../catalog/catalog.js";
+import { discard } from "../../catalog/cloned/discard.js";
 import { checkEvent } from "../../core/checks.js";
 import { EventfallError, MistakeError, mistake } from "../../core/errors.js";
 import { type BusId, ROOT } from "../../core/keys.js";
@@ -66,6 +67,7 @@ export class TaskOutbox implements TaskLink {
     try {
       this.sender.send([PROGRESS, sentId, data], carried);
     } catch (cause) {
+      discard(carried);
       throw refusedByPlatform("event", cause);
     }
     this.hasSentProgress = true;

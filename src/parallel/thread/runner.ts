@@ -1,5 +1,5 @@
 import type { Catalog } from "../../catalog/catalog.js";
-import { closeMedia } from "../../catalog/cloned/platform.js";
+import { discard } from "../../catalog/cloned/discard.js";
 import { fromCloned } from "../../catalog/cloned/read.js";
 import { toCloned } from "../../catalog/cloned/write.js";
 import { toThrown } from "../../catalog/thrown.js";
@@ -28,7 +28,8 @@ export interface RunnerHost extends NoteSender {
 }
 
 /**
- * Never resolves. A thread whose task has timed out is about to be ended, and must not answer and get another batch.
+ * Never resolves. A thread whose task has timed out or is interrupted is about to be ended, and must not answer
+ * and get another batch.
  */
 const waitForTheEnd = (): Promise<never> => new Promise(() => {});
 
@@ -37,8 +38,8 @@ export class BatchRunner {
   /** How many tasks of the batch have ended or been skipped, and how many cells their outcomes take. */
   ended = 0;
   outcomeCells = 0;
-  /** The target of the first task in the last batch. */
-  #openingTarget: ActionTarget | undefined;
+  /** Whether a function has been called in this batch. */
+  #hasCalled = false;
 
   constructor(
     readonly ledger: Ledger,
@@ -54,16 +55,14 @@ export class BatchRunner {
     const outcomes = new CellWriter(ledger.outcomes, count);
     const argValues = new Map<unknown, unknown>();
     let start = performance.now();
-    // The array is copied, because the host remembers a failed import by the array's identity, and each batch must try
-    // again.
-    let target: ActionTarget | undefined = this.#openingTarget && [...this.#openingTarget];
+    let target: ActionTarget | undefined;
     let ran = 0;
     this.outcomeCells = 0;
+    this.#hasCalled = false;
 
     for (this.ended = 0; this.ended < count && (ran === 0 || host.mayGoOn()); this.ended++) {
       const at = this.ended;
       target = (tasks.read() ?? target) as ActionTarget;
-      if (at === 0) this.#openingTarget = target;
       const id = tasks.read() as SentId;
       const eventData = tasks.read();
       const argData = tasks.read() as unknown[] | undefined;
@@ -91,7 +90,7 @@ export class BatchRunner {
         outcome = outbox.outcomeWith(result);
       } catch (error) {
         outcome = failure(error, loaded.catalog);
-        closeMedia(outbox.carried.splice(0));
+        discard(outbox.carried.splice(0));
       }
       outbox.isOpen = false;
       ran++;
@@ -105,6 +104,8 @@ export class BatchRunner {
       this.outcomeCells = outcomes.length;
       if (!ledger.change(at, RUNNING, ENDED)) return waitForTheEnd();
     }
+    // A task with platform objects has a batch of its own. If it was skipped or failed to load, nobody has got them.
+    if (!this.#hasCalled) discard(attached);
     // If no task ran, there is no measurement. Infinity makes the next batch a single task, which is then measured.
     ledger.taskMilliseconds = ran > 0 ? (performance.now() - start) / ran : Number.POSITIVE_INFINITY;
     return host.finish();
@@ -120,13 +121,13 @@ export class BatchRunner {
     if (!action) throw error;
     const { links } = this.host;
     const event = fromCloned(eventData, catalog);
-    if (!argData) return links.run(outbox, action, event);
-    const args = argData.map((data) => {
+    const args = argData?.map((data) => {
       if (typeof data !== "object") return data;
       if (!argValues.has(data)) argValues.set(data, fromCloned(data, catalog));
       return argValues.get(data);
     });
-    return links.run(outbox, action, event, ...args);
+    this.#hasCalled = true;
+    return args ? links.run(outbox, action, event, ...args) : links.run(outbox, action, event);
   }
 }
 
@@ -135,7 +136,7 @@ export function sendOutcome(sender: NoteSender, outcome: TaskOutcome, carried: o
   try {
     sender.send(outcome, carried);
   } catch (cause) {
-    closeMedia(carried);
+    discard(carried);
     const thrown = outcome[0] === THREW ? outcome[1] : toThrown(refusedByPlatform("The result or an event", cause));
     sender.send([THREW, thrown], []);
   }

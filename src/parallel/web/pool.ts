@@ -6,6 +6,7 @@ import { checkOptions } from "../../core/warnings.js";
 import type { OffloadedAction, OffloadedFunction, UntypedFunction } from "../../support/offloaded-actions.js";
 import { ACTION, BasePool } from "../base-pool.js";
 import type { BasePoolOptions, PoolActionOptions } from "../options.js";
+import type { AsyncContext } from "../task.js";
 import { WorkerThread } from "./worker-thread.js";
 
 /** The options of `new WebPool`. */
@@ -17,6 +18,9 @@ export interface WebPoolOptions extends BasePoolOptions {
 /** The number of threads in a browser that does not report its cores. */
 const USUAL_CORES = 4;
 
+/** A browser has no async context, so the callback is simply called. */
+const NO_CONTEXT: AsyncContext = { runInAsyncScope: (callback, self, ...args) => callback.apply(self, args) };
+
 /** Runs actions on Web Workers. */
 export class WebPool extends BasePool {
   // biome-ignore lint/suspicious/noExplicitAny: any bus will do, and a constructor has no type parameters of its own
@@ -25,8 +29,11 @@ export class WebPool extends BasePool {
     checkOptions(options, "new WebPool()", ["events", "worker", "threads", "maxQueue", "signal"]);
     const { worker } = options;
     checkFunction(worker, "worker");
-    const cores = globalThis.navigator?.hardwareConcurrency || USUAL_CORES;
-    super(bus, options, cores, (listener) => new WorkerThread(listener, worker));
+    super(bus, options, {
+      cores: globalThis.navigator?.hardwareConcurrency || USUAL_CORES,
+      startThread: (listener) => new WorkerThread(listener, worker),
+      captureContext: () => NO_CONTEXT,
+    });
   }
 
   /**

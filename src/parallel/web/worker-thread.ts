@@ -15,6 +15,7 @@ import {
   UNREADABLE,
   type WorkerNotice,
 } from "./messages.js";
+import { VisibleClock } from "./visible-clock.js";
 
 /** How long a worker's script has to call `serve`. */
 const LOAD_MILLISECONDS = 30_000;
@@ -57,6 +58,7 @@ export class WorkerThread extends Thread {
   readonly #worker: Worker;
   /** Aborted when the worker is ended, after which nothing more is heard of it. */
   readonly #life = new AbortController();
+  readonly #visibleClock: VisibleClock;
   #cancelLoadTimer: (() => void) | undefined;
   #isReady = false;
 
@@ -66,10 +68,15 @@ export class WorkerThread extends Thread {
     const worker = newWorker(make);
     this.#listener = listener;
     this.#worker = worker;
+    this.#visibleClock = new VisibleClock(signal);
     worker.addEventListener("message", ({ data }) => this.#heard(data), { signal });
     worker.addEventListener("error", (event) => this.#threw(event), { signal });
     worker.addEventListener("messageerror", () => this.#crash(new Error("its message could not be read")), { signal });
     this.#awaitLoad(LOAD_STEPS);
+  }
+
+  awakeTime(): number {
+    return this.#visibleClock.read();
   }
 
   takeNote(): ThreadNote {

@@ -4,7 +4,7 @@ import { expect, test } from "vitest";
 import { Job, Note } from "../fixtures/events.js";
 import { kill, LOSS_PER_DEATH, range, setup, until, watchThreads } from "../setup.js";
 
-const [TASKS, IDS, EXITS, KILLS, VERSIONS] = [8000, 40, 4, 12, 30];
+const [TASKS, IDS, EXITS, KILLS, VERSIONS, STALLS] = [8000, 40, 4, 12, 30, 10];
 const [UNKNOWN, CANCELLED] = ["ERR_OUTCOME_UNKNOWN", "ERR_CANCELLED"];
 
 // The seed decides each task's action and fate, and when a thread is killed from outside or an ID is cancelled. What
@@ -23,13 +23,16 @@ test.each([1, 2, 3])("every task is accounted for under random kills and cancels
     orderedAndUrgent: () => ({ ordered: true, priority: 2 }),
     superseding: () => ({ supersede: true }),
     signalled: () => ({ signal: scene.signal }),
+    interrupting: () => ({ interrupt: true }),
     timed: () => ({ timeout: 300 }),
   };
-  const kinds = draw(TASKS, 6).map((kind) => Object.keys(optionsOf)[kind]);
+  const kinds = draw(TASKS, 7).map((kind) => Object.keys(optionsOf)[kind]);
   const fates: string[] = [];
   for (const number of draw(200, TASKS)) fates[number] = "throws";
   for (const number of draw(EXITS, TASKS)) fates[number] = "exits";
   for (const number of draw(3, TASKS)) [fates[number], kinds[number]] = ["hangs", "timed"];
+  // Nothing but an interrupt frees the thread of such a task, and there are more of them than threads.
+  for (const number of draw(STALLS, TASKS)) [fates[number], kinds[number]] = ["stalls", "interrupting"];
   const victims = draw(KILLS, 3);
   const [killAfter, cancelAfter, abortAfter, cancelAtOnce] = [KILLS, 40, 5, 40].map((n) => new Set(draw(n, TASKS)));
 
@@ -55,6 +58,11 @@ test.each([1, 2, 3])("every task is accounted for under random kills and cancels
     doom((number) => number % IDS === id);
     pool.cancel({ id });
   }
+  let interrupted = 0;
+  bus.on(Note, "stalled", ({ value: number }) => {
+    interrupted++;
+    cancel(number % IDS);
+  });
   let settled = 0;
   function afterTask() {
     if (killAfter.has(settled)) kill([...alive][(victims.pop() as number) % alive.size]);
@@ -123,6 +131,7 @@ test.each([1, 2, 3])("every task is accounted for under random kills and cancels
     const line = published.filter((number) => kinds[number].startsWith("ordered") && number % IDS === id);
     expect(line).toEqual(line.toSorted((a, b) => a - b));
   }
+  expect(interrupted).toBeGreaterThan(3);
   // Some of the deaths came from outside.
   expect(crashes.length).toBeGreaterThan(EXITS);
   expect(unknown.length).toBeLessThanOrEqual(crashes.length * LOSS_PER_DEATH);

@@ -83,7 +83,7 @@ describe("a task of everyThread", () => {
     expect([await fates(tasks), pool.counts.failed]).toEqual([["ERR_CLOSED", "ERR_CLOSED"], 2]);
   });
 
-  test.each([{ ordered: true }, { transfer: true }, { supersede: true }, { priority: -1 }].flatMap(Object.entries))(
+  test.each(Object.entries({ ordered: true, transfer: true, supersede: true, priority: -1, interrupt: true }))(
     "is refused with %s",
     (option, value) => {
       const { action } = setup();

@@ -109,6 +109,20 @@ describe("a timeout", () => {
     expect(await tasks).toEqual(allOk(2));
   });
 
+  test("counts the time in which the main thread was busy", async () => {
+    const { step, cells } = setup();
+    const task = fates([step("never", 1, { timeout })]);
+    await until(() => cells[1] === 1);
+    let turns = 0;
+    const timer = setInterval(() => {
+      turns++;
+      busyFor(timeout / 2);
+    }, 1);
+    expect(await task.finally(() => clearInterval(timer))).toEqual(["ERR_TIMEOUT"]);
+    // If each late timer were taken for a frozen page, it would take over ten turns. A slow machine needs no more turns.
+    expect(turns).toBeLessThan(9);
+  });
+
   test("spares a task that ended while the main thread was busy", async () => {
     const { step, cells } = setup();
     const task = step("block", 1, { timeout });

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { Job, Note } from "../fixtures/events.js";
-import { coded, fates, range, setup, until } from "../setup.js";
+import { allOk, coded, fates, range, setup, until } from "../setup.js";
 
 describe("order", () => {
   test("one thread runs tasks first in, first out", async () => {
@@ -102,6 +102,58 @@ describe("the queue", () => {
     tasks.push(action("echo", { transfer: true })(new Job(bytes)));
     expect(await fates(tasks)).toEqual(["ok", "ok", "ERR_QUEUE_FULL", "ERR_QUEUE_FULL"]);
     expect(bytes.length).toBe(1);
+  });
+
+  /** A pool whose threads have all started, and are idle. */
+  async function idlePool(options: object) {
+    const parts = setup(options);
+    await parts.step("pass", 0, { everyThread: true });
+    return parts;
+  }
+  const FULL = "ERR_QUEUE_FULL";
+
+  test("takes a call for each idle thread besides maxQueue, and never counts more as queued", async () => {
+    const { pool, step, cells, open } = await idlePool({ threads: 3, maxQueue: 2 });
+    const queued: number[] = [];
+    const tasks = range(6).map(() => {
+      const task = step("hold", 1);
+      queued.push(pool.counts.queued);
+      return task;
+    });
+    const outcomes = fates(tasks);
+    expect(Math.max(...queued)).toBe(2);
+    await until(() => cells[1] === 3);
+    expect(pool.counts).toMatchObject({ queued: 2, running: 3, failed: 1 });
+    open();
+    expect(await outcomes).toEqual([...allOk(5), FULL]);
+  });
+
+  test("does not take a thread that is still starting for an idle one", async () => {
+    const { step } = setup({ threads: 3, maxQueue: 2 });
+    expect(await fates(range(3).map(() => step("pass")))).toEqual(["ok", "ok", FULL]);
+  });
+
+  test("when it is full of ordered tasks, takes only a call that an idle thread can begin and finish", async () => {
+    const { pool, stepAt, cells, open } = await idlePool({ threads: 2, maxQueue: 2 });
+    const ordered = true;
+    const row = fates(range(4).map(() => stepAt("orc", "hold", 1, { ordered })));
+    await until(() => cells[1] === 1);
+    const calls = [stepAt("orc", "pass", 0, { ordered }), stepAt("elf", "pass", 0, { everyThread: true })];
+    calls.push(stepAt("elf", "pass", 0, { ordered }), stepAt("imp", "pass"));
+    expect(await fates(calls)).toEqual([FULL, FULL, "ok", FULL]);
+    expect(pool.counts).toMatchObject({ queued: 2, running: 1 });
+    open();
+    expect(await row).toEqual([...allOk(3), FULL]);
+  });
+
+  test("counts no more than maxQueue as queued when a running task is superseded", async () => {
+    const { pool, step, cells, open } = setup({ maxQueue: 1 });
+    step("hold", 1, { supersede: true });
+    await until(() => cells[1] === 1);
+    const tasks = [step("pass"), step("pass", 0, { supersede: true })];
+    expect(pool.counts).toEqual({ queued: 1, running: 1, done: 0, failed: 1 });
+    open();
+    expect(await fates(tasks)).toEqual(allOk(2));
   });
 
   test.each([1, 3])("never refuses producers that await room for %i", async (count) => {

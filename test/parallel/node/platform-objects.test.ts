@@ -1,11 +1,12 @@
 // The platform objects that only Node has.
-import { openAsBlob, readFileSync } from "node:fs";
+import { once } from "node:events";
+import { fstatSync, openAsBlob, readFileSync } from "node:fs";
 import { open } from "node:fs/promises";
 import { BlockList } from "node:net";
 import { createHistogram } from "node:perf_hooks";
 import { expect, test } from "vitest";
 import { Job } from "../fixtures/events.js";
-import { coded, setup } from "../setup.js";
+import { coded, fates, setup, until } from "../setup.js";
 
 test("a Blob that is read from disk is refused with Node's reason, whether or not it is the first Blob", async () => {
   const { call } = setup();
@@ -34,3 +35,34 @@ test("a FileHandle is moved with transfer, and a user's class of that name is no
   class FileHandle {}
   await expect(call("echo", new FileHandle())).rejects.toMatchObject(coded("ERR_NOT_IN_CATALOG", "FileHandle"));
 });
+
+test.each(["in the queue", "while its module loads", "while it runs", "and interrupted"])(
+  "the port and the file of a task that is cancelled %s are closed",
+  async (when) => {
+    const { pool, action, wire, cells, open: openGate } = setup();
+    const { port1, port2 } = new MessageChannel();
+    const closed = once(
+      port1.on("message", () => {}),
+      "close",
+    );
+    const handle = await open("package.json");
+    const { fd } = handle;
+    const { ino } = fstatSync(fd);
+    const options = { transfer: true, interrupt: when === "and interrupted" };
+    const task = action("holdThenSend", options)(new Job(["result", [port2, handle]]), wire);
+    if (when === "while its module loads") await null;
+    else if (when !== "in the queue") await until(() => cells[1] === 1);
+    pool.cancel();
+    if (!options.interrupt) openGate();
+    expect(await fates([task])).toEqual(["ERR_CANCELLED"]);
+    await closed;
+    await until(() => {
+      try {
+        // The number may have been given to another file by now.
+        return fstatSync(fd).ino !== ino;
+      } catch ({ code }: any) {
+        return code === "EBADF";
+      }
+    });
+  },
+);

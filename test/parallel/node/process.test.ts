@@ -45,6 +45,30 @@ test("a cancelled task leaves the queue at once, and a signal that lives on keep
   expect([...refs.map((ref) => ref.deref()), getEventListeners(signal, "abort")]).toEqual([undefined, undefined, []]);
 });
 
+test("aborting the signal of a kept everyThread call frees the call at once", async () => {
+  const { bus, action } = setup();
+  const controller = new AbortController();
+  const ref = await (async () => {
+    const id = {};
+    bus.on(Job, id, action("echo", { everyThread: true, signal: controller.signal }), { once: true });
+    await bus.publishAsync(new Job(1), id);
+    return new WeakRef(id);
+  })();
+  await collect();
+  expect(ref.deref()).toBeDefined();
+  controller.abort();
+  await collect();
+  expect(ref.deref()).toBeUndefined();
+});
+
+test("a closed pool no longer listens to the signal of a kept call", async () => {
+  const { pool, step } = setup();
+  const { signal } = new AbortController();
+  await step("pass", 0, { everyThread: true, signal });
+  await pool.close();
+  expect(getEventListeners(signal, "abort")).toEqual([]);
+});
+
 test("a cancelled task does not end the stream whose line started it", async () => {
   const { bus, pool, action } = setup();
   const stream = new PassThrough();
@@ -84,6 +108,18 @@ describe("a process that never closes its pool", () => {
     expect(await output(body)).toBe("ERR_OUTCOME_UNKNOWN\nERR_TIMEOUT\ndone\n");
   });
 
+  test("exits although tasks with streams were superseded and interrupted", async () => {
+    const body = `
+      const action = pool.action("${actions}", "step", { transfer: true, supersede: true, interrupt: true });
+      const cells = new Int32Array(new SharedArrayBuffer(8));
+      const send = () => action(new events.Job(["spin", 1, new ReadableStream(), new WritableStream()]), cells);
+      send();
+      send();
+      while (cells[1] === 0) await new Promise((resolve) => setTimeout(resolve, 5));
+      pool.cancel();`;
+    expect(await output(body)).toBe("");
+  });
+
   test("prints all that its tasks printed", async () => {
     const module = "data:text/javascript,export function say() { for (const n of [1, 2, 3]) console.log(String(n)); }";
     expect(await output(`pool.action("${module}", "say")({});`)).toBe("1\n2\n3\n");
@@ -112,4 +148,19 @@ test("close passes on all that was printed by a batch in which a task was cancel
       Atomics.wait(gate, 0, 1, 200);
     });`;
   expect(await output(body, 1)).toBe("1\n2\n3\n");
+});
+
+test("the time in which a process is suspended does not count against a timeout", async () => {
+  const body = `
+    const { spawn } = await import("node:child_process");
+    const cells = new Int32Array(new SharedArrayBuffer(8));
+    const task = pool.action("${actions}", "step", { timeout: 3000 })(new events.Job(["hold", 1]), cells);
+    while (cells[1] === 0) await new Promise((resolve) => setTimeout(resolve, 5));
+    const script = "sleep 0.2; kill -STOP $0; sleep 4; kill -CONT $0; sleep 0.2";
+    spawn("sh", ["-c", script, process.pid]).on("exit", () => {
+      Atomics.store(cells, 0, 1);
+      Atomics.notify(cells, 0);
+    });
+    console.log(await task.then(() => "done", (error) => error.code));`;
+  expect(await output(body, 1)).toBe("done\n");
 });
