@@ -5,64 +5,106 @@ import type { BusId } from "../keys.js";
 import { type Entry, INSTANCE } from "../storage/entry.js";
 import { NOWHERE } from "../storage/ids.js";
 import { matchesAt } from "../storage/merge.js";
-import type { Registry } from "../storage/registry.js";
 import type { Table } from "../storage/table.js";
 import type { Dispatcher } from "./dispatcher.js";
 import { noteLoop, reportError, watchPromise } from "./failures.js";
 
+/** What matches at the instances of one class, for as long as the registry's clock stands at `clock`. */
 interface ClassList {
   readonly entries: readonly Entry[];
   readonly clock: number;
 }
 
-/** Does what `Dispatcher.visit` does. */
-export function visitNode(dispatcher: Dispatcher, event: object, id: BusId, table: Table, place: number): void {
-  if (typeof id === "object" && dispatcher.isUsual() && (place === NOWHERE || !hasListAt(table, place))) {
-    runEntries(dispatcher, event, id, table, entriesByClass(dispatcher.registry, table, id));
-  } else dispatcher.visit(event, id, table, place);
+/** Visits nodes for the events of one class. */
+export class ByClass {
+  /**
+   * The key is a node's `constructor`, which is much quicker to read than its prototype. Only a class whose prototype
+   * names it as the constructor can be an ID, so two nodes with one constructor match the same EventActions.
+   */
+  readonly #lists = new WeakMap<object, ClassList>();
+  /** Whether every EventAction that these events can match is under a class, and the clock at which that was found. */
+  #isAllByClass = false;
+  #clock = -1;
+
+  private constructor(
+    readonly dispatcher: Dispatcher,
+    readonly table: Table,
+  ) {}
+
+  static of(dispatcher: Dispatcher, table: Table): ByClass {
+    table.byClass ??= new ByClass(dispatcher, table);
+    return table.byClass as ByClass;
+  }
+
+  /** Does what `Dispatcher.visit` does. */
+  visit(event: object, id: BusId): void {
+    const { dispatcher } = this;
+    if (this.#clock !== dispatcher.registry.clock) {
+      this.#clock = dispatcher.registry.clock;
+      this.#isAllByClass = isAllByClass(this.table);
+    }
+    if (typeof id === "object" && dispatcher.isUsual() && !this.#hasOwnList(id)) {
+      this.#run(event, id, this.#entriesAt(id));
+    } else dispatcher.visit(event, id, this.table);
+  }
+
+  /** Whether one of the EventActions is under this very node. */
+  #hasOwnList(node: object): boolean {
+    return this.#isAllByClass === false && hasListAt(this.table, this.dispatcher.registry.ids.placeOf(node));
+  }
+
+  #entriesAt(node: object): readonly Entry[] {
+    const known = this.#lists.get(node.constructor);
+    return known !== undefined && known.clock === this.#clock ? known.entries : this.#findEntries(node);
+  }
+
+  #findEntries(node: object): readonly Entry[] {
+    const entries = matchesAt(this.table, NOWHERE, this.dispatcher.registry.classOfId(node, this.table));
+    const type = node.constructor;
+    if (typeof type === "function" && type.prototype === Object.getPrototypeOf(node)) {
+      this.#lists.set(type, { entries, clock: this.#clock });
+    }
+    return entries;
+  }
+
+  #run(event: object, node: object, entries: readonly Entry[]): void {
+    const { dispatcher } = this;
+    for (let index = 0; index < entries.length; index++) {
+      const entry = entries[index] as Entry;
+      if (entry.holds === 0) continue;
+      if (isPlainCall(entry) && dispatcher.isUsual()) {
+        const { action } = entry;
+        try {
+          const result = action(event, node);
+          if (result !== undefined) watchPromise(dispatcher, result, event, entry);
+        } catch (error) {
+          reportError(dispatcher, error, event, entry);
+        }
+      } else dispatcher.turn(event, entry, this.table);
+      if (dispatcher.loop !== undefined) {
+        noteLoop(dispatcher, event, entry);
+        return;
+      }
+      if (dispatcher.consumed === true) return;
+    }
+  }
+}
+
+/** Whether the entry's turn is no more than a call of its action with the event and the instance. */
+const isPlainCall = (entry: Entry): boolean =>
+  entry.actionArgs === INSTANCE && entry.condition === undefined && entry.once === false;
+
+function isAllByClass(table: Table): boolean {
+  for (let each: Table | undefined = table; each !== undefined; each = each.parent) {
+    if (each.size !== each.sizeUnderClasses) return false;
+  }
+  return true;
 }
 
 function hasListAt(table: Table, place: number): boolean {
+  if (place === NOWHERE) return false;
   for (let each: Table | undefined = table; each !== undefined; each = each.parent) {
     if (each.size !== 0 && each.firsts.get(place) !== undefined) return true;
   }
   return false;
-}
-
-function entriesByClass(registry: Registry, table: Table, id: object): readonly Entry[] {
-  table.byClass ??= new WeakMap();
-  const lists = table.byClass as WeakMap<object, ClassList>;
-  const type = id.constructor;
-  const known = lists.get(type);
-  if (known !== undefined && known.clock === registry.clock) return known.entries;
-  const entries = matchesAt(table, NOWHERE, registry.classOfId(id, table));
-  if (typeof type === "function" && type.prototype === Object.getPrototypeOf(id))
-    lists.set(type, { entries, clock: registry.clock });
-  return entries;
-}
-
-function runEntries(dispatcher: Dispatcher, event: object, id: object, table: Table, entries: readonly Entry[]): void {
-  for (let index = 0; index < entries.length; index++) {
-    const entry = entries[index] as Entry;
-    if (entry.holds === 0) continue;
-    if (
-      entry.actionArgs === INSTANCE &&
-      entry.condition === undefined &&
-      entry.once === false &&
-      dispatcher.isUsual()
-    ) {
-      const { action } = entry;
-      try {
-        const result = action(event, id);
-        if (result !== undefined) watchPromise(dispatcher, result, event, entry);
-      } catch (error) {
-        reportError(dispatcher, error, event, entry);
-      }
-    } else dispatcher.turn(event, entry, table);
-    if (dispatcher.loop !== undefined) {
-      noteLoop(dispatcher, event, entry);
-      return;
-    }
-    if (dispatcher.consumed === true) return;
-  }
 }

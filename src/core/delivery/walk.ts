@@ -4,7 +4,7 @@ import type { BusId } from "../keys.js";
 import type { Entry } from "../storage/entry.js";
 import { type Ids, NOWHERE } from "../storage/ids.js";
 import type { Table } from "../storage/table.js";
-import { visitNode } from "./by-class.js";
+import { ByClass } from "./by-class.js";
 import type { Dispatcher } from "./dispatcher.js";
 import { checkStack } from "./failures.js";
 import type { Path } from "./hooks.js";
@@ -87,7 +87,8 @@ export class Walk implements Path {
 
   protected visitInOrder(event: object, table: Table): void {
     const { registry } = this.dispatcher;
-    const places = placesOf(this.ids, registry.ids);
+    // Among a game's entities, few have a place, and `ByClass` seldom needs to ask for one.
+    const places = table.hasClassIds() ? undefined : placesOf(this.ids, registry.ids);
     const { clock } = registry;
     if (this.kind === "tree") this.#visitEach(event, "capture", registry.captures.ofEvent(event), places, clock);
     this.#visitEach(event, "bubble", table, places, clock);
@@ -95,25 +96,36 @@ export class Walk implements Path {
   }
 
   /** Visits the IDs of one phase. `places` were looked up at `clock`, and are out of date once the registry has changed. */
-  #visitEach(event: object, phase: "capture" | "bubble", table: Table, places: number[], clock: number): void {
+  #visitEach(
+    event: object,
+    phase: "capture" | "bubble",
+    table: Table,
+    places: number[] | undefined,
+    clock: number,
+  ): void {
     const { dispatcher } = this;
     const { registry } = dispatcher;
     const capturing = phase === "capture";
     const isUnmerged = !table.needsMerge();
     // Most classes have no capture actions, and an empty visit matters only to an observer.
     if (isUnmerged && table.size === 0 && dispatcher.observer === undefined) return;
-    const count = capturing || this.bubbles ? places.length : 1;
+    const count = capturing || this.bubbles ? this.ids.length : 1;
     this.capturing = capturing;
     for (let step = 0; step < count && this.stopped === false && !dispatcher.isStopped(); step++) {
       const index = capturing ? count - 1 - step : step;
       const id = this.ids[index] as BusId;
+      if (places === undefined) {
+        this.current = dispatcher.hopId = id;
+        ByClass.of(dispatcher, table).visit(event, id);
+        continue;
+      }
       const place = registry.clock === clock ? (places[index] as number) : registry.ids.placeOf(id);
       const mayCutShort = isUnmerged && registry.clock === clock && dispatcher.isUsual();
       if (mayCutShort && place === NOWHERE) continue;
       this.current = dispatcher.hopId = id;
       const soleAction = mayCutShort ? table.soleActions.get(place) : undefined;
       if (soleAction !== undefined) dispatcher.callSole(event, soleAction, table.firsts.get(place) as Entry);
-      else visitNode(dispatcher, event, id, table, place);
+      else dispatcher.visit(event, id, table, place);
     }
   }
 }
