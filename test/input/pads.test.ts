@@ -111,6 +111,50 @@ describe("a pad with no mapping", () => {
     expect(log).toEqual([]);
   });
 
+  describe("whose axis reads 0 until it is used", () => {
+    const RELEASE = [0.75, 0.5, 0.25, 0.1, 0, -0.1, -0.25, -0.5, -0.75, -1];
+    async function withAxisChosen() {
+      const all = setUp([0, 0, 0, 0]);
+      const chosen = all.controls.rebind("fire");
+      all.move(2, 0.5, 1);
+      expect((await chosen)?.input).toBe("Pad:Axis2+");
+      const sweep = (values: number[]) => {
+        for (const value of values) {
+          vi.advanceTimersByTime(50);
+          all.move(2, value);
+        }
+      };
+      return { ...all, sweep };
+    }
+
+    test.each([0, 4, 6, 10])("does not rebind to a pedal that is let go, from step %i of its way", async (step) => {
+      const { controls, sweep, move, wait } = await withAxisChosen();
+      sweep(RELEASE.slice(0, step));
+      const next = controls.rebind("move", { direction: "down" });
+      sweep(RELEASE.slice(step));
+      wait();
+      move(3, 1);
+      expect((await next)?.input).toBe("Pad:Axis3+");
+    });
+
+    test("does not take that pedal for a part of a stick", async () => {
+      const { controls, sweep, move } = await withAxisChosen();
+      const next = controls.rebind("aim", { onClash: "share" });
+      sweep(RELEASE);
+      move(1, 1);
+      expect((await next)?.input).toBe("Pad:LeftStick");
+    });
+
+    test("rebinds to the other side of a wheel that has stopped in the middle", async () => {
+      const { controls, move, wait } = await withAxisChosen();
+      const next = controls.rebind("move", { direction: "left" });
+      move(2, 0.03);
+      wait();
+      move(2, -1);
+      expect((await next)?.input).toBe("Pad:Axis2-");
+    });
+  });
+
   test("forgets where axes rest when another device takes its place", () => {
     const { plugIn, controls } = setUp([-1, -1]);
     const other = plugIn(0, { id: "other", mapping: "", axes: [0, 0] });

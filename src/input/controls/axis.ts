@@ -2,6 +2,9 @@
 const NEAR = 0.15;
 /** How many milliseconds an axis must hold still before its position counts as the rest position. */
 const SETTLING_TIME = 500;
+/** An axis has stopped in the middle, and is not passing through, once it stays within `STILL` for `PAUSE` milliseconds. */
+const STILL = 0.05;
+const PAUSE = 200;
 /** A value above this is a hat switch at rest. No other axis leaves the range from -1 to 1. */
 const HAT_AT_REST = 1.1;
 /** A hat switch's eight positions run clockwise from up, at even steps from -1 to 1. */
@@ -28,6 +31,12 @@ export class Axis {
   #isRestKnown: boolean;
   /** The position that the axis has held since it last moved, and the time of that move. */
   #stay: { readonly value: number; readonly since: number } | undefined;
+  /** The side to which the axis was first pushed half way: -1 or 1. It is 0 before that. */
+  #firstSide = 0;
+  /** Whether the axis is known to come back to its rest position after a push. */
+  #comesBack: boolean;
+  /** The position near which the axis has stayed, to within `STILL`, and the time at which it got there. */
+  #pause: { readonly value: number; readonly since: number } | undefined;
 
   constructor(
     firstValue: number,
@@ -36,6 +45,7 @@ export class Axis {
     this.#value = firstValue;
     this.#rest = isStandardStick || !(Math.abs(firstValue) > NEAR) ? 0 : firstValue;
     this.#isRestKnown = this.#rest === 0;
+    this.#comesBack = isStandardStick || this.#rest !== 0;
   }
 
   /** Whether the axis rests near the middle of its range, and so can be one of a stick's two axes. */
@@ -50,6 +60,14 @@ export class Axis {
     return offset / Math.max(NEAR, 1 - Math.sign(offset) * this.#rest);
   }
 
+  /**
+   * Whether the axis may be a pedal that has been let go. Chromium reports an axis as 0 until it has once been near 0.
+   * So a pedal seems to rest in the middle, and its release looks like a push to the other side.
+   */
+  get mayBeReleased(): boolean {
+    return !this.#comesBack && this.push * this.#firstSide < 0;
+  }
+
   /** The buttons of the d-pad that are down, if this axis is a hat switch. */
   get hatButtons(): string[] {
     const position = this.#isHat && this.#value !== 0 ? HAT_POSITIONS[Math.round((this.#value + 1) * 3.5)] : undefined;
@@ -60,6 +78,15 @@ export class Axis {
     this.#value = value;
     this.#isHat ||= !this.isStandardStick && value > HAT_AT_REST;
     if (!this.#isRestKnown) this.#learnRest(value);
+    if (!this.#comesBack) this.#watchReturn(value);
+  }
+
+  /** After a push, a stick or a wheel stops in the middle. A pedal only passes through. */
+  #watchReturn(value: number): void {
+    if (Math.abs(value) >= 0.5) this.#firstSide ||= Math.sign(value);
+    const now = performance.now();
+    if (!this.#pause || Math.abs(value - this.#pause.value) > STILL) this.#pause = { value, since: now };
+    this.#comesBack = this.#firstSide !== 0 && Math.abs(value) <= NEAR && now - this.#pause.since >= PAUSE;
   }
 
   /**

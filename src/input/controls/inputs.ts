@@ -18,6 +18,8 @@ export interface ActiveInput extends Vector {
   readonly isPressed?: boolean;
   /** One direction of a standard pad's stick. `rebind` takes such a stick only as a whole. */
   readonly isPartOfStick?: boolean;
+  /** The input may come from a pedal that has been let go, so `rebind` does not take it. */
+  readonly mayBeReleased?: boolean;
 }
 
 /** Indexed by a native event's `button`. */

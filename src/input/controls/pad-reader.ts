@@ -54,11 +54,13 @@ export class PadReader {
   /** The dead zone is a circle, so it favours no direction. */
   #stick(pair: AxisPair): ActiveInput[] {
     const [x = 0, y = 0] = pair.map((index) => (this.#axes[index]?.isCentred ? this.#axes[index].push : 0));
-    return this.#analogue(padStick(pair), x, y);
+    const mayBeReleased = pair.some((index) => this.#axes[index]?.mayBeReleased);
+    return this.#analogue(padStick(pair), x, y).map((input) => ({ ...input, mayBeReleased }));
   }
 
-  #halfAxis({ push, isStandardStick: isPartOfStick }: Axis, index: number): ActiveInput[] {
-    return this.#analogue(padAxis(index, push), Math.abs(push), 0).map((input) => ({ ...input, isPartOfStick }));
+  #halfAxis({ push, isStandardStick: isPartOfStick, mayBeReleased }: Axis, index: number): ActiveInput[] {
+    const inputs = this.#analogue(padAxis(index, push), Math.abs(push), 0);
+    return inputs.map((input) => ({ ...input, isPartOfStick, mayBeReleased }));
   }
 
   /** Rescales the range outside the dead zone to run from 0 to 1. */
@@ -83,7 +85,9 @@ export class PadReader {
    * in order.
    */
   #stickInUse(isMapped: boolean): AxisPair[] {
-    const centred = [...this.#axes.keys()].filter((index) => this.#axes[index]?.isCentred);
+    const centred = [...this.#axes.keys()].filter(
+      (index) => this.#axes[index]?.isCentred && !this.#axes[index].mayBeReleased,
+    );
     const pushOf = (index: number): number => Math.abs(this.#axes[index]?.push ?? 0);
     const pushed = centred.filter((index) => pushOf(index) > this.deadZone).sort((a, b) => pushOf(b) - pushOf(a));
     const [first, second] = pushed;

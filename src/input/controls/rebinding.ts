@@ -50,8 +50,9 @@ export class Rebinding {
   offer(input: ActiveInput): void {
     const { direction, onClash = "refuse" } = this.options;
     const wantsStick = this.map.isDirected(this.name) && !direction;
+    const isChoice = countsAsPress(input) && !input.isPartOfStick && !input.mayBeReleased;
     if (input.stroke?.key === "Escape") this.cancel();
-    else if (input.name && isStick(input.name) === wantsStick && countsAsPress(input) && !input.isPartOfStick)
+    else if (input.name && isStick(input.name) === wantsStick && isChoice)
       this.#settle(this.map.rebind(this.name, direction, input, onClash));
   }
 
