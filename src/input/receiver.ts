@@ -81,11 +81,14 @@ export function checkInputOptions(options: InputOptions, caller: string, ...othe
   checkSignal(options.signal);
 }
 
+const isClass = (value: unknown): boolean => typeof value === "function" && /^class[\s{]/.test(String(value));
+
 /** Checks `id`, and returns a function that gives a native event's ID, or undefined if the event is to be skipped. */
 export function aimOf<Native>(
   outlet: Outlet,
   id: AimedOptions<BusId, Native>["id"],
 ): (event: Native) => BusId | undefined {
+  if (isClass(id)) mistake("id", "an ID to publish under, or a function that gives one, and not a class", id);
   if (typeof id === "function") return (event) => id(event) ?? undefined;
   if (id !== undefined) checkPublishId(id);
   else if (isTree(outlet)) mistake("id", "the tree's target node, or a function that gives it", id);

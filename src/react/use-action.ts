@@ -1,9 +1,10 @@
 import { useEffect, useInsertionEffect, useRef } from "react";
 import type { Bus } from "../core/bus.js";
-import { checkFunction } from "../core/checks.js";
+import { checkFunction, checkRegisterId } from "../core/checks.js";
+import type { ClassAction, ClassId, ClassOptions } from "../core/class-types.js";
 import { mistake } from "../core/errors.js";
 import type { BusId, EventClass, RegisterId } from "../core/keys.js";
-import type { ActionOrOptions, IdOrAction } from "../core/last-overloads.js";
+import type { ActionOrOptions, IdOrAction, OptionsAt } from "../core/last-overloads.js";
 import { checkBus } from "../core/seam.js";
 import type { ActionOptions, AnyFunction, Handler } from "../core/types.js";
 import { checkOptions, warnOfAsyncCondition } from "../core/warnings.js";
@@ -25,6 +26,8 @@ interface Registration {
   unsubscribe?: () => void;
   /** Whether React has shown the component since this registration was made. */
   wasShown?: boolean;
+  /** Whether an action with `once` has run. It must not be registered again when React reruns the effects. */
+  isSpent?: boolean;
 }
 
 /** What each render may change without registering again. */
@@ -34,6 +37,21 @@ interface Newest {
   readonly conditionArgs: readonly unknown[];
 }
 
+/** As `bus.on` at every ID that is an instance of the class `id`, while the component is mounted. */
+export function useAction<E extends object, Id extends BusId, K extends object, C extends unknown[] = [], CLength = 0>(
+  bus: Bus<Id>,
+  type: EventClass<E>,
+  id: ClassId<K, NoInfer<Id>>,
+  action: ClassAction<E, K>,
+  options?: ClassOptions<E, K, C, CLength>,
+): void;
+/** As `bus.on` at every ID that is an instance of the class `options.id`, while the component is mounted. */
+export function useAction<E extends object, Id extends BusId, K extends object, C extends unknown[] = [], CLength = 0>(
+  bus: Bus<Id>,
+  type: EventClass<E>,
+  action: ClassAction<E, K>,
+  options: ClassOptions<E, K, C, CLength> & { id: ClassId<K, NoInfer<Id>> },
+): void;
 /** As `bus.on`, while the component is mounted. It calls the newest `action`, without registering again. */
 export function useAction<E extends object, Id extends BusId, C extends unknown[] = []>(
   bus: Bus<Id>,
@@ -50,15 +68,22 @@ export function useAction<E extends object, Id extends BusId, C extends unknown[
   options?: ActionOptions<E, C>,
 ): void;
 /** As `bus.on`, with or without an ID before the action. */
-export function useAction<E extends object, Id extends BusId, C extends unknown[] = [], Second = AnyFunction>(
+export function useAction<
+  E extends object,
+  Id extends BusId,
+  C extends unknown[] = [],
+  Second = AnyFunction,
+  Given = unknown,
+  CLength = 0,
+>(
   bus: Bus<Id>,
   type: EventClass<E>,
-  idOrAction: IdOrAction<Second, NoInfer<E>, NoInfer<Id>>,
-  actionOrOptions: ActionOrOptions<Second, E, NoInfer<Id>, C>,
-  options?: [Second] extends [AnyFunction] ? never : ActionOptions<E, C>,
+  idOrAction: IdOrAction<Second, NoInfer<E>, NoInfer<Id>, Given>,
+  actionOrOptions: ActionOrOptions<Second, E, NoInfer<Id>, C, Given, CLength>,
+  options?: [Second] extends [AnyFunction] ? never : OptionsAt<Second, E, C, CLength>,
 ): void;
 export function useAction(bus: Bus, type: EventClass, ...rest: unknown[]): void {
-  const hasId = typeof rest[0] !== "function";
+  const hasId = typeof rest[0] !== "function" || typeof rest[1] === "function";
   const [action, options = {}] = (hasId ? rest.slice(1) : rest) as [Handler, Options?];
   checkBus(bus);
   checkFunction(action, "action");
@@ -68,6 +93,7 @@ export function useAction(bus: Bus, type: EventClass, ...rest: unknown[]): void 
 
 function useRegistration(bus: Bus, type: EventClass, id: BusId | undefined, action: Handler, options: Options): void {
   const { condition, conditionArgs = [], priority, once, signal, name } = options;
+  if (id !== undefined) checkRegisterId(id);
   if (condition !== undefined) checkFunction(condition, "condition");
   if (!Array.isArray(conditionArgs)) mistake("conditionArgs", "an array", conditionArgs);
   // `routeKeyboard` looks for `shortcut` among the registered conditions, so it is registered without a wrapper. Its
@@ -88,11 +114,17 @@ function useRegistration(bus: Bus, type: EventClass, id: BusId | undefined, acti
     committed.current = registration;
   });
 
+  // Under a class, the bus passes the instance after the event.
+  function callNewest(event: object, ...instance: unknown[]): unknown {
+    if (once) registration.isSpent = true;
+    return registration.newest.action.call(undefined, event, ...instance);
+  }
   function start(): void {
+    if (registration.isSpent) return;
     registration.unsubscribe ??= bus.register({
       type,
       id,
-      action: (event: object): unknown => registration.newest.action.call(undefined, event),
+      action: callNewest,
       ...(condition && !isShortcut ? { condition: standIn(condition, registration) } : { condition, conditionArgs }),
       priority,
       once,
@@ -134,9 +166,9 @@ function useLifetime(registration: Registration, start: () => void): void {
 /** A condition that calls the condition of the latest render. Graphs and traces show it under the name of `first`. */
 function standIn(first: Handler, registration: Registration): Handler {
   if (Object.prototype.toString.call(first) === "[object AsyncFunction]") warnOfAsyncCondition();
-  const askNewest = (event: object): unknown => {
+  const askNewest = (event: object, ...instance: unknown[]): unknown => {
     const { condition, conditionArgs } = registration.newest;
-    return condition?.call(undefined, event, ...conditionArgs);
+    return condition?.call(undefined, event, ...(conditionArgs.length > 0 ? conditionArgs : instance));
   };
   // An inline function gets the name of its property, "condition", which tells the reader nothing.
   const hasName = first.name !== "" && first.name !== "condition";

@@ -1,5 +1,5 @@
 import { ANY, Bus, Tree } from "eventfall";
-import { feed, KeyUp, routeKeyboard } from "eventfall/input";
+import { feed, KeyUp, routeControls, routeKeyboard } from "eventfall/input";
 import { expect, test } from "vitest";
 
 test("feed ends by a call, by using and by a signal", () => {
@@ -55,4 +55,24 @@ test("mistakes name their argument", () => {
     expect(() => feed(bus, source, types as any)).toThrow(/^types must/);
   expect(() => feed(bus, source, "ping", { id: ANY as any })).toThrow(/^id must/);
   expect(() => routeKeyboard(new Tree(bus, { parentOf: () => null }), source)).toThrow(/^id must be the tree's target/);
+});
+
+test("a class is refused as the ID to send to, and a plain function is asked for the ID", () => {
+  class Card {}
+  const bus = new Bus();
+  const source = new EventTarget();
+  const id: any = Card;
+  expect(() => feed(bus, source, "ping", { id })).toThrow(/^id must .* not a class/);
+  expect(() => routeKeyboard(bus, source, { id })).toThrow(/^id must .* not a class/);
+  expect(() => routeControls(bus, source, { id, bindings: {} })).toThrow(/^id must/);
+
+  const card = new Card();
+  const heard: Card[] = [];
+  function focused() {
+    return card;
+  }
+  bus.on(Event, Card, (_, instance) => heard.push(instance));
+  using _stop = feed(bus, source, "ping", { id: focused });
+  source.dispatchEvent(new Event("ping"));
+  expect(heard).toEqual([card]);
 });

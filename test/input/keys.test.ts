@@ -1,4 +1,4 @@
-import { Bus, Layers } from "eventfall";
+import { ANY, Bus, Layers, Tree } from "eventfall";
 import { inputEvents, KeyDown, KeyInput, routeKeyboard, shortcut } from "eventfall/input";
 import { flowGraph, record, replay } from "eventfall/inspect";
 import fc from "fast-check";
@@ -98,6 +98,26 @@ describe("one press is one shortcut", () => {
       keys.down("&", { code: "Digit1" });
     }
     expect(fired).toEqual(["&", "1"]);
+  });
+
+  test.each(["on", "capture", "route"])("a shortcut under a class counts at its instances alone, with %s", (way) => {
+    class Shape {}
+    class Card extends Shape {}
+    class Panel {}
+    const { keys, window } = fakeDevices();
+    const { bus, fired } = wire(["1"], ANY as any);
+    const tree = new Tree<object>(bus, { parentOf: () => undefined });
+    const options = { condition: shortcut, conditionArgs: ["&"] } as const;
+    if (way === "capture") tree.capture(KeyDown, Shape, () => fired.push("&"), options);
+    else bus.on(KeyDown, (way === "on" ? Shape : Panel) as any, () => fired.push("&"), options);
+    if (way === "route") bus.register({ type: KeyDown, id: Shape, action: bus.republish, actionArgs: [new Panel()] });
+    const focused = [new Card(), Object.create(null), {}];
+    routeKeyboard(tree, window, { id: () => focused.shift() });
+    for (const _ of [1, 2, 3]) {
+      keys.down("&", { code: "Digit1" });
+      keys.up("&", { code: "Digit1" });
+    }
+    expect(fired).toEqual(["&", "1", "1"]);
   });
 
   test("no character at any place fires two of any shortcuts", () => {

@@ -11,12 +11,14 @@ const action = () => {};
 test.each([
   ["bus", () => useAction({} as any, Ping, action)],
   ["action", () => useAction(bus, Ping, "a" as any)],
+  ["id", () => useAction(bus, Ping, action as any, action)],
   ["options", () => useAction(bus, Ping, action, "a" as any)],
   ["condition", () => useAction(bus, Ping, action, { condition: true as any })],
   ["conditionArgs", () => useAction(bus, Ping, action, { condition: action, conditionArgs: "a" as any })],
   ["latest", () => useLatest(bus)],
   ["layers", () => createElement(Layer, { layers: bus, id: "a" })],
   ["id", () => createElement(Layer, { layers: new Layers(bus), id: ANY })],
+  ["id", () => createElement(Layer, { layers: new Layers(bus), id: Ping })],
 ])("a wrong %s throws as the component renders", (argument, Component) => {
   expect(() => renderToString(createElement(Component as any))).toThrow(new RegExp(`^${argument} must be`));
 });

@@ -25,3 +25,28 @@ export function Component() {
     </Layer>
   );
 }
+
+class Unit {
+  hp = 10;
+}
+class Goblin extends Unit {
+  loot = 1;
+}
+const units = new Bus<Unit>();
+
+export function UnderAClass() {
+  useAction(units, Hit, Goblin, (_, goblin) => expectTypeOf(goblin).toEqualTypeOf<Goblin>());
+  useAction(units, Hit, (_, goblin) => expectTypeOf(goblin).toEqualTypeOf<Goblin>(), { id: Goblin });
+  useAction(new Bus(), Hit, Unit, () => {}, { condition: (hit, unit) => unit.hp > hit.damage });
+  useAction(units, Hit, Goblin, (_, goblin) => goblin.loot, { condition: atLeast, conditionArgs: [5] });
+  // @ts-expect-error: not every Unit is a Goblin
+  useAction(units, Hit, Unit, (_: Hit, goblin: Goblin) => goblin.loot);
+  // @ts-expect-error: the condition would get the instance in place of its number
+  useAction(units, Hit, Goblin, () => {}, { condition: atLeast });
+  // @ts-expect-error: this bus has no objects as IDs
+  useAction(bus, Hit, Goblin, () => {});
+  // @ts-expect-error: only an action under a class gets the instance
+  useAction(units, Hit, new Goblin(), (_: Hit, goblin: Goblin) => goblin.loot);
+  // @ts-expect-error: a layer is an ID to publish under
+  return <Layer layers={new Layers(units)} id={Goblin} />;
+}

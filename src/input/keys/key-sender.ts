@@ -87,6 +87,7 @@ function chooseLeeway(event: KeyInput, { bus, stack }: Outlet, nodes: Ancestry):
   const ids = new Set<BusId>([ANY, ...onTheWay]);
   let closest = NO_MATCH;
   for (const id of ids) {
+    for (const idClass of classesOf(id)) ids.add(idClass);
     const types = [event.constructor as EventClass, KeyInput];
     for (const action of types.flatMap((type) => registeredOn(bus, { type, id }))) {
       if (routeKind(bus as never, action)) ids.add(targetOf(action));
@@ -95,4 +96,12 @@ function chooseLeeway(event: KeyInput, { bus, stack }: Outlet, nodes: Ancestry):
     }
   }
   return closest === NO_MATCH ? event.leeway : closest;
+}
+
+/** The class of an ID that is an object, and its superclasses. Their actions run at that ID too. */
+function* classesOf(id: BusId): Generator<object> {
+  if (typeof id !== "object") return;
+  for (let prototype = Object.getPrototypeOf(id); prototype; prototype = Object.getPrototypeOf(prototype)) {
+    if (prototype.constructor?.prototype === prototype) yield prototype.constructor;
+  }
 }
