@@ -76,6 +76,16 @@ export class Act {
     for (const makeEnd of ends) this.#sendToEach(makeEnd, covered, nodes, true);
   }
 
+  /**
+   * Keeps the layers that a modal layer now covers out of the rest of the act, even after the modal layer has gone.
+   * Those that got the first event still get the last one, as cut off.
+   */
+  shutOutCovered(): void {
+    const { stack } = this.channel.outlet;
+    const reached = stack?.reached() ?? [];
+    for (const layer of stack?.all() ?? []) if (!reached.includes(layer)) this.#keptOut.add(layer);
+  }
+
   #admitted(): readonly BusId[] {
     const candidates = this.whole ? this.whole.#admitted() : (this.channel.outlet.stack?.reached() ?? []);
     return candidates.filter((layer) => !this.#keptOut.has(layer));

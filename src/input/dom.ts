@@ -18,12 +18,14 @@ export function focusedWithin(element: Element | null): Element | null {
   return inner;
 }
 
-/** The elements that handle a press themselves. */
-const WIDGETS = "a[href], button, input, label, select, summary, textarea, [contenteditable]";
+/** The elements that handle a press themselves, besides editable content. */
+const WIDGETS = "a[href], button, input, label, select, summary, textarea";
 
 /** The link, button or field that an event is on. With `container`, only one inside that element counts. */
 export function widgetOf(event: Event, container?: Element): HTMLElement | undefined {
-  const widget = findOnPath(event, WIDGETS);
+  // The innermost `contenteditable` attribute decides, and it may be "false".
+  const isEditable = findOnPath(event, "[contenteditable]")?.isContentEditable;
+  const widget = findOnPath(event, isEditable ? `${WIDGETS}, [contenteditable]` : WIDGETS);
   if (!widget || !container) return widget;
   const path = event.composedPath();
   return path.indexOf(widget) < path.indexOf(container) ? widget : undefined;

@@ -70,12 +70,12 @@ class LayerOrder {
   }
 
   #pushFrom(lowest: MountedLayer): void {
-    for (const layer of this.#mounted.slice(this.#mounted.indexOf(lowest))) {
-      if (!layer.isShown || this.#leaving.has(layer)) continue;
-      const popOld = layer.pop;
-      layer.pop = this.layers.push(layer.id, { modal: layer.modal });
-      popOld?.();
-    }
+    const moving = this.#mounted
+      .slice(this.#mounted.indexOf(lowest))
+      .filter((layer) => layer.isShown && !this.#leaving.has(layer));
+    // All are taken off first. Otherwise a modal layer would cover those above it for a moment, and cancel their drags.
+    for (const layer of moving) layer.pop?.();
+    for (const layer of moving) layer.pop = this.layers.push(layer.id, { modal: layer.modal });
   }
 }
 

@@ -1,4 +1,5 @@
 // Input that only Chromium's driver can make.
+import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { nextFrame, touchscreen, usePages } from "./page.js";
 import { GESTURES, openScene } from "./scene.js";
@@ -31,6 +32,39 @@ test("a pen has pressure and tilt", async () => {
   const pen = { pointerType: "pen", x: 50, y: 50, button: "left", buttons: 1, force: 0.75, tiltX: 30, tiltY: -20 };
   await session.send("Input.dispatchMouseEvent", { type: "mousePressed", clickCount: 1, ...pen });
   expect(await events(/Down/)).toMatchObject([{ pointerType: "pen", pressure: 0.75, tiltX: 30, tiltY: -20 }]);
+});
+
+test("the docs' recipe ignores all of a palm that lands while a pen is down, and no later finger", async () => {
+  const { page, touch, events } = await touchScene();
+  const [recipe] = readFileSync("docs/input.md", "utf8").match(/let pen = .*?capture: true \}\);/s) as string[];
+  await page.evaluate(recipe);
+  const session = await page.context().newCDPSession(page);
+  const pen = (type: "mousePressed" | "mouseReleased", buttons: number) =>
+    session.send("Input.dispatchMouseEvent", { type, pointerType: "pen", x: 50, y: 50, button: "left", buttons });
+  await pen("mousePressed", 1);
+  await touch("touchStart", [0, 150, 150]);
+  await touch("touchMove", [0, 190, 150]);
+  await pen("mouseReleased", 0);
+  await touch("touchMove", [0, 230, 150]);
+  await touch("touchEnd");
+  await page.touchscreen.tap(150, 150);
+  const seen = (await events(GESTURES)).map(({ as, pointerType }) => `${as} ${pointerType}`);
+  expect(seen).toEqual(
+    ["pen", "touch"].flatMap((type) => [`PointerDown ${type}`, `PointerUp ${type}`, `Click ${type}`]),
+  );
+});
+
+test.each([
+  ["", "PointerUp a cancelled"],
+  ["touch-action: none", "PointerUp a"],
+])("a finger on a child that scrolls, with the style '%s', ends in %s", async (style, end) => {
+  const list = `<div style="height: 200px; overflow: auto; ${style}"><p style="height: 900px"></div>`;
+  const { page, touch, seen } = await touchScene({ around: `<div id="box">${list}</div><canvas>` });
+  await page.evaluate(`ef.routePointer(tree, box, { hitTest: () => "a" }); 0`);
+  await touch("touchStart", [0, 50, 150]);
+  for (const y of [110, 70]) await touch("touchMove", [0, 50, y]);
+  await touch("touchEnd");
+  expect(await seen(/Up/)).toEqual([end]);
 });
 
 test("pointercancel ends a drag where it last was, and leaves", async () => {

@@ -50,6 +50,18 @@ describe.each(ENGINES)("controls in %s", (engine) => {
     expect([await seen(), await evaluate("controls.value('move')")]).toEqual([["move Up"], { x: 0, y: 0 }]);
   });
 
+  test("a listener that was added before the controls can back out of a rebinding by a click", async () => {
+    const { mouse, evaluate, until } = await open("<dialog id=question>Press a key</dialog>");
+    await evaluate(`const waiting = new AbortController();
+      addEventListener("pointerdown", () => waiting.abort(), { capture: true });
+      window.controls = ef.routeControls(new ef.Bus(), window, { bindings: { jump: ["Space"] } });
+      question.showModal();
+      controls.rebind("jump", { signal: waiting.signal }).catch(() => (window.isAborted = true)); 0`);
+    await mouse.click(10, 10);
+    await until("window.isAborted");
+    expect(await evaluate("controls.bindings('jump')")).toEqual(["Space"]);
+  });
+
   test("a button starts a rebinding, and the input that ends it does nothing else", async () => {
     const { keys, mouse, evaluate, seen } = await play();
     await evaluate(

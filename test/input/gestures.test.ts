@@ -37,6 +37,27 @@ describe("layers", () => {
     ]);
   });
 
+  test("a drag or a pinch that a modal layer has interrupted stays cancelled when the layer closes", () => {
+    const { layers, mouse, thumb, index, seen } = setUp({ gestures: true });
+    mouse.down().moveTo(80);
+    thumb.down();
+    index.moveTo(200).down().moveTo(250);
+    seen();
+    layers.push("menu", { modal: true })();
+    mouse.moveTo(90).up();
+    index.moveTo(300).up();
+    expect(seen()).toEqual(["PointerUp game cancelled", "DragEnd game cancelled", "PinchEnd game cancelled"]);
+  });
+
+  test("a drag goes on when a layer that is not modal comes and goes", () => {
+    const { layers, mouse, seen } = setUp();
+    mouse.down().moveTo(80);
+    seen();
+    layers.push("tip")();
+    mouse.moveTo(90).up();
+    expect(seen()).toEqual(["DragMove game", "PointerUp game", "DragEnd game"]);
+  });
+
   test("a layer that a press pushes gets its release, and no click", () => {
     const { bus, layers, mouse, seen } = setUp();
     bus.on(input.PointerDown, "game", () => layers.push("menu"));
@@ -69,6 +90,62 @@ describe("layers", () => {
     bus.on(input.Click, "menu", layers.push("menu", { modal: true }));
     mouse.down().up().down().up().down().up();
     expect(events(/Click/).map(({ at, count }) => `${at} ${count}`)).toEqual(["menu 1", "game 1", "game 2"]);
+  });
+});
+
+test("pointer events reach the actions under their node's class, and insideRect takes the node as its rectangle", () => {
+  class Card {
+    x = 0;
+    y = 0;
+    width = 60;
+    height = 100;
+  }
+  const { canvas, pointer } = fakeDevices();
+  const [bus, card] = [new Bus(), new Card()];
+  const clicked: Card[] = [];
+  input.routePointer(bus, canvas, { hitTest: () => card });
+  bus.on(input.Click, Card, (_, card) => clicked.push(card), { condition: input.insideRect });
+  bus.on(input.DragMove, Card, ({ dx }, card) => (card.x += dx));
+  pointer(1).down().up().moveTo(80).down().up().down().moveTo(110).up();
+  expect([clicked.length, card.x]).toEqual([1, 30]);
+});
+
+describe("cancel()", () => {
+  test("ends each press, drag and pinch, and the rest of them sends nothing", () => {
+    const { router, mouse, thumb, index, third, seen } = setUp({ gestures: true });
+    mouse.down().moveTo(80);
+    thumb.down();
+    index.moveTo(200).down().moveTo(250);
+    third.moveTo(300).down();
+    seen();
+    router.cancel();
+    expect(seen()).toEqual(["PointerUp", "DragEnd", "PinchEnd", "PointerUp"].map((name) => `${name} game cancelled`));
+    vi.advanceTimersByTime(1000);
+    for (const pointer of [mouse, thumb, index, third]) pointer.moveTo(150);
+    for (const pointer of [mouse, thumb, index, third]) pointer.up();
+    router.cancel();
+    expect(seen()).toEqual([]);
+    mouse.down().up();
+    expect(seen()).toEqual(["PointerDown game", "PointerUp game", "Click game"]);
+  });
+
+  test("ignores the rest of a trackpad's pinch, until the wheel rests", () => {
+    const { router, keys, mouse, seen } = setUp({ gestures: true });
+    keys.down("Control");
+    mouse.wheel(5);
+    router.cancel();
+    mouse.wheel(5);
+    vi.advanceTimersByTime(200);
+    mouse.wheel(5);
+    const begun = ["PinchStart game", "PinchMove game"];
+    expect(seen(/Pinch|Wheel/)).toEqual([...begun, "PinchEnd game cancelled", ...begun]);
+  });
+
+  test("can be an action of the press itself, and leaves the hover alone", () => {
+    const { bus, router, mouse, seen } = setUp();
+    bus.on(input.PointerDown, "game", router.cancel);
+    mouse.down().up();
+    expect(seen(/./)).toEqual(["PointerEnter game", "PointerDown game", "PointerUp game cancelled"]);
   });
 });
 

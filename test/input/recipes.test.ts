@@ -1,7 +1,7 @@
 // The recipes of docs/input.md and docs/controls.md, as they stand there.
 import { setMaxListeners } from "node:events";
 import { Bus } from "eventfall";
-import { routePointer } from "eventfall/input";
+import { DragEnd, routeKeyboard, routePointer } from "eventfall/input";
 import { expect, test, vi } from "vitest";
 import { importFromDocs } from "../support/docs.js";
 import { fakeDevices } from "./devices.js";
@@ -28,6 +28,20 @@ test("a single click waits to rule out a double click", async () => {
   expect(log).toEqual(["double"]);
   vi.advanceTimersByTime(500);
   expect(log).toEqual(["double", "single"]);
+});
+
+test("Escape calls off a drag", async () => {
+  const { routeDrawing } = await importFromDocs("input.md", "drawing.ts");
+  const { window, canvas, pointer, keys } = fakeDevices();
+  const bus = new Bus();
+  const ends: boolean[] = [];
+  routeDrawing(bus, Object.assign(canvas, { hasPointerCapture: () => false }));
+  routeKeyboard(bus, window);
+  bus.on(DragEnd, ({ cancelled }) => ends.push(cancelled));
+  const mouse = pointer(1).down().moveTo(90);
+  keys.press("Escape");
+  mouse.up();
+  expect(ends).toEqual([true]);
 });
 
 test("each pad joins once, at a press of its button, and steers its own player", async () => {

@@ -28,7 +28,7 @@ const change = fc.oneof(
   fc.tuple(one("push"), one(...LAYERS), fc.boolean()),
   fc.tuple(one("remove"), one(...LAYERS)),
   fc.tuple(one("detach", "forget", "attach"), one(...NODES)),
-  fc.tuple(one("refresh", "poll")),
+  fc.tuple(one("refresh", "poll", "callOff")),
 );
 const act = fc.oneof(
   { weight: 6, arbitrary: fc.tuple(one("down", "up"), pointerId, one(0, 0, 0, 1, 2)) },
@@ -117,6 +117,7 @@ async function play(kind: "layers" | "tree" | "both", acts, reactions, bus = new
     blur: () => tell("blur"),
     focus: () => tell("focus"),
     refresh: router.refresh,
+    callOff: router.cancel,
     poll: controls.poll,
     consume: bus.consume,
     throw() {

@@ -115,6 +115,44 @@ describe.each([
     expect(log).toEqual([1, [], 1, [42], 0, []]);
   });
 
+  test("useAction under a class passes the instance, unless conditionArgs replace it", async () => {
+    const log = await logOf(`
+      class Unit { constructor(name) { this.name = name; } }
+      class Goblin extends Unit {}
+      function Listener({ type, tag }) {
+        useAction(bus, Ping, type, (_, unit) => log.push(tag + unit.name), { condition: (_, unit) => unit.name !== "dead" });
+        useAction(bus, Ping, (_, unit) => log.push("option " + unit.name), {
+          id: Goblin, condition: (_, ...args) => args.join() === "new ", conditionArgs: [tag],
+        });
+        useAction(bus, Ping, "plain", (...args) => log.push(args.length));
+      }
+      for (const [type, tag] of [[Unit, "old "], [Unit, "new "], [Goblin, "last "]]) {
+        show(<Listener type={type} tag={tag} />);
+        for (const unit of [new Unit("knight"), new Unit("dead"), new Goblin("goblin")]) bus.publish(new Ping(), unit);
+      }
+      bus.publish(new Ping(), "plain");
+      show(null);
+      log.push(bus.count());`);
+    expect(log).toEqual(["old knight", "old goblin", "new knight", "new goblin", "option goblin", "last goblin", 1, 0]);
+  });
+
+  test("useAction with once stays spent when React reruns the effects", async () => {
+    const log = await logOf(`
+      import * as React from "react";
+      const Child = () => void useEffect(() => void bus.publish(new Ping()), []);
+      function Listener() {
+        useAction(bus, Ping, () => log.push("ran"), { once: true });
+        return <Child />;
+      }
+      const Activity = ${set === "newest" ? "React.Activity" : "({ children }) => children"};
+      for (const mode of ["visible", "hidden", "visible"]) {
+        show(<Activity mode={mode}><Listener /></Activity>);
+        await new Promise((done) => setTimeout(done, 50));
+        bus.publish(new Ping());
+      }`);
+    expect(log).toEqual(["ran"]);
+  });
+
   test("useAction gives the bus a shortcut as it is, which keeps its turn until its keys or settings differ", async () => {
     const log = await logOf(`
       import { KeyDown, shortcut } from "eventfall/input";
@@ -233,6 +271,27 @@ describe.each([
     await page.mouse.click(50, 50);
     await page.mouse.click(50, 50);
     await shows("log", ["dialog", "card"]);
+  });
+
+  test("a drag in a Layer outlasts a change of the modal Layer below it, and its element follows by state", async () => {
+    const { page, shows } = await run(`
+      import { useRef } from "react";
+      import { DragEnd, DragMove, routePointer } from "eventfall/input";
+      function App() {
+        const [x, setX] = useState(0);
+        const note = useRef(null);
+        useEffect(() => routePointer(layers, note.current), []);
+        useAction(bus, DragMove, "note", ({ dx }) => setX((x) => x + dx));
+        useAction(bus, DragEnd, "note", ({ cancelled }) => log.push(cancelled));
+        const style = { position: "fixed", top: 0, left: x, width: 100, height: 100 };
+        return <L id={"dialog" + x} modal><L id="note"><div id="note" ref={note} style={style} /></L></L>;
+      }
+      show(<App />);`);
+    await page.mouse.move(50, 50);
+    await page.mouse.down();
+    await page.mouse.move(170, 50, { steps: 6 });
+    await page.mouse.up();
+    await shows("[note.offsetLeft, log]", [120, [false]]);
   });
 
   test.each([

@@ -1,15 +1,12 @@
-import type { Point, Scene } from "./scene.js";
-
-const minus = (a: Point, b: Point): Point => ({ x: a.x - b.x, y: a.y - b.y });
-const dot = (a: Point, b: Point): number => a.x * b.x + a.y * b.y;
-const length = ({ x, y }: Point): number => Math.hypot(x, y);
+import { DragScroll } from "./drag-scroll.js";
+import { dot, isZero, length, minus, ORIGIN, type Point, type PointerSample, plus, type Scene } from "./scene.js";
 
 /** How far apart two distances may be, as a share of their length, and still differ only by rounding. */
 const ROUNDING = 1e-6;
 
 /** One position of the pointer, on the element and in the scene. `inScene` uses the camera as it was at that moment. */
 interface PathPoint {
-  readonly onElement: Point;
+  readonly onElement: PointerSample;
   readonly inScene: Point;
 }
 
@@ -24,23 +21,26 @@ export class DragPath {
   readonly start: PathPoint;
   #last: PathPoint;
   #isPan = false;
+  readonly #scroll: DragScroll;
 
   constructor(
     readonly scene: Scene,
-    start: Point,
+    start: PointerSample,
   ) {
     this.start = this.#last = { onElement: start, inScene: scene.locate(start) };
+    this.#scroll = new DragScroll(scene.surface, start);
   }
 
   /** Calls `deliver` with the step to `point`, unless there is none. `extra` is what the device moved under pointer lock. */
-  stepTo(point: Point, extra: Point, deliver: (step: Point) => boolean): boolean {
+  stepTo(point: PointerSample, extra: Point, deliver: (step: Point) => boolean): boolean {
     const { scene } = this;
     this.#isPan ||= this.#hasCameraCaughtUp();
-    const from = this.#isPan ? scene.locate(this.#last.onElement) : this.#last.inScene;
-    const step = minus(scene.locate({ x: point.x + extra.x, y: point.y + extra.y }), from);
-    if (step.x === 0 && step.y === 0) return false;
+    const [from, to] = scene.surface.endsOf(this.#last.onElement, point, this.#scroll.take());
+    const cameraStep = this.#isPan ? ORIGIN : this.#shiftOf(this.#last);
+    const step = plus(minus(scene.locate(plus(to, extra)), scene.locate(from)), cameraStep);
     this.#last = { onElement: point, inScene: scene.locate(point) };
-    const consumed = deliver(step);
+    if (isZero(step)) return false;
+    const consumed = this.#scroll.around(point, () => deliver(step));
     // An action has moved the camera against the step, as `camera.x -= dx` does.
     this.#isPan ||= dot(this.#shiftOf(this.#last), step) < 0;
     return consumed;

@@ -3,7 +3,7 @@ import { isBackdrop, noNode } from "../channel.js";
 import { areOnOneNode, landedTogether } from "./click.js";
 import { Pinch } from "./pinch.js";
 import type { Press } from "./press.js";
-import { distance, type PointerSample, type Scene, sharedNodes } from "./scene.js";
+import { distance, type PointerSample, type Scene, type Surface, sharedNodes } from "./scene.js";
 
 interface Finger {
   readonly landed: PointerSample;
@@ -58,7 +58,7 @@ export class FingerPinch {
     if (!pinch) return false;
 
     const before = pair.grip;
-    const now = gripOf(pair.fingers);
+    const now = gripOf(pair.fingers, this.scene.surface);
     const turned = now.angle - before.angle;
     pair.grip = now;
     // The angle jumps by a full turn where it passes π, so the rotation is brought back into the range from -π to π.
@@ -78,7 +78,7 @@ export class FingerPinch {
 
   #findPair(): FingerPair | undefined {
     const [first, second] = [...this.#fingers.values()].filter(({ press }) => !press?.drag.isClaimed);
-    return first && second && { fingers: [first, second], grip: gripOf([first, second]) };
+    return first && second && { fingers: [first, second], grip: gripOf([first, second], this.scene.surface) };
   }
 
   /**
@@ -109,9 +109,11 @@ function nodesOf({ press }: Finger): Ancestry {
   return press?.remains() && !isBackdrop(press.nodes) ? press.nodes : [];
 }
 
-function gripOf([{ last: a }, { last: b }]: FingerPair["fingers"]): Grip {
+function gripOf([first, second]: FingerPair["fingers"], surface: Surface): Grip {
+  const [a, b] = [surface.remeasure(first.last), surface.remeasure(second.last)];
+  const mean = (field: "x" | "y" | "clientX" | "clientY"): number => (a[field] + b[field]) / 2;
   return {
-    middle: { ...a, x: (a.x + b.x) / 2, y: (a.y + b.y) / 2 },
+    middle: { ...a, x: mean("x"), y: mean("y"), clientX: mean("clientX"), clientY: mean("clientY") },
     // At least a pixel, so that fingers which meet give no scale of 0 or infinity.
     span: Math.max(1, distance(a, b)),
     angle: Math.atan2(b.clientY - a.clientY, b.clientX - a.clientX),

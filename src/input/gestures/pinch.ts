@@ -1,7 +1,7 @@
 import type { Ancestry } from "../../routing/outlet.js";
 import { PinchEnd, PinchMove, PinchStart } from "../events/pointer.js";
 import { Gesture } from "./gesture.js";
-import { NO_BUTTON, type PointerSample, type Scene } from "./scene.js";
+import { minus, NO_BUTTON, type PointerSample, type Scene } from "./scene.js";
 
 /** One pinch, from fingers or a trackpad. Each sample that it is given is the middle of the pinch. */
 export class Pinch extends Gesture {
@@ -17,17 +17,20 @@ export class Pinch extends Gesture {
     super(scene, nodes, start, NO_BUTTON);
     this.#last = start;
     this.isConsumed = this.act.begin(new PinchStart(this.fieldsAt(start)), nodes);
+    // An action of the `PinchStart` may have opened a modal layer.
+    this.act.shutOutCovered();
   }
 
   moveTo(sample: PointerSample, scale: number, rotation: number): void {
     this.check();
     // Both points use the camera as it is now. The pinch moves the camera, and that movement must not count in `dx` and
     // `dy`.
-    const [from, to] = [this.fieldsAt(this.#last), this.fieldsAt(sample)];
-    const [dx, dy] = [to.x - from.x, to.y - from.y];
+    const { scene } = this;
+    const [from, to] = scene.surface.endsOf(this.#last, sample);
+    const { x: dx, y: dy } = minus(scene.locate(to), scene.locate(from));
     if (this.#isOver || (scale === 1 && rotation === 0 && dx === 0 && dy === 0)) return;
     this.#last = sample;
-    const move = new PinchMove({ ...to, scale, rotation, dx, dy });
+    const move = new PinchMove({ ...this.fieldsAt(sample), scale, rotation, dx, dy });
     if (this.act.sendUpdate(move, this.nodes)) this.isConsumed = true;
   }
 

@@ -3,6 +3,7 @@ import { send } from "../channel.js";
 import { PointerMove, Wheel } from "../events/pointer.js";
 import { Clicks, fingerDragged, fingerLanded } from "./click.js";
 import { FingerPinch } from "./finger-pinch.js";
+import type { Gesture } from "./gesture.js";
 import { Hover } from "./hover.js";
 import type { Pinch } from "./pinch.js";
 import { Press } from "./press.js";
@@ -13,6 +14,14 @@ interface Pointer {
   readonly hover: Hover;
   /** The presses in progress, by button. */
   readonly held: Map<number, Press>;
+}
+
+/** What the gestures ask and tell the code that feeds them. */
+export interface PointersHost {
+  /** Whether a press that has passed the threshold may become a drag now. */
+  mayDrag(pointerId: number): boolean;
+  onDragStartConsumed(pointerId: number): void;
+  onLongPressConsumed(): void;
 }
 
 const isFinger = ({ pointerType }: PointerSample): boolean => pointerType === "touch";
@@ -28,7 +37,7 @@ export class Pointers {
   constructor(
     readonly scene: Scene,
     readonly hasGestures: boolean,
-    readonly onLongPressConsumed: () => void,
+    readonly host: PointersHost,
   ) {
     if (!hasGestures) return;
     this.fingers = new FingerPinch(scene, (pointerId) => this.cancel(pointerId, 0));
@@ -46,6 +55,12 @@ export class Pointers {
 
   isDragging(pointerId: number): boolean {
     return [...(this.#pointers.get(pointerId)?.held.values() ?? [])].some(({ drag }) => drag.hasBegun);
+  }
+
+  /** Whether a pointer has a press that is not a drag, but can become one. */
+  isAwaitingDrag(pointerId: number): boolean {
+    const presses = [...(this.#pointers.get(pointerId)?.held.values() ?? [])];
+    return presses.some(({ drag, start }) => !drag.hasBegun && Number.isFinite(this.scene.thresholdOf(start)));
   }
 
   /** The buttons that were down when a pointer was last seen. */
@@ -109,6 +124,18 @@ export class Pointers {
     if (pointer && press) this.#end(pointer, press, true);
   }
 
+  /** Ends all that a pointer is pressing, dragging or pinching. Its hover goes on. */
+  cancelPointer(pointerId: number): void {
+    this.fingers?.lift(pointerId, true);
+    for (const button of this.pressed(pointerId)) this.cancel(pointerId, button);
+  }
+
+  /** Ends every press, drag and pinch. The trackpad keeps its ended pinch, and so ignores the rest of that gesture. */
+  cancelAll(): void {
+    for (const pointerId of this.#pointers.keys()) this.cancelPointer(pointerId);
+    this.trackpad?.pinch?.end(true);
+  }
+
   /** A pointer has left the element. */
   leave(sample: PointerSample): void {
     const pointer = this.#pointers.get(sample.pointerId);
@@ -123,18 +150,19 @@ export class Pointers {
   lose(pointerId: number, isGone: boolean): void {
     const pointer = this.#pointers.get(pointerId);
     const buttons = this.pressed(pointerId);
-    this.fingers?.lift(pointerId, true);
-    for (const button of buttons) this.cancel(pointerId, button);
+    this.cancelPointer(pointerId);
     if (pointer && (isGone || buttons.length > 0 || isFinger(pointer.hover.last))) this.leave(pointer.hover.last);
   }
 
   /** Repeats the hit test for every pointer at its last position. */
   refresh(): void {
     for (const pointer of this.#pointers.values()) {
-      pointer.hover.moveTo(pointer.hover.last);
+      const { last } = pointer.hover;
+      // A pointer that is outside and not pressed may have moved on unseen, so its last position says nothing.
+      pointer.hover.moveTo(last.inside || pointer.held.size > 0 ? this.scene.surface.remeasure(last) : last);
       for (const press of pointer.held.values()) {
         if (!press.remains()) this.#end(pointer, press, true);
-        // The camera may have moved the scene under a drag.
+        // The camera or a scrolling ancestor may have moved the scene under a drag.
         else press.drag.moveTo(pointer.hover.last, undefined);
       }
     }
@@ -151,12 +179,17 @@ export class Pointers {
    * The tree has forgotten `node`. A press or a pinch on it is cancelled at the pointer's next event, or at a refresh.
    */
   readonly forget = (node: BusId): void => {
-    for (const gesture of [...this.#presses(), ...this.#pinches()]) gesture.forget(node);
+    for (const gesture of this.#gestures()) gesture.forget(node);
+  };
+
+  /** The layers have changed. A gesture that a modal layer has interrupted does not resume when that layer closes. */
+  readonly shutOutCovered = (): void => {
+    for (const { act } of this.#gestures()) act.shutOutCovered();
   };
 
   #hold({ hover, held }: Pointer, button: number): Press {
     const press = new Press(this.scene, hover.over, hover.last, button);
-    if (this.hasGestures) press.awaitLongPress(hover, this.onLongPressConsumed);
+    if (this.hasGestures) press.awaitLongPress(hover, this.host.onLongPressConsumed);
     held.set(button, press);
     return press;
   }
@@ -173,7 +206,9 @@ export class Pointers {
     if (drag.isDueAt(sample, movement)) {
       if (isFinger(sample)) fingerDragged(press, this.#fingersBeside(press));
       press.isTap = false;
+      if (!this.host.mayDrag(sample.pointerId)) return false;
       consumed = drag.begin(sample);
+      if (consumed) this.host.onDragStartConsumed(sample.pointerId);
       if (!press.remains()) return this.#end(pointer, press, true);
     }
     return drag.moveTo(sample, movement) || consumed;
@@ -182,6 +217,10 @@ export class Pointers {
   #end(pointer: Pointer, press: Press, cancelled: boolean): boolean {
     pointer.held.delete(press.button);
     return press.end(pointer.hover.last, cancelled);
+  }
+
+  #gestures(): Gesture[] {
+    return [...this.#presses(), ...this.#pinches()];
   }
 
   #presses(): Press[] {

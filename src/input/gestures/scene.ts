@@ -12,6 +12,13 @@ export interface Point {
   readonly y: number;
 }
 
+export const ORIGIN: Point = { x: 0, y: 0 };
+export const plus = (a: Point, b: Point): Point => ({ x: a.x + b.x, y: a.y + b.y });
+export const minus = (a: Point, b: Point): Point => ({ x: a.x - b.x, y: a.y - b.y });
+export const dot = (a: Point, b: Point): number => a.x * b.x + a.y * b.y;
+export const length = ({ x, y }: Point): number => Math.hypot(x, y);
+export const isZero = ({ x, y }: Point): boolean => x === 0 && y === 0;
+
 /** A pointer at one moment. Its `x` and `y` are the element's coordinates, which `Scene.locate` turns into the scene's. */
 export interface PointerSample extends Omit<PointerInput, "button" | "count"> {
   /** Whether the pointer is over the element. On a canvas, only the visible picture counts. */
@@ -23,6 +30,23 @@ export interface PointerSample extends Omit<PointerInput, "button" | "count"> {
   readonly time: number;
   /** Whether the pointer is locked, so that its coordinates stand still. */
   readonly isLocked: boolean;
+  /** Where the element was in the window. If that has changed, `x` and `y` are out of date. */
+  readonly placement: string;
+}
+
+/**
+ * What a position is measured from.
+ *
+ * A position is measured from the element as it lies now. A distance is the difference of two such positions, so the
+ * element's own movement is never part of it.
+ */
+export interface Surface {
+  /** The sample of a pointer that has stayed in its place in the window, while the element may have moved. */
+  remeasure(sample: PointerSample): PointerSample;
+  /** Both ends of a move, in the element's coordinates. `scrolled` has carried the beginning away since its time. */
+  endsOf(from: PointerSample, to: PointerSample, scrolled?: Point): readonly [Point, Point];
+  /** A running total of how far the element's ancestors have scrolled it, in CSS pixels. */
+  scrolled(): Point;
 }
 
 /**
@@ -58,10 +82,11 @@ export interface SceneOptions {
 export class Scene implements Channel {
   readonly steps = new StepRunner();
   /** The last result of `toScene`. It is used when `toScene` throws, so that a press in progress can still end. */
-  #lastPoint: Point = { x: 0, y: 0 };
+  #lastPoint: Point = ORIGIN;
 
   constructor(
     readonly outlet: Outlet,
+    readonly surface: Surface,
     readonly options: SceneOptions,
   ) {}
 

@@ -11,6 +11,8 @@ export interface ElementPoint {
   readonly inside: boolean;
 }
 
+export type Position = Pick<MouseEvent, "clientX" | "clientY" | "offsetX" | "offsetY">;
+
 interface SurfaceBox extends Size {
   /** From the element's padding edge, in CSS pixels. */
   readonly left: number;
@@ -25,14 +27,10 @@ export const ownSize = (element: Element): Size =>
 
 /**
  * Converts the position of an event on `element` to coordinates in which the element measures `size`. The browser's
- * `offsetX` and `offsetY` already allow for scrolling and CSS transforms. This function allows for `zoom`, padding, CSS
- * size and `object-fit`.
+ * `offsetX` and `offsetY` already allow for CSS transforms and the scrolling of ancestors. This function allows for
+ * `zoom`, padding, CSS size and `object-fit`.
  */
-export function toElementPoint(
-  event: Pick<MouseEvent, "offsetX" | "offsetY">,
-  element: Element,
-  size: Size,
-): ElementPoint {
+export function toElementPoint(event: Position, element: Element, size: Size): ElementPoint {
   const style = getComputedStyle(element);
   const box = surfaceOf(element, style);
   const zoom = element.currentCSSZoom ?? zoomOf(element);
@@ -44,10 +42,15 @@ export function toElementPoint(
   const shownX = x - offset(across, box.width - shown.width);
   const shownY = y - offset(down, box.height - shown.height);
   const isOn = ({ width, height }: Size, x: number, y: number): boolean => x >= 0 && y >= 0 && x < width && y < height;
+  // The root element and the body stand for the whole page, though their boxes may end with the first screen.
+  const { documentElement, body, scrollingElement } = element.ownerDocument;
+  const isPage = element === documentElement || element === body;
   return {
     x: shownX * (size.width / (shown.width || 1)),
     y: shownY * (size.height / (shown.height || 1)),
-    inside: isOn(box, x, y) && isOn(shown, shownX, shownY),
+    inside: isPage
+      ? isOn(ownSize(scrollingElement ?? documentElement), event.clientX, event.clientY)
+      : isOn(box, x, y) && isOn(shown, shownX, shownY),
   };
 }
 
@@ -97,9 +100,11 @@ let knownToHaveBorder: boolean | undefined;
 function offsetsHaveBorder({ ownerDocument }: Element): boolean {
   if (knownToHaveBorder !== undefined) return knownToHaveBorder;
   const probe = ownerDocument.documentElement.appendChild(ownerDocument.createElement("div"));
-  probe.style.cssText = "all: initial; position: fixed; left: 0; top: 0; border: 100px solid";
-  const { left } = probe.getBoundingClientRect();
-  knownToHaveBorder = withStandIn(probe, { clientX: left }, ({ offsetX }) => offsetX > -10);
+  const offsetWith = (border: string): number => {
+    probe.style.cssText = `all: initial; position: fixed; left: 0; top: 0; border: ${border} solid`;
+    return withStandIn(probe, { clientX: probe.getBoundingClientRect().left }, ({ offsetX }) => offsetX);
+  };
+  knownToHaveBorder = offsetWith("100px") > offsetWith("0") - 10;
   probe.remove();
   return knownToHaveBorder;
 }

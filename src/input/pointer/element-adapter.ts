@@ -4,8 +4,8 @@ import { Pointers } from "../gestures/pointers.js";
 import type { Scene } from "../gestures/scene.js";
 import type { SafariGesture } from "../gestures/trackpad-pinch.js";
 import { consumedNativeEvents, DomListeners } from "../listeners.js";
-import { Capture } from "./capture.js";
 import { claimTouches, PressFocus, stopGhostClick } from "./default-actions.js";
+import { Ownership, PRESS_EVENTS } from "./ownership.js";
 import type { PointerSampler } from "./sampler.js";
 
 /** The CSS pixels of a line, for a wheel that counts in lines. */
@@ -16,7 +16,8 @@ export class ElementAdapter {
   readonly #pointers: Pointers;
   readonly #listeners = new DomListeners();
   readonly #focus: PressFocus;
-  readonly #capture: Capture;
+  /** The presses that began in the element and are not yet released, by pointer ID. */
+  readonly #owned = new Map<number, Ownership>();
   readonly #restoreTouchAction: () => void;
   /** The latest press was consumed, and is of a kind that opens the context menu. */
   #isMenuTaken = false;
@@ -27,8 +28,8 @@ export class ElementAdapter {
   /** The pointer whose latest press was on a button, a link or a field. */
   #widgetPointer: number | undefined;
   #isRefreshing = false;
-  /** The last move or release that the document's listener handled. The element's listener must not handle it again. */
-  #handledEarly: Event | undefined;
+  /** The last event of an owned press. It is heard on the document and on the element, and must be handled once. */
+  #lastOwnedEvent: Event | undefined;
 
   constructor(
     readonly scene: Scene,
@@ -37,32 +38,32 @@ export class ElementAdapter {
     hasGestures: boolean,
   ) {
     const { element } = sampler;
-    const pointers = new Pointers(scene, hasGestures, () => {
-      this.#isMenuTaken = this.#isPressTaken = true;
+    const pointers = new Pointers(scene, hasGestures, {
+      mayDrag: (pointerId) => this.#owned.get(pointerId)?.mayDrag ?? true,
+      onDragStartConsumed: (pointerId) => scene.steps.attempt(() => this.#owned.get(pointerId)?.claim()),
+      onLongPressConsumed: () => {
+        this.#isMenuTaken = this.#isPressTaken = true;
+      },
     });
     this.#pointers = pointers;
     this.#focus = new PressFocus(element.ownerDocument);
-    this.#capture = new Capture(element);
     this.#on(element, "pointerenter", (event) => pointers.arrive(sampler.sample(event)));
     this.#on(element, "pointerdown", (event) => this.#down(event));
-    this.#follow("pointermove", (event) => this.#move(event));
-    this.#follow("pointerup", (event) => this.#up(event));
+    for (const type of PRESS_EVENTS) this.#on(element, type, (event) => this.#follow(event));
     this.#on(element, "pointerleave", (event) => pointers.leave(sampler.sample(event)));
-    // This event has no coordinates of its own.
-    this.#on(element, "pointercancel", (event) => pointers.lose(event.pointerId, true));
     this.#on<WheelEvent>(element, "wheel", (event) => this.#wheel(event));
     this.#on(element, "contextmenu", () => this.#takeMenu());
     // A child's image or selected text would start the browser's own drag and drop, which cancels the press.
     this.#on<DragEvent>(element, "dragstart", ({ target }) => pointers.hasPress && !isDraggable(target));
     this.#on<MouseEvent>(element, "click", (event) => this.#stopClickAfterDrag(event), true);
-    // If a press is still open when one of these reaches the document, the element has lost the pointer. Either the
-    // element left the page, or another element captured the pointer.
-    for (const type of ["pointerup", "pointercancel", "lostpointercapture"]) {
-      this.#on(element.ownerDocument, type, (event) => this.#loseIfLeft(event));
+    // A finger whose target has been removed may end with no "pointerleave" on the element.
+    for (const type of ["pointerup", "pointercancel"]) {
+      this.#on(element.ownerDocument, type, (event) => pointers.lose(event.pointerId, false));
     }
     if (hasGestures) this.#listenForPinches();
     this.#restoreTouchAction = claimTouches(element);
     scene.outlet.onForget?.add(pointers.forget);
+    scene.outlet.stack?.onChange.add(pointers.shutOutCovered);
     if (isBelowLayers(scene.outlet)) scene.outlet.stack?.onChange.add(this.#refreshSoon);
   }
 
@@ -79,10 +80,16 @@ export class ElementAdapter {
     });
   }
 
+  cancel(): void {
+    this.scene.steps.queue(() => this.#pointers.cancelAll());
+  }
+
   close(): void {
     this.#listeners.removeAll();
+    for (const pointerId of this.#owned.keys()) this.#disown(pointerId);
     this.#restoreTouchAction();
     this.scene.outlet.onForget?.delete(this.#pointers.forget);
+    this.scene.outlet.stack?.onChange.delete(this.#pointers.shutOutCovered);
     this.scene.outlet.stack?.onChange.delete(this.#refreshSoon);
     this.scene.steps.finish(() => this.#pointers.reset());
   }
@@ -95,31 +102,57 @@ export class ElementAdapter {
     if (!this.#isRefreshing) queueMicrotask(() => this.refresh());
   };
 
-  /** `handle` returns true when the event was consumed. */
   #on<E extends Event = PointerEvent>(
     source: EventTarget,
     type: string,
     handle: (event: E) => unknown,
     capture = false,
   ): void {
+    this.#listeners.add(source, type, this.#listenerFor(handle), { passive: !this.preventDefault, capture });
+  }
+
+  /** `handle` returns true when the event was consumed. */
+  #listenerFor<E extends Event>(handle: (event: E) => unknown): (event: E) => void {
     const step = (event: E): void => {
       if (handle(event) === true && this.preventDefault && event.cancelable) event.preventDefault();
     };
-    const listener = (event: E): void => this.scene.steps.run(() => step(event));
-    this.#listeners.add(source, type, listener, { passive: !this.preventDefault, capture });
+    return (event) => this.scene.steps.run(() => step(event));
   }
 
-  /** Listens on the element, and also on the document for a press that has no pointer capture yet. */
-  #follow(type: string, handle: (event: PointerEvent) => boolean): void {
-    const { element } = this.sampler;
-    const handleLoose = (event: PointerEvent): boolean => {
-      if (!this.#capture.isLoose(event.pointerId)) return false;
-      this.#handledEarly = event;
-      if (event.buttons === 0) this.#capture.released(event.pointerId);
-      return handle(event);
-    };
-    this.#on(element.ownerDocument, type, handleLoose, true);
-    this.#on(element, type, (event) => event !== this.#handledEarly && handle(event));
+  #own(press: PointerEvent): void {
+    const { pointerId } = press;
+    // A further button joins the press of the first.
+    if (press.type !== "pointerdown" && this.#owned.has(pointerId)) return;
+    this.#disown(pointerId);
+    this.#lastOwnedEvent = press;
+    const ownership = new Ownership(press, {
+      element: this.sampler.element,
+      follow: this.#listenerFor((event: PointerEvent) => this.#follow(event)),
+      isAwaitingDrag: () => this.#pointers.isAwaitingDrag(pointerId),
+      cancel: () => this.scene.steps.queue(() => this.#pointers.cancelPointer(pointerId)),
+    });
+    this.#owned.set(pointerId, ownership);
+  }
+
+  #disown(pointerId: number): void {
+    this.#owned.get(pointerId)?.end();
+    this.#owned.delete(pointerId);
+  }
+
+  /** Handles one of the `PRESS_EVENTS`, from the element or from the document. */
+  #follow(event: PointerEvent): boolean {
+    if (event === this.#lastOwnedEvent) return false;
+    const { type, pointerId, buttons } = event;
+    const ownership = this.#owned.get(pointerId);
+    if (ownership) this.#lastOwnedEvent = event;
+    if (type === "pointercancel" || ownership?.isLost) {
+      this.#disown(pointerId);
+      this.#pointers.lose(pointerId, true);
+      return false;
+    }
+    const consumed = type === "pointerup" ? this.#up(event) : this.#move(event);
+    if (type === "pointerup" || (buttons === 0 && !mayHideButtons(event))) this.#disown(pointerId);
+    return consumed;
   }
 
   #down(event: PointerEvent): boolean {
@@ -129,7 +162,7 @@ export class ElementAdapter {
       this.#isPressTaken = this.#isMenuTaken = false;
       return false;
     }
-    this.#capture.pressed(event.pointerId);
+    this.#own(event);
     const sample = this.sampler.sample(event);
     const deliver = (): boolean => this.#pointers.down(sample, event.button);
     const consumed = this.preventDefault && event.isTrusted ? this.#focus.around(event, deliver) : deliver();
@@ -158,7 +191,7 @@ export class ElementAdapter {
     const consumed = pointers.move(this.sampler.sample(event), this.sampler.movement(event));
     if (pointers.isDragging(pointerId)) {
       this.#wasDrag = true;
-      this.#capture.dragged(event);
+      this.#owned.get(pointerId)?.capture(event);
     }
     return consumed;
   }
@@ -167,7 +200,8 @@ export class ElementAdapter {
     const sample = this.sampler.sample(event);
     const consumed = this.#pointers.up(sample, event.button);
     const isTap = sample.pointerType !== "mouse";
-    if (isTap && this.preventDefault && (consumed || this.#isPressTaken)) stopGhostClick(this.sampler.element);
+    if (isTap && this.preventDefault && (consumed || this.#isPressTaken))
+      stopGhostClick(this.sampler.element, this.#focus);
     // Windows opens the context menu after the right button's release. After any other mouse release, the next
     // "contextmenu" event comes from the menu key, and must not be prevented.
     if (!isTap && event.button !== 2 && !hasButton(event.buttons, 2)) this.#isMenuTaken = false;
@@ -179,13 +213,6 @@ export class ElementAdapter {
     const isOfPointer = click.detail > 0;
     if (this.#wasDrag && isOfPointer && click.target !== this.sampler.element) swallow(click);
     this.#wasDrag = false;
-  }
-
-  #loseIfLeft({ type, pointerId }: PointerEvent): void {
-    // A locked pointer and a loose press need no capture, so losing the capture does not end them.
-    if (type === "lostpointercapture" && (this.sampler.isLocked || this.#capture.isLoose(pointerId))) return;
-    this.#capture.released(pointerId);
-    this.#pointers.lose(pointerId, false);
   }
 
   #wheel(event: WheelEvent): boolean {

@@ -47,8 +47,10 @@ export function routePointer<Id extends BusId>(
   element: HTMLElement | SVGElement,
   options: PointerOptions<NoInfer<Id>> = {},
 ): Unsubscribe & {
-  /** Repeats the hit test for pointers that have not moved. Call it when the scene or the camera has moved. */
+  /** Repeats the hit test for pointers that have not moved. Call it when the scene has moved or scrolled under them. */
   refresh(): void;
+  /** Ends each press, drag and pinch in progress as cancelled. The rest of those presses is ignored. */
+  cancel(): void;
 } {
   const outlet = belowLayers(outletOf(receiver), options?.layers);
   if (typeof element?.localName !== "string") mistake("canvas or element", "a DOM element, such as a <div>", element);
@@ -61,13 +63,9 @@ export function routePointer<Id extends BusId>(
   if (dragThreshold !== undefined && !(typeof dragThreshold === "number" && dragThreshold >= 0))
     mistake("dragThreshold", "a number from 0", dragThreshold);
 
-  const scene = new Scene(outlet, { hitTest, toScene, dragThreshold } as SceneOptions);
-  const adapter = new ElementAdapter(
-    scene,
-    new PointerSampler(element, size),
-    options.preventDefault ?? true,
-    !!options.gestures,
-  );
+  const sampler = new PointerSampler(element, size);
+  const scene = new Scene(outlet, sampler, { hitTest, toScene, dragThreshold } as SceneOptions);
+  const adapter = new ElementAdapter(scene, sampler, options.preventDefault ?? true, !!options.gestures);
   const close = lifetime(() => adapter.close(), options.signal);
-  return Object.assign(close, { refresh: (): void => adapter.refresh() });
+  return Object.assign(close, { refresh: (): void => adapter.refresh(), cancel: (): void => adapter.cancel() });
 }
