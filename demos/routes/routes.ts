@@ -18,6 +18,9 @@ export interface Pointer {
 export interface Key {
   readonly key: string;
   readonly ctrlKey: boolean;
+  readonly metaKey?: boolean;
+  readonly altKey?: boolean;
+  readonly shiftKey?: boolean;
 }
 
 type Box = readonly [x: number, y: number, width: number, height: number];
@@ -39,8 +42,17 @@ interface App {
 
 const inside = ({ clientX, clientY }: Pointer, [x, y, width, height]: Box): boolean =>
   clientX >= x && clientX < x + width && clientY >= y && clientY < y + height;
-const isCtrl = (event: Key, key: string): boolean => event.ctrlKey && event.key === key;
-const isLetter = (event: Key): boolean => !event.ctrlKey && event.key.length === 1;
+/** Ctrl, or Cmd on a Mac, with a letter. Caps Lock makes that letter a capital. */
+const isCtrl = ({ key, ctrlKey, metaKey, altKey, shiftKey }: Key, letter: string): boolean =>
+  (ctrlKey || !!metaKey) && !altKey && !shiftKey && key.toLowerCase() === letter;
+const isBackspace = ({ key }: Key): boolean => key === "Backspace";
+
+/** Whether a key types a character, and is not one of the browser's shortcuts. */
+function isText({ key, ctrlKey, metaKey, altKey }: Key): boolean {
+  if ([...key].length !== 1 || metaKey) return false;
+  // Alt+D is a shortcut. But a Mac's Option types signs such as "@", and so does AltGr, which may come as Ctrl+Alt.
+  return altKey ? !/[a-z0-9 ]/i.test(key) : !ctrlKey;
+}
 
 export function wire(bus: Bus<Place>, Pointer: EventClass<Pointer>, Key: EventClass<Key>): App {
   const app: App = { focus: "canvas", query: "", saves: 0, dots: [] };
@@ -96,6 +108,10 @@ export function wire(bus: Bus<Place>, Pointer: EventClass<Pointer>, Key: EventCl
     app.query += key;
     bus.consume();
   }
+  function erase(): void {
+    app.query = [...app.query].slice(0, -1).join("");
+    bus.consume();
+  }
   function paint(pointer: Pointer): void {
     app.focus = "canvas";
     app.dots.push(pointer);
@@ -107,7 +123,8 @@ export function wire(bus: Bus<Place>, Pointer: EventClass<Pointer>, Key: EventCl
   bus.on(Pointer, "save", save);
   bus.on(Key, "save", save);
   bus.on(Pointer, "search", focus);
-  bus.on(Key, "search", type, { condition: isLetter });
+  bus.on(Key, "search", type, { condition: isText });
+  bus.on(Key, "search", erase, { condition: isBackspace });
   bus.on(Pointer, "canvas", paint);
   bus.on(Pointer, "sidebar", blur);
   return app;

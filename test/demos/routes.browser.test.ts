@@ -82,6 +82,13 @@ test.each([
       ]);
       expect(await page.locator("#save, #search").allTextContents()).toEqual(["Save (2)", "hi"]);
       expect(await page.locator(".dot").boundingBox()).toMatchObject({ x: 294, y: 144 });
+
+      await page.mouse.click(200, 20);
+      for (const chord of ["Backspace", "Meta+l", "Alt+d", "Control+b", "Meta+s"]) await page.keyboard.press(chord);
+      // The driver has neither Caps Lock nor AltGr.
+      await page.evaluate(`for (const init of [{ key: "S", ctrlKey: true }, { key: "@", ctrlKey: true, altKey: true }])
+        dispatchEvent(new KeyboardEvent("keydown", init))`);
+      expect(await page.locator("#save, #search").allTextContents()).toEqual(["Save (4)", "h@"]);
       expect(await page.evaluate("seen")).toEqual({ violations, generated });
       expect(errors).toEqual([]);
     } finally {
