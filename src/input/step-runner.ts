@@ -22,11 +22,14 @@ export class StepRunner {
 
   /** Runs a step now, even inside another step. That happens when an action fires a native event. */
   run(step: () => void): void {
-    const isNested = this.#isRunning;
+    if (this.#isRunning) {
+      this.attempt(step);
+      return;
+    }
     this.#isRunning = true;
+    this.#runWaiting();
     this.attempt(step);
-    if (isNested) return;
-    for (let next = this.#waiting.shift(); next; next = this.#waiting.shift()) this.attempt(next);
+    this.#runWaiting();
     this.#isRunning = false;
     throwAll(this.#errors.splice(0));
   }
@@ -35,6 +38,12 @@ export class StepRunner {
   queue(step: () => void): void {
     if (this.#isRunning) this.#waiting.push(step);
     else this.run(step);
+  }
+
+  /** Runs a step after the one in progress. If there is none, it runs in a microtask, or before the next step. */
+  defer(step: () => void): void {
+    this.#waiting.push(step);
+    queueMicrotask(() => this.queue(() => {}));
   }
 
   /** Queues the last step of a router. Closing must not throw, so errors are reported as uncaught. */
@@ -51,5 +60,9 @@ export class StepRunner {
   /** Runs a step after a delay. Returns a function that cancels it. */
   after(milliseconds: number, step: () => void): () => void {
     return startTimer(milliseconds, () => this.run(step));
+  }
+
+  #runWaiting(): void {
+    for (let next = this.#waiting.shift(); next; next = this.#waiting.shift()) this.attempt(next);
   }
 }

@@ -1,5 +1,6 @@
 import { ANY, Bus, Layers } from "eventfall";
 import * as input from "eventfall/input";
+import { record, replay } from "eventfall/inspect";
 import { describe, expect, test, vi } from "vitest";
 import { fakeDevices } from "./devices.js";
 
@@ -140,6 +141,32 @@ describe("cancel()", () => {
     const begun = ["PinchStart game", "PinchMove game"];
     expect(seen(/Pinch|Wheel/)).toEqual([...begun, "PinchEnd game cancelled", ...begun]);
   });
+
+  test.each(["in a microtask", "before the next input"])(
+    "as a key's action, ends the drag %s, and replays",
+    async (when) => {
+      const { canvas, window, keys, pointer } = fakeDevices();
+      function wire() {
+        const [bus, ends] = [new Bus(), [] as boolean[]];
+        bus.on(input.DragEnd, ({ cancelled }) => ends.push(cancelled));
+        return { bus, ends };
+      }
+      const [live, again] = [wire(), wire()];
+      const router = input.routePointer(live.bus, canvas);
+      input.routeKeyboard(live.bus, window);
+      live.bus.on(input.KeyDown, () => router.cancel(), { name: "escape" });
+      again.bus.on(input.KeyDown, () => {}, { name: "escape" });
+      const recorder = record(live.bus, { events: input.inputEvents });
+      const mouse = pointer(1).down().moveTo(80);
+      keys.down("Escape");
+      if (when === "in a microtask") await Promise.resolve();
+      else mouse.up();
+      expect(live.ends).toEqual([true]);
+      vi.useRealTimers();
+      const { differences } = await replay(again.bus, recorder.stop(), { events: input.inputEvents });
+      expect([differences, again.ends]).toEqual([[], [true]]);
+    },
+  );
 
   test("can be an action of the press itself, and leaves the hover alone", () => {
     const { bus, router, mouse, seen } = setUp();

@@ -1,3 +1,4 @@
+import { currentDelivery } from "../../core/seam.js";
 import { isBelowLayers } from "../channel.js";
 import { hasButton, mayHideButtons, swallow, widgetOf } from "../dom.js";
 import { Pointers } from "../gestures/pointers.js";
@@ -80,8 +81,15 @@ export class ElementAdapter {
     });
   }
 
+  /**
+   * When an action calls this, as for Escape, the presses end after that action's delivery. A recording would otherwise
+   * take their ends for effects of the key, and a replay, which has no router, would not send them.
+   */
   cancel(): void {
-    this.scene.steps.queue(() => this.#pointers.cancelAll());
+    const { steps, outlet } = this.scene;
+    const cancelAll = (): void => this.#pointers.cancelAll();
+    if (currentDelivery(outlet.bus)) steps.defer(cancelAll);
+    else steps.queue(cancelAll);
   }
 
   close(): void {

@@ -49,7 +49,10 @@ export function routePointer<Id extends BusId>(
 ): Unsubscribe & {
   /** Repeats the hit test for pointers that have not moved. Call it when the scene has moved or scrolled under them. */
   refresh(): void;
-  /** Ends each press, drag and pinch in progress as cancelled. The rest of those presses is ignored. */
+  /**
+   * Ends each press, drag and pinch in progress as cancelled. The rest of those presses is ignored. If an action calls
+   * it, the ends are sent after that action's event has been delivered.
+   */
   cancel(): void;
 } {
   const outlet = belowLayers(outletOf(receiver), options?.layers);
