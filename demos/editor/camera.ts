@@ -1,4 +1,4 @@
-import type { PinchMove } from "eventfall/input";
+import { insideRect, type PinchMove } from "eventfall/input";
 import type { Point } from "./shapes.js";
 
 const MAX_ZOOM = 4;
@@ -17,6 +17,12 @@ export class Camera {
   }
 
   readonly toScene = (x: number, y: number): Point => ({ x: this.x + x / this.zoom, y: this.y + y / this.zoom });
+
+  /** Whether a point of the board is on the canvas. */
+  shows(point: Point): boolean {
+    const { x, y, zoom } = this;
+    return insideRect(point, { x, y, width: this.#size.width / zoom, height: this.#size.height / zoom });
+  }
 
   /** Moves the board with the pointer, as far as its edges allow. */
   pan({ dx, dy }: { dx: number; dy: number }): void {

@@ -14,7 +14,7 @@ import {
   PointerMove,
   shortcut,
 } from "eventfall/input";
-import { Announced, FieldWanted, TitleTyped } from "./events.js";
+import { Announced, CancelWanted, FieldWanted, TitleTyped } from "./events.js";
 import { Board, COLOURS } from "./kanban-board.js";
 import { Card, Lane, type Rect, Shape } from "./shapes.js";
 
@@ -91,6 +91,7 @@ export class Editor {
     this.#onKey("page", "N", "addCard", () => this.#add(board.selected?.parent ?? board.lanes[0], "New card", 0));
     this.#onKey("page", "Up", "select", () => this.#step(-1));
     this.#onKey("page", "Down", "select", () => this.#step(1));
+    this.#onKey("page", "Escape", "escape", (key) => this.#escape(key), true);
     this.#onKey("page", "0", "resetZoom", () => this.#resetZoom());
     this.#onKey("page", "g n", "goToLane", () => this.#goTo("Next"));
     this.#onKey("page", "g d", "goToLane", () => this.#goTo("Done"));
@@ -101,7 +102,6 @@ export class Editor {
     this.#onKey("card", "Backspace", "askToDelete", () => this.#askToDelete(card()));
     this.#onKey("card", "Left", "moveCard", () => this.#shift(card(), -1));
     this.#onKey("card", "Right", "moveCard", () => this.#shift(card(), 1));
-    this.#onKey("card", "Escape", "deselect", () => this.#select(undefined));
     this.#onKey(
       "card",
       "Enter",
@@ -166,6 +166,14 @@ export class Editor {
     this.#announce(message);
   }
 
+  /** Escape calls off any drag, and leaves the title field. With no card in hand and no typing, it deselects. */
+  #escape({ typing }: KeyDown): void {
+    const { bus, board } = this;
+    if (typing) bus.publish(new FieldWanted({ focused: false }));
+    else if (board.selected && !board.cards.some((card) => card.dragged)) this.#select(undefined);
+    bus.publish(new CancelWanted());
+  }
+
   #step(by: number): void {
     const { cards, selected } = this.board;
     this.#select(cards.at(selected ? (cards.indexOf(selected) + by) % cards.length : 0));
@@ -214,7 +222,8 @@ export class Editor {
 
   #drop(card: Card, end: DragEnd): void {
     card.dragged = false;
-    const lane = end.cancelled ? undefined : this.board.lanes.find((each) => each.at(end));
+    const { camera, lanes } = this.board;
+    const lane = end.cancelled || !camera.shows(end) ? undefined : lanes.find((each) => each.at(end));
     if (lane) this.#move(card, lane, end.y);
     else if (card.parent instanceof Lane) {
       card.parent.arrange();

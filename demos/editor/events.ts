@@ -10,4 +10,7 @@ export class Announced extends Data<{ message: string }> {}
 /** The editor wants the text field focused, or let go. */
 export class FieldWanted extends Data<{ focused: boolean }> {}
 
-export const events = { ...inputEvents, TitleTyped, Announced, FieldWanted };
+/** The editor wants the drags in progress called off. */
+export class CancelWanted {}
+
+export const events = { ...inputEvents, TitleTyped, Announced, FieldWanted, CancelWanted };

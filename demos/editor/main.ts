@@ -2,8 +2,9 @@
 import { PointerInput, routeKeyboard, routePointer } from "eventfall/input";
 import { mountInspector } from "eventfall/inspect";
 import { find } from "../shared/canvas.js";
+import { ignoreRestOfDoubleClick } from "./double-click.js";
 import { Editor } from "./editor.js";
-import { Announced, events, FieldWanted, TitleTyped } from "./events.js";
+import { Announced, CancelWanted, events, FieldWanted, TitleTyped } from "./events.js";
 import { SIZE } from "./kanban-board.js";
 import { Painter } from "./painter.js";
 
@@ -18,6 +19,7 @@ const pointer = routePointer(tree, canvas, {
   layers,
   gestures: true,
 });
+ignoreRestOfDoubleClick(canvas, () => board.dialog.isOpen);
 
 let isPaintDue = false;
 function repaint(): void {
@@ -49,6 +51,7 @@ function focusField({ focused }: FieldWanted): void {
 
 bus.on(Announced, show);
 bus.on(FieldWanted, focusField);
+bus.on(CancelWanted, pointer.cancel);
 bus.on(PointerInput, "page", repaint);
 bus.on(PointerInput, "dialog", repaint, { priority: 1 });
 new ResizeObserver(repaint).observe(canvas);

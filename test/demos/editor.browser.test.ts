@@ -67,6 +67,45 @@ test("a card that is dropped outside the canvas goes back", async () => {
   await expectColour(stripe("Next", 1), PURPLE);
 });
 
+test("a card that is dropped outside the zoomed canvas goes back, though a lane lies there", async () => {
+  const { page, onScreen, moveTo, expectStatus } = await openEditor();
+  const [clientX, clientY] = await onScreen({ x: 2, y: 2 });
+  for (const deltaY of [-25, -25, -19.3])
+    await page.dispatchEvent("canvas", "wheel", { ctrlKey: true, deltaY, clientX, clientY });
+  await expectStatus("Zoom 200%");
+  await moveTo({ x: 2 * centre("card 2").x, y: 2 * centre("card 2").y });
+  await page.mouse.down();
+  await moveTo({ x: 1100, y: 300 });
+  await page.mouse.up();
+  await expectStatus("Put “Undo and redo” back");
+});
+
+test("Escape calls off a drag, leaves the title field, and only then deselects", async () => {
+  const { page, keys, drag, moveTo, expectColour, expectStatus } = await openEditor();
+  await drag("card 2", face("Done", 6));
+  await keys.press("Escape");
+  await expectStatus("Put “Undo and redo” back");
+  await moveTo(face("Review", 2));
+  await page.mouse.up();
+  await expectColour(stripe("Next", 1), PURPLE);
+  for (const key of ["Enter", "x", "Escape", "c"]) await keys.press(key);
+  await expectStatus("Recoloured “x”");
+  await keys.press("Escape");
+  await expectStatus("Nothing is selected");
+});
+
+test("a double click on a card's cross leaves the dialog open, and a later click there closes it", async () => {
+  const { page, click, expectStatus } = await openEditor();
+  await page.evaluate(`window.now = 0;
+    for (const type of ["pointerdown", "pointerup"])
+      addEventListener(type, (event) => Object.defineProperty(event, "timeStamp", { value: now }), true)`);
+  for (const _ of [1, 2]) await click("delete card 1");
+  await expectStatus("Delete “Snap cards to a grid”?");
+  await page.evaluate("now += 501");
+  await click("delete card 1");
+  await expectStatus("Closed the dialog");
+});
+
 test("on a phone, two fingers move two cards at once, and a tap adds one", async () => {
   const phone = { hasTouch: true, viewport: { width: 600, height: 800 } };
   const { page, onScreen, expectColour, expectStatus } = await openEditor(phone);
@@ -142,6 +181,9 @@ test("an open dialog takes all input, and the page gets it back afterwards", asy
 test("input recorded in the inspector replays in Node, and differs once the wiring does", async () => {
   const { page, keys, click, drag, expectStatus } = await openEditor();
   await page.getByRole("button", { name: "Record" }).click();
+  await drag("card 1", face("Done", 6));
+  await keys.press("Escape");
+  await page.mouse.up();
   await drag("card 2", face("Review", 2));
   await page.mouse.up();
   await click("add to Done");
@@ -171,7 +213,10 @@ test("input recorded in the inspector replays in Node, and differs once the wiri
   const changed = new Editor();
   changed.bus.clear({ type: DragEnd });
   const result = await replay(changed.bus, recording, { events, ids: changed.ids });
-  expect(result.differences.map(({ message }) => message)).toEqual([expect.stringMatching(/DragEnd.*Announced/s)]);
+  expect(result.differences.map(({ message }) => message)).toEqual([
+    expect.stringMatching(/DragEnd.*Announced.*Put/s),
+    expect.stringMatching(/DragEnd.*Announced.*Moved/s),
+  ]);
 });
 
 test("the list of demos leads to this one", async () => {

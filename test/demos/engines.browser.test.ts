@@ -1,7 +1,7 @@
 // Both demos, played a little in each engine. With SCREENSHOTS set to a folder, each leaves a picture there.
 import { writeFile } from "node:fs/promises";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import { ENGINES, useEngine } from "../support/engines/index.js";
+import { ENGINES, TOUCH_ENGINES, useEngine } from "../support/engines/index.js";
 import { type Site, serve } from "../support/serve.js";
 
 let site: Site;
@@ -50,6 +50,18 @@ describe.each(ENGINES)("in %s", (engine) => {
     await expectText("#status", "Zoom 128%");
     await photograph("editor");
   });
+
+  if (TOUCH_ENGINES.includes(engine))
+    test("the editor renames on a double tap", async () => {
+      const { tap, keys, evaluate, until, expectText } = await open("editor");
+      await evaluate(`Object.defineProperty(Event.prototype, "timeStamp", { value: 0 });
+        window.clicks = 0; addEventListener("click", () => clicks++)`);
+      const canvas = await evaluate(`document.querySelector("canvas").getBoundingClientRect().toJSON()`);
+      for (const _ of [1, 2]) await tap(150, Math.round(canvas.y + canvas.height / 2 - 170));
+      await until("clicks === 2");
+      await keys.type("ship it");
+      await expectText("#status", "Renamed to “ship it”");
+    });
 
   test("the zoomed editor is panned, has a card dragged, and is shielded by its dialog", async () => {
     const { mouse, keys, evaluate, nextFrame, expectText } = await open("editor");
