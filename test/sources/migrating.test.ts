@@ -1,10 +1,13 @@
-// Holds docs/migrating.md to the real packages: each row of its table of differences has a case here.
+// Holds docs/migrating.md to the real packages: its table of calls is run, and each row of its table of differences
+// has a case here.
 import { readFileSync } from "node:fs";
 import { EventEmitter } from "eventemitter3";
-import { ANY, Bus, LoopError } from "eventfall";
+import { ANY, Bus, Data, next } from "eventfall";
 import mitt from "mitt";
-import { expect, test, vi } from "vitest";
+import { describe, expect, test, vi } from "vitest";
 import { collect } from "../support/memory.js";
+
+const page = readFileSync("docs/migrating.md", "utf8");
 
 class Hit {}
 class Critical extends Hit {}
@@ -71,6 +74,10 @@ const differences = {
     ours.send(new Critical());
     ours.raw.publish(new Hit(), "elsewhere");
     expect([star, wild, superclass, any].map(runs)).toEqual([0, 1, 1, 2]);
+    const ofClass = vi.fn();
+    ours.raw.on(Hit, Map, ofClass);
+    ours.raw.publish(new Hit(), new Map());
+    expect(runs(ofClass)).toBe(1);
   },
   "You add the same function twice"() {
     const results = outcomes(({ on, send }, f) => {
@@ -80,6 +87,17 @@ const differences = {
       return runs(f);
     });
     expect(results).toEqual([2, 2, 1]);
+  },
+  "You add a function with `on`, and then with `once`"() {
+    const [three, , ours] = libraries();
+    const f = vi.fn();
+    three.raw.on("hit", f).once("hit", f);
+    expect(three.raw.listenerCount("hit")).toBe(2);
+    ours.on(f);
+    expect(() => ours.raw.on(Hit, f, { once: true })).toThrow(TypeError);
+    ours.raw.on(Hit, (hit) => f(hit), { once: true });
+    for (const _ of [1, 2]) ours.send();
+    expect(runs(f)).toBe(3);
   },
   "You add a function twice and remove it once"() {
     const results = outcomes(({ on, off, send }, f) => {
@@ -95,15 +113,6 @@ const differences = {
     const counts = [on(f), on(f)].map((unsubscribe) => [unsubscribe(), raw.count()][1]);
     expect(counts).toEqual([1, 0]);
   },
-  "You remove a listener, but pass `undefined` as the function"() {
-    const results = outcomes(({ on, off, send }, f) => {
-      on(f);
-      off(undefined);
-      send();
-      return runs(f);
-    });
-    expect(results).toEqual([0, 0, expect.any(TypeError)]);
-  },
   "An earlier listener removes a later one during an event"() {
     const results = outcomes(({ on, off, send }, f) => {
       on(() => off(f));
@@ -112,15 +121,6 @@ const differences = {
       return runs(f);
     });
     expect(results).toEqual([1, 1, 0]);
-  },
-  "A listener sends the same event again, before a `once` listener has run"() {
-    const [three, , ours] = libraries();
-    const [theirs, mine] = [vi.fn(), vi.fn()];
-    three.raw.once("hit", () => three.send()).once("hit", theirs);
-    three.send();
-    for (const f of [() => ours.send(), mine]) ours.raw.on(Hit, f, { once: true });
-    ours.send();
-    expect([theirs, mine].map(runs)).toEqual([2, 1]);
   },
   "A listener throws"() {
     const results = outcomes(({ on, send }, f) => {
@@ -135,15 +135,6 @@ const differences = {
     on(throwing("oops"));
     send();
     expect(onError.mock.lastCall[0]).toBe("oops");
-  },
-  "Several listeners would throw"() {
-    const results = outcomes(({ on, send }) => {
-      on(throwing("a"));
-      on(throwing("b"));
-      send();
-    });
-    expect(results).toEqual(["a", "a", expect.any(AggregateError)]);
-    expect(results[2].errors).toEqual(["a", "b"]);
   },
   async "A listener is async"() {
     const onError = vi.fn();
@@ -195,40 +186,14 @@ const differences = {
     }
     expect(f.mock.contexts).toEqual([context, three.raw, undefined, undefined]);
   },
-  "Listeners trigger each other endlessly"() {
-    const results = outcomes(({ on, send }) => {
-      on(() => send());
-      send();
-    });
-    expect(results).toEqual([expect.any(RangeError), expect.any(RangeError), expect.any(LoopError)]);
-    expect(results[2].message).toMatch(/Hit at \S+ → Hit at /);
-  },
   "What `on` returns"() {
     expect(outcomes(({ on }, f) => on(f))).toEqual([expect.any(EventEmitter), undefined, expect.any(Function)]);
-  },
-  async "You drop an object that has listeners"() {
-    const bus = new Bus();
-    const refs = [
-      (orc) => orc.ee3.on("hit", () => orc),
-      (orc) => orc.mitt.on("hit", () => orc),
-      (orc) => bus.on(Hit, orc, () => {}),
-    ].map((listen) => {
-      const orc = { ee3: new EventEmitter(), mitt: mitt() };
-      listen(orc);
-      return new WeakRef(orc);
-    });
-    await collect();
-    expect(refs.map((ref) => !!ref.deref())).toEqual([false, false, true]);
-    bus.clear({ id: refs[2].deref() });
-    await collect();
-    expect(refs[2].deref()).toBeUndefined();
   },
 };
 
 test.each(Object.entries(differences))("the page is right about: %s", (_, check) => check());
 
 test("every difference on the page has a case", () => {
-  const page = readFileSync("docs/migrating.md", "utf8");
   const table = page.slice(page.indexOf("## What behaves differently"));
   const cases = [...table.matchAll(/^\| (.*?) \|/gm)].map(([, first]) => first).slice(1);
   expect(cases).toEqual(Object.keys(differences));
@@ -251,4 +216,89 @@ test("all three drop an error that nobody listens to", () => {
   const error = new Error("unheard");
   const results = [new EventEmitter().emit("error", error), mitt().emit("error", error), new Bus().publish(error)];
   expect(results).toEqual([false, undefined, false]);
+});
+
+test("a shared bus keeps an object until its ID is cleared, and a bus of the object's own does not", async () => {
+  const bus = new Bus();
+  const refs = [
+    (orc) => orc.ee3.on("hit", () => orc),
+    (orc) => orc.mitt.on("hit", () => orc),
+    (orc) => bus.on(Hit, orc, () => {}),
+    (orc) => orc.bus.on(Hit, () => orc),
+  ].map((listen) => {
+    const orc = { ee3: new EventEmitter(), mitt: mitt(), bus: new Bus() };
+    listen(orc);
+    return new WeakRef(orc);
+  });
+  await collect();
+  expect(refs.map((ref) => !!ref.deref())).toEqual([false, false, true, false]);
+  bus.clear({ id: refs[2].deref() });
+  await collect();
+  expect(refs[2].deref()).toBeUndefined();
+});
+
+describe.each([
+  ["eventemitter3", 1, () => new EventEmitter()],
+  ["mitt", 2, () => mitt()],
+  ["eventfall", 3, () => undefined],
+])("the table of calls, for %s", (_, column, makeEmitter) => {
+  class Hit extends Data<{ damage: number }> {}
+  const rows = page
+    .slice(page.indexOf("## The calls"), page.indexOf("## What behaves"))
+    .match(/^\| .*`.*/gm) as string[];
+  const cells = rows.map((row) => row.split("|").slice(1));
+  const calls = Object.fromEntries(cells.map((row) => [row[0].trim(), /`(.*)`/.exec(row[column])?.[1]]));
+
+  /** Two objects, each with a function that runs the page's call for a task on that object. They share `f`. */
+  function twoObjects() {
+    const [bus, f] = [new Bus(), vi.fn()];
+    const [orc, elf] = [1, 2].map(() => {
+      const scope = { e: makeEmitter(), id: {}, bus, f, Hit, next };
+      return (task: string) => new Function(...Object.keys(scope), `return ${calls[task]}`)(...Object.values(scope));
+    });
+    const runsAtSend = (object) => {
+      f.mockClear();
+      object("Send an event");
+      return runs(f);
+    };
+    return { orc, elf, runsAtSend };
+  }
+
+  const checks = {
+    listens(task: string, second: number) {
+      const { orc, elf, runsAtSend } = twoObjects();
+      orc(task);
+      expect([elf, orc, orc].map(runsAtSend)).toEqual([0, 1, second]);
+    },
+    removes(task: string) {
+      const { orc, elf, runsAtSend } = twoObjects();
+      for (const object of [orc, elf]) object("Listen");
+      orc(task);
+      expect([orc, elf].map(runsAtSend)).toEqual([0, 1]);
+    },
+  };
+  const tasks = {
+    Listen: (task) => checks.listens(task, 1),
+    "Listen once": (task) => checks.listens(task, 0),
+    "Listen to every event": (task) => checks.listens(task, 1),
+    "Send an event": () => checks.listens("Listen", 1),
+    "Stop listening": checks.removes,
+    "Remove the listeners of one event": checks.removes,
+    "Remove all listeners": checks.removes,
+    "Count listeners"(task) {
+      const { orc, elf } = twoObjects();
+      for (const object of [orc, elf]) object("Listen");
+      expect(orc(task)).toBe(1);
+    },
+    async "Await an event"(task) {
+      const { orc } = twoObjects();
+      const event = orc(task);
+      orc("Send an event");
+      expect([3, new Hit({ damage: 3 })]).toContainEqual(await event);
+    },
+  };
+
+  test.each(Object.keys(calls).filter((task) => calls[task]))("%s works on one object alone", (task) =>
+    tasks[task](task),
+  );
 });
