@@ -6,7 +6,7 @@ import { handledPromises } from "../../support/offloaded-actions.js";
 import type { Tool } from "../follow/follower.js";
 import type { FollowedDelivery, Turn, Visit } from "../follow/notes.js";
 import { observePromise } from "../follow/promises.js";
-import { type EventEncoder, storedJson, storeError } from "./event-encoder.js";
+import { type EventEncoder, type PathFields, storedJson, storeError } from "./event-encoder.js";
 import { flag, type StoredError, type StoredId, type StoredStep } from "./format.js";
 import { lineMeter } from "./limits.js";
 
@@ -28,6 +28,8 @@ export interface DeliveryState<S> {
   pending: number;
   /** Whether a "consume" step has been written for the current consume. */
   hasConsumeStep: boolean;
+  /** For a broadcast, its first node, which stands for all of them in the steps. */
+  readonly top: StoredId | undefined;
 }
 
 /**
@@ -86,6 +88,11 @@ class Draft<S> {
   }
 }
 
+/** A replay runs the action that made a broadcast again, so the recording needs only the node at which that began. */
+function withoutNodes(path: Path | undefined): PathFields | undefined {
+  return path?.kind === "broadcast" ? { kind: "broadcast", ids: path.ids.slice(0, 1), bubbles: true } : path;
+}
+
 /** Encodes each outermost delivery, with its steps, as a recording holds it. */
 export class DeliveryEncoder<S extends object> implements Tool<DeliveryState<S>> {
   readonly timesTurns = false;
@@ -117,17 +124,22 @@ export class DeliveryEncoder<S extends object> implements Tool<DeliveryState<S>>
     if (!story) return undefined;
     this.#draft ??= new Draft(delivery, cause, lineMeter(this.maxObjects));
     const draft = this.#draft;
-    const start = draft.attempt(() => this.encoder.startFields(event, delivery.id, path, draft.meter));
-    if (draft.delivery === delivery) draft.startFields = start;
+    const isOutermost = draft.delivery === delivery;
+    const written = isOutermost ? path : withoutNodes(path);
+    const start = draft.attempt(() => this.encoder.startFields(event, delivery.id, written, draft.meter));
+    if (isOutermost) draft.startFields = start;
     else if (start) draft.addStep("publish", () => `,${start}`);
-    return { story, pending: 0, hasConsumeStep: false };
+    const top = path?.kind === "broadcast" ? draft.attempt(() => this.encoder.naming.store(delivery.id)) : undefined;
+    return { story, pending: 0, hasConsumeStep: false, top };
   }
 
   visitBegan(event: object, { id, by, walk, capturing }: Visit, state: DeliveryState<S>): void {
     const draft = this.#draft as Draft<S>;
     const { visits, meter } = draft;
-    const stored = draft.attempt(() => this.encoder.naming.store(id)) ?? null;
-    if (by || walk) {
+    // The nodes of a broadcast are no steps and need no names, or a recording would grow by the whole world at each tick.
+    const isNode = walk?.kind === "broadcast";
+    const stored = (isNode ? state.top : draft.attempt(() => this.encoder.naming.store(id))) ?? null;
+    if (!isNode && (by || walk)) {
       draft.addStep("hop", () => {
         let fields = `,"id":${storedJson(stored, meter)}${flag("capture", capturing)}`;
         if (by && event !== visits.at(-1)?.event) fields += `,"event":${this.encoder.event(event, meter)}`;
@@ -139,11 +151,11 @@ export class DeliveryEncoder<S extends object> implements Tool<DeliveryState<S>>
     visits.push({ event, id: stored });
   }
 
-  turnEnded({ outcome, promised }: Turn, result: unknown, state: DeliveryState<S>): void {
+  turnEnded({ outcome, promised, visit }: Turn, result: unknown, state: DeliveryState<S>): void {
     const draft = this.#draft as Draft<S>;
     const consumed = isConsumed(this.bus);
     const place = (): string => `,"id":${storedJson(draft.visits.at(-1)?.id ?? null, draft.meter)}`;
-    if (consumed && !state.hasConsumeStep) draft.addStep("consume", place);
+    if (consumed && !state.hasConsumeStep && visit.walk?.kind !== "broadcast") draft.addStep("consume", place);
     state.hasConsumeStep = consumed;
     if (outcome === "threw")
       draft.addStep("error", () => `${place()},"error":${storedJson(storeError(result), draft.meter)}`);

@@ -4,10 +4,13 @@ import { TextList } from "../../catalog/text/list.js";
 import type { Meter } from "../../catalog/text/meter.js";
 import { TextWriter } from "../../catalog/text/write.js";
 import type { BusId } from "../../core/keys.js";
-import type { Path } from "../../core/seam.js";
+import { Broadcast, type Path } from "../../core/seam.js";
 import { isRecord } from "../../support/json.js";
 import type { Start, StoredError, StoredId } from "./format.js";
 import { type IdNames, Naming } from "./ids.js";
+
+/** What a recording holds of a path. */
+export type PathFields = Pick<Path, "kind" | "ids" | "bubbles" | "above">;
 
 /** Converts events and IDs to their recorded form. It uses no TextCodec, so that a recorder bundles no decoder. */
 export class EventEncoder {
@@ -26,10 +29,12 @@ export class EventEncoder {
   }
 
   /** The fields of a `Start` as JSON, without braces, for a line or a "publish" step. */
-  startFields(event: object, id: BusId, path: Path | undefined, meter: Meter): string {
+  startFields(event: object, id: BusId, path: PathFields | undefined, meter: Meter): string {
     if (!path) return `"event":${this.event(event, meter)},"id":${storedJson(this.naming.store(id), meter)}`;
     const layers = path.above ? `,"layers":${this.#idList(path.above.ids, meter)}` : "";
-    const written = `{"kind":"${path.kind}","ids":${this.#idList(path.ids, meter)},"bubbles":${!!path.bubbles}${layers}}`;
+    const levels = path instanceof Broadcast ? meter.count(`,"levels":[${path.levels}]`) : "";
+    const ids = this.#idList(path.ids, meter);
+    const written = `{"kind":"${path.kind}","ids":${ids},"bubbles":${!!path.bubbles}${layers}${levels}}`;
     return `"event":${this.event(event, meter)},"path":${written}`;
   }
 

@@ -21,12 +21,22 @@ export interface StoredError {
   message: string;
 }
 
+export interface StoredPath {
+  kind: "tree" | "layers" | "broadcast";
+  /** A broadcast that an action made has only its first node here, since a replay runs that action again. */
+  ids: StoredId[];
+  bubbles: boolean;
+  /** The layers that the event went through before it reached `ids`. */
+  layers?: StoredId[];
+  /** For a broadcast from outside, how many levels each of `ids` is below the first. */
+  levels?: number[];
+}
+
 /** An event, and where its delivery began: under `id`, or along `path`. */
 export interface Start {
   event: Encoded;
   id?: StoredId;
-  /** `layers` are the layers that the event went through before it reached `ids`. */
-  path?: { kind: "tree" | "layers"; ids: StoredId[]; bubbles: boolean; layers?: StoredId[] };
+  path?: StoredPath;
 }
 
 /** One thing that happened in a delivery. `depth` counts the visits that were in progress, from 0. */

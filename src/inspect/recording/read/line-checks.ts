@@ -2,6 +2,7 @@
 
 import { isBigintText } from "../../../catalog/text/rules.js";
 import { isRecord } from "../../../support/json.js";
+import type { StoredPath } from "../format.js";
 
 type Test = (value: unknown) => boolean;
 type FieldTests = Readonly<Record<string, Test>>;
@@ -33,12 +34,20 @@ function isId(id: unknown): boolean {
 
 const isError = shaped({ name: optional(isString), code: optional(isString), message: isString });
 const isIdList: Test = (ids) => listOf(isId)(ids) && (ids as unknown[]).length > 0;
-const isPath = shaped({
-  kind: (kind) => kind === "tree" || kind === "layers",
+const hasPathFields = shaped({
+  kind: (kind) => kind === "tree" || kind === "layers" || kind === "broadcast",
   ids: isIdList,
   bubbles: isBoolean,
   layers: optional(isIdList),
+  levels: optional(listOf(isCount)),
 });
+
+function isPath(path: unknown): boolean {
+  if (!hasPathFields(path)) return false;
+  const { kind, ids, levels = [0] } = path as StoredPath;
+  return kind !== "broadcast" || levels.length === ids.length;
+}
+
 const isEncoded: Test = (value) => isRecord(value) && Object.hasOwn(value, "json");
 
 const START: FieldTests = { event: isEncoded, id: optional(isId), path: optional(isPath) };

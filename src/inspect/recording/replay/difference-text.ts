@@ -21,6 +21,7 @@ function storedIdName(id: StoredId): string {
 
 function placeText({ id, path }: Start): string {
   if (!path) return `at ${storedIdName(id ?? null)}`;
+  if (path.kind === "broadcast") return `at ${storedIdName(path.ids[0] ?? null)} and all below it`;
   const ids = path.ids.map(storedIdName).join(", ");
   const layers = path.layers ? `through the layers ${path.layers.map(storedIdName).join(", ")} and then ` : "";
   return `${layers}along the ${path.kind} ${ids}${path.bubbles ? "" : " without bubbling"}`;

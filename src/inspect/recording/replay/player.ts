@@ -3,6 +3,7 @@ import { throwAll } from "../../../core/errors.js";
 import type { BusId } from "../../../core/keys.js";
 import {
   type Arrival,
+  Broadcast,
   causedBy,
   currentCause,
   type Delivery,
@@ -20,7 +21,7 @@ import {
   type EncoderListener,
 } from "../delivery-encoder.js";
 import type { EventEncoder } from "../event-encoder.js";
-import { type Start, type StoredError, storedClassName } from "../format.js";
+import { type Start, type StoredError, type StoredPath, storedClassName } from "../format.js";
 import { lineMeter, MAX_OBJECTS } from "../limits.js";
 import { deliveryOf, type IndexedLine } from "../read/line-index.js";
 import { type Restored, restore } from "../read/restore.js";
@@ -143,14 +144,12 @@ export class Player implements EncoderListener<ReplayStory> {
     const { bus } = this;
     const restored = this.#restore(line);
     if (!restored) return;
-    const { event, ids, layers, path, isAsync } = restored;
-    const above = layers && new Walk(bus, "layers", layers);
+    const { event, ids, path, isAsync } = restored;
+    const walk = path && walkOf(bus, path, restored);
     // Collect the errors as `publishAsync` does, so that they do not go to `onError`.
     const given = isAsync ? { errors: [], promises: [], awaited: true } : undefined;
     const errors = this.#quietly(line, () =>
-      path
-        ? new Walk(bus, path.kind, ids, path.bubbles, undefined, above).dispatch(event)
-        : publishAs(bus, event, ids[0] as BusId, given),
+      walk ? walk.dispatch(event) : publishAs(bus, event, ids[0] as BusId, given),
     );
     const outcome = given ?? (errors && { errors });
     if (outcome) this.#remember(line, outcome);
@@ -297,6 +296,11 @@ export class Player implements EncoderListener<ReplayStory> {
     if (error && index !== undefined) this.progress.addRejection(index, error);
     this.waits.wake();
   }
+}
+
+function walkOf(bus: Bus, { kind, bubbles, levels = [0] }: StoredPath, { ids, layers }: Restored): Walk {
+  if (kind === "broadcast") return new Broadcast(bus, ids, levels);
+  return new Walk(bus, kind, ids, bubbles, undefined, layers && new Walk(bus, "layers", layers));
 }
 
 /**
