@@ -2,7 +2,19 @@
 import { Bus } from "eventfall";
 import { socketBridge } from "eventfall/bridge";
 import type { WebSocket } from "ws";
-import { EVERYONE, events, KICKED, Notice, RADIUS, SIZE, Snapshot, Steer, TIMEOUT, Welcome } from "./events.js";
+import {
+  EVERYONE,
+  events,
+  isLostConnection,
+  KICKED,
+  Notice,
+  RADIUS,
+  SIZE,
+  Snapshot,
+  Steer,
+  TIMEOUT,
+  Welcome,
+} from "./events.js";
 
 /** In pixels a second. */
 const SPEED = 220;
@@ -53,6 +65,9 @@ export class Arena {
       maxRate: 300,
       timeout: TIMEOUT,
       maxUnsent: 256 * 1024,
+    });
+    link.status.on("error", (error) => {
+      if (!isLostConnection(error)) console.error(`Player ${player.name}: ${error}`);
     });
     link.status.on("close", () => {
       socket.close();

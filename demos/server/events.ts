@@ -1,5 +1,5 @@
 // What the server and its pages say to each other. Both take `events` as their catalog.
-import { Data } from "eventfall";
+import { Data, type ErrorCode } from "eventfall";
 import bin from "typed-binary";
 
 export const SIZE = { width: 800, height: 500 };
@@ -10,6 +10,12 @@ export const TIMEOUT = 15_000;
 export const EVERYONE = "everyone";
 /** The close code that tells a page not to reconnect. Those from 4000 on are an application's own. */
 export const KICKED = 4000;
+
+const LOST_CONNECTION: readonly ErrorCode[] = ["ERR_DISCONNECTED", "ERR_TIMEOUT", "ERR_NOT_SENT", "ERR_UNCONFIRMED"];
+
+/** Whether a link's error only says that the other side has gone, as a page does when it reloads. */
+export const isLostConnection = (error: unknown): boolean =>
+  LOST_CONNECTION.includes((error as { code: ErrorCode }).code);
 
 /** From a page: the way that its player wants to go. The server alone decides where anyone is. */
 export class Steer extends Data<{ x: number; y: number }> {}

@@ -2,7 +2,7 @@
 // PORT sets its port.
 import { fileURLToPath } from "node:url";
 import { serveConsole } from "eventfall/node";
-import { createServer } from "vite";
+import { createServer, type Plugin } from "vite";
 import { WebSocketServer } from "ws";
 import { Arena, Player } from "./arena.js";
 import { EVERYONE, events, Notice } from "./events.js";
@@ -10,11 +10,20 @@ import { EVERYONE, events, Notice } from "./events.js";
 /** In milliseconds. */
 const TICK = 50;
 
+/**
+ * Vite's client would reload the pages after a restart, but they reconnect by themselves. So its WebSocket is off, and
+ * its script is taken out of each page, where it would log that it cannot connect.
+ */
+const withoutViteClient: Plugin = {
+  name: "without-vite-client",
+  transformIndexHtml: (html) => html.replace('<script type="module" src="/@vite/client"></script>', ""),
+};
+
 const root = fileURLToPath(new URL("..", import.meta.url));
 const vite = await createServer({
   root,
   logLevel: "error",
-  // Vite's own WebSocket is off, since it would reload the pages after a restart. They reconnect by themselves.
+  plugins: [withoutViteClient],
   server: { host: "127.0.0.1", port: Number(process.env.PORT ?? 5180), ws: false },
 });
 await vite.listen();

@@ -5,7 +5,19 @@ import { ControlMove, routeControls } from "eventfall/input";
 import { mountInspector } from "eventfall/inspect";
 import ReconnectingWebSocket from "partysocket/ws";
 import { find, fitted, font } from "../shared/canvas.js";
-import { events, KICKED, Notice, type Place, RADIUS, SIZE, Snapshot, Steer, TIMEOUT, Welcome } from "./events.js";
+import {
+  events,
+  isLostConnection,
+  KICKED,
+  Notice,
+  type Place,
+  RADIUS,
+  SIZE,
+  Snapshot,
+  Steer,
+  TIMEOUT,
+  Welcome,
+} from "./events.js";
 
 const canvas = find<HTMLCanvasElement>("canvas");
 const status = find("#status");
@@ -46,7 +58,7 @@ socket.addEventListener("open", () => {
     const { code } = error as { code?: ErrorCode };
     // When the network has vanished, the socket still thinks that it is open.
     if (code === "ERR_TIMEOUT") socket.reconnect();
-    else console.error(error);
+    else if (!isLostConnection(error)) console.error(error);
   });
   status.textContent = "";
   // A key may be held already.

@@ -23,12 +23,14 @@ async function startServer(port: string, problems: unknown[]) {
   return { server, url, shown: () => shown, type: (line: string) => server.stdin.write(`${line}\n`) };
 }
 
-async function openTwoPages(url: string, problems: unknown[]) {
+/** Adds to `problems` what the pages throw, and to `logged` the errors in their consoles. */
+async function openTwoPages(url: string, problems: unknown[], logged: unknown[] = []) {
   const browser = await launchChromium();
   onTestFinished(() => browser.close());
   async function open() {
     const page = await browser.newPage();
     page.on("pageerror", (error) => problems.push(error));
+    page.on("console", (message) => message.type() === "error" && logged.push(message.text()));
     await page.goto(url);
     await page.getByText("You at").waitFor();
     return page;
@@ -44,7 +46,7 @@ test("two pages see each other move, and the console follows, records and comman
   onTestFinished(() => rmSync(folder, { recursive: true }));
   const problems: unknown[] = [];
   const { url, shown, type } = await startServer("0", problems);
-  const [first, second] = await openTwoPages(url, problems);
+  const [first, second] = await openTwoPages(url, problems, problems);
 
   const recording = join(folder, "walk.jsonl");
   type("trace Steer");
@@ -71,6 +73,23 @@ test("two pages see each other move, and the console follows, records and comman
 
   const stranger = new WebSocket(new URL("/play", url), { origin: "http://another.invalid" });
   expect(String(await once(stranger, "error"))).toContain("401");
+  expect(problems).toEqual([]);
+}, 120_000);
+
+test("a page that reloads, or leaves before it has greeted, puts no error in any console", async () => {
+  const problems: unknown[] = [];
+  const { url, shown, type } = await startServer("0", problems);
+  const [first, second] = await openTwoPages(url, problems, problems);
+  await first.reload();
+  await first.getByText("You at").waitFor();
+
+  const hasty = new WebSocket(new URL("/play", url), { origin: new URL(url).origin });
+  await once(hasty, "open");
+  await eventually(() => second.textContent("#places")).toContain("Player 4");
+  hasty.terminate();
+  await eventually(() => second.textContent("#places")).not.toContain("Player 4");
+  type("players/list");
+  await eventually(shown).toMatch(/3 at/);
   expect(problems).toEqual([]);
 }, 120_000);
 
