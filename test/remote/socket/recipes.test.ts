@@ -6,7 +6,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { Bus } from "eventfall";
 import { afterAll, beforeAll, expect, onTestFinished, test, vi } from "vitest";
 import { WebSocket } from "ws";
-import { until, watchedBus } from "../support.js";
+import { range, until, watchedBus } from "../support.js";
 import { join, listen } from "./support.js";
 
 const recipes: any = {};
@@ -53,7 +53,7 @@ async function whiteboard(store?) {
     await until(() => page.boards().length);
     return page;
   }
-  return { bus, server, boards, enter };
+  return { url, bus, server, boards, enter };
 }
 
 test("a stroke goes to its room but not back to its sender, and a late joiner gets the board", async () => {
@@ -78,6 +78,29 @@ test("a stroke that is not valid is neither passed on nor stored", async () => {
   ann.draw("valid");
   await until(() => bob.paths().length);
   expect([bob.paths(), boards["/a"].length]).toEqual([["valid"], 1]);
+});
+
+test("a field that a client adds is neither passed on nor stored, so it cannot keep others from joining", async () => {
+  const { url, boards, enter } = await whiteboard();
+  const bob = await enter("/a");
+  const { Stroke, events } = recipes;
+  const withAllFields = { ...events, Stroke: { ...events.Stroke, encode: (stroke) => ({ ...stroke }) } };
+  const eve = join(new WebSocket(`${url}/a`), { events: withAllFields, send: [{ type: Stroke }] });
+  onTestFinished(() => eve.link.close());
+  // As deep as one event may be. Inside a Board it would be too deep.
+  eve.bus.publish(new Stroke({ path: "deep", extra: range(98).reduce<unknown>((inner) => [inner], 0) }));
+  await until(() => bob.paths().length);
+  const clean = new Stroke({ path: "deep" });
+  expect([bob.seen.at(-1)?.[0], boards["/a"]]).toStrictEqual([clean, [clean]]);
+  expect((await enter("/a")).boards()).toEqual([["deep"]]);
+});
+
+test("the fullest board that clients can draw still reaches a late joiner", async () => {
+  const { bus, boards, enter } = await whiteboard();
+  const user = {};
+  recipes.shareBoard(bus, user, boards["/a"]);
+  for (const _ of range(2000)) bus.publish(new recipes.Stroke({ path: "M".repeat(1000) }), user);
+  expect((await enter("/a")).boards()[0]).toHaveLength(500);
 });
 
 test("a throttled drag stays under the rate, and its last position arrives", async () => {
