@@ -95,8 +95,11 @@ function toChosen(choice: unknown, argument: string, localId: BusId | undefined)
   // By default a link's action runs first, so that an event is sent before its hops and the events that it causes.
   const { type, id = ROOT, priority = Infinity } = choice as Partial<Chosen>;
   checkType(type);
-  if (id !== ANY && id !== localId && !isRemoteId(id))
-    mistake(`${argument}.id`, "ROOT, ANY, a string, a number or a bigint", id);
+  // A class is refused too. Its instances are objects, which mean nothing on another bus.
+  if (id !== ANY && id !== localId && !isRemoteId(id)) {
+    const orLocal = localId === undefined ? "" : ", or the ID given as `as`";
+    mistake(`${argument}.id`, `ROOT, ANY, a string, a number or a bigint${orLocal}`, id);
+  }
   if (typeof priority !== "number" || Number.isNaN(priority)) mistake(`${argument}.priority`, "a number", priority);
   return { type, id, priority };
 }

@@ -256,3 +256,40 @@ test("an event under an entity arrives under ROOT if that is as, and is an error
   await until(() => client.seen.length);
   expect(client.seen).toStrictEqual([[new Chat(2), ROOT]]);
 });
+
+describe("a class as an ID", () => {
+  class Player {}
+
+  test("gets the events of each client whose as is an instance of it, with that instance", async () => {
+    const player = new Player();
+    const { server, client } = await pair({ as: player, send: [{ type: Chat, id: player }] });
+    server.bus.on(Move, Player, ({ x }, sender) => server.bus.publish(new Chat(x), sender));
+    client.bus.publish(new Move(7, 0));
+    await until(() => client.seen.length === 2);
+    expect(client.seen[1]).toStrictEqual([new Chat(7), ROOT]);
+  });
+
+  test("may change an event between two links, and the second link sends the change", () => {
+    const [bus, player] = [new Bus(), new Player()];
+    const link = () => {
+      const socket = new FakeSocket();
+      socketBridge(bus, socket, { events, accept: [], as: player, send: [{ type: Chat, id: player, priority: 0 }] });
+      socket.receive(socket.sent[0]);
+      return socket;
+    };
+    const first = link();
+    bus.on(Chat, Player, (chat) => (chat.value = "after"));
+    const second = link();
+    bus.publish(new Chat("before"), player);
+    expect([first.sent.at(-1), second.sent.at(-1)]).toEqual([bytesOf(new Chat("before")), bytesOf(new Chat("after"))]);
+  });
+
+  test.each([
+    [{ send: [{ type: Chat, id: Player }] }, /^send\[0\].id must be ROOT, ANY, a string.*Player/],
+    [{ as: new Player(), send: [{ type: Chat, id: Player }] }, /^send\[0\].id must be .*the ID given as `as`.*Player/],
+    [{ accept: [{ type: Chat, id: Player }] }, /^accept\[0\].id must be .*Player/],
+    [{ as: Player }, /^as must be .*Player/],
+  ])("is refused in the options of a link (%#)", (options: any, message) => {
+    expect(() => socketBridge(new Bus(), new FakeSocket(), { events, accept: [], ...options })).toThrow(message);
+  });
+});
