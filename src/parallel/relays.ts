@@ -5,16 +5,9 @@
 import { eachLeaf } from "../catalog/cloned/discard.js";
 import { className } from "../core/describe.js";
 
-/** The pool's hold on a stream that it has replaced with a relay. */
-interface Original {
-  /** Settles when the stream has closed or failed. */
-  readonly closed: Promise<void>;
-  end(): Promise<void>;
-}
-
-const originalsByRelay = new WeakMap<object, Original>();
-
-const threadEnded = (): Error => new Error("The pool's thread that had this stream has ended.");
+/** For each relay, the reader or the writer of the original stream. */
+const readers = new WeakMap<object, ReadableStreamDefaultReader>();
+const writers = new WeakMap<object, WritableStreamDefaultWriter>();
 
 function relayReadable(source: ReadableStream): ReadableStream {
   const reader = source.getReader();
@@ -24,7 +17,7 @@ function relayReadable(source: ReadableStream): ReadableStream {
     else controller.enqueue(value);
   };
   const relay = new ReadableStream({ pull, cancel: (reason) => reader.cancel(reason) }, { highWaterMark: 0 });
-  originalsByRelay.set(relay, { closed: reader.closed, end: () => reader.cancel(threadEnded()) });
+  readers.set(relay, reader);
   return relay;
 }
 
@@ -36,7 +29,7 @@ function relayWritable(sink: WritableStream): WritableStream {
     close: () => writer.close(),
     abort: (reason) => writer.abort(reason),
   });
-  originalsByRelay.set(relay, { closed: writer.closed, end: () => writer.abort(threadEnded()) });
+  writers.set(relay, writer);
   return relay;
 }
 
@@ -55,23 +48,33 @@ export function relayStreams(snapshot: unknown, carried: object[]): unknown {
   return both[0];
 }
 
-/** The streams whose relays were moved to one thread, for as long as they are open. */
+/** The streams whose relays were moved to one thread. */
 export class RelayedStreams {
-  readonly #open = new Set<Original>();
+  readonly #openReaders = new Set<ReadableStreamDefaultReader>();
+  #writersOfLastBatch: WritableStreamDefaultWriter[] = [];
 
-  /** `moved` is a transfer list. Whatever in it is not a relay is ignored. */
+  /** Call this with the transfer list of each batch. */
   add(moved: readonly object[]): void {
+    this.#writersOfLastBatch = [];
     for (const each of moved) {
-      const original = originalsByRelay.get(each);
-      if (!original) continue;
-      const forget = (): boolean => this.#open.delete(original);
-      this.#open.add(original);
-      original.closed.then(forget, forget);
+      const writer = writers.get(each);
+      if (writer) this.#writersOfLastBatch.push(writer);
+      const reader = readers.get(each);
+      if (!reader) continue;
+      const forget = (): boolean => this.#openReaders.delete(reader);
+      this.#openReaders.add(reader);
+      reader.closed.then(forget, forget);
     }
   }
 
-  /** Cancels or aborts each stream, because the thread has ended. */
-  end(): void {
-    for (const original of this.#open) original.end().catch(() => {});
+  /**
+   * Call this when the thread has ended. A writable stream is aborted only if its task was cut short, because what a
+   * finished task has written may still be on its way.
+   */
+  end(wasTaskCutShort: boolean): void {
+    const reason = new Error("The pool's thread that had this stream has ended.");
+    // Both calls reject for a stream that has already failed, which needs no more ending.
+    for (const reader of this.#openReaders) reader.cancel(reason).catch(() => {});
+    if (wasTaskCutShort) for (const writer of this.#writersOfLastBatch) writer.abort(reason).catch(() => {});
   }
 }

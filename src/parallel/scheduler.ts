@@ -22,7 +22,10 @@ import { type StartThread, type Thread, type ThreadListener, ThreadSet } from ".
 const CHECK_MILLISECONDS = 2;
 /** Once a task has run for this long, the tasks behind it in its batch go back to the queue. */
 const SLOW_MILLISECONDS = 20;
-/** How long a task that is being stopped waits for its thread to end. A thread in a native call ends only after it. */
+/**
+ * How long to wait for a stopped thread to exit, before its task is treated as over. A thread that is in a native call
+ * exits only when that call returns.
+ */
 const STOP_MILLISECONDS = 250;
 /** An action's queued tasks are rejected once this many threads in a row have died before beginning one of them. */
 const MAX_FAILED_STARTS = 5;
@@ -50,7 +53,10 @@ export class Scheduler implements ThreadListener {
     () => this.#unsettled(),
     (tasks, reason) => this.#cancel(tasks, cancelledBySignal(reason)),
   );
-  /** The cancelled tasks whose threads are to be ended. That waits, since a cancel can come in the middle of a check. */
+  /**
+   * The cancelled tasks whose threads must be ended. This is done in the next microtask, because an action on a task's
+   * event can cancel tasks while their batch is being read.
+   */
   readonly #toInterrupt: Task[] = [];
   /** Sending waits for a microtask, so that a burst of publishes becomes a few batches. */
   readonly #wake = oncePerMicrotask(() => this.context.runInAsyncScope(this.#distribute, this));
@@ -60,7 +66,10 @@ export class Scheduler implements ThreadListener {
     catalog: Catalog,
     threadCount: number,
     startThread: StartThread,
-    /** Where the pool was made. Work for many tasks runs in this context, and not in that of one of their calls. */
+    /**
+     * The async context in which the pool was made. Work that serves many tasks runs in it, and so sees no caller's
+     * store.
+     */
     readonly context: AsyncContext,
     /** Called in a microtask after the counts have changed, at a point where it is safe to call the scheduler again. */
     readonly onChange: () => void,
@@ -211,7 +220,7 @@ export class Scheduler implements ThreadListener {
     if (batch) batch.sendCost = (performance.now() - start) / packed.tasks.length;
   }
 
-  /** Afterwards, a thread is free only if it has run all `everyThread` tasks so far. */
+  /** Gives each free thread its next `everyThread` task. The threads that stay free have run all such tasks. */
   #sendToEveryThread(): void {
     const everyThread = this.#everyThread;
     everyThread.settleFinished();
@@ -221,7 +230,9 @@ export class Scheduler implements ThreadListener {
     }
   }
 
-  /** Gives a free thread the batch in its ledger. If the platform refuses the message, the thread stays free. */
+  /**
+   * Starts the batch that has been written in a free thread's ledger. If `postMessage` throws, the thread stays free.
+   */
   #start(thread: Thread, { tasks, attached, moved }: PackedBatch, settler: BatchSettler): Batch | undefined {
     const first = tasks[0] as Task;
     const { action } = first;
@@ -304,7 +315,7 @@ export class Scheduler implements ThreadListener {
       for (const batch of this.#batches) if (batch.interrupt(task)) this.#stop(batch, task);
   }
 
-  /** Ends the thread that runs `task`, which is marked as `EXPIRED`. The tasks behind it go back to the queue. */
+  /** Ends the thread that runs `task`, and puts the later tasks back in the queue. Mark `task` as `EXPIRED` first. */
   #stop(batch: Batch, task: Task): void {
     this.#putBack(batch, batch.behind);
     if (!task.action.everyThread) batch.thread.hasWorked = true;
@@ -345,11 +356,11 @@ export class Scheduler implements ThreadListener {
     const batch = this.#batchOf(thread);
     const first = batch?.tasks[0];
     batch?.collect();
+    thread.streams.end(batch?.current !== undefined);
     batch?.settleExpired();
     const error = this.#everyThread.removeThread(thread, first, cause);
     if (batch && !first?.action.everyThread) this.#salvage(batch, cause);
     if (batch) this.#release(batch);
-    thread.streams.end();
     discard(thread.notes.toArray());
     this.threads.remove(thread);
     if (error) this.#cannotReplace(error);
@@ -365,7 +376,7 @@ export class Scheduler implements ThreadListener {
     if (this.#everyThread.pending.size > 0) this.#wake();
   }
 
-  /** Settles or puts back each task of a thread that has died. */
+  /** After a thread's death, rejects the tasks that it had begun, and puts the others back in the queue. */
   #salvage(batch: Batch, cause: Error): void {
     const waiting = batch.takeBack(Number.POSITIVE_INFINITY);
     if (batch.current && isLoading(batch.state)) waiting.unshift(...batch.abandon());
@@ -381,7 +392,7 @@ export class Scheduler implements ThreadListener {
     else if (first && !first.isSettled) this.#countFailedStart(first, cause);
   }
 
-  /** Counts a thread that died before it began a task of `action`. If every thread does that, retrying would never end. */
+  /** Counts a thread that died before it began this task. Without a limit, such a task could be retried for ever. */
   #countFailedStart({ action }: Task, cause: Error): void {
     if (++action.failedStarts < MAX_FAILED_STARTS) return;
     action.failedStarts = 0;

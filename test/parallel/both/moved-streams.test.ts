@@ -1,7 +1,7 @@
 // A stream stands for all that can be moved, since its source can tell in every browser that it was cancelled.
 import { describe, expect, test } from "vitest";
 import { Job, Note } from "../fixtures/events.js";
-import { fates, setup, until } from "../setup.js";
+import { fates, range, setup, until } from "../setup.js";
 
 const transfer = true;
 
@@ -101,6 +101,27 @@ describe("a stream stays open", () => {
     await Promise.all([writer.write("one"), writer.write("two"), writer.close()]);
     await until(() => written.includes("end"));
     expect(written).toEqual(["one", "two", "end"]);
+  });
+
+  test("until a slow sink has all that a finished task wrote, though the pool has closed", async () => {
+    const { pool, action, wire, open } = setup();
+    const written: unknown[] = [];
+    const output = new WritableStream({
+      write: (chunk) => new Promise((resolve) => setTimeout(resolve, 100)).then(() => void written.push(chunk)),
+      close: () => void written.push("closed"),
+      abort: () => void written.push("aborted"),
+    });
+    const input = new ReadableStream({
+      start(out) {
+        for (const chunk of range(8)) out.enqueue(chunk);
+        out.close();
+      },
+    });
+    open();
+    await action("holdThenPipe", { transfer })(new Job([input, output]), wire);
+    await pool.close();
+    await until(() => typeof written.at(-1) === "string");
+    expect(written).toEqual([...range(8), "closed"]);
   });
 
   test("for its caller, if the call is refused or it is an argument that was never sent", async () => {
