@@ -11,6 +11,8 @@ const CATALOG_ADVICE =
   "Export it from eventsModule by itself, under the name that it has in events. If you bundle, see that no module " +
   "gets a copy of the class: turn on code splitting";
 const BUNDLING_ADVICE = "Check the path. If you bundle, make this module an entry point, so that it stays a file";
+const IMPORTS_ADVICE =
+  "Check its imports. A bundler such as Next's copies a module without them: give it a path from process.cwd()";
 
 /** What each thread is started with. */
 export interface ThreadSetup {
@@ -66,12 +68,13 @@ export class Modules {
     const { url, hasLoader } = await prepareImport(given, this.setup.underTsx);
     try {
       const exports: Exports = await import(url);
-      // Node cannot always tell the names that a CommonJS module exports, and then has them under `default` alone.
+      // Node cannot always detect the named exports of a CommonJS module. They are then found only under `default`.
       return typeof exports.default === "object" ? { ...exports.default, ...exports } : exports;
     } catch (cause) {
       let advice = "See cause";
       if (isMissing(url)) advice = BUNDLING_ADVICE;
       else if (isTypeScript(url) && !hasLoader) advice = "Install tsx, which threads load TypeScript with";
+      else if ((cause as NodeJS.ErrnoException | undefined)?.code === "ERR_MODULE_NOT_FOUND") advice = IMPORTS_ADVICE;
       throw new EventfallError("ERR_NO_MODULE", `${role} ${url} failed to load (${reasonOf(cause)}). ${advice}.`, {
         cause,
       });
