@@ -45,7 +45,7 @@ interface Platform {
   readonly captureContext: () => AsyncContext;
 }
 
-/** What `Pool` and `WebPool` share. The subclasses only give their platform, and say how a function is named. */
+/** What `Pool` and `WebPool` share. Each subclass supplies its `Platform` and its own `action` method. */
 export abstract class BasePool implements AsyncDisposable {
   readonly #reporter = new Reporter<BacklogStatus>();
   /** Emits `drain`, `idle` and `close`. It also emits `error` for a failure that rejects no task's promise. */
@@ -95,12 +95,15 @@ export abstract class BasePool implements AsyncDisposable {
     else if (signal) this.#leaveSignal = onAbort(signal, () => this.#close(true, signal.reason));
   }
 
-  /** @internal Vue makes no proxy of an object that has a tag. A proxy would lack the private members. */
+  /** @internal The tag keeps Vue from wrapping the pool in a proxy, through which its private members would fail. */
   get [Symbol.toStringTag](): string {
     return "Pool";
   }
 
-  /** How many tasks wait, are on a thread, have succeeded and have failed. Each call of an action is one of these. */
+  /**
+   * How many tasks are waiting, are running, have succeeded and have failed. Each call of an action is counted once. A
+   * call that was refused or cancelled counts as failed, even if it is still running.
+   */
   get counts(): { queued: number; running: number; done: number; failed: number } {
     const { pending, done, failed } = this.#scheduler.settler;
     // More than `maxQueue` tasks can be waiting only if the extra ones have a claim on a thread: an idle thread is about
@@ -110,8 +113,8 @@ export abstract class BasePool implements AsyncDisposable {
   }
 
   /**
-   * Cancels the tasks whose actions were called at `id`, or all if it is left out. They reject with an `AbortError`.
-   * Given an `id`, it also forgets the `everyThread` calls that are kept for it.
+   * Cancels the tasks that were started under `id`, or every task if `id` is left out. They reject with an
+   * `AbortError`. With an `id`, the pool also forgets the `everyThread` calls that it remembers for that ID.
    */
   cancel(filter: { id?: BusId } = {}): void {
     checkObject(filter, "filter");
@@ -126,7 +129,9 @@ export abstract class BasePool implements AsyncDisposable {
     return this.#backlog.room(options);
   }
 
-  /** Takes no more tasks, finishes those it has, and ends the threads. With `force`, it rejects them instead. */
+  /**
+   * Refuses new tasks, finishes the existing ones, and ends the threads. With `force`, the existing tasks are rejected.
+   */
   close(options: { force?: boolean } = {}): Promise<void> {
     checkOptions(options, "pool.close()", ["force"]);
     return this.#close(!!options.force, undefined);

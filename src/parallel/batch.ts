@@ -32,17 +32,20 @@ export function limitOf({ timeout }: ActionInfo, state: number): number {
 
 /**
  * A frozen page or a suspended process runs neither timers nor threads, and that time must not count against a timeout.
- * So a task's running time is added up in steps of about a twentieth of its limit. If a step's timer fires far too late,
- * only two steps count, and the time in which the main thread is known to have been awake.
+ * So a task's running time is added up in steps of about a twentieth of its limit, and `timeThatCounts` leaves out
+ * the time in which everything seems to have stood still.
  */
 export const stepOf = (limit: number): number => Math.min(Math.max(limit / 20, 2), 1000);
 
 /** A timer that is up to this many milliseconds late is never taken as a sign of freezing. */
 const USUAL_LATENESS = 100;
-/** A main thread that seems to have been busy for longer than this at a stretch was suspended while it worked. */
+/** If the main thread seems to have been busy for this long without a break, assume that it was suspended meanwhile. */
 const LONGEST_BUSY_MILLISECONDS = 10_000;
 
-/** How much of the time that has `passed` since the last step counts against `limit`. */
+/**
+ * How much of the time that has `passed` since the last step counts against `limit`. A delay is explained by two steps,
+ * plus the time for which the main thread was `awake`. If far more has passed, the rest is taken to be a freeze.
+ */
 function timeThatCounts(passed: number, awake: number, limit: number): number {
   const explained = 2 * stepOf(limit) + (awake > LONGEST_BUSY_MILLISECONDS ? 0 : awake);
   return passed > explained + USUAL_LATENESS ? explained : passed;
@@ -66,7 +69,7 @@ export class Batch {
   #cancelTimer: (() => void) | undefined;
 
   constructor(
-    /** Tasks that are taken back leave this list, from its end. */
+    /** Tasks that are taken back are removed from the end of this list. */
     readonly tasks: Task[],
     /** Whether objects were moved to the thread. If so, the batch cannot be sent again. */
     readonly hasMovedObjects: boolean,
@@ -123,7 +126,7 @@ export class Batch {
     this.settler.conclude(task, outcome);
   }
 
-  /** The task was still running after these notes arrived, so they all belong to it. */
+  /** Publishes the progress that has arrived. `task` is still running, so none of it can belong to a later task. */
   #publishProgress(task: Task): void {
     const { notes } = this.thread;
     for (let note = notes.peek(); note?.[0] === PROGRESS; note = notes.peek()) {
@@ -167,7 +170,7 @@ export class Batch {
     return { state, elapsed };
   }
 
-  /** Marks `current` as timed out. Returns false if the task has left `state`, or may have done so unnoticed. */
+  /** Marks `current` as timed out. Returns false if the task is no longer in `state`, or if that is not yet certain. */
   expire(state: number): boolean {
     // After the main thread was busy, this timer can fire before an older message that says the task has ended. So the
     // first overdue check only gives that message time to arrive.
@@ -181,13 +184,17 @@ export class Batch {
     return true;
   }
 
-  /** Marks a cancelled task, so that its thread begins no other. False if the task is not running in this batch. */
+  /**
+   * Marks a cancelled task as `EXPIRED`, so that its thread begins no other. False if it is not running in this batch.
+   */
   interrupt(task: Task): boolean {
     const at = this.tasks.indexOf(task, this.#at);
     return at >= 0 && this.ledger.change(at, RUNNING, EXPIRED);
   }
 
-  /** Rejects the task that `expire` or `interrupt` marked, unless there is none or it has been rejected already. */
+  /**
+   * If `current` has timed out, rejects it. If it was interrupted, it has been rejected already, and is only removed.
+   */
   settleExpired(): void {
     const task = this.current;
     if (!task || this.state !== EXPIRED) return;
@@ -195,7 +202,7 @@ export class Batch {
     this.settler.reject(task, this.#expiry);
   }
 
-  /** Calls `check` after that long, in place of any check that was due, unless `stopChecks` comes first. */
+  /** Schedules the next check, and cancels any that was scheduled before. */
   checkIn(milliseconds: number, check: (batch: Batch) => void): void {
     this.stopChecks();
     this.#cancelTimer = startTimer(milliseconds, () => check(this));

@@ -1,5 +1,5 @@
-// Small cloned data, which is arrays of primitives, written as numbers in the cells of a Float64Array. That costs far
-// less than a structured clone, and where the cells are shared memory they can be read at once, with no message.
+// Writes primitives and small arrays of them as numbers in a Float64Array, whose elements are called cells. This costs
+// far less than a structured clone. If the cells are shared memory, another thread can read them without a message.
 
 /** `NUMBER, value` */
 const NUMBER = 0;
@@ -19,7 +19,7 @@ const MAX_LENGTH = 200;
 const MAX_ARRAYS = 32;
 
 export class CellWriter {
-  /** What `attach` was given, for the reader. */
+  /** The values that are not in the cells. They must be sent to the reader in a message. */
   readonly attached: unknown[] = [];
   #at = 0;
   /** The index of each text written so far. The map is made on first use, because most outcomes have no text. */
@@ -57,7 +57,7 @@ export class CellWriter {
     return false;
   }
 
-  /** Writes `value`, or failing that attaches it. */
+  /** Writes `value` in the cells if it fits there, and otherwise attaches it. */
   send(value: unknown): void {
     if (!this.write(value)) this.attach(value);
   }

@@ -25,8 +25,8 @@ interface EveryThreadCall {
   /** A later call has a higher number. */
   readonly number: number;
   /**
-   * The first failure on any thread. If there is none, the first result, with the events that all threads have
-   * published.
+   * The outcome so far. If a thread has failed, it is the first failure. Otherwise it is the first thread's result,
+   * together with the events that every thread has published.
    */
   outcome?: TaskOutcome;
   /** How many threads have died while running this call, since a thread last finished it. */
@@ -42,7 +42,7 @@ export class EveryThread {
   readonly pending = new Map<Task, EveryThreadCall>();
   /** The calls that a new thread must run, oldest first: those that have not settled, and those that are kept. */
   readonly #calls = new Set<EveryThreadCall>();
-  /** By action and ID, the last call that has succeeded on a thread. */
+  /** The kept calls, which a new thread runs to get the same state: the last successful call for each action and ID. */
   readonly #kept = new Map<ActionInfo, Map<BusId | undefined, EveryThreadCall>>();
   /** Finds the kept calls by their ID, and forgets them when their signal aborts. */
   readonly #keptIndex = new TaskIndex(

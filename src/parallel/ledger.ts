@@ -16,7 +16,7 @@ export const LOADING = 1;
 export const RUNNING = 2;
 /** The task's outcome is in the ledger, or has been sent as a note. */
 export const ENDED = 3;
-/** Set by the main thread: the task will go in another batch, as will all that follow it. */
+/** Set by the main thread: this task and all later ones go back to the queue. */
 export const TAKEN_BACK = 4;
 /** Set by the main thread: the task is past its timeout or is interrupted, and the thread is being ended. */
 export const EXPIRED = 5;
@@ -39,7 +39,7 @@ export class Ledger {
   readonly tasks: Float64Array;
   /** The cells of their outcomes, which the other thread writes. */
   readonly outcomes: Float64Array;
-  /** A few facts about the batch, and then a state for each task. */
+  /** `count`, `taskCells` and the time of a task, followed by the state of each task. */
   readonly #words: Int32Array;
 
   constructor(memory: ArrayBufferLike = new ArrayBuffer(LEDGER_BYTES)) {
@@ -67,7 +67,7 @@ export class Ledger {
     this.#words[TASK_NANOSECONDS] = Math.min(milliseconds, 2000) * 1e6;
   }
 
-  /** Starts a batch, whose tasks have been written. */
+  /** Starts a batch. Write its tasks in the cells first. */
   open(count: number, taskCells: number): void {
     this.#words[COUNT] = count;
     this.#words[TASK_CELLS] = taskCells;

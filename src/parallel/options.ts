@@ -8,7 +8,7 @@ export interface BasePoolOptions {
   threads?: number;
   /** How many tasks may wait for a thread. The default is 100,000. */
   maxQueue?: number;
-  /** Closes the pool by force on abort. */
+  /** Aborting it closes the pool by force. */
   signal?: AbortSignal;
 }
 
@@ -25,15 +25,15 @@ export interface PoolActionOptions {
   transfer?: boolean;
   /** Of the tasks that wait, those with a higher priority begin first. The default is 0. */
   priority?: number;
-  /** A new task cancels this action's older ones at its ID. */
+  /** A new task cancels this action's older task with the same ID. */
   supersede?: boolean;
-  /** Cancels this action's tasks on abort, and each later call of it. */
+  /** Aborting it cancels this action's tasks, and makes every later call of the action reject. */
   signal?: AbortSignal;
-  /** When a running task is cancelled, stops it by replacing its thread. Otherwise it runs on to its end. */
+  /** Stops a running task when it is cancelled, by replacing its thread. By default such a task runs to its end. */
   interrupt?: boolean;
   /**
    * Runs each task once on every thread, before any task that is called later. A thread that replaces a dead one first
-   * runs the last call for each ID. Of the other options, only `timeout` and `signal` go with it.
+   * runs the last call for each ID. It can be combined only with `timeout` and `signal`.
    */
   everyThread?: boolean;
 }

@@ -73,7 +73,7 @@ function writeTask(
   cells.send(action === previous ? undefined : ([action.module, action.name, action.transfer] satisfies ActionTarget));
   cells.send(toSentId(task.id));
   cells.send(task.event);
-  // Arguments with objects are attached, so that tasks share one copy. From cells, each task would get its own.
+  // Arguments that hold objects are attached, so that the tasks of a batch share one copy of each object.
   if (argData?.some((arg) => typeof arg === "object")) cells.attach(argData);
   else cells.send(argData);
 }
@@ -102,7 +102,7 @@ class ArgumentCopies {
   }
 
   #copyOne(arg: unknown, index: number, transfer: boolean): unknown {
-    // The next call has the same actionArgs, so what can be copied is never moved.
+    // The action's next call needs the same actionArgs, so an argument is moved only if it cannot be copied.
     const moves = transfer ? "uncopyable" : "nothing";
     const copy = this.#objects?.get(arg) ?? toCloned(arg, this.catalog, `actionArgs[${index}]`, this.found, moves);
     if (typeof arg === "object") this.#objects = (this.#objects ?? new Map()).set(arg, copy);

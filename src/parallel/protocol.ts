@@ -1,7 +1,7 @@
 // What the main thread and a pool's threads say to each other. A task is one call of a pool's action, and tasks travel
 // in batches, since a message costs far more than a small task does.
 //
-// 1. The main thread writes a batch in a thread's ledger, and sends it with what the ledger's cells could not take.
+// 1. The main thread writes a batch in a thread's ledger. Values that do not fit there are sent in a message.
 // 2. The thread runs the tasks in order. It writes each outcome in the ledger, or sends it as a note.
 // 3. The thread answers. The tasks that it has not begun by then go back to the queue.
 
@@ -19,7 +19,7 @@ import { type BusId, ROOT } from "../core/keys.js";
  */
 export type ActionTarget = readonly [module: string, name: string, transfer: boolean];
 
-/** Stands for an ID that cannot leave the main thread, an object or a symbol. It is always the task's own ID. */
+/** An object or a symbol cannot leave the main thread. If a task has such an ID, this value is sent in its place. */
 export const OWN_ID = true;
 
 /** An ID as it travels. `null` is `ROOT`, and a task has `undefined` if it began outside a delivery. */
@@ -82,7 +82,7 @@ export function toSnapshot(
   }
 }
 
-/** Only the snapshot refers to the objects in `carried`, so its message can transfer every one that is transferable. */
+/** The objects in `carried` belong to a snapshot and to no user's code, so all that can be moved are moved. */
 export const toTransferList = (carried: readonly object[] | undefined): object[] => carried?.filter(canMove) ?? [];
 
 export const refusedByPlatform = (what: string, cause: unknown): Error =>

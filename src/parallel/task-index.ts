@@ -2,7 +2,7 @@ import type { BusId } from "../core/keys.js";
 import { onAbort } from "../core/lifetime.js";
 import type { Task } from "./task.js";
 
-/** Finds tasks by what can cancel them: their ID, their signal, and a newer task. */
+/** Finds the tasks to cancel for an ID or an aborted signal, and the task that a new one supersedes. */
 export class TaskIndex {
   /** Built at the first call of `under`, so a pool that never cancels by ID does not have to maintain it. */
   #byId: Map<BusId | undefined, Set<Task>> | undefined;

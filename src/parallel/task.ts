@@ -2,7 +2,10 @@ import type { BusId } from "../core/keys.js";
 import type { Delivery } from "../core/seam.js";
 import type { LinkedList } from "../support/linked-list.js";
 
-/** The store that each `AsyncLocalStorage` had at some moment. It is the part of Node's `AsyncResource` that a pool needs. */
+/**
+ * The store that each `AsyncLocalStorage` had at some moment. It is the part of Node's `AsyncResource` that a pool
+ * needs.
+ */
 export interface AsyncContext {
   runInAsyncScope<Args extends unknown[]>(callback: (...args: Args) => void, self: unknown, ...args: Args): void;
 }
@@ -16,7 +19,7 @@ export interface ActionInfo {
   readonly everyThread: boolean;
   readonly interrupt: boolean;
   readonly priority: number;
-  /** Infinity when there is none. */
+  /** In milliseconds, or Infinity if the action has no timeout. */
   readonly timeout: number;
   readonly signal: AbortSignal | undefined;
   /** With the option `supersede`, the unsettled task of each ID. */
@@ -33,8 +36,8 @@ export interface ActionInfo {
 export class Task {
   readonly promise: Promise<unknown>;
   /**
-   * To reject, pass a rejected promise. A task keeps no `reject` function, which saves garbage collection in a long
-   * queue.
+   * To reject the task, call this with a rejected promise. Keeping a `reject` function as well would make a long queue
+   * slower to garbage-collect.
    */
   resolve!: (result: unknown) => void;
   /** Whether the task's result or error is decided. A cancelled task is settled, though it may still be running. */
@@ -50,11 +53,12 @@ export class Task {
     readonly action: ActionInfo,
     /** The event, as cloned data. */
     readonly event: unknown,
-    /** Its platform objects and the buffers that it moves, if it has any. */
+    /** The platform objects in the event, and the buffers that are moved with it. Undefined if there are none. */
     readonly carried: object[] | undefined,
     /** The `actionArgs`, or undefined if there are none. For an `everyThread` task they are already cloned data. */
     readonly args: readonly unknown[] | undefined,
     readonly id: BusId | undefined,
+    /** The delivery that started the task, for the inspector. */
     readonly cause: Delivery | undefined,
     /** The async context of the call. What the task sends back is handled in it. */
     readonly context: AsyncContext,

@@ -24,11 +24,13 @@ export abstract class Thread {
   isStarting = false;
 
   /**
-   * A clock in milliseconds that runs only while the main thread is known not to be frozen. It tells a timer that was
-   * late because the main thread was busy from one that was late because every thread stood still.
+   * A clock in milliseconds that runs only while the main thread is known not to be frozen. When a timer is late, this
+   * shows whether the main thread was only busy, in which case the other threads kept running.
    */
   abstract awakeTime(): number;
-  /** Returns the next note. Call it only when the ledger shows that one was sent, which may not be in `notes` yet. */
+  /**
+   * Returns the next note, even if it is not in `notes` yet. Call this only when the ledger shows that a note was sent.
+   */
   abstract takeNote(): ThreadNote;
   /**
    * Starts the batch that is in the ledger. The thread later answers or dies. Throws if `postMessage` refuses the
@@ -39,7 +41,7 @@ export abstract class Thread {
   abstract end(): Promise<void>;
 }
 
-/** Receives the news of a thread. No call follows `died` or `failedToLoad`, except `error`. */
+/** A thread calls these methods. After `died` or `failedToLoad`, it calls only `error`. */
 export interface ThreadListener {
   /** The thread can take its first batch. */
   ready(thread: Thread): void;
@@ -61,11 +63,11 @@ export type StartThread = (listener: ThreadListener) => Thread;
 
 /** A pool's threads: how many there are, and when one that has gone is replaced. */
 export class ThreadSet {
-  /** The ready threads that have no batch. The last has worked most recently, and is taken first. */
+  /** The ready threads that have no batch. The thread at the end has worked most recently, and gets the next batch. */
   readonly free: Thread[] = [];
   /**
-   * True from a failed load until the pool has no tasks, so that a missing script is not requested over and over. No
-   * thread is replaced meanwhile, for as long as at least one is left.
+   * Set when a thread fails to load, and cleared when the pool has no tasks. While it is set, threads are replaced only
+   * if none is left. Otherwise a missing script would be requested over and over.
    */
   isGivingUp = false;
   readonly #members = new Set<Thread>();
@@ -91,7 +93,7 @@ export class ThreadSet {
     while (this.#members.size < this.size) this.#members.add(this.start());
   }
 
-  /** `thread` is no longer free. */
+  /** Removes `thread` from the free threads. */
   take(thread: Thread): void {
     if (this.free.at(-1) === thread) this.free.pop();
     else if (this.free.includes(thread)) this.free.splice(this.free.indexOf(thread), 1);

@@ -18,7 +18,7 @@ const CLOSERS = new Map<string, (value: never) => unknown>([
   ["TransformStream", ({ readable, writable }: TransformStream) => Promise.all([readable.cancel(), writable.abort()])],
 ]);
 
-/** Calls `visit` for each place in cloned data that holds an object other than a node. */
+/** Calls `visit` for each object in cloned data that is not a node, such as a Date or a port. It is at `node[at]`. */
 export function eachLeaf(data: unknown[], visit: (leaf: object, node: unknown[], at: number) => void): void {
   // The loop also reaches the nodes that are added during it, each of them once.
   const nodes = new Set([data]);
@@ -32,8 +32,8 @@ export function eachLeaf(data: unknown[], visit: (leaf: object, node: unknown[],
 
 /**
  * Closes the platform objects in cloned data that will reach nobody. An open port or stream keeps a Node process alive,
- * and a camera or a decoder stalls while too many of its frames are open. An object that has been moved on is left as it
- * is, since its sender can no longer reach it.
+ * and a camera or a decoder stalls while too many of its frames are open. It is safe to pass an object that has
+ * already been moved to another thread, since closing it here has no effect there.
  */
 export function discard(data: unknown): void {
   eachLeaf([data], (leaf) => {

@@ -1,5 +1,5 @@
-// Piscina loads a thread's file with `require`, which a loader such as tsx's would answer with a CommonJS copy of the
-// package. So it gets this file, and the rest is imported as the action modules import it.
+// Piscina loads a thread's file with `require`. Under a loader such as tsx, that would load a second, CommonJS copy of
+// eventfall. So piscina requires only this small file, which loads the rest with `import`, as the action modules do.
 const handlers = import("./handlers.js");
 
 export = {

@@ -105,7 +105,7 @@ export class PiscinaThread extends Thread {
       stricterFIFO: true,
       recordTiming: false,
     });
-    // An idle thread's error would otherwise end the process. It is reported at the thread's exit.
+    // Without a listener, an error in an idle thread would end the process. `#exited` reports that error.
     this.#piscina.on("error", () => {});
     this.#piscina.on("message", () => {
       if (this.#isAlive && this.#receiveToProgress()) listener.reported(this);
@@ -115,11 +115,13 @@ export class PiscinaThread extends Thread {
     this.#port = port1;
     this.#piscina.run(port2, { name: "connect", transferList: [port2] as never }).then(this.#started, this.#stop);
     this.#exit = this.#watch();
-    // Piscina keeps a batch until the thread has started, and the ledger lets its tasks be taken back meanwhile.
+    // The thread can be given a batch before it has started. Piscina holds the batch, and its tasks can be taken back.
     listener.ready(this);
   }
 
-  /** The time that the event loop has spent running code. A process that is suspended is nearly always idle. */
+  /**
+   * The time that the event loop has spent running code. If the process is suspended while idle, this does not grow.
+   */
   awakeTime(): number {
     return performance.eventLoopUtilization().active;
   }
@@ -142,7 +144,9 @@ export class PiscinaThread extends Thread {
     return this.#exit;
   }
 
-  /** Takes the notes out of the port, up to the next progress. False if there is none. */
+  /**
+   * Moves notes from the port to `notes`, up to and including the next progress note. False if there is no such note.
+   */
   #receiveToProgress(): boolean {
     for (let next = receiveMessageOnPort(this.#port); next; next = receiveMessageOnPort(this.#port)) {
       this.notes.push(next.message);
@@ -189,7 +193,7 @@ export class PiscinaThread extends Thread {
 
   #exited(exitCode: number): void {
     this.#stop();
-    // The progress of a task that was ended is of no use, and there may be a great deal of it.
+    // If the pool ended the thread, its unread progress is dropped, since a task in a loop may have sent a great deal.
     if (!this.#wasEnded) while (this.#receiveToProgress());
     const error = this.#error ?? new Error(`worker exited with code: ${exitCode}`);
     this.#listener.died(this, isError(error) ? error : new Error("it threw no Error", { cause: error }));

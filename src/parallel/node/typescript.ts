@@ -8,7 +8,9 @@ export const isTypeScript = (url: string): boolean => /\.([cm]?ts|tsx)$/.test(ne
 
 let hasLoader = false;
 
-/** Finds the file that `given` means, and registers the project's own tsx if that file or the main thread needs it. */
+/**
+ * Finds the file to import. Registers the project's tsx if that file is TypeScript, or the main thread runs under tsx.
+ */
 export async function prepareImport(given: string, underTsx: boolean): Promise<{ url: string; hasLoader: boolean }> {
   const url = findSourceFile(given);
   if (underTsx || isTypeScript(url)) hasLoader ||= (await registerTsx(url)) || (await registerTsx(import.meta.url));
@@ -33,7 +35,8 @@ async function registerTsx(base: string): Promise<boolean> {
   } catch {
     return false;
   }
-  // Only `require` can resolve from another file, but the hooks for ES modules work only when they are imported.
+  // tsx's hooks for ES modules must be loaded with `import`, which cannot resolve a name from `base`. So the path of the
+  // hooks is read from tsx's package.json.
   const path: string = require(manifest).exports["./esm/api"].import.default;
   (await import(new URL(path, pathToFileURL(manifest)).href)).register();
   require("tsx/cjs/api").register();

@@ -28,7 +28,10 @@ export interface NoteSender {
   send(note: ThreadNote, carried: object[]): void;
 }
 
-/** Passes on one task's progress, and keeps what it publishes until it is known whether the task succeeds. */
+/**
+ * Receives one task's calls of `mainBus`. Progress is sent at once, and published events are held until the task
+ * succeeds.
+ */
 export class TaskOutbox implements TaskLink {
   /**
    * The outcome to send if the task succeeds. Published events are appended to it, and the result is filled in last.

@@ -28,8 +28,8 @@ export interface RunnerHost extends NoteSender {
 }
 
 /**
- * Never resolves. A thread whose task has timed out or is interrupted is about to be ended, and must not answer
- * and get another batch.
+ * Never resolves. A thread whose task has timed out or was interrupted is about to be ended. If it answered, it would
+ * be given another batch.
  */
 const waitForTheEnd = (): Promise<never> => new Promise(() => {});
 
@@ -69,7 +69,7 @@ export class BatchRunner {
       let loaded = host.find(target);
       if (!ledger.change(at, WAITING, typeof loaded === "function" ? LOADING : RUNNING)) {
         if (ledger.state(at) === SKIPPED) continue;
-        // Tasks are taken back from the end of a batch, so if this one is gone, all the rest are.
+        // Tasks are taken back from the end of a batch, so if this one was taken back, all later ones were too.
         break;
       }
       if (typeof loaded === "function") {
@@ -104,7 +104,7 @@ export class BatchRunner {
       this.outcomeCells = outcomes.length;
       if (!ledger.change(at, RUNNING, ENDED)) return waitForTheEnd();
     }
-    // A task with platform objects has a batch of its own. If it was skipped or failed to load, nobody has got them.
+    // A task with platform objects is alone in its batch. If its function was never called, nobody has received them.
     if (!this.#hasCalled) discard(attached);
     // If no task ran, there is no measurement. Infinity makes the next batch a single task, which is then measured.
     ledger.taskMilliseconds = ran > 0 ? (performance.now() - start) / ran : Number.POSITIVE_INFINITY;

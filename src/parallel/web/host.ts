@@ -59,7 +59,7 @@ export class WorkerHost implements RunnerHost {
     this.#reportedCells = 0;
     this.#hasSentProgress = false;
     this.#deadline = performance.now() + BATCH_MILLISECONDS;
-    // A task that awaits for long must hold up neither the outcomes before it nor the tasks behind it.
+    // If a task awaits for long, this report delivers the earlier outcomes, and lets the page requeue the later tasks.
     if (count > 1) this.#timer = setTimeout(() => this.#report(), BATCH_MILLISECONDS);
     this.#runner.run(extras);
   }

@@ -36,7 +36,7 @@ export interface LedgerUpdate {
 /** The page cannot take tasks back from a busy worker, so a worker begins the tasks of a batch for only this long. */
 export const BATCH_MILLISECONDS = 5;
 
-/** Marks a report that is not the last of its batch. The task after those that have ended is running. */
+/** Marks a report that is sent while a task is still running. Another report follows when that task has ended. */
 export const STILL_RUNNING = -1;
 
 /**

@@ -11,7 +11,10 @@ import { WorkerThread } from "./worker-thread.js";
 
 /** The options of `new WebPool`. */
 export interface WebPoolOptions extends BasePoolOptions {
-  /** Makes a new worker, whose script calls `serve`. Bundlers see the form `new Worker(new URL(…, import.meta.url))`. */
+  /**
+   * Makes a new worker, whose script calls `serve`. Write `new Worker(new URL(…, import.meta.url))`, which bundlers
+   * look for.
+   */
   worker: () => Worker;
 }
 

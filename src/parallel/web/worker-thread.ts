@@ -56,7 +56,7 @@ export class WorkerThread extends Thread {
   readonly batchMilliseconds = BATCH_MILLISECONDS;
   readonly #listener: ThreadListener;
   readonly #worker: Worker;
-  /** Aborted when the worker is ended, after which nothing more is heard of it. */
+  /** Aborted when the worker is ended. That removes every listener for the worker. */
   readonly #life = new AbortController();
   readonly #visibleClock: VisibleClock;
   #cancelLoadTimer: (() => void) | undefined;
