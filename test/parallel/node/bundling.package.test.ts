@@ -22,12 +22,15 @@ function outputOf(command: string, main = "out/main.js") {
   return project.run(process.execPath, main);
 }
 
-test.each(["", " --minify", " --packages=external"])("the recipe%s works", (more) => {
-  expect(outputOf(recipe + more)).toMatch(/^Ged counted 9592\n\[ 9592 \]/);
-});
+test.each(["--packages=external", "--packages=external --minify", "--external:eventfall"])(
+  "the recipe works with %s",
+  (flags) => {
+    expect(outputOf(recipe.replace("--packages=external", flags))).toMatch(/^Ged counted 9592\n\[ 9592 \]/);
+  },
+);
 
 test.each([
-  ["eventfall is in the bundle", " --external:eventfall", "eventfall has been bundled"],
+  ["eventfall is in the bundle", " --packages=external", "eventfall has been bundled"],
   [
     "the threads' modules are no entry points",
     " events.ts primes.ts",
