@@ -11,8 +11,7 @@ const CATALOG_ADVICE =
   "Export it from eventsModule by itself, under the name that it has in events. If you bundle, see that no module " +
   "gets a copy of the class: turn on code splitting";
 const BUNDLING_ADVICE = "Check the path. If you bundle, make this module an entry point, so that it stays a file";
-const IMPORTS_ADVICE =
-  "Check its imports. A bundler such as Next's copies a module without them: give it a path from process.cwd()";
+const NEXT_ADVICE = "Next's bundler has copied this file without its imports. Name it with a path from process.cwd()";
 
 /** What each thread is started with. */
 export interface ThreadSetup {
@@ -72,9 +71,9 @@ export class Modules {
       return typeof exports.default === "object" ? { ...exports.default, ...exports } : exports;
     } catch (cause) {
       let advice = "See cause";
-      if (isMissing(url)) advice = BUNDLING_ADVICE;
+      if (url.includes("/.next/")) advice = NEXT_ADVICE;
+      else if (isMissing(url)) advice = BUNDLING_ADVICE;
       else if (isTypeScript(url) && !hasLoader) advice = "Install tsx, which threads load TypeScript with";
-      else if ((cause as NodeJS.ErrnoException | undefined)?.code === "ERR_MODULE_NOT_FOUND") advice = IMPORTS_ADVICE;
       throw new EventfallError("ERR_NO_MODULE", `${role} ${url} failed to load (${reasonOf(cause)}). ${advice}.`, {
         cause,
       });
