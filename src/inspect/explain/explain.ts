@@ -8,14 +8,14 @@ import { distinct, FOLD, fold, groupBy, type Some } from "../grouping.js";
 import { eventAt, idKind, idName, namePattern, typeName } from "../names.js";
 import { andMore, countText, plural } from "../text.js";
 import { candidatesFor, firstCause } from "./likely-cause.js";
-import { promiseText, sourceText, turnText, whoAndWhere } from "./turn-text.js";
+import { changeText, promiseText, sourceText, turnText, whoAndWhere } from "./turn-text.js";
 import { unreached } from "./unreached.js";
 
 /** A line of an explanation, with those under it. */
 export interface Sentence {
   readonly text: string;
-  /** Set on a line that describes a turn, a promise or a likely cause. */
-  readonly outcome?: TurnOutcome | PromiseNote["state"] | "lost";
+  /** Set on a line that describes a turn, a change, a promise or a likely cause. */
+  readonly outcome?: TurnOutcome | PromiseNote["state"] | "lost" | "changed";
   /** A value that completes the text. */
   readonly value?: Snapshot;
   readonly children: Sentence[];
@@ -36,9 +36,10 @@ export function explainDelivery(bus: Bus, transcript: Transcript): Sentence {
   const missing = delivery.turns - turns.length;
   if (missing) children.push({ text: `(The start is no longer kept: ${plural(missing, "row")}.)`, children: [] });
   children.push(...describeRoute(bus, turns));
-  if (!missing && delivery.duration !== undefined) {
+  if (delivery.isCutShort) children.push(remark("(It went on to more IDs, which were too many to follow.)"));
+  if (!missing && !delivery.isCutShort && delivery.duration !== undefined) {
     const candidates = candidatesFor(bus, distinct(turns.map(({ visit }) => visit.prototype)));
-    const cause = firstCause(bus, candidates, turns);
+    const cause = transcript.likelyCause ?? firstCause(bus, candidates, turns);
     if (cause) children.push({ text: cause, outcome: "lost", children: [] });
     const rest = unreached(bus, candidates, transcript).map((text) => remark(text));
     if (rest.length) children.push({ text: "Not reached:", children: rest });
@@ -68,15 +69,17 @@ function sentenceText({ text, value, children }: Sentence, indent = ""): string 
 }
 
 export function headline(bus: Bus, { delivery, turns }: Transcript): string {
-  const { number, cause, by, stoppedBy, duration, broadcast } = delivery;
+  const { number, cause, by, stoppedBy, duration, broadcast, isCutShort } = delivery;
   const publisher = by ? `published by ${whoAndWhere(bus, by)} in` : "caused by";
   const origin = cause === undefined ? "" : `, ${publisher} delivery ${cause}`;
   let fate = "was not consumed";
   if (duration === undefined) fate = "is still being delivered";
   else if (stoppedBy?.stop === "loop") fate = "ended in a LoopError";
   else if (broadcast) fate = `was broadcast to ${plural(broadcast.size, "node")}`;
-  else if (stoppedBy) fate = `was consumed by ${whoAndWhere(bus, stoppedBy)}`;
-  else if (turns.length === delivery.turns && turns.every(({ stored }) => !stored)) fate = "matched no EventAction";
+  else if (stoppedBy && !isCutShort) fate = `was consumed by ${whoAndWhere(bus, stoppedBy)}`;
+  else if (delivery.consumed) fate = "was consumed";
+  else if (!isCutShort && turns.length === delivery.turns && turns.every(({ stored }) => !stored))
+    fate = "matched no EventAction";
   return `${eventAt(delivery)} (delivery ${number}${origin}) ${fate}.`;
 }
 
@@ -119,6 +122,8 @@ function describeRoute(bus: Bus, all: readonly Turn[]): Shaped[] {
     // A route's sentence already names the target ID, so skip the "At …" line and list the turns there directly.
     const there = stored && routeKind(bus, stored) && hops.length === 1 && (hops[0]?.children as Shaped[]);
     const children = there && there.length > 0 ? there : hops;
+    const change = changeText(bus, turn);
+    if (change) children.unshift({ text: change, outcome: "changed", children: [], shape: "changed" });
     for (const each of published?.first ?? []) {
       children.push(remark(`It published ${eventAt(each)} (delivery ${each.number}).`, typeName(each.prototype)));
     }

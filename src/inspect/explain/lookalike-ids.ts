@@ -64,6 +64,18 @@ export function howAlike(registered: BusId, published: BusId): string | undefine
   return undefined;
 }
 
+/** Those IDs that the two functions above would match with `published`, and that can be found without a search. */
+export function idsMistakenFor(published: BusId): BusId[] {
+  if (typeof published === "symbol") return [ROOT];
+  if (!isObject(published)) return [ROOT, String(published), Number(published)];
+  const labels = ["id", "name"].map((key) => attempt(() => fieldOf(published, key)));
+  return [
+    ROOT,
+    behindVueProxy(published),
+    ...labels.filter((each) => typeof each === "string" || typeof each === "number"),
+  ];
+}
+
 /** Reads a field without running a getter. */
 const fieldOf = (value: unknown, key: string): unknown => Object.getOwnPropertyDescriptor(value, key)?.value;
 

@@ -5,7 +5,7 @@ import { routeKind } from "../../core/seam.js";
 import type { StoredAction } from "../../core/types.js";
 import type { FollowedDelivery, PromiseNote, Turn } from "../follow/notes.js";
 import { isClassId } from "../lineage.js";
-import { actionPhrase, conditionText, errorText, idName } from "../names.js";
+import { actionLabel, actionPhrase, conditionText, errorText, idName } from "../names.js";
 import { andOthersAlike, durationText, plural, safeText } from "../text.js";
 
 export const whoAndWhere = (bus: Bus, { stored, visit }: Turn): string =>
@@ -22,6 +22,11 @@ export function promiseText({ state, duration, error }: PromiseNote): string {
   if (state === "pending") return "is pending";
   const after = `after ${durationText(duration)}`;
   return state === "resolved" ? `resolved ${after}` : `was ${state} ${after}, with ${error}`;
+}
+
+/** How a turn changed the event, if it did: `armour: points 10 → 7`. */
+export function changeText(bus: Bus, { stored, changes, count }: Turn): string | undefined {
+  return stored && changes && `${actionLabel(bus, stored)}${count > 1 ? ", the first time" : ""}: ${changes}`;
 }
 
 const stopOf = (turn: Turn): string => (turn.stop === "loop" ? "had run into a loop" : "had consumed the event");

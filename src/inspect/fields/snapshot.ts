@@ -2,7 +2,8 @@
 // none of the user's objects alive. Its size is limited, and making it calls no getter.
 
 import { describeId } from "../../core/describe.js";
-import { countText, safeText } from "../text.js";
+import { prototypeOf } from "../lineage.js";
+import { countText, plural, safeText } from "../text.js";
 
 /** One value, with the values inside it. */
 export interface Snapshot {
@@ -10,8 +11,17 @@ export interface Snapshot {
   /** A simple value as it would be written, or what an object is: `Unit(orc)`, `Array(3)`. Empty for a plain object. */
   readonly text: string;
   readonly entries: [key: string, value: Snapshot][];
-  /** How many further entries did not fit. */
+  /** How many further entries did not fit. It is `Infinity` if their number is not known. */
   omitted: number;
+  /** The object is used as an ID, as a game's entities are. */
+  isEntity?: true;
+}
+
+/** Tells a copy where to stop. An entity usually refers to its parent, and through that to the whole game. */
+export interface EntityRule {
+  isEntity(value: object): boolean;
+  /** Whether the fields of an entity are copied. Those of an entity that it refers to never are. */
+  readonly opensEntities: boolean;
 }
 
 /** The entries of an object: how many it has, and a way to read them that can stop early. */
@@ -21,6 +31,11 @@ const MAX_VALUES = 200;
 const MAX_ENTRIES = 50;
 const MAX_CHARACTERS = 10_000;
 const MAX_STRING = 1000;
+/** Listing the keys of an object with more than this many is too slow to do at every publish. */
+const MAX_LISTED_KEYS = 2000;
+
+/** The first keys of each such object, from when it was first seen. */
+const firstKeys = new WeakMap<object, string[]>();
 
 /** Stands for the value of a getter. */
 const GETTER: unique symbol = Symbol("getter");
@@ -37,7 +52,7 @@ export const textSnapshot = (text: string): Snapshot => leaf("note", text);
 export const NOT_COPIED: Snapshot = { kind: "object", text: "", entries: [], omitted: 1 };
 
 /** Reads an own or inherited property without calling a getter. */
-function read(value: unknown, key: string): unknown {
+function read(value: unknown, key: PropertyKey): unknown {
   for (let owner = value; owner; owner = Object.getPrototypeOf(owner)) {
     const property = Object.getOwnPropertyDescriptor(owner, key);
     if (property) return "value" in property ? property.value : GETTER;
@@ -45,7 +60,7 @@ function read(value: unknown, key: string): unknown {
   return undefined;
 }
 
-function readText(value: unknown, key: string): string {
+function readText(value: unknown, key: PropertyKey): string {
   const text = read(value, key);
   return typeof text === "string" ? text : "";
 }
@@ -53,11 +68,12 @@ function readText(value: unknown, key: string): string {
 const classNameOf = (value: object): string => readText(read(Object.getPrototypeOf(value), "constructor"), "name");
 
 /** Names an instance as it is named when it is an ID. `describeId` would call getters, so it is given a stand-in. */
-function instanceName(value: object): string {
+function instanceName(value: object, isEntity: boolean): string {
   const id = read(value, "id");
   const type = { name: classNameOf(value) };
   const name = describeId({ constructor: type, name: readText(value, "name"), id: id === GETTER ? undefined : id });
-  return type.name === "Object" || !type.name ? "" : name;
+  const isPlain = type.name === "Object" || !type.name;
+  return isPlain && (!isEntity || name === "Object") ? "" : name;
 }
 
 function* fieldsOf(value: object, keys: Iterable<string | number>): Contents[1] {
@@ -81,6 +97,35 @@ function collectionOf(value: object): Contents | undefined {
   return undefined;
 }
 
+/** The fields of an object that is not a collection. */
+function contentsOf(value: object): Contents {
+  const known = firstKeys.get(value)?.filter((key) => Object.hasOwn(value, key));
+  if (known) return [Infinity, fieldsOf(value, known)];
+  const keys =
+    value instanceof Error ? Object.getOwnPropertyNames(value).filter((key) => key !== "stack") : Object.keys(value);
+  if (keys.length > MAX_LISTED_KEYS) firstKeys.set(value, keys.slice(0, MAX_ENTRIES));
+  // A built-in object, such as a promise or `Headers`, has a tag. It has no keys, but is not empty.
+  const isOpaque = keys.length === 0 && readText(value, Symbol.toStringTag) !== "";
+  return [isOpaque ? Infinity : keys.length, fieldsOf(value, keys)];
+}
+
+/** A built-in object that fits on one line. The getters are those of the built-in class, and never a subclass's. */
+function builtInText(value: object): string | undefined {
+  const get = (type: { prototype: object }, key: string): never => Reflect.get(type.prototype, key, value) as never;
+  const bytes = (type: { prototype: object }, key: string): string =>
+    `${classNameOf(value)}(${plural(get(type, key), "byte")})`;
+  if (value instanceof Date) return Date.prototype.toJSON.call(value) ?? "Invalid Date";
+  if (value instanceof RegExp) return `/${get(RegExp, "source")}/`;
+  if (value instanceof ArrayBuffer) return bytes(ArrayBuffer, "byteLength");
+  if (value instanceof DataView) return bytes(DataView, "byteLength");
+  if (typeof SharedArrayBuffer === "function" && value instanceof SharedArrayBuffer)
+    return bytes(SharedArrayBuffer, "byteLength");
+  if (typeof File === "function" && value instanceof File) return `File(${get(File, "name")})`;
+  if (typeof Blob === "function" && value instanceof Blob) return bytes(Blob, "size");
+  if (typeof URL === "function" && value instanceof URL) return `URL(${get(URL, "href")})`;
+  return undefined;
+}
+
 function simpleText(value: unknown): string {
   if (typeof value === "function") return `function ${readText(value, "name")}`.trim();
   if (typeof value === "bigint") return `${value}n`;
@@ -93,35 +138,45 @@ function named(kind: Snapshot["kind"], name: string): Snapshot {
 }
 
 /** The snapshot of a value with no entries yet, and the contents that belong in it. */
-function open(value: unknown): [Snapshot, Contents?] {
+function open(value: unknown, rule: EntityRule | undefined): [Snapshot, Contents?] {
   if (value === GETTER) return [leaf("note", "(getter)")];
   if (typeof value === "string") {
     const quoted = safeText(() => JSON.stringify(value.slice(0, MAX_STRING)), MAX_STRING);
     return [leaf("string", quoted)];
   }
   if (typeof value !== "object" || !value) return [named("simple", simpleText(value))];
-  if (value instanceof Date) return [named("simple", Date.prototype.toJSON.call(value) ?? "Invalid Date")];
-  if (value instanceof RegExp) return [named("simple", `/${Reflect.get(RegExp.prototype, "source", value)}/`)];
-  if (typeof File === "function" && value instanceof File)
-    return [named("simple", `File(${Reflect.get(File.prototype, "name", value)})`)];
+  const builtIn = prototypeOf(value) === Object.prototype ? undefined : builtInText(value);
+  if (builtIn)
+    return [
+      leaf(
+        "simple",
+        safeText(() => builtIn, MAX_STRING),
+      ),
+    ];
   const collection = collectionOf(value);
   if (collection) return [named("list", `${classNameOf(value)}(${countText(collection[0])})`), collection];
-  const isError = value instanceof Error;
-  const keys = isError ? Object.getOwnPropertyNames(value).filter((key) => key !== "stack") : Object.keys(value);
-  return [named("object", isError ? classNameOf(value) : instanceName(value)), [keys.length, fieldsOf(value, keys)]];
+  if (value instanceof Error) return [named("object", classNameOf(value)), contentsOf(value)];
+  if (!rule?.isEntity(value)) return [named("object", instanceName(value, false)), contentsOf(value)];
+  const entity: Snapshot = { ...named("object", instanceName(value, true)), isEntity: true, omitted: Infinity };
+  return [entity, rule.opensEntities ? contentsOf(value) : undefined];
 }
 
+/** How many values a snapshot holds. */
+export const countValues = ({ entries }: Snapshot): number =>
+  entries.reduce((sum, [, value]) => sum + 1 + countValues(value), 0);
+
 /** Copies level by level, so that one large field does not use up the room of the others. It never throws. */
-export function snapshotOf(root: unknown): Snapshot {
-  const unfilled: [snapshot: Snapshot, contents: Contents, ancestors: unknown[]][] = [];
+export function snapshotOf(root: unknown, rule?: EntityRule): Snapshot {
+  const unfilled: [snapshot: Snapshot, contents: Contents, ancestors: unknown[], rule: EntityRule | undefined][] = [];
   let values = 0;
   let characters = 0;
 
-  function copy(value: unknown, ancestors: unknown[]): Snapshot {
+  function copy(value: unknown, ancestors: unknown[], rule: EntityRule | undefined): Snapshot {
     if (ancestors.includes(value)) return leaf("note", "(circular)");
     try {
-      const [snapshot, contents] = open(value);
-      if (contents) unfilled.push([snapshot, contents, [...ancestors, value]]);
+      const [snapshot, contents] = open(value, value === root ? undefined : rule);
+      const inner = rule && snapshot.isEntity ? { ...rule, opensEntities: false } : rule;
+      if (contents) unfilled.push([snapshot, contents, [...ancestors, value], inner]);
       return snapshot;
     } catch {
       // A proxy may throw.
@@ -129,12 +184,12 @@ export function snapshotOf(root: unknown): Snapshot {
     }
   }
 
-  const top = copy(root, []);
-  for (const [snapshot, [count, entries], ancestors] of unfilled) {
+  const top = copy(root, [], rule);
+  for (const [snapshot, [count, entries], ancestors, inner] of unfilled) {
     try {
       for (const [key, value] of entries) {
         if (snapshot.entries.length === MAX_ENTRIES || values === MAX_VALUES || characters >= MAX_CHARACTERS) break;
-        const entry = copy(value, ancestors);
+        const entry = copy(value, ancestors, inner);
         const name = safeText(() => key);
         snapshot.entries.push([name, entry]);
         values++;

@@ -84,6 +84,7 @@ function endedAlike(first: Turn, turn: Turn): boolean {
     first.outcome === turn.outcome &&
     first.stop === turn.stop &&
     first.endedWalk === turn.endedWalk &&
+    (turn.changes === undefined || first.changes !== undefined) &&
     first.promised === turn.promised &&
     first.visit.prototype === turn.visit.prototype &&
     first.visit.walk?.kind === turn.visit.walk?.kind &&

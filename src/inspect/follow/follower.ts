@@ -20,9 +20,10 @@ import {
   Walk,
 } from "../../core/seam.js";
 import type { StoredAction } from "../../core/types.js";
-import { NOT_COPIED, type Snapshot } from "../fields/snapshot.js";
+import { NOT_COPIED } from "../fields/snapshot.js";
 import { prototypeOf } from "../lineage.js";
 import { BroadcastFolder, RecentBroadcasts } from "./broadcasts.js";
+import { FieldCopier, type WatchedEvent } from "./field-copier.js";
 import { type FollowedDelivery, MAX_PUBLISHED, type Turn, type TurnOutcome, type Visit } from "./notes.js";
 import { isSafeToWatch, notePromise } from "./promises.js";
 
@@ -44,8 +45,13 @@ export interface Tool<State> {
   readonly notesMisses: boolean;
   /** Whether each turn at this ID is reported, even in a broadcast. */
   standsAlone?(id: BusId): boolean;
-  /** Copies an event's fields. If a tool has this, the promises of actions are watched too, where that is safe. */
-  readonly copyFields?: (event: object) => Snapshot;
+  /**
+   * Has each event's fields copied, as a tree or as one line of text, which takes less memory. The changes that actions
+   * make to the fields are then noted too, and the promises of actions are watched where that is safe.
+   */
+  readonly copiesFields?: "tree" | "text";
+  /** How many visits of one delivery are followed. The default is all. */
+  readonly maxVisits?: number;
   /** Whether promises are watched even where `isSafeToWatch` returns false. */
   readonly watchesAllPromises?: boolean;
   /** While this is true, what the bus does is not followed, and not even counted. */
@@ -93,6 +99,8 @@ interface Frame<State> {
   readonly outer: Frame<State> | undefined;
   readonly run: Run<State>;
   readonly event: object;
+  /** Set if the fields of `event` were copied. */
+  watched: WatchedEvent | undefined;
   /**
    * The innermost Tree or Layers walk when the frame began. A visit during a newer walk is a step of that newer walk.
    */
@@ -119,6 +127,7 @@ function newFrame<State>(
     outer,
     run,
     event,
+    watched: undefined,
     walk,
     visit,
     due,
@@ -135,6 +144,7 @@ export class Follower<State> implements Observer {
   deliveries = 0;
   readonly #bus: Bus;
   readonly #tool: Tool<State>;
+  readonly #copier: FieldCopier | undefined;
   readonly #causes = new WeakMap<Delivery, Cause<State>>();
   readonly #endedWalks = new WeakSet<Walk>();
   readonly #broadcasts = new RecentBroadcasts();
@@ -145,6 +155,7 @@ export class Follower<State> implements Observer {
   constructor(bus: Bus, tool: Tool<State>) {
     this.#bus = bus;
     this.#tool = tool;
+    this.#copier = tool.copiesFields && new FieldCopier(bus, tool.copiesFields);
   }
 
   /**
@@ -196,6 +207,9 @@ export class Follower<State> implements Observer {
       duration: undefined,
       consumed: false,
       swaps: 0,
+      compared: 0,
+      visits: 0,
+      isCutShort: false,
       turns: 0,
       stoppedBy: undefined,
     };
@@ -204,12 +218,14 @@ export class Follower<State> implements Observer {
       if (delivery.by.published.count++ < MAX_PUBLISHED) delivery.by.published.first.push(delivery);
     }
     const state = tool.deliveryBegan(event, delivery, path, (outer?.run ?? earlier)?.state);
-    const run = this.#newRun(delivery, state, path);
+    const frame = newFrame(outer, this.#newRun(delivery, state, path), event, currentWalk(this.#bus), undefined, NONE);
     if (state !== undefined) {
-      delivery.fields = tool.copyFields?.(event);
+      this.#copier?.noteId(id);
+      frame.watched = this.#copier?.watch(event);
+      delivery.fields = frame.watched?.fields;
       delivery.time = this.#readClock();
     }
-    this.#frame = newFrame(outer, run, event, currentWalk(this.#bus), undefined, NONE);
+    this.#frame = frame;
     return (consumed, gathered) => {
       delivery.consumed = consumed;
       delivery.link = gathered?.link;
@@ -245,6 +261,13 @@ export class Follower<State> implements Observer {
     const outer = this.#frame;
     if (outer?.run.state === undefined || tool.isIgnoring?.()) return undefined;
     const { delivery, state, folding } = outer.run;
+    if (++delivery.visits > (tool.maxVisits ?? Infinity)) {
+      delivery.isCutShort = true;
+      return undefined;
+    }
+    this.#copier?.noteId(id);
+    // What the action has changed before this hop is its own doing, and not that of the actions at `id`.
+    if (outer.turn) this.#noteChanges(outer, outer.turn);
     const walk = currentWalk(this.#bus);
     const own = walk === outer.walk ? undefined : walk;
     const capturing = !!own?.capturing;
@@ -253,9 +276,12 @@ export class Follower<State> implements Observer {
     // Most IDs have no capture-phase actions, so that is not reported as unmatched.
     if (isUnmatched && capturing) return undefined;
     if (isUnmatched && tool.timesTurns) this.#readClock();
+    let { watched } = outer;
     let swappedFields = outer.visit?.swappedFields;
-    if (tool.copyFields && event !== outer.event)
-      swappedFields = delivery.swaps++ < MAX_SWAPS ? tool.copyFields(event) : NOT_COPIED;
+    if (this.#copier && event !== outer.event) {
+      watched = delivery.swaps++ < MAX_SWAPS ? this.#copier.watch(event) : undefined;
+      swappedFields = watched?.fields ?? NOT_COPIED;
+    }
     const visit: Visit = {
       delivery,
       by: outer.turn,
@@ -267,6 +293,7 @@ export class Follower<State> implements Observer {
       endedSubtree: false,
     };
     this.#frame = newFrame(outer, outer.run, event, walk, visit, due);
+    this.#frame.watched = watched;
     tool.visitBegan?.(event, visit, state);
     if (isUnmatched) this.#note(this.#frame, undefined, "unmatched");
     return this.#endVisit;
@@ -277,7 +304,7 @@ export class Follower<State> implements Observer {
   readonly #endVisit = (): void => {
     const frame = this.#frame;
     if (!frame?.visit) return;
-    this.#noteMisses(frame, undefined);
+    if (!frame.run.delivery.isCutShort) this.#noteMisses(frame, undefined);
     if (frame.visit.walk?.kind === "broadcast") this.#leaveNode(frame.visit, frame.walk as Walk);
     this.#frame = frame.outer;
     this.#tool.visitEnded?.();
@@ -293,7 +320,7 @@ export class Follower<State> implements Observer {
 
   turn(stored: StoredAction): EndTurn | undefined {
     const frame = this.#frame;
-    if (!frame?.visit || this.#tool.isIgnoring?.()) return undefined;
+    if (!frame?.visit || frame.run.delivery.isCutShort || this.#tool.isIgnoring?.()) return undefined;
     // A turn cannot begin in a stopped delivery, so any earlier consume ended only a branch.
     frame.run.delivery.stoppedBy = undefined;
     // The clock is read here and not when the visit begins, so that time spent in other observers is not counted.
@@ -312,13 +339,13 @@ export class Follower<State> implements Observer {
     frame.turn = undefined;
     if (this.#tool.timesTurns) this.#noteDuration(turn);
     this.#noteOutcome(turn, outcome, result);
-    if (frame.wasWalking && walk?.stopped && !this.#endedWalks.has(walk)) {
+    this.#noteChanges(frame, turn);
+    if (!run.delivery.isCutShort && frame.wasWalking && walk?.stopped && !this.#endedWalks.has(walk)) {
       this.#endedWalks.add(walk);
       turn.endedWalk = true;
     }
     const shown = run.folding?.folder.ended(turn) ?? turn;
-    if (turn.promised && this.#tool.copyFields)
-      this.#watch(turn, shown, result as Promise<unknown>, run.state as State);
+    if (turn.promised && this.#copier) this.#watch(turn, shown, result as Promise<unknown>, run.state as State);
     this.#tool.turnEnded?.(turn, result, run.state as State);
   };
 
@@ -331,6 +358,15 @@ export class Follower<State> implements Observer {
       if (turn.promise?.state === "rejected" && shown.promise?.state !== "rejected") shown.promise = turn.promise;
       if (shown.promise === turn.promise) this.#tool.promiseSettled?.(shown, state);
     });
+  }
+
+  #noteChanges({ event, watched, run }: Frame<State>, turn: Turn): void {
+    const stored = turn.stored as StoredAction;
+    // A route without a condition runs none of the user's code.
+    if (!watched || run.delivery.isCutShort || (!stored.condition && routeKind(this.#bus, stored))) return;
+    this.#copier?.noteChanges(event, watched, turn);
+    // The time of the comparison is not that of the next action.
+    if (this.#tool.timesTurns) this.#readClock();
   }
 
   #readClock(): number {
@@ -351,6 +387,7 @@ export class Follower<State> implements Observer {
     turn.outcome = outcome;
     if (outcome === "threw") turn.error = result;
     else turn.promised = result instanceof Promise;
+    if (delivery.isCutShort) return;
     // Nested turns end from the inside out, so the first turn to end in a stopped delivery is the one that stopped it.
     if (!hasLooped && !isConsumed(this.#bus)) delivery.stoppedBy = undefined;
     else if (!delivery.stoppedBy) {
@@ -381,6 +418,7 @@ export class Follower<State> implements Observer {
       count: 1,
       outcome,
       error: undefined,
+      changes: undefined,
       promised: false,
       promise: undefined,
       stop: undefined,

@@ -7,6 +7,9 @@ const MAX_TURNS_OF_ONE = 10_000;
 
 /** One delivery with its turns, of which the earliest may be missing. */
 export class Transcript {
+  /** Why the event was probably lost, if a tool has found that. The bus may have changed by the time it is explained. */
+  likelyCause: string | undefined;
+
   constructor(
     readonly delivery: FollowedDelivery,
     readonly turns: Turn[] = [],

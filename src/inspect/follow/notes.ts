@@ -27,15 +27,21 @@ export interface FollowedDelivery {
   path: Path | undefined;
   /** Set for a broadcast, and only for a tool that explains. */
   broadcast: BroadcastNote | undefined;
-  /** The event's fields when it was published. Set only for a tool that has `copyFields`. */
+  /** The event's fields when it was published. Set only for a tool that copies fields. */
   fields: Snapshot | undefined;
   /** When it began. It stays 0 if the tool ignores the delivery. */
   time: number;
   /** Undefined until it is over. */
   duration: number | undefined;
   consumed: boolean;
-  /** How many times an action replaced the event at a hop. Counted only for a tool that has `copyFields`. */
+  /** How many times an action replaced the event at a hop. Counted only for a tool that copies fields. */
   swaps: number;
+  /** How much has been copied to find the changes that actions made, counted in values. */
+  compared: number;
+  /** How many visits have begun. */
+  visits: number;
+  /** It made more visits than the tool's `maxVisits`, so its end was not followed. */
+  isCutShort: boolean;
   /** How many turns have been reported to the tool. */
   turns: number;
   /**
@@ -58,7 +64,7 @@ export interface Visit {
   readonly by: Turn | undefined;
   /** The prototype of the event in this visit. An action may have replaced the event at a hop. */
   readonly prototype: object;
-  /** The fields of the replacement event, if an action replaced it and the tool has `copyFields`. */
+  /** The fields of the replacement event, if an action replaced it and the tool copies fields. */
   readonly swappedFields: Snapshot | undefined;
   readonly id: BusId;
   /**
@@ -83,6 +89,8 @@ export interface Turn {
   outcome: TurnOutcome;
   /** What was thrown, if the outcome is `threw`. */
   error: unknown;
+  /** How it changed the event's fields, such as `points 10 → 7`. Set only for a tool that copies fields. */
+  changes: string | undefined;
   /** The action returned a promise. */
   promised: boolean;
   /** What has become of that promise, if it is being watched. */

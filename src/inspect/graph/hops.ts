@@ -34,8 +34,13 @@ function kindOf({ by, walk }: Visit): TracedHop["kind"] {
 export class TracedHops {
   /** Increases whenever a hop is seen for the first time. */
   version = 0;
+  /** How many hops it holds. */
+  size = 0;
   readonly #byAction = new Map<StoredAction, Map<BusId, Map<string, TracedHop>>>();
   readonly #countedWalks = new WeakSet<Path>();
+
+  /** With `limit` hops, it takes no new ones. */
+  constructor(readonly limit = Infinity) {}
 
   add(visit: Visit): void {
     const { prototype: sent, delivery, walk } = visit;
@@ -55,6 +60,8 @@ export class TracedHops {
     const key = `${kind} ${walk?.kind} ${serialOf(from)} ${serialOf(sent)}`;
     let hop = hops.get(key);
     if (!hop) {
+      if (this.size >= this.limit) return;
+      this.size++;
       hop = { kind, along: walk?.kind, from, sent, id, count: 0, time: 0 };
       this.#byAction.set(by.stored, byId.set(id, hops.set(key, hop)));
       this.version++;
@@ -69,9 +76,13 @@ export class TracedHops {
   }
 
   /** Forgets each hop that `keep` refuses. */
-  prune(keep: (stored: StoredAction, hop: TracedHop) => boolean): void {
+  prune(keep: (hop: TracedHop) => boolean): void {
     for (const [stored, byId] of this.#byAction) {
-      for (const [id, hops] of byId) if (![...hops.values()].some((hop) => keep(stored, hop))) byId.delete(id);
+      for (const [id, hops] of byId) {
+        if ([...hops.values()].some(keep)) continue;
+        byId.delete(id);
+        this.size -= hops.size;
+      }
       if (!byId.size) this.#byAction.delete(stored);
     }
   }

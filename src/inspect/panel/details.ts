@@ -1,55 +1,72 @@
 import type { Bus } from "../../core/bus.js";
-import { explainDelivery, type Sentence } from "../explain/explain.js";
+import { explainDelivery, explanationText, type Sentence } from "../explain/explain.js";
 import { sourceText } from "../explain/turn-text.js";
 import type { Snapshot } from "../fields/snapshot.js";
 import { fieldsPreview, valuePreview } from "../fields/text.js";
 import { eventAt } from "../names.js";
-import { andMore } from "../text.js";
+import { publisherOf } from "../stack.js";
+import { andMore, safeText } from "../text.js";
+import type { Choice } from "./delivery-list.js";
 import { button, iconButton, make, setData, setText } from "./dom.js";
 import type { Sample } from "./sampler.js";
 
 const MAX_EFFECTS = 5;
+const ANONYMOUS = "an anonymous function";
+/** How many milliseconds the Copy button tells how it went. */
+const TELL_FOR = 1500;
 const TROUBLE = '[data-outcome="threw"], [data-outcome="rejected"], [data-outcome="lost"]';
 
 /** The chosen delivery: where it came from, what it led to, its fields, and its explanation. */
 export class Details {
   readonly #headline = make("p", "headline");
-  readonly #stepper = make("span", "stepper");
+  readonly #earlier = iconButton("‹", "Earlier", () => this.#step(-1));
+  readonly #later = iconButton("›", "Later", () => this.#step(1));
+  readonly #position = make("span");
+  readonly #stepper = make("span", "stepper", this.#earlier, this.#position, this.#later);
+  readonly #copy = button("copy", "Copy", () => this.#copyAsText());
+  readonly #publisher = make("p", "publisher");
   readonly #links = make("div", "links");
   readonly #fields = make("div", "data");
   readonly #story = make("div");
-  readonly #body = make("div", "scroll", this.#links, this.#fields, this.#story);
+  readonly #body = make("div", "scroll", this.#links, this.#publisher, this.#fields, this.#story);
   readonly element: HTMLElement;
   readonly #bus: Bus;
-  readonly #onChoose: (sample: Sample | undefined) => void;
-  #sample: Sample | undefined;
-  /** The deliveries that shared the chosen row, at the time when it was chosen. */
-  #row: readonly Sample[] = [];
+  /** Is given only a sample when a link leads to another row, and nothing when the explanation is closed. */
+  readonly #onChoose: (choice: Choice | Sample | undefined) => void;
+  #choice: Choice | undefined;
   /** What the links and the explanation were last drawn from. They are redrawn only when that changes. */
   #drawnEffects: string | undefined;
   #drawnSettled: number | undefined;
 
-  constructor(bus: Bus, onChoose: (sample: Sample | undefined) => void) {
+  constructor(bus: Bus, onChoose: (choice: Choice | Sample | undefined) => void) {
     this.#bus = bus;
     this.#onChoose = onChoose;
+    this.#copy.title = "Copy this delivery as text";
     const close = iconButton("×", "Close the explanation", () => onChoose(undefined));
-    this.element = make("section", "explanation", make("div", "top", this.#headline, this.#stepper, close), this.#body);
+    const top = make("div", "top", make("span", "tools", this.#stepper, this.#copy, close), this.#headline);
+    this.element = make("section", "explanation", top, this.#body);
     this.element.ariaLabel = "Explanation";
+    this.element.tabIndex = -1;
     this.element.hidden = true;
   }
 
-  /** `row` has the deliveries that share a row with `sample`. */
-  show(sample: Sample | undefined, row: readonly Sample[]): void {
-    this.#sample = sample;
-    this.element.hidden = !sample;
-    // Keep the old list while the user steps through it, since a busy row keeps gaining new deliveries.
-    if (!sample || !this.#row.includes(sample)) this.#row = [...row];
+  show(choice: Choice | undefined): void {
+    this.#choice = choice;
+    this.element.hidden = !choice;
     this.#drawnEffects = undefined;
     this.#drawnSettled = undefined;
     this.#body.scrollTop = 0;
     this.#story.replaceChildren();
-    this.#fields.replaceChildren(...(sample?.delivery.fields ? fieldsTree(sample.delivery.fields) : []));
-    if (sample) this.#drawStepper(this.#row.indexOf(sample));
+    if (!choice) return;
+    const { sample, samples } = choice;
+    const index = samples.indexOf(sample);
+    this.#fields.replaceChildren(...(sample.delivery.fields ? fieldsTree(sample.delivery.fields) : []));
+    this.#publisher.replaceChildren(...publisherLine(sample.stack));
+    this.#stepper.hidden = samples.length < 2;
+    setText(this.#position, `${index + 1}/${samples.length}`);
+    // A button that was really disabled would lose the keyboard's focus.
+    this.#earlier.ariaDisabled = String(index === 0);
+    this.#later.ariaDisabled = String(index === samples.length - 1);
   }
 
   /**
@@ -57,7 +74,7 @@ export class Details {
    * list.
    */
   update(kept: () => Sample[]): void {
-    const sample = this.#sample;
+    const sample = this.#choice?.sample;
     if (!sample) return;
     const effects = kept().filter(({ cause }) => cause === sample);
     const numbers = effects.map(({ delivery }) => delivery.number).join();
@@ -80,16 +97,24 @@ export class Details {
     this.#body.scrollTop = Math.min(line.offsetTop, overhang);
   }
 
-  #drawStepper(index: number): void {
-    const row = this.#row;
-    const step = (sign: string, label: string, to: Sample | undefined): HTMLElement =>
-      Object.assign(
-        iconButton(sign, label, () => this.#onChoose(to)),
-        { disabled: !to },
-      );
-    const place = `${index + 1}/${row.length}`;
-    this.#stepper.hidden = row.length < 2;
-    this.#stepper.replaceChildren(step("‹", "Earlier", row[index - 1]), place, step("›", "Later", row[index + 1]));
+  #step(by: number): void {
+    const choice = this.#choice as Choice;
+    const sample = choice.samples[choice.samples.indexOf(choice.sample) + by];
+    if (sample) this.#onChoose({ ...choice, sample });
+  }
+
+  async #copyAsText(): Promise<void> {
+    const { sample } = this.#choice as Choice;
+    const site = publisherOf(sample.stack);
+    const origin = site ? `\n  Published in ${site.name || ANONYMOUS} at ${site.location}` : "";
+    try {
+      await navigator.clipboard.writeText(explanationText(this.#bus, sample) + origin);
+      setText(this.#copy, "Copied");
+    } catch {
+      // A page without https has no clipboard, and a frame may be refused it.
+      setText(this.#copy, "No clipboard");
+    }
+    setTimeout(() => setText(this.#copy, "Copy"), TELL_FOR);
   }
 
   #drawLinks({ delivery, cause }: Sample, effects: readonly Sample[]): void {
@@ -107,6 +132,21 @@ export class Details {
   #jumpTo(sample: Sample): HTMLElement {
     return button("jump", `#${sample.delivery.number} ${eventAt(sample.delivery)}`, () => this.#onChoose(sample));
   }
+}
+
+/** The function, file and line that published an event. A click prints the whole stack. */
+function publisherLine(stack: Error): (Node | string)[] {
+  const site = publisherOf(stack);
+  if (!site) return [];
+  const { name, location } = site;
+  const fileAndLine = location.replace(/(\?[^/]*)?(:\d+):\d+$/, "$2").replace(/^.*[\\/]/, "");
+  const link = button(
+    "site",
+    safeText(() => fileAndLine),
+    () => console.log("eventfall: the stack of the publish", stack),
+  );
+  link.title = `${location}\nClick to print the stack in the console, which can apply source maps.`;
+  return [make("span", "note", "Published in "), `${safeText(() => name || ANONYMOUS)} `, link];
 }
 
 function storyList(sentences: readonly Sentence[]): HTMLElement {
@@ -148,7 +188,7 @@ function branch(summary: (Node | string)[], { entries, omitted }: Snapshot, isOp
   function fill(): void {
     if (details.childElementCount > 1) return;
     details.append(...entries.map(([key, value]) => valueTree([make("span", "key", key), ": "], value)));
-    if (omitted) details.append(make("div", "leaf note", andMore(omitted)));
+    if (omitted) details.append(make("div", "leaf note", omitted === Infinity ? "…and more" : andMore(omitted)));
   }
   details.firstElementChild?.addEventListener("click", fill);
   details.open = isOpen;

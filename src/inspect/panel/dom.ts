@@ -27,6 +27,23 @@ export function iconButton(sign: string, label: string, onClick: () => void): HT
   return Object.assign(button("icon", sign, onClick), { ariaLabel: label, title: label });
 }
 
+/**
+ * Makes a change that may remove or hide the focused element. The focus then goes to the first of `fallbacks` that takes
+ * it. Otherwise it would fall to the page, and the next key would go to the application.
+ */
+export function keepingFocus(inside: Element, change: () => void, fallbacks: () => (HTMLElement | undefined)[]): void {
+  const focused = (): HTMLElement | null => (inside.getRootNode() as ShadowRoot).activeElement as HTMLElement | null;
+  const before = focused();
+  change();
+  if (!before || (focused() && !focused()?.closest("[hidden]"))) return;
+  // An element that was only moved has lost the focus too.
+  for (const element of [before, ...fallbacks()]) {
+    if (!element?.isConnected || element.closest("[hidden]")) continue;
+    element.focus({ preventScroll: true });
+    if (focused() === element) return;
+  }
+}
+
 /** Sets the text only if it differs. A needless write would cause a layout, and clear the user's selection. */
 export function setText(element: Element, text: string): void {
   if (element.textContent !== text) element.textContent = text;

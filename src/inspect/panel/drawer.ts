@@ -1,8 +1,13 @@
 import { button, iconButton, make } from "./dom.js";
 import type { Panel } from "./panel.js";
 
-/** The sessionStorage key that keeps the drawer open across reloads. */
+/** The sessionStorage key that keeps a drawer open across reloads. */
 const STORAGE_KEY = "eventfall-inspector";
+/** The pixels from one drawer's button to the next. */
+const BUTTON_PITCH = 84;
+
+/** The drawers of this page, each at its slot. A slot is empty once its drawer is removed. */
+const drawers: (Drawer | undefined)[] = [];
 
 /** Storage throws where it is forbidden, as in a sandboxed frame. The drawer then starts closed each time. */
 function withStorage<T>(use: (storage: Storage) => T): T | undefined {
@@ -13,32 +18,80 @@ function withStorage<T>(use: (storage: Storage) => T): T | undefined {
   }
 }
 
-/** Puts the panel in a drawer along the bottom of the page. Returns the drawer, and the small button that opens it. */
-export function drawerAround(panel: Panel): HTMLElement[] {
-  const opener = button("opener", "Events", () => setOpen(true));
-  opener.title = "Open the eventfall inspector";
-  const grip = make("div", "grip");
-  const drawer = make("div", "drawer", grip, panel.element);
+/**
+ * Holds a panel along the bottom of the page, with a small button that opens it. If the page has several drawers, one is
+ * open at a time, and the buttons of the others stay in sight above it.
+ */
+export class Drawer {
+  readonly element: HTMLElement;
+  readonly #panel: Panel;
+  readonly #opener: HTMLElement;
+  readonly #box: HTMLElement;
+  readonly #slot: number = drawers.includes(undefined) ? drawers.indexOf(undefined) : drawers.length;
+  readonly #storageKey: string = this.#slot ? `${STORAGE_KEY}-${this.#slot}` : STORAGE_KEY;
+  readonly #resizes = new ResizeObserver(() => Drawer.#placeButtons());
 
-  function setOpen(isOpen: boolean): void {
-    drawer.hidden = !isOpen;
-    opener.hidden = isOpen;
-    panel.setVisible(isOpen);
-    withStorage((storage) => (isOpen ? storage.setItem(STORAGE_KEY, "open") : storage.removeItem(STORAGE_KEY)));
+  constructor(panel: Panel) {
+    drawers[this.#slot] = this;
+    this.#panel = panel;
+    this.#opener = button("opener", this.#slot ? `Events ${this.#slot + 1}` : "Events", () => this.#setOpen(true));
+    this.#opener.title = "Open the eventfall inspector";
+    this.#box = make("div", "drawer", this.#grip(), panel.element);
+    this.element = make("div", "dock", this.#opener, this.#box);
+    const closer = panel.toolbar.appendChild(iconButton("×", "Close the inspector", () => this.#setOpen(false)));
+    passFocus(this.#opener, closer);
+    passFocus(closer, this.#opener);
+    this.#box.addEventListener("keydown", (event) => this.#closeOnEscape(event));
+    this.#resizes.observe(this.#box);
+    this.#setOpen(withStorage((storage) => storage.getItem(this.#storageKey)) === "open");
   }
 
-  /** When `from` is pressed with the keyboard, it is hidden, so the focus moves to `to`. */
-  function passFocus(from: HTMLElement, to: HTMLElement): void {
-    from.addEventListener("click", ({ detail }) => detail === 0 && to.focus());
+  remove(): void {
+    this.#resizes.disconnect();
+    drawers[this.#slot] = undefined;
+    Drawer.#placeButtons();
   }
 
-  const closer = panel.toolbar.appendChild(iconButton("×", "Close the inspector", () => setOpen(false)));
-  passFocus(opener, closer);
-  passFocus(closer, opener);
-  grip.addEventListener("pointerdown", ({ pointerId }) => grip.setPointerCapture(pointerId));
-  grip.addEventListener("pointermove", ({ pointerId, clientY }) => {
-    if (grip.hasPointerCapture(pointerId)) drawer.style.height = `${drawer.getBoundingClientRect().bottom - clientY}px`;
-  });
-  setOpen(withStorage((storage) => storage.getItem(STORAGE_KEY)) === "open");
-  return [opener, drawer];
+  #setOpen(isOpen: boolean): void {
+    if (isOpen) for (const other of drawers) if (other && other !== this) other.#setOpen(false);
+    this.#box.hidden = !isOpen;
+    this.#opener.hidden = isOpen;
+    this.#panel.setVisible(isOpen);
+    withStorage((storage) =>
+      isOpen ? storage.setItem(this.#storageKey, "open") : storage.removeItem(this.#storageKey),
+    );
+    Drawer.#placeButtons();
+  }
+
+  #closeOnEscape({ key, target }: KeyboardEvent): void {
+    // In a filter that has text, Escape clears the text first.
+    if (key !== "Escape" || (target as HTMLInputElement).value) return;
+    this.#setOpen(false);
+    this.#opener.focus();
+  }
+
+  /** The edge that is dragged to change the height. */
+  #grip(): HTMLElement {
+    const grip = make("div", "grip");
+    grip.addEventListener("pointerdown", ({ pointerId }) => grip.setPointerCapture(pointerId));
+    grip.addEventListener("pointermove", ({ pointerId, clientY }) => {
+      if (!grip.hasPointerCapture(pointerId)) return;
+      this.#box.style.height = `${this.#box.getBoundingClientRect().bottom - clientY}px`;
+    });
+    return grip;
+  }
+
+  /** Puts the buttons side by side, above the drawer that is open. */
+  static #placeButtons(): void {
+    const present = drawers.filter((drawer) => drawer !== undefined);
+    const height = Math.max(...present.map((drawer) => drawer.#box.offsetHeight));
+    present.forEach((drawer, index) => {
+      drawer.#opener.style.translate = `${-index * BUTTON_PITCH}px ${-height}px`;
+    });
+  }
+}
+
+/** When `from` is pressed with the keyboard, it is hidden, so the focus moves to `to`. */
+function passFocus(from: HTMLElement, to: HTMLElement): void {
+  from.addEventListener("click", ({ detail }) => detail === 0 && to.focus());
 }

@@ -6,8 +6,7 @@ import { lifetime, type Unsubscribe } from "../../core/lifetime.js";
 import { checkBus } from "../../core/seam.js";
 import { checkOptions } from "../../core/warnings.js";
 import { type RecordOptions, record } from "../recording/write/record.js";
-import { make } from "./dom.js";
-import { drawerAround } from "./drawer.js";
+import { Drawer } from "./drawer.js";
 import { Panel } from "./panel.js";
 import { RecordingControl } from "./recording-control.js";
 import { STYLE } from "./style.js";
@@ -65,7 +64,9 @@ export function mountInspector(
 
   const recording = new RecordingControl(bus, recordOptions);
   const panel = new Panel(bus, recording);
-  const host = make("div", "eventfall-inspector");
+  // The host has a tag of its own, so that a page's rules for `div` do not apply to it.
+  const host = document.createElement("eventfall-inspector");
+  host.className = "eventfall-inspector";
   for (const type of OWN_INPUT) host.addEventListener(type, (event) => event.stopPropagation(), { passive: true });
   // A style sheet works only in the document that created it, which may be a frame's or a popup's. So the host is moved
   // into that document first.
@@ -75,11 +76,13 @@ export function mountInspector(
   const root = host.attachShadow({ mode: "open" });
   root.adoptedStyleSheets = [sheet];
   host.classList.toggle("floating", isDrawer);
-  root.append(...(isDrawer ? drawerAround(panel) : [panel.element]));
+  const drawer = isDrawer ? new Drawer(panel) : undefined;
+  root.append((drawer ?? panel).element);
   panel.setRunning(true);
   return lifetime(() => {
     panel.setRunning(false);
     recording.discard();
+    drawer?.remove();
     host.remove();
   }, signal);
 }

@@ -1,12 +1,12 @@
 import type { Bus } from "../../core/bus.js";
 import { countText, plural } from "../text.js";
-import { DeliveryList } from "./delivery-list.js";
+import { type Choice, DeliveryList } from "./delivery-list.js";
 import { Details } from "./details.js";
-import { button, make, setText } from "./dom.js";
+import { button, keepingFocus, make, setText } from "./dom.js";
 import { Hierarchy } from "./hierarchy.js";
 import { LiveOutline } from "./live-outline.js";
 import { toQuery } from "./query.js";
-import { type Sample, Sampler } from "./sampler.js";
+import { Sample, Sampler } from "./sampler.js";
 
 /** The milliseconds between two redraws. The DOM is updated only on a tick, and never during a delivery. */
 const TICK_INTERVAL = 100;
@@ -30,9 +30,11 @@ export class Panel {
   readonly #details: Details;
   readonly #pause = button("pause", "Pause", () => this.setRunning(!this.#stop));
   readonly #size = make("span");
+  readonly #redraw = button("redraw", "Redraw", () => this.#liveOutline.request());
+  readonly #filter = this.#filterField();
   readonly #rate = make("span", "rate");
   #query = toQuery("");
-  #chosen: Sample | undefined;
+  #chosen: Choice | undefined;
   #isVisible = true;
   #counted = { time: 0, deliveries: 0 };
   /** Pauses the panel. Undefined while the panel is paused. */
@@ -45,19 +47,21 @@ export class Panel {
     this.#deliveries = new DeliveryList(
       bus,
       this.#sampler,
-      (sample) => this.#choose(sample === this.#chosen ? undefined : sample),
+      (choice) => this.#choose(choice.sample === this.#chosen?.sample ? undefined : choice),
       () => this.#drawList(),
     );
-    this.#details = new Details(bus, (sample) => this.#choose(sample));
+    this.#details = new Details(bus, (to) => this.#choose(to instanceof Sample ? this.#choiceOf(to) : to));
+    this.#redraw.title = "The bus has changed. It is too large to be drawn again at each change.";
     const clear = button("", "Clear", () => {
       this.#sampler.clear();
       this.#choose(undefined);
+      this.#drawList();
     });
     const folder = button("folder", "Hierarchy", () => {
       folder.ariaExpanded = String(folder.ariaExpanded !== "true");
     });
     folder.ariaExpanded = "true";
-    this.toolbar = make("header", "", this.#filterField(), this.#pause, clear, recording.button);
+    this.toolbar = make("header", "", this.#filter, this.#pause, clear, recording.button);
     this.element = make(
       "div",
       "panel",
@@ -66,7 +70,7 @@ export class Panel {
       make(
         "div",
         "panes",
-        pane("hierarchy", folder, this.#size, this.#hierarchy.element),
+        pane("hierarchy", folder, make("span", "", this.#redraw, this.#size), this.#hierarchy.element),
         pane("recent", make("span", "title", "Deliveries"), this.#rate, ...this.#deliveries.elements),
         this.#details.element,
       ),
@@ -97,6 +101,7 @@ export class Panel {
   /** A hidden panel still collects deliveries, but does not draw them. */
   setVisible(isVisible: boolean): void {
     this.#isVisible = isVisible;
+    this.#liveOutline.request();
     this.#tick();
   }
 
@@ -113,17 +118,25 @@ export class Panel {
       this.#drawTree();
       this.#drawList();
     });
+    field.addEventListener("keydown", (event) => {
+      if (event.key !== "ArrowDown" || event.isComposing) return;
+      event.preventDefault();
+      this.#deliveries.entry?.focus();
+    });
     return field;
   }
 
   #tick(): void {
     const now = performance.now();
     const samples = this.#sampler.tick();
-    // The update also forgets the hops of IDs that are gone, so it must run even while the panel is hidden.
-    if (this.#liveOutline.update()) this.#drawTree();
     if (!this.#isVisible) return;
+    if (this.#liveOutline.update()) this.#drawTree();
     this.#hierarchy.flash(samples, now);
-    this.#drawList();
+    this.#keepingFocus(() => {
+      this.#deliveries.refresh(this.#query, this.#chosen?.item);
+      this.#updateDetails();
+      this.#redraw.hidden = !this.#liveOutline.needsRequest;
+    });
     setText(this.#size, plural(this.#bus.count(), "EventAction"));
     const before = this.#counted;
     if (now - before.time < RATE_WINDOW) return;
@@ -132,12 +145,26 @@ export class Panel {
     setText(this.#rate, `${countText(Math.round(rate))} a second`);
   }
 
-  #choose(sample: Sample | undefined): void {
-    this.#chosen = sample;
-    this.#details.show(sample, (sample && this.#sampler.itemOf(sample)?.samples) ?? []);
-    this.#hierarchy.pin(sample);
-    this.#drawList();
+  #choiceOf(sample: Sample): Choice {
+    const item = this.#sampler.itemOf(sample);
+    return { sample, item, samples: item ? [...item.samples] : [sample] };
+  }
+
+  #choose(choice: Choice | undefined): void {
+    this.#chosen = choice;
+    this.#keepingFocus(() => {
+      this.#details.show(choice);
+      this.#hierarchy.pin(choice?.sample);
+      this.#deliveries.mark(choice?.item);
+      this.#deliveries.refresh(this.#query, choice?.item);
+      this.#updateDetails();
+    });
     this.#deliveries.revealChosen();
+  }
+
+  #keepingFocus(change: () => void): void {
+    const row = this.#deliveries.entry;
+    keepingFocus(this.element, change, () => [this.#details.element, row, this.#deliveries.entry, this.#filter]);
   }
 
   #drawTree(): void {
@@ -145,7 +172,10 @@ export class Panel {
   }
 
   #drawList(): void {
-    this.#deliveries.draw(this.#query, this.#chosen);
+    this.#deliveries.draw(this.#query, this.#chosen?.item);
+  }
+
+  #updateDetails(): void {
     this.#details.update(() => this.#sampler.items.flatMap(({ samples }) => samples));
   }
 }

@@ -31,7 +31,7 @@ ul { list-style: none; padding: 0; }
 [data-lit="ran"], [data-outcome="ran"], [data-outcome="resolved"] { --tone: var(--ran); }
 [data-lit="consumed"], [data-outcome="consumed"] { --tone: var(--consumed); }
 [data-lit="threw"], [data-lit="looped"], [data-outcome="threw"], [data-outcome="looped"], [data-outcome="rejected"] { --tone: var(--failed); }
-[data-outcome="pending"], [data-outcome="lost"] { --tone: var(--condition); }
+[data-outcome="pending"], [data-outcome="lost"], [data-outcome="changed"] { --tone: var(--condition); }
 .class { color: var(--class); }
 .id { color: var(--id); }
 .condition { color: var(--condition); }
@@ -60,7 +60,7 @@ header small { font-size: 10px; }
 .rate::before { background: var(--ran); }
 .paused .rate::before { background: var(--condition); }
 .notice, .problems li { padding: 5px 10px; color: var(--failed); background: color-mix(in srgb, var(--failed) 10%, transparent); overflow-wrap: anywhere; }
-.notice:empty, .problems:empty, .empty:empty, .delivery :is(.count, .source):empty, .unheard:empty, .links:empty, .data:empty { display: none; }
+.notice:empty, .problems:empty, .empty:empty, .delivery :is(.count, .source, .changes):empty, .publisher:empty, .unheard:empty, .links:empty, .data:empty { display: none; }
 .problems { display: grid; gap: 4px; margin: 2px 10px 8px; }
 .problems li { border-radius: 6px; }
 
@@ -101,7 +101,7 @@ h2 span:not(.title) { font-weight: 400; letter-spacing: 0; text-transform: none;
 .delivery::before { position: absolute; left: 12px; top: 8px; }
 :is(.delivery, .story p):is([data-outcome="unmatched"], [data-outcome="false"], [data-outcome="skipped"], [data-outcome="removed"], [data-outcome="pending"], [data-outcome="cancelled"])::before { background: none; }
 .delivery :is(.number, .duration, .source) { flex: none; color: var(--dim); font-size: 10.5px; }
-.delivery :is(.class, .id, .verdict, .fields, .source) { overflow: hidden; text-overflow: ellipsis; }
+.delivery :is(.class, .id, .verdict, .fields, .changes, .source) { overflow: hidden; text-overflow: ellipsis; }
 .delivery .number { min-width: 4ch; }
 .delivery .class { max-width: 32%; font-weight: 600; }
 .delivery .id { max-width: 30%; }
@@ -109,22 +109,29 @@ h2 span:not(.title) { font-weight: 400; letter-spacing: 0; text-transform: none;
 .delivery .count { padding: 0 6px; border-radius: 8px; background: var(--rule); font-size: 10.5px; }
 .delivery .details { display: flex; align-items: baseline; gap: 7px; width: 100%; }
 .delivery .fields { flex: 1 1 0; font-size: 11px; opacity: 0.85; }
+.delivery .changes { flex: 0 1 auto; max-width: 60%; color: var(--condition); font-size: 11px; }
 .delivery .source { max-width: 40%; }
 .delivery .duration { min-width: 7ch; text-align: right; }
 .delivery .details:has(.fields:empty) { display: contents; }
 .delivery .fields:empty { flex-grow: 0; }
 
 .explanation { flex-grow: 2; background: var(--raised); }
-.top { display: flex; align-items: start; gap: 8px; padding: 8px 8px 4px 12px; }
-.headline { flex: 1; max-height: 4.5em; overflow: auto; font-weight: 600; overflow-wrap: anywhere; }
+.explanation:focus-visible { outline-width: 1px; }
+.top { flex: none; max-height: 45%; padding: 8px 8px 4px 12px; overflow: auto; }
+.tools { float: right; display: flex; align-items: center; gap: 4px; height: 18px; margin-left: 8px; }
+.copy, .redraw { padding: 0 6px; border-radius: 5px; color: var(--id); font-size: 11px; }
+:is(.copy, .redraw):hover { background: var(--rule); }
+.headline { font-weight: 600; overflow-wrap: anywhere; }
 .stepper { color: var(--dim); font-size: 11px; white-space: nowrap; }
 .icon, header .icon { width: 22px; height: 20px; padding: 0; border: 0; border-radius: 5px; background: none; color: var(--dim); font-size: 16px; line-height: 1; }
 .icon:hover:enabled { background: var(--rule); }
-.icon:disabled { opacity: 0.3; }
+.icon[aria-disabled="true"] { cursor: default; opacity: 0.3; }
 .links { padding: 0 12px 4px; }
 .links p { display: flex; flex-wrap: wrap; gap: 2px 6px; padding: 1px 0; }
 .jump { max-width: 100%; padding: 0 6px; border-radius: 5px; background: color-mix(in srgb, var(--id) 12%, transparent); color: var(--id); font: 11px/18px var(--mono); text-align: left; overflow-wrap: anywhere; }
-.jump:hover { text-decoration: underline; }
+.jump:hover, .site:hover { text-decoration: underline; }
+.publisher { padding: 0 12px 4px; overflow-wrap: anywhere; }
+.site { color: var(--id); font: 11px/18px var(--mono); }
 .data { margin: 2px 12px 8px; padding: 4px 8px; border: 1px solid var(--rule); border-radius: 6px; background: var(--back); font: 11.5px/18px var(--mono); }
 .story .data { margin: 2px 0 4px 14px; }
 .data summary { display: block; overflow: hidden; text-overflow: ellipsis; white-space: nowrap; cursor: pointer; }
@@ -140,11 +147,15 @@ h2 span:not(.title) { font-weight: 400; letter-spacing: 0; text-transform: none;
 .story p[data-outcome]::before { margin-top: 6px; }
 .story p:is([data-outcome="ran"], [data-outcome="consumed"], [data-outcome="resolved"], [data-outcome="lost"]) { color: var(--text); }
 .story p:is([data-outcome="threw"], [data-outcome="looped"], [data-outcome="rejected"], [data-outcome="pending"]) { color: var(--tone); }
+.story p[data-outcome="changed"] { color: var(--tone); font: 11.5px/18px var(--mono); }
+.story p[data-outcome="changed"]::before { display: none; }
 .story p[data-outcome="lost"] { margin: 4px 0; padding: 5px 8px; border-radius: 6px; }
 
-:host(.floating) { position: fixed; inset: auto 0 0; z-index: 2147483647; height: auto; color-scheme: light dark; }
+/* A page's rule for * reaches the host, so the host makes no box, and the dock inside it inherits nothing. */
+:host(.floating) { display: contents; container-type: normal; }
+.dock { all: initial; display: block; position: fixed; inset: auto 0 0; z-index: 2147483647; color-scheme: light dark; container-type: inline-size; }
 .opener { position: absolute; right: 12px; bottom: 12px; padding: 5px 12px; border: 1px solid var(--rule); border-radius: 15px; background: var(--back); color: var(--class); font: 600 12px/18px system-ui, sans-serif; box-shadow: 0 2px 8px #0003; }
-.drawer { position: relative; height: 45vh; min-height: 120px; max-height: 95vh; border-top: 1px solid var(--rule); box-shadow: 0 -4px 16px #0002; }
+.drawer { position: relative; height: max(45vh, min(240px, 70vh)); min-height: 120px; max-height: calc(100vh - 48px); border-top: 1px solid var(--rule); box-shadow: 0 -4px 16px #0002; }
 .drawer .panel { min-height: 0; }
 .grip { position: absolute; inset: -4px 0 auto; z-index: 1; height: 8px; cursor: ns-resize; touch-action: none; user-select: none; }
 .grip:hover { background: color-mix(in srgb, var(--id) 40%, transparent); }
@@ -161,6 +172,7 @@ h2 span:not(.title) { font-weight: 400; letter-spacing: 0; text-transform: none;
   .delivery .details { display: contents; }
   .delivery .class { flex: none; }
   .delivery .details .fields { order: 1; flex-grow: 1; }
+  .delivery .changes { order: 1; max-width: 30%; }
   .delivery .source { order: 2; max-width: 18%; }
   .delivery .id { order: 3; flex: 0 0 17%; margin-left: 6px; }
   .delivery .id::before { content: "at "; color: var(--dim); }
@@ -177,6 +189,22 @@ h2 span:not(.title) { font-weight: 400; letter-spacing: 0; text-transform: none;
 /* A low drawer on a narrow page has no room for three panes. */
 @container (width < 760px) {
   .drawer .panes:has(.explanation:not([hidden])) .hierarchy { display: none; }
+  .drawer .explanation { flex-grow: 3; }
+}
+/* A phone held upright: the drawer is taller, and the filter shares a line only with Close. */
+@container (width < 480px) {
+  .drawer { height: 65vh; }
+  header small { display: none; }
+  .drawer header { display: grid; grid-template-columns: repeat(3, 1fr) auto; }
+  .drawer header input { grid-column: 1 / 4; }
+  .drawer header .icon { grid-area: 1 / 4; width: 30px; height: 26px; }
+}
+/* A phone held sideways has the width for two panes, but not the height. */
+@media (height < 500px) {
+  @container (480px <= width < 760px) {
+    .drawer .panes { flex-direction: row; }
+    .drawer :is(.recent, .explanation) { flex-grow: 1.5; border-left: 1px solid var(--rule); }
+  }
 }
 @media (prefers-reduced-motion) {
   .line { transition: none; }

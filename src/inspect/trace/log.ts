@@ -4,7 +4,7 @@ import { mistake } from "../../core/errors.js";
 import { ANY, type BusId, type EventClass, type RegisterId } from "../../core/keys.js";
 import { checkOptions } from "../../core/warnings.js";
 import { candidatesFor, likelyCause } from "../explain/likely-cause.js";
-import { turnText } from "../explain/turn-text.js";
+import { changeText, turnText } from "../explain/turn-text.js";
 import type { UserCallbacks } from "../follow/callbacks.js";
 import { hasFailed, hasRun, type Turn } from "../follow/notes.js";
 import { inherits, isClassId, matchesId } from "../lineage.js";
@@ -131,7 +131,8 @@ export class Log {
   #write(to: LogTarget, turn: Turn, level: Level, cause: string | undefined): void {
     const row = toRow(this.#bus, turn);
     const event = row.data && row.data !== "{}" ? `${row.class} ${row.data}` : row.class;
-    const message = `#${row.delivery} ${event} at ${idName(turn.visit.id)}: ${turnText(this.#bus, turn)}${cause ? `. ${cause}` : ""}`;
+    const sentences = [turnText(this.#bus, turn), changeText(this.#bus, turn), cause].filter(Boolean);
+    const message = `#${row.delivery} ${event} at ${idName(turn.visit.id)}: ${sentences.join(". ")}`;
     if (typeof to === "function") to(row, level, message);
     else if ("table" in to) (to as Console)[level](message);
     // The row goes under its own key, since a logger has a `time` field too. pino looks for an error under `err`.

@@ -26,11 +26,13 @@ export interface TraceRow {
   count?: number;
   /** With the option `data`: the event's fields as they were at the publish, such as `{x: 120, y: 48}`. */
   data?: string;
+  /** With the option `data`: how this EventAction changed those fields, if it did, such as `points 10 → 7`. */
+  changes?: string;
 }
 
 const toMicroseconds = (milliseconds: number): number => Math.round(milliseconds * 1000) / 1000;
 
-export function toRow(bus: Bus, { visit, stored, time, outcome, duration, count }: Turn): TraceRow {
+export function toRow(bus: Bus, { visit, stored, time, outcome, duration, count, changes }: Turn): TraceRow {
   const { delivery, prototype, id } = visit;
   const fields = visit.swappedFields ?? delivery.fields;
   return {
@@ -44,5 +46,6 @@ export function toRow(bus: Bus, { visit, stored, time, outcome, duration, count 
     duration: toMicroseconds(duration),
     ...(count > 1 && { count }),
     ...(fields && { data: fieldsText(fields) }),
+    ...(changes && { changes }),
   };
 }

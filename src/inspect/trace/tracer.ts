@@ -8,8 +8,8 @@ import { DISPOSE, lifetime } from "../../core/lifetime.js";
 import { type AnyBus, checkBus } from "../../core/seam.js";
 import { checkOptions } from "../../core/warnings.js";
 import { explanationText } from "../explain/explain.js";
-import { snapshotOf, textSnapshot } from "../fields/snapshot.js";
-import { fieldsText, valueText } from "../fields/text.js";
+import { textSnapshot } from "../fields/snapshot.js";
+import { valueText } from "../fields/text.js";
 import { UserCallbacks } from "../follow/callbacks.js";
 import { Follower } from "../follow/follower.js";
 import { TurnHistory } from "../follow/history.js";
@@ -28,8 +28,8 @@ export interface TraceOptions<Id extends BusId = BusId> {
   /** Where to send rows as they come: a target, a rule that chooses rows for one, or a list of either. */
   log?: LogOption<Id>;
   /**
-   * Adds each event's fields to rows, explanations and log lines, and tells in explanations how promises settled.
-   * It is off by default, since a log may leave the machine.
+   * Adds each event's fields to rows, explanations and log lines, with the changes that actions made to them. Explanations
+   * also tell how promises settled. It is off by default, since a log may leave the machine.
    */
   data?: boolean;
   /** Stops the trace on abort. */
@@ -87,7 +87,7 @@ export function trace<Id extends BusId>(bus: Bus<Id>, options: TraceOptions<NoIn
     notesMisses: true,
     // A trace keeps thousands of deliveries and never shows them as a tree, so fields and results are kept as plain
     // text.
-    copyFields: data ? (event) => textSnapshot(fieldsText(snapshotOf(event))) : undefined,
+    copiesFields: data ? "text" : undefined,
     promiseSettled({ promise }) {
       if (promise?.result) promise.result = textSnapshot(valueText(promise.result));
     },

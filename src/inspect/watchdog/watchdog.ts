@@ -11,7 +11,7 @@ import { UserCallbacks } from "../follow/callbacks.js";
 import { Follower } from "../follow/follower.js";
 import type { Turn } from "../follow/notes.js";
 import { groupBy } from "../grouping.js";
-import { registrationSite } from "./site.js";
+import { registrationSite } from "../stack.js";
 import { crowdedWarning, type Sites, type Spent, slowWarning, type WatchdogWarning } from "./warnings.js";
 
 export interface WatchdogOptions<Id extends BusId = BusId> {

@@ -2,7 +2,7 @@ import type { Bus } from "../../../core/bus.js";
 import { ANY, type BusId } from "../../../core/keys.js";
 import { Fifo } from "../../../support/fifo.js";
 import { promiseText } from "../../explain/turn-text.js";
-import { snapshotOf, textSnapshot } from "../../fields/snapshot.js";
+import { textSnapshot } from "../../fields/snapshot.js";
 import { fieldsPreview, fieldsText, valuePreview } from "../../fields/text.js";
 import { Follower, type Tool } from "../../follow/follower.js";
 import { Transcript, TurnHistory } from "../../follow/history.js";
@@ -60,7 +60,7 @@ class Candidate extends Transcript {
 export class LiveTrace implements Tool<Candidate> {
   readonly timesTurns = false;
   readonly notesMisses = true;
-  readonly copyFields = snapshotOf;
+  readonly copiesFields = "tree";
   /** The deliveries that the client has been shown, or has published. */
   readonly history = new TurnHistory(MAX_TURNS);
   /** The client's last publish since the trace began. */
@@ -226,11 +226,11 @@ export class LiveTrace implements Tool<Candidate> {
 /** The trace's line for a delivery, with the EventActions that ran. */
 function lineOf(bus: Bus, { delivery, turns, preview }: Candidate): string {
   const ran = turns.filter((turn) => hasRun(turn) || hasFailed(turn));
-  // When there are too many actions to show, errors and consumes are picked first.
-  const picked = [...ran.filter(({ outcome, promise }) => outcome !== "ran" || promise?.error), ...ran].slice(
-    0,
-    MAX_ACTIONS_SHOWN,
-  );
+  // When there are too many actions to show, errors, consumes and changes are picked first.
+  const picked = [
+    ...ran.filter(({ outcome, promise, changes }) => outcome !== "ran" || promise?.error || changes),
+    ...ran,
+  ].slice(0, MAX_ACTIONS_SHOWN);
   const labels = ran.filter((turn) => picked.includes(turn)).map((turn) => turnLabel(bus, turn));
   if (ran.length > labels.length) labels.push(`and ${countText(ran.length - labels.length)} more`);
   const nothing = turns.some(({ stored }) => stored) ? "no action ran" : "no EventAction matches";
@@ -242,10 +242,11 @@ function lineOf(bus: Bus, { delivery, turns, preview }: Candidate): string {
   return `#${delivery.number} ${event} at ${idName(delivery.id)}${cause}: ${arrival}${reach}${labels.join(", ") || nothing}`;
 }
 
-function turnLabel(bus: Bus, { stored, outcome, error, promise, count }: Turn): string {
+function turnLabel(bus: Bus, { stored, outcome, error, promise, count, changes }: Turn): string {
   const name = (stored ? actionLabel(bus, stored) : "") + (count > 1 ? ` ×${countText(count)}` : "");
   if (outcome === "threw") return `${name} (threw ${errorText(error)})`;
-  const label = outcome === "ran" ? name : `${name} (${outcome})`;
+  const notes = [changes, outcome !== "ran" && outcome].filter(Boolean);
+  const label = notes.length ? `${name} (${notes.join("; ")})` : name;
   if (!promise) return label;
   return `${label} ${promiseText(promise)}${promise.result ? `, with ${valuePreview(promise.result)}` : ""}`;
 }
