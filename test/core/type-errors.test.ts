@@ -3,12 +3,17 @@ import { spawnSync } from "node:child_process";
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { beforeAll, expect, test } from "vitest";
 
-const PREAMBLE = `import { Bus, Data } from "eventfall";
+const PREAMBLE = `import { Bus, Data, Tree } from "eventfall";
 import { KeyDown, shortcut } from "eventfall/input";
 import { useAction } from "eventfall/react";
 class Hit extends Data<{ damage: number }> {}
 class Heal extends Data<{ amount: number }> {}
 const bus = new Bus<"ui" | "game">();
+class Unit { hp = 1; parent?: Unit }
+class Knight extends Unit { armour = 2 }
+const game = new Bus<Unit>();
+const tree = new Tree<Unit>(game, { parentOf: (unit) => unit.parent });
+const onKnight = (hit: Hit, knight: Knight) => hit.damage - knight.armour;
 const onHeal = (heal: Heal) => heal.amount;
 const atLeast = (hit: Hit, least: number) => hit.damage >= least;`.split("\n");
 
@@ -32,6 +37,16 @@ const SLIPS = [
   ["bus.on(Hit, () => {}, { »signal: new AbortController() })", "'AbortSignal'"],
   ['bus.on(Hit, "ui", { »once: true })', "(event: NoInfer<Hit>) => unknown"],
   ['bus.on(»"hit", () => {})', "EventClass"],
+  ["game.on(Hit, Unit, (hit, unit) => unit.»armour)", "does not exist on type 'Unit'"],
+  ["game.on(Hit, Unit, »onKnight)", "'armour' is missing"],
+  ["game.on(Hit, Unit, »onHeal)", "'amount' is missing"],
+  ["game.on(Hit, Unit, () => {}, { »condition: onKnight })", "'armour' is missing"],
+  ["game.on(Hit, Knight, onKnight, { »onec: true })", "'onec' does not exist"],
+  ["tree.capture(Hit, Unit, »onKnight)", "'armour' is missing"],
+  ["game.on(Hit, new Knight(), »onKnight)", "too few arguments"],
+  ["bus.on(Hit, »Unit, () => {})", "a class whose instances are IDs of this bus"],
+  ["game.publish(new Hit({ damage: 3 }), »Knight)", "typeof Knight"],
+  ["tree.broadcast(new Hit({ damage: 3 }), »Unit)", "typeof Unit"],
   ["bus.publish(»Hit)", "an instance, not its class"],
   ["bus.register(»{ type: Hit, action: bus.republish })", "'actionArgs' is missing"],
   ["new Hit({ »damge: 3 })", "Did you mean to write 'damage'?"],

@@ -23,6 +23,7 @@ test("what eventfall hands out works from Vue's reactive and ref, and from a Pin
       Object.assign(parts, {
         layers: new ef.Layers(bus),
         tree: new ef.Tree(bus, { parentOf: () => undefined }),
+        clock: new ef.Clock(),
         queue: new ef.FrameQueue(bus),
         inbox: ef.inbox(bus, Hit, { id: "orc" }),
         latest: ef.latest(bus, Hit, { id: "orc" }),
@@ -41,6 +42,8 @@ test("what eventfall hands out works from Vue's reactive and ref, and from a Pin
       parts.layers.dispatch(new Hit());
       parts.tree.dispatch(new Hit(), "orc");
       parts.tree.forget("elf");
+      parts.clock.after(5, () => heard++, { signal: parts.tree.signalOf("orc") });
+      parts.clock.advance(5);
       parts.queue.post(new Hit(), "orc");
       parts.queue.flush();
       await ef.select({ hit: parts.inbox });
@@ -51,5 +54,5 @@ test("what eventfall hands out works from Vue's reactive and ref, and from a Pin
       port1.close();
     }`,
   );
-  expect(project.run(process.execPath, "main.js")).toBe("7 2 true false true\n".repeat(3));
+  expect(project.run(process.execPath, "main.js")).toBe("8 2 true false true\n".repeat(3));
 });
