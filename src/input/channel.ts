@@ -58,13 +58,10 @@ export function send(
 function leftOutBy(outlet: Outlet, layers: readonly BusId[], nodes: Ancestry): LeftOut | undefined {
   const { stack } = outlet;
   if (!stack) return undefined;
-  const { modal, covered } = stack.leftOut();
-  const isAboveScene = isBelowLayers(outlet);
   const passedOver = stack.reached().filter((layer) => !layers.includes(layer));
   return {
-    modal,
-    covered: isAboveScene && modal !== undefined ? [...covered, ...nodes] : covered,
+    ...stack.leftOut(),
     passedOver: passedOver.flatMap((layer) => (layer === SCENE ? nodes : [layer])),
-    isAboveScene,
+    isAboveScene: isBelowLayers(outlet),
   };
 }

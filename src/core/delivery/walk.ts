@@ -13,7 +13,7 @@ import type { Path } from "./hooks.js";
 export interface LeftOut {
   /** The highest modal layer, if there is one. */
   readonly modal: BusId | undefined;
-  /** The IDs that the modal layer keeps the event from. */
+  /** The layers that the modal layer keeps the event from. */
   readonly covered: readonly BusId[];
   /** The layers that are passed over because of what became of an earlier event of the same press or gesture. */
   readonly passedOver?: readonly BusId[];

@@ -37,6 +37,7 @@ export interface Coverage {
 }
 
 export const TOO_LATE = "it was registered after the event had come by";
+const PASSED_OVER = "it did not get the start of this press or gesture, or has had its end";
 const ENDED = "the dispatch ended before it got there";
 
 /** `visits` are those of the delivery's own event class. */
@@ -58,10 +59,9 @@ export function coverageOf({ path, broadcast }: FollowedDelivery, visits: readon
   for (const { leftOut } of walks) {
     if (!leftOut) continue;
     const { modal, covered, passedOver = [] } = leftOut;
-    for (const phase of leftOut.isAboveScene ? [bubbling, capturing] : [bubbling]) {
-      if (modal !== undefined) phase.add(covered, `the modal layer ${idName(modal)} blocks it`);
-      phase.add(passedOver, "it did not get the start of this press or gesture, or has had its end");
-    }
+    if (modal !== undefined) bubbling.add(covered, `the modal layer ${idName(modal)} blocks it`);
+    bubbling.add(passedOver, PASSED_OVER);
+    if (leftOut.isAboveScene) capturing.add(passedOver, PASSED_OVER);
   }
   return { capturing, bubbling, walks };
 }

@@ -10,6 +10,7 @@ import { andMore, andOthersAlike } from "../text.js";
 import { coverageOf, TOO_LATE } from "./coverage.js";
 
 const MAX_LINES = 40;
+const NOT_CAPTURED = "it is of the capture phase, and no Tree's dispatch went along there";
 
 /** One line for each of `candidates` that is registered for the event's class but was not reached, with the reason. */
 export function unreached(bus: Bus, candidates: readonly StoredAction[], transcript: Transcript): string[] {
@@ -26,12 +27,15 @@ export function unreached(bus: Bus, candidates: readonly StoredAction[], transcr
   const matches = ({ type }: StoredAction): boolean => inherits(prototype, type.prototype);
   const routes = distinct([...metByOwn, ...candidates]).filter((stored) => matches(stored) && routeKind(bus, stored));
   const routesByTarget = groupBy(routes, targetOf);
+  // Under a modal layer a router does not look for a target, so no node is more blocked than another.
+  const modal = walks.find(({ leftOut }) => leftOut?.isAboveScene)?.leftOut?.modal;
+  const blocked = modal === undefined ? undefined : `the modal layer ${idName(modal)} blocks all that is below it`;
 
   function reason(stored: StoredAction): string {
     const { id, capture } = stored;
     if (!matches(stored)) return `it is for another class that is also named ${name}`;
-    if (capture) return capturing.get(id) ?? "it is of the capture phase, and no Tree's dispatch went along there";
-    return bubbling.get(id) ?? routeReason(id) ?? offTheWay(id, walks);
+    if (capture) return capturing.get(id) ?? blocked ?? NOT_CAPTURED;
+    return bubbling.get(id) ?? routeReason(id) ?? blocked ?? offTheWay(id, walks);
   }
 
   function routeReason(id: BusId): string | undefined {

@@ -5,7 +5,7 @@ import { expect, test, vi } from "vitest";
 import { snapshotOf } from "../../../dist/inspect/fields/snapshot.js";
 import { fieldsPreview } from "../../../dist/inspect/fields/text.js";
 import { collect } from "../../support/memory.js";
-import { Click, editor, named, Saved, Unit } from "../wiring.js";
+import { Click, editor, named, Saved, Unit, world } from "../wiring.js";
 
 function dataOf(event: object) {
   const bus = new Bus();
@@ -68,6 +68,10 @@ test.each([
   ['a"\n\x1b\u202e', '"a\\"\\n\\u001b\\u202e"'],
   [new Unit(7), "Unit(7) {id: 7}"],
   [new File(["pixels"], "cat.png"), "File(cat.png)"],
+  [new URL("https://example.com/a.png?x=1"), "URL(https://example.com/a.png?x=1)"],
+  [[new ArrayBuffer(2048), new SharedArrayBuffer(1)], "[ArrayBuffer(2,048 bytes), SharedArrayBuffer(1 byte)]"],
+  [[new Blob(["abc"]), new DataView(new ArrayBuffer(4))], "[Blob(3 bytes), DataView(4 bytes)]"],
+  [[Promise.resolve(), new WeakMap()], "[Promise {…}, WeakMap {…}]"],
   [new Map([["a", new Set([1])]]), 'Map(1) [["a", Set(1) [1]]]'],
   [Float32Array.of(0.5), "Float32Array(1) [0.5]"],
   [
@@ -117,6 +121,25 @@ test("the copy is bounded, and a huge field does not crowd out those after it", 
   expect(dataOf(deep).length).toBeLessThan(2000);
 });
 
+test("the keys of a huge object are listed only once", () => {
+  const index = Object.fromEntries(Array.from({ length: 5000 }, (_, key) => [`k${key}`, key]));
+  const ownKeys = vi.fn(Reflect.ownKeys);
+  const event = { index: new Proxy(index, { ownKeys }) };
+  expect(dataOf(event)).toMatch(/^\{index: \{k0: 0, k1: 1, .*, …\}\}$/);
+  delete index.k0;
+  index.k1 = -1;
+  expect(dataOf(event)).toMatch(/^\{index: \{k1: -1, .*, …\}\}$/);
+  expect(ownKeys).toHaveBeenCalledTimes(1);
+});
+
+test("an entity in a field is copied without the entities that it refers to", () => {
+  const { bus, tree, units } = world(3, 100);
+  const tracer = trace(bus, { data: true });
+  tree.publish(new Saved(), units[0]);
+  tree.publish(Object.assign(new Saved(), { source: units[2] }), units[1]);
+  expect(tracer.rows().at(-1)?.data).toBe("{source: Goblin(2) {id: 2, parent: Squad(s0)}}");
+});
+
 test("a trace with data keeps no object of an event alive", async () => {
   const bus = new Bus();
   const tracer = trace(bus, { data: true });
@@ -153,6 +176,7 @@ test.each([
   [new KeyDown({ key: "Shift", shiftKey: true }), '"Shift"'],
   [{ key: "s", count: 1, pressure: 2 }, '{key: "s", count: 1, pressure: 2}'],
   [{ a: { b: { c: 1 }, unit: new Unit(1) } }, "{a: {b: {…}, unit: Unit(1)}}"],
+  [{ source: Object.assign(new Unit(1), { hp: 3 }), points: 2 }, "{source: Unit(1), points: 2}"],
   [new Saved(), ""],
 ])("a row's preview is short: %#", (event, preview) => {
   expect(fieldsPreview(snapshotOf(event))).toBe(preview);
