@@ -4,7 +4,7 @@ import { isAbsolute } from "node:path";
 import { pathToFileURL } from "node:url";
 import type { Bus } from "../../core/bus.js";
 import { checkCount, checkObject } from "../../core/checks.js";
-import { mistake } from "../../core/errors.js";
+import { EventfallError, mistake } from "../../core/errors.js";
 import { checkBus } from "../../core/seam.js";
 import { checkOptions } from "../../core/warnings.js";
 import type { OffloadedAction, OffloadedFunction, UntypedFunction } from "../../support/offloaded-actions.js";
@@ -77,7 +77,14 @@ function checkResourceLimits(limits: PoolOptions["resourceLimits"]): void {
  * eventfall's own files.
  */
 function toModuleUrl(module: unknown, argument: string): string {
-  if (module instanceof URL) return module.href;
+  if (module instanceof URL) {
+    if (URL.canParse(module.href)) return module.href;
+    // In Next, webpack replaces `new URL(…)` with an imitation whose `href` is a path on the website.
+    throw new EventfallError(
+      "ERR_NO_MODULE",
+      `A bundler has turned ${argument} into ${module.href}, which is no file. Name it with a path from process.cwd().`,
+    );
+  }
   if (typeof module === "string" && isAbsolute(module)) return pathToFileURL(module).href;
   if (typeof module === "string" && URL.canParse(module)) return new URL(module).href;
   return mistake(argument, 'an absolute path or a URL, such as new URL("./file.js", import.meta.url)', module);

@@ -46,9 +46,9 @@ beforeAll(() => {
 });
 afterAll(() => project.remove());
 
-function answersWith(settings: string) {
+function answersWith(settings: string, ...flags: string[]) {
   project.write("next.config.js", `export default { experimental: { cpus: 1 }, ${settings} };`);
-  project.run(process.execPath, "node_modules/next/dist/bin/next", "build");
+  project.run(process.execPath, "node_modules/next/dist/bin/next", "build", ...flags);
   const answerOf = (name) => JSON.parse(readFileSync(join(project.folder, `.next/server/app/${name}.body`), "utf8"));
   return { byPath: answerOf("path"), byUrl: answerOf("url") };
 }
@@ -60,9 +60,12 @@ test("where Next bundles eventfall, the error says so and names the setting", ()
   expect(answersWith("")).toEqual({ byPath: bundled, byUrl: bundled });
 });
 
-test("with the setting, a path from process.cwd() works, and the error for a URL advises such a path", () => {
-  expect(answersWith(setting)).toEqual({
-    byPath: { value: 42, isAmount: true },
-    byUrl: refusal(/bundler.*process\.cwd\(\)/),
-  });
-});
+test.each(["--turbopack", "--webpack"])(
+  "with the setting and %s, a path works, and the error for a URL advises one",
+  (flag) => {
+    expect(answersWith(setting, flag)).toEqual({
+      byPath: { value: 42, isAmount: true },
+      byUrl: refusal(/bundler.*process\.cwd\(\)/),
+    });
+  },
+);
