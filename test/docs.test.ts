@@ -96,12 +96,7 @@ test("every link leads to a file, and to a heading in it", () => {
   expect(allPages.filter((page) => !links.some(({ target }) => target === page))).toEqual(["README.md"]);
 });
 
-test("the page of errors and the type ErrorCode have each code that the source has, and no other", () => {
-  const codesIn = (text: string, pattern: RegExp) => [...new Set(text.match(pattern))].sort();
-  const files = readdirSync("src", { recursive: true, encoding: "utf8" }).filter((name) => name.endsWith(".ts"));
-  const users = files.filter((name) => basename(name) !== "error-code.ts");
-  const source = users.map((name) => readFileSync(join("src", name), "utf8")).join("");
-  const ours = codesIn(source, /(?<=")ERR_[A-Z_]+[A-Z](?=")/g).filter((code) => code !== "ERR_STREAM_PREMATURE_CLOSE");
-  expect(codesIn(readFileSync("docs/errors.md", "utf8"), /ERR_[A-Z_]+/g)).toEqual(ours);
-  expect(codesIn(readFileSync("src/core/error-code.ts", "utf8"), /ERR_[A-Z_]+/g)).toEqual(ours);
+test("the page of errors has each code of the type ErrorCode, and no other", () => {
+  const codesIn = (file: string) => [...new Set(readFileSync(file, "utf8").match(/ERR_[A-Z_]+/g))].sort();
+  expect(codesIn("docs/errors.md")).toEqual(codesIn("src/core/error-code.ts"));
 });

@@ -10,7 +10,7 @@ import type { ActionOrOptions, EventActionAt, IdOrAction, OptionsAt } from "./la
 import { lifetime, type Unsubscribe } from "./lifetime.js";
 import { copyOf, type Entry, inRunningOrder } from "./storage/entry.js";
 import type { ActionOptions, AnyFunction, ErrorHandler, EventAction, KeyFilter, StoredAction } from "./types.js";
-import { checkOptions } from "./warnings.js";
+import { checkOptions, warnOfSecondId } from "./warnings.js";
 
 /** The type of `compile`, from `eventfall/compile`. Its argument and its result are internal. */
 export type Compile = (bus: never) => object;
@@ -122,6 +122,7 @@ export class Bus<Id extends BusId = BusId> {
     const given = hasId ? lastOptions : actionOrOptions;
     const options = (given === undefined ? {} : given) as GivenAction;
     checkOptions(options, "on()", ON_OPTIONS);
+    if (hasId && options.id !== undefined && options.id !== idOrAction) warnOfSecondId();
     const entry = hasId
       ? toEntry(type, idOrAction, actionOrOptions, options)
       : toEntry(type, options.id, idOrAction, options);
@@ -178,7 +179,7 @@ export class Bus<Id extends BusId = BusId> {
   readonly republish = (event: object, newId: PublishId<Id>): boolean => this[DISPATCHER].republish(event, newId);
 
   /**
-   * Like `republish`, but if the event is consumed at `newId`, the rest of the delivery still runs. Use it to broadcast.
+   * Like `republish`, but if the event is consumed at `newId`, the rest of the delivery still runs.
    * Returns whether the event was consumed there. Can be an action.
    */
   readonly branch = (event: object, newId: PublishId<Id>): boolean => this[DISPATCHER].branch(event, newId);

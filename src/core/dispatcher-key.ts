@@ -16,7 +16,10 @@ export function dispatcherOf(bus: AnyBus): Dispatcher {
   return mistake("bus", "a Bus", bus);
 }
 
-/** Throws if `value` comes from another copy of eventfall: it then has a symbol with the name of `key` that is not `key`. */
+/**
+ * Throws if `value` was made by another copy of eventfall. Each copy has symbols of its own, so such a value has a symbol
+ * that is described like `key` but is not `key`.
+ */
 export function checkSameCopy(value: unknown, argument: string, key: symbol = DISPATCHER): void {
   const isTwin = (own: symbol): boolean => own !== key && own.description === key.description;
   if (!Object.getOwnPropertySymbols(Object(value)).some(isTwin)) return;

@@ -1,11 +1,12 @@
 import { describe } from "./describe.js";
+import type { ErrorCode } from "./error-code.js";
 
 /** An error of eventfall's own. Tell them apart by `code`. */
 export class EventfallError extends Error {
   override name = "EventfallError";
 
   constructor(
-    readonly code: string,
+    readonly code: ErrorCode,
     message: string,
     options?: ErrorOptions,
   ) {
@@ -13,15 +14,15 @@ export class EventfallError extends Error {
   }
 }
 
-/** The options of an error whose cause may be unknown. It then has no `cause` field at all. */
+/** The options for an error with this cause. If the cause is undefined, the error gets no `cause` field. */
 export const withCause = (cause: unknown): ErrorOptions | undefined => (cause === undefined ? undefined : { cause });
 
 /** A wrong use of the API. It is thrown at the call, with nothing changed. */
 export class MistakeError extends TypeError {
-  readonly code = "ERR_MISTAKE";
+  readonly code = "ERR_MISTAKE" satisfies ErrorCode;
 }
 
-/** Throws the mistake of passing `value` as `argument`. */
+/** Throws a `MistakeError`, such as "priority must be a number, but it is NaN." */
 export function mistake(argument: string, wanted: string, value: unknown): never {
   throw new MistakeError(`${argument} must be ${wanted}, but it is ${describe(value)}.`);
 }
@@ -35,7 +36,7 @@ export class TimeoutError extends EventfallError {
   }
 }
 
-/** What a cancelled task rejects with. The program asked for that, so it is no error for `onError`. */
+/** The reason of a cancelled task or a forgotten node. The program asked for that end, so `onError` is not told of it. */
 export class CancelledError extends EventfallError {
   override name = "AbortError";
 
@@ -47,7 +48,7 @@ export class CancelledError extends EventfallError {
 /** Hops and publishes were nested more than `maxDepth` deep, or until the stack was full. The message shows the loop. */
 export class LoopError extends Error {
   override name = "LoopError";
-  readonly code = "ERR_LOOP";
+  readonly code = "ERR_LOOP" satisfies ErrorCode;
 }
 
 /** Throws a single error as it is, and several as an `AggregateError`. */

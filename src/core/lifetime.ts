@@ -19,7 +19,10 @@ export function disposable(end: () => void): Unsubscribe {
 
 const waitersBySignal = new WeakMap<AbortSignal, Set<() => void>>();
 
-/** The one listener of each signal, since an EventTarget takes linear time to add or remove one. */
+/**
+ * Calls all the callbacks that wait on a signal. They share this one listener, because the time that an EventTarget takes
+ * to add or remove a listener grows with the number that it has.
+ */
 function callWaiters(this: AbortSignal): void {
   for (const waiter of waitersBySignal.get(this) as Set<() => void>) {
     try {
@@ -33,7 +36,7 @@ function callWaiters(this: AbortSignal): void {
   }
 }
 
-/** Calls `callback` when `signal` aborts. The result takes it off the signal again. Both take constant time. */
+/** Calls `callback` when `signal` aborts. Returns a function that cancels this. */
 export function onAbort(signal: AbortSignal, callback: () => void): () => void {
   const waiters = waitersBySignal.get(signal) ?? new Set();
   waitersBySignal.set(signal, waiters.add(callback));

@@ -36,7 +36,7 @@ export function registeredOn(bus: AnyBus, filter: KeyFilter = {}): StoredAction[
   return entries.sort((a, b) => a.order - b.order).map(shownOf);
 }
 
-/** As `registeredOn`, for the classes that `isWanted` passes. The others cost no memory. */
+/** Like `registeredOn`, but only for the classes that `isWanted` accepts. No objects are made for the others. */
 export function registeredFor(bus: AnyBus, isWanted: (type: EventClass) => boolean): StoredAction[] {
   const entries: Entry[] = [];
   eachEntry(bus, undefined, (entry) => isWanted(entry.type) && entries.push(entry));
@@ -108,8 +108,8 @@ export { currentWalk, type LeftOut, Walk } from "./delivery/walk.js";
 export type { Path };
 
 /**
- * Publishes as `publish` does, with `delivery` as the record. A promise that rejects among its `promises` has not gone
- * to `onError`, so the caller must not swallow it.
+ * Publishes as `publish` does, and collects the errors and promises in `delivery`. If one of those promises rejects,
+ * `onError` has not been told of it, so the caller must report it.
  */
 export function publishAs(bus: AnyBus, event: object, id: BusId, delivery: Delivery | undefined): boolean {
   return dispatcherOf(bus).deliver(event, id, delivery);
@@ -133,7 +133,7 @@ export {
   observe,
 } from "./delivery/observers.js";
 
-/** Calls `callback` as if no delivery were in progress, so it can neither stop one, nor continue it, nor use its depth. */
+/** Calls `callback` as if no delivery were in progress. It cannot consume or continue that delivery, and starts at depth 0. */
 export function setAside<T>(bus: AnyBus, callback: () => T): T {
   const going: Walk[] = [];
   for (let walk = currentWalk(bus); walk; walk = walk.outer) if (!walk.stopped) going.push(walk);

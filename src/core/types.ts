@@ -1,6 +1,6 @@
 import type { ANY, BusId, EventClass, RegisterId, ROOT } from "./keys.js";
 
-/** Makes `Field` required when a function needs the arguments that it holds. */
+/** Makes `conditionArgs` or `actionArgs` a required field if the function has parameters after the event. */
 type Needs<Field extends string, Args extends unknown[]> = NoInfer<[] extends Args ? unknown : Record<Field, unknown>>;
 
 // The parts of the options have names, so that a type error shows a name and not all of their fields.

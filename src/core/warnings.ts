@@ -6,7 +6,7 @@ import { describe } from "./describe.js";
 /** Options that are built from data could have endlessly many unknown keys, so the warnings stop after this many. */
 const MAX_WARNINGS = 100;
 
-/** Words that are less alike than this have nothing to do with each other. The same word gives 0.5. */
+/** A known option is suggested only if its `likeness` to the unknown one is at least this. Two equal words score 0.5. */
 const NEAR = 0.16;
 
 const warned = new Set<string>();
@@ -21,7 +21,7 @@ function warnOnce(kind: string, message: () => string): void {
 export function checkOptions(options: unknown, taker: string, known: readonly string[]): asserts options is object {
   checkObject(options, "options");
   for (const key in options) {
-    // An AbortController can stand for `{ signal }`, and inherits more keys than that.
+    // Inherited keys cause no warning, so that an AbortController can be passed in place of `{ signal }`.
     if (!known.includes(key) && Object.hasOwn(options, key)) warnOfUnknown(key, taker, known);
   }
 }
@@ -44,6 +44,10 @@ function likeness(a: string, b: string): number {
 function letterPairs(word: string): string[] {
   const padded = ` ${word.toLowerCase()} `;
   return Array.from({ length: padded.length - 1 }, (_, index) => padded.slice(index, index + 2));
+}
+
+export function warnOfSecondId(): void {
+  warnOnce("second ID", () => "on() ignores the option id, as it was given an ID before the action. Pass only one.");
 }
 
 export function warnOfAsyncCondition(): void {

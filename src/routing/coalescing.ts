@@ -23,7 +23,8 @@ export class CoalescingSlots<Cell> {
   }
 
   /**
-   * Drops all slots once there are more than `most` events could need, since old keys and IDs may never be used again.
+   * Drops all the slots if there are more than a queue of `most` events could use. Otherwise the slots of keys and IDs
+   * that never come again would pile up.
    */
   trim(most: number): void {
     if (this.#made <= 3 * most) return;

@@ -106,7 +106,7 @@ export class Layers<Id extends BusId = BusId> {
   }
 }
 
-/** From the top down to the first modal layer. An ID that was pushed twice is visited once, in its higher place. */
+/** From the top down to the first modal layer. An ID that was pushed twice is visited only as the higher one. */
 function reachedIn(stack: Iterable<StackEntry>): BusId[] {
   const ids = new Set<BusId>();
   for (const { id, modal } of [...stack].reverse()) {

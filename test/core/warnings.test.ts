@@ -153,6 +153,12 @@ test.each([
   expect(outputOf(program)).toEqual({ calls: publishes, lines: [expect.stringContaining("condition is async")] });
 });
 
+test("on() warns of an id among its options that it ignores, and keeps the ID before the action", () => {
+  const program = (id) => `bus.on(Object, "a", () => calls++, { id: ${id} }); bus.publish({}, "a");`;
+  expect(outputOf(program('"b"'))).toEqual({ calls: 1, lines: [expect.stringContaining("ignores the option id")] });
+  expect(outputOf(program('"a"') + program("undefined")).lines).toEqual([]);
+});
+
 test("options that are made from data give at most 100 warnings", () => {
   const { lines } = outputOf('for (let n = 0; n < 500; n++) bus.on(Object, () => {}, { ["key" + n]: 1 })');
   expect(lines).toHaveLength(100);

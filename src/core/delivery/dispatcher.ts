@@ -26,8 +26,41 @@ export class Dispatcher extends DispatcherState {
   // Deliveries
 
   /**
-   * Delivers an event, whose prototype the caller has already read. This is a quicker `deliver` for the usual case, and
-   * it calls `deliver` for any other.
+   * Delivers an event, and returns whether it was consumed. If the caller passes `given`, the errors and promises of the
+   * actions are collected there. With a `path`, the event goes along those IDs.
+   */
+  deliver(event: object, id: BusId, given?: Delivery, path?: Path): boolean {
+    checkEvent(event);
+    checkPublishId(id);
+    if (this.gate !== undefined && this.depth === 0 && !this.isSetAside) return this.gate(event, id, given, path);
+    return this.deliverNow(event, id, given, path);
+  }
+
+  /** The part of `deliver` that a replay may hold back until later. */
+  deliverNow(event: object, id: BusId, given: Delivery | undefined, path: Path | undefined): boolean {
+    checkStack(this);
+    if (this.loop !== undefined) return false;
+    const { originId, consumed, delivery } = this;
+    let tellEnd: (() => void) | undefined;
+    this.originId = id;
+    this.consumed = false;
+    this.delivery = given;
+    try {
+      tellEnd = this.observer?.delivery(event, id, path);
+      if (path !== undefined) path.walk(event);
+      else this.hop(event, id, this.registry.classes.ofEvent(event));
+      return this.consumed;
+    } finally {
+      tellEnd?.();
+      this.originId = originId;
+      this.consumed = consumed;
+      this.#end(delivery);
+    }
+  }
+
+  /**
+   * The fast path of `deliver`, for an event whose prototype the caller has already read. It calls `deliver` if the bus
+   * is observed, or if the outer delivery has state to save.
    */
   publish(event: object, id: BusId, prototype: object | null): boolean {
     const { depth, originId, hopId, compiler } = this;
@@ -57,38 +90,6 @@ export class Dispatcher extends DispatcherState {
     return !isNearLimit && this.delivery === undefined && !this.isStopped();
   }
 
-  /**
-   * Delivers an event, and returns whether it was consumed. Unlike `publish`, it handles an observed bus and deep
-   * nesting. It can also collect errors and promises in `given`, and follow a `path`.
-   */
-  deliver(event: object, id: BusId, given?: Delivery, path?: Path): boolean {
-    checkEvent(event);
-    checkPublishId(id);
-    if (this.gate !== undefined && this.depth === 0 && !this.isSetAside) return this.gate(event, id, given, path);
-    return this.deliverNow(event, id, given, path);
-  }
-
-  deliverNow(event: object, id: BusId, given: Delivery | undefined, path: Path | undefined): boolean {
-    checkStack(this);
-    if (this.loop !== undefined) return false;
-    const { originId, consumed, delivery } = this;
-    let tellEnd: (() => void) | undefined;
-    this.originId = id;
-    this.consumed = false;
-    this.delivery = given;
-    try {
-      tellEnd = this.observer?.delivery(event, id, path);
-      if (path !== undefined) path.walk(event);
-      else this.hop(event, id, this.registry.classes.ofEvent(event));
-      return this.consumed;
-    } finally {
-      tellEnd?.();
-      this.originId = originId;
-      this.consumed = consumed;
-      this.#end(delivery);
-    }
-  }
-
   /** Ends a delivery, and throws the errors that it collected. `outer` becomes the current delivery again. */
   #end(outer: Delivery | undefined): void {
     const { delivery } = this;
@@ -101,9 +102,29 @@ export class Dispatcher extends DispatcherState {
   // Visits
 
   /**
-   * Gives each EventAction that matches at `id` its turn. What is registered meanwhile waits for the next visit.
-   * `#runAllLists` states the rule. The rest of this method does the same, more quickly, for the usual cases. It is one
-   * method because one more call makes a publish about 10% slower.
+   * Gives each EventAction that matches at `id` its turn. One that is registered meanwhile waits for the next visit.
+   * This loop is the specification of a visit: every fast path must do the same as it.
+   */
+  #runAllLists(event: object, id: BusId, table: Table, place: number): void {
+    const idClass = this.registry.classOfId(id, table);
+    const merge = (this.#spareMerges.pop() ?? new Merge()).start(table, place, idClass);
+    const { clock } = this.registry;
+    const tellEnd = this.observer?.visit(event, id, table, place, idClass);
+    try {
+      for (let entry = merge.next(); entry !== undefined; entry = merge.next()) {
+        if (entry.holds !== 0 && entry.order < clock) this.turn(event, entry, table);
+        if (this.loop !== undefined) noteLoop(this, event, entry);
+        if (this.isStopped()) return;
+      }
+    } finally {
+      this.#spareMerges.push(merge);
+      tellEnd?.();
+    }
+  }
+
+  /**
+   * Makes a visit. It calls `#runAllLists` if the bus is observed or the event matches more than two lists, and has a fast
+   * path for the rest. The fast path is written in place, because one more call makes a publish about 10% slower.
    */
   visit(event: object, id: BusId, table: Table, place: number = this.registry.ids.placeOf(id)): void {
     // An ID that has a place of its own was checked when it was registered.
@@ -154,24 +175,6 @@ export class Dispatcher extends DispatcherState {
         return;
       }
       if (this.consumed === true) return;
-    }
-  }
-
-  /** The general visit, for any number of lists and for an observed bus. Every fast path must do the same as this. */
-  #runAllLists(event: object, id: BusId, table: Table, place: number): void {
-    const idClass = this.registry.classOfId(id, table);
-    const merge = (this.#spareMerges.pop() ?? new Merge()).start(table, place, idClass);
-    const { clock } = this.registry;
-    const tellEnd = this.observer?.visit(event, id, table, place, idClass);
-    try {
-      for (let entry = merge.next(); entry !== undefined; entry = merge.next()) {
-        if (entry.holds !== 0 && entry.order < clock) this.turn(event, entry, table);
-        if (this.loop !== undefined) noteLoop(this, event, entry);
-        if (this.isStopped()) return;
-      }
-    } finally {
-      this.#spareMerges.push(merge);
-      tellEnd?.();
     }
   }
 

@@ -26,7 +26,8 @@ export function watchPromise(state: DispatcherState, result: unknown, event: obj
 /** A condition or an action threw. */
 export function reportError(state: DispatcherState, error: unknown, event: object, entry: Entry): void {
   try {
-    // An action that recursed by itself has given the stack back by now, and its error is like any other.
+    // If the stack is still full here, nested deliveries filled it. An action that overflowed it by its own recursion has
+    // freed it again by now, and gets an ordinary error.
     if (state.depth > 1 && mayBeOverflow(error) && isStackFull()) {
       state.loop ??= new Loop(FILLED_STACK);
       return;
@@ -61,7 +62,7 @@ export function noteLoop(state: DispatcherState, event: object, entry: Entry): v
   loop.way.push([event, state.currentId as BusId]);
   if (state.depth > 1) return;
   const error = loop.toError();
-  // `onError` may publish. If that loops too, the error is thrown, which ends it.
+  // `onError` may publish, so the loop is lifted for it. If that publish loops too, the error goes to the publisher.
   state.loop = undefined;
   reportError(state, error, event, entry);
   if (state.loop !== undefined) state.current().errors.push(error);

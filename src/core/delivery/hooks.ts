@@ -18,7 +18,7 @@ export interface Delivery {
 
 /** A list of IDs that one delivery goes along. */
 export interface Path {
-  /** What made it: a tree's path starts at the target, and a stack of layers and a broadcast start at the top. */
+  /** For a tree, `ids` go from the target up. For layers and for a broadcast, they go from the top down. */
   readonly kind: "tree" | "layers" | "broadcast";
   readonly ids: readonly BusId[];
   /** When false, only the first ID is visited after the capture phase. */

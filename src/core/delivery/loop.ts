@@ -2,7 +2,7 @@ import { className, describeId } from "../describe.js";
 import { LoopError } from "../errors.js";
 import type { BusId } from "../keys.js";
 
-/** A longer way is shown by this many steps from each end. */
+/** Of a long loop, the message shows only this many steps at the start, and this many at the end. */
 const SHOWN_AT_EACH_END = 3;
 const MAX_STEP_LENGTH = 80;
 
@@ -19,7 +19,7 @@ export class Loop {
     return new LoopError(`${shorten(this.#untilRepeat()).join(" → ")}: break this loop${this.ending}`);
   }
 
-  /** The steps from the outside in, up to the first that comes again. Different steps may print alike. */
+  /** The steps from the outermost inwards, until one repeats. They are compared by identity, as two IDs can print alike. */
   #untilRepeat(): string[] {
     const steps: string[] = [];
     const classesById = new Map<BusId, Set<object>>();

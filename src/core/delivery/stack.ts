@@ -1,19 +1,22 @@
 // No engine tells how much of the stack is left, so the only way to know is to try.
 
 /**
- * The stack counts as full when fewer calls than this still fit. An empty one takes 10,000 or more. It must leave the
- * 40 kB that V8 needs to compile a function, such as those that end the loop.
+ * The stack counts as full when fewer calls than this still fit on it. An empty stack has room for 10,000 or more. The
+ * margin must be over 40 kB, which V8 needs to compile the functions that end the loop.
  */
 const SPARE_CALLS = 2000;
 
-/** From this depth on, every fourth nested call measures how much of the stack is left. */
+/** The stack is measured only in deliveries that are nested at least this deep. */
 export const STACK_CHECK_DEPTH = 16;
-/** If one round of a loop takes over a fifteenth of the stack, it overflows first. That is reported as the action's error. */
+/**
+ * It is measured once in this many nested calls. A loop whose every round takes over a fifteenth of the stack can overflow
+ * between two measurements. The overflow is then reported as an error of the action.
+ */
 export const STACK_CHECK_EVERY = 4;
 
 const nest = (calls: number): number => (calls === 0 ? 0 : nest(calls - 1) + 1);
 
-/** Takes a few microseconds. */
+/** Finds out by making `SPARE_CALLS` nested calls, which takes a few microseconds. */
 export function isStackFull(): boolean {
   try {
     nest(SPARE_CALLS);

@@ -80,14 +80,14 @@ export class Walk implements Path {
       this.visitInOrder(event, table);
     } finally {
       dispatcher.path = this.outer;
-      // An observer may keep this walk, and must not keep all the nodes of a broadcast around it too.
+      // An observer may keep this walk. Through `outer`, it would also keep every node of an outer broadcast.
       this.outer = undefined;
     }
   }
 
   protected visitInOrder(event: object, table: Table): void {
     const { registry } = this.dispatcher;
-    // Among a game's entities, few have a place, and `ByClass` seldom needs to ask for one.
+    // With EventActions under classes, `ByClass` makes the visits, and it looks up a place only when it needs one.
     const places = table.hasClassIds() ? undefined : placesOf(this.ids, registry.ids);
     const { clock } = registry;
     if (this.kind === "tree") this.#visitEach(event, "capture", registry.captures.ofEvent(event), places, clock);

@@ -1,6 +1,6 @@
 import { Table } from "./table.js";
 
-/** Finds the table of a class, by its prototype. Tables are made on demand, and go when their class does. */
+/** Finds the table of a class, by its prototype. A table is made when first needed, and is collected with its class. */
 export class Classes {
   readonly #tables = new WeakMap<object, Table>();
 

@@ -3,7 +3,7 @@ import type { Handler, StoredAction } from "../types.js";
 
 /** One EventAction as the bus keeps it. What a turn reads comes first, so that it shares a cache line. */
 export interface Entry {
-  /** How many registrations have not ended. It is 0 once the entry is removed. */
+  /** How many registrations of this EventAction are still in force. It is 0 once the entry is removed. */
   holds: number;
   /** The registry's clock when it was registered. Of two entries with one priority, the lower runs first. */
   order: number;

@@ -1,9 +1,13 @@
-// When two EventActions of one class and ID are the same, and how to find that one among many.
+// Finds out whether an EventAction is already registered. Two of one class and ID are the same if all their parts are: the
+// functions, the numbers of arguments, and the arguments.
 
 import { KeyMap } from "../key-map.js";
 import { argumentAt, type Entry } from "./entry.js";
 
-/** The parts that come before the arguments. The arities keep one list of parts from being the start of another. */
+/**
+ * How many parts come before the arguments: the two functions and their two numbers of arguments. Because the numbers come
+ * first, the parts of one entry can never be the beginning of another's.
+ */
 const FIXED_PARTS = 4;
 
 function partOf(entry: Entry, index: number): unknown {
@@ -28,7 +32,7 @@ export function isSame(a: Entry, b: Entry): boolean {
   return true;
 }
 
-/** A trie over the parts of entries. It has a further level only where two entries agree so far. */
+/** A trie that finds an entry by its parts. It gets a deeper level only where two entries have the same parts so far. */
 export class Identities {
   /** How many entries it has, at all levels. */
   size = 0;

@@ -8,7 +8,7 @@ export const NOWHERE = 0;
 export const ANY_PLACE = 1;
 const ROOT_PLACE = 2;
 
-/** The map of places is rebuilt once this many IDs have gone, plus this many for each ID that is left. That makes it rare. */
+/** The map of places is rebuilt after 1,024 IDs have been removed, plus 16 for each ID that remains. So that is rare. */
 const GONE_BEFORE_REBUILD = 1024;
 const GONE_FOR_EACH_LEFT = 16;
 
@@ -25,7 +25,7 @@ export class Ids {
   /** How many IDs have gone since the last rebuild. */
   #gone = 0;
   #freed: number[] = [];
-  /** Each place up to this one is taken, or is among the freed. */
+  /** Every place up to this one is either in use or in `#freed`, so the search for a new place starts after it. */
   #searched = ROOT_PLACE;
 
   placeOf(id: BusId): number {
@@ -97,7 +97,7 @@ export class Ids {
   }
 
   #removeId(id: BusId, place: number): void {
-    // Deleting from a WeakMap is most of what an entity's death would cost, and the key is not held anyway.
+    // An object is marked, and not deleted. Deleting from a WeakMap is slow, and the map does not keep the object alive.
     if (typeof id === "object") this.#places.set(id, NOWHERE);
     else this.#places.delete(id);
     this.#freed.push(place);

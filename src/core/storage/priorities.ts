@@ -1,6 +1,9 @@
 import type { Entry } from "./entry.js";
 
-/** The entries of one priority, as a node of a treap: a search tree that stays shallow as heavier nodes go on top. */
+/**
+ * The entries of one priority. The bands form a treap, which is a search tree that stays shallow because each node has a
+ * random weight, and heavier nodes are kept above lighter ones.
+ */
 interface Band {
   readonly priority: number;
   readonly weight: number;
@@ -9,10 +12,10 @@ interface Band {
   higher: Band | undefined;
 }
 
-/** Scatters the orders of registration, which serves as well as random weights. */
+/** A band's weight is the `order` of the entry that began it, times this number. The products are as good as random. */
 const SCATTER = 0x9e3779b1;
 
-/** Knows where each priority ends in a long list, so that an entry is put in its place with no walk along it. */
+/** Remembers the last entry of each priority in a long list, so that a new entry is inserted without searching the list. */
 export class Priorities {
   #top: Band | undefined;
 
@@ -52,7 +55,7 @@ export class Priorities {
   }
 }
 
-/** The bands below `priority` and those above it. One of that very priority is left out. */
+/** Splits a treap into the bands below `priority` and those above it. A band of exactly that priority is dropped. */
 function split(band: Band | undefined, priority: number): [lower: Band | undefined, higher: Band | undefined] {
   if (!band || band.priority === priority) return [band?.lower, band?.higher];
   if (band.priority < priority) {

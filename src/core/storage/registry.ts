@@ -10,7 +10,7 @@ import type { Table } from "./table.js";
 /** Is told of each change to a registry. */
 export interface Changes {
   added(entry: Entry, table: Table, place: number): void;
-  /** The entry is in no list any more. It is the listener's to empty. */
+  /** The entry is in no list any more. The listener must `empty` it, once no delivery can need it. */
   removed(entry: Entry, table: Table, place: number): void;
 }
 
@@ -30,7 +30,7 @@ export class Registry {
     return (capture ? this.captures : this.classes).ofPrototype(type.prototype);
   }
 
-  /** The table of the class of `id`. Undefined if that does not matter to the events of `table`. */
+  /** The table of the class of `id`. Undefined if the events of `table` can match no EventAction under a class. */
   classOfId(id: BusId, table: Table): Table | undefined {
     return typeof id === "object" && table.hasClassIds() ? this.classes.ofEvent(id) : undefined;
   }
@@ -40,7 +40,7 @@ export class Registry {
     return this.tableOf(wanted).find(wanted, this.ids.placeOf(wanted.id));
   }
 
-  /** One more registration of an EventAction, which stays until all of them have ended. */
+  /** Registers an EventAction. If it is already there, it now stays until this registration has ended too. */
   add(entry: Entry, signal: AbortSignal | undefined): Unsubscribe {
     const table = this.tableOf(entry);
     const placeSoFar = this.ids.placeOf(entry.id);

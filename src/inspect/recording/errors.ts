@@ -1,3 +1,4 @@
+import type { ErrorCode } from "../../core/error-code.js";
 import { EventfallError, SEE_ERRORS } from "../../core/errors.js";
 import { isRecord } from "../../support/json.js";
 
@@ -11,11 +12,11 @@ export class RecordingError extends EventfallError {
 }
 
 /** A fault in a line of a recording. */
-export function lineError(line: number, code: string, message: string, options?: ErrorOptions): RecordingError {
+export function lineError(line: number, code: ErrorCode, message: string, options?: ErrorOptions): RecordingError {
   return Object.assign(new RecordingError(code, `Line ${line} of the recording: ${message}`, options), { line });
 }
 
-export const codeOf = (error: unknown, otherwise: string): string =>
+export const codeOf = (error: unknown, otherwise: ErrorCode): ErrorCode =>
   error instanceof EventfallError ? error.code : otherwise;
 
 /** Whether an error with this name and message is the one in which a bus gathers several errors. */

@@ -1,4 +1,5 @@
 import { Buffer } from "node:buffer";
+import type { ErrorCode } from "../../../core/error-code.js";
 import { EventfallError } from "../../../core/errors.js";
 import type { BusId } from "../../../core/keys.js";
 import { MAX_EVENTS, VERSION, type Via } from "../../wire.js";
@@ -120,7 +121,7 @@ export class EventBatch {
     this.#confirming = undefined;
   }
 
-  #report(events: readonly Outgoing[], code: string, fate: string): void {
+  #report(events: readonly Outgoing[], code: ErrorCode, fate: string): void {
     const message = `${events.length} event(s) for "${this.subject}" ${fate}. Use natsQueue for what must arrive.`;
     this.onUnsent(events, new EventfallError(code, message));
   }
