@@ -10,6 +10,7 @@ import { AWKWARD, Click, editor, Saved } from "./wiring.js";
 declare const kit: any;
 declare const violations: string[];
 declare const reached: string[];
+declare const fight: any;
 declare let bus: any;
 declare let unmount: any;
 
@@ -568,4 +569,236 @@ test("with no element it is a drawer, which takes in events while closed and lea
   expect([await page.locator(".panel").isVisible(), await page.locator(".opener:focus").count()]).toEqual([false, 1]);
   await page.evaluate(() => unmount());
   expect(await page.locator(".eventfall-inspector").count()).toBe(0);
+});
+
+/** Replaces the panel by one on a bus of squads, where knights have armour. The page gets `fight`, as `world` makes it. */
+const startFight = (unitsOfEach = 100) =>
+  page.evaluate((unitsOfEach) => {
+    unmount();
+    const fight = kit.world(10, unitsOfEach);
+    fight.bus.on(kit.Damage, kit.Knight, (damage) => (damage.points -= 3), { name: "armour", priority: 1 });
+    fight.bus.on(kit.Damage, kit.Unit, kit.named("wound"));
+    const unmountFight = kit.mountInspector(fight.bus, document.querySelector("main"));
+    Object.assign(window, { fight, bus: fight.bus, unmount: unmountFight });
+  }, unitsOfEach);
+
+/** What the focused element in the panel is called, or null if the focus is outside the panel. */
+const focused = () =>
+  page.evaluate(() => {
+    const element = document.activeElement?.shadowRoot?.activeElement;
+    return element ? (element.ariaLabel ?? element.textContent) : null;
+  });
+
+const mountDrawer = () =>
+  page.evaluate(() => {
+    unmount();
+    unmount = kit.mountInspector(bus);
+  });
+
+test("a broadcast in every frame is one row, and one step of the hierarchy", async () => {
+  await startFight(500);
+  await page.evaluate(() => {
+    bus.on(kit.Tick, kit.Unit, kit.named("walk"));
+    bus.on(kit.Saved, () => fight.tree.broadcast(new kit.Tick(), fight.top), { name: "step" });
+    setInterval(() => bus.publish(new kit.Saved()), 16);
+  });
+  await wait(1000);
+  expect((await rows()).find((row) => row.startsWith("Tick"))).toMatch(
+    /^Tick Squad\(all\) broadcast to 5,011 nodes ×\d\d$/,
+  );
+  expect(await lines()).toEqual(expect.arrayContaining(["any Unit", "walk", "⇢ broadcasts Tick at Squad(all)"]));
+  await press(/^Tick/);
+  expect(await details().locator(".story p").count()).toBe(5);
+  expect(await lit()).toEqual(["Tick: ran", "any Unit: ran", "walk: ran"]);
+});
+
+test("a delivery of very many steps is followed only in part, and says so", async () => {
+  await page.evaluate(() => {
+    const { units } = kit.army(10_500, bus);
+    bus.on(kit.Tick, units.at(-1), bus.consume);
+    bus.publish(new kit.Tick());
+  });
+  await wait();
+  await press(/^Tick at ROOT: too large to follow/);
+  const text = await details().textContent();
+  expect(text).toContain("too many to follow");
+  expect(text).not.toMatch(/Not reached|removed|consumed by/);
+});
+
+test("a hit shows which action changed it and which code published it, and is copied as text", async () => {
+  await startFight();
+  await page.context().grantPermissions(["clipboard-read", "clipboard-write"]);
+  await page.evaluate(() => kit.strike(fight.tree, fight.units[1], fight.units[0]));
+  await wait();
+  expect(await page.locator(".delivery :is(.fields, .changes)").allTextContents()).toEqual([
+    "{points: 10, source: Goblin(0)}",
+    "armour: points 10 → 7",
+  ]);
+  await press(/^Damage/);
+  expect(await page.locator(".publisher").textContent()).toMatch(/^Published in (\w+\.)?strike at kit\.js:\d+$/);
+  await press("Copy");
+  await page.getByRole("button", { name: "Copied" }).waitFor();
+  expect(await page.evaluate(() => navigator.clipboard.readText())).toMatch(
+    /^Damage at Knight\(1\).*Fields: \{points: 10.*armour: points 10 → 7.*Published in \S*strike.* at http:.*kit\.js:\d+:\d+$/s,
+  );
+});
+
+test("a busy row keeps 50 hits, though each refers to an entity", async () => {
+  await startFight();
+  await page.evaluate(() => setInterval(() => kit.strike(fight.tree, fight.units[1], fight.units[0]), 10));
+  await wait(2000);
+  await press(/^Damage/);
+  expect(await page.locator(".stepper").textContent()).toBe("‹50/50›");
+});
+
+test("one event under a misspelt ID gets a row of its own within a flood, and a logger does not hide it", async () => {
+  await page.evaluate(() => {
+    let count = 0;
+    bus.on(kit.Tick, "enemy", kit.named("step"));
+    bus.on(kit.Unit, "enemy", kit.named("hurt"));
+    bus.on(kit.Unit, kit.ANY, kit.named("log"));
+    setInterval(() => {
+      for (let each = 0; each < 100; each++) {
+        const id = ++count === 5555 ? "enemey" : "enemy";
+        for (const event of [new kit.Tick(), new kit.Unit(0)]) bus.publish(event, id);
+      }
+    }, 10);
+  });
+  await wait(1000);
+  expect((await rows()).filter((row) => row.includes("enemey"))).toEqual([
+    'Unit "enemey" log ran',
+    'Tick "enemey" nothing ran',
+  ]);
+});
+
+test.each([0, 12_000])("a lost event keeps its cause once the listener has gone, beside %i others", async (others) => {
+  await page.evaluate((others) => {
+    for (let id = 0; id < others; id++) bus.on(kit.Tick, `unit ${id}`, kit.above);
+    bus.on(kit.Unit, 1, kit.named("hurt"));
+    bus.publish(new kit.Unit(0), "1");
+  }, others);
+  await wait();
+  await page.evaluate(() => bus.clear({ id: 1 }));
+  await press(/probably lost/);
+  expect(await details().textContent()).toContain("Likely cause: hurt is registered at the number 1");
+});
+
+test("a closed drawer does not read a large bus, and an open one draws it again only on request", async () => {
+  await mountDrawer();
+  await page.evaluate(() => {
+    const counter = { reads: 0 };
+    const watched = new Proxy({}, { get: () => void counter.reads++ });
+    for (let id = 0; id < 21_000; id++) bus.on(kit.Tick, id, kit.above);
+    bus.on(kit.Tick, watched, kit.named("odd"));
+    Object.assign(window, { counter: Object.assign(counter, { reads: 0 }) });
+    bus.publish(new kit.Tick(), {});
+  });
+  await wait(1000);
+  expect(await page.evaluate("counter.reads")).toBe(0);
+  await press("Events");
+  await wait();
+  expect(await lines()).toContain("odd");
+  await page.evaluate(() => bus.on(kit.Saved, kit.named("later")));
+  await wait(1000);
+  expect(await lines()).not.toContain("later");
+  await press("Redraw");
+  await wait();
+  expect([await lines(), await page.locator(".redraw").isVisible()]).toEqual([
+    expect.arrayContaining(["later"]),
+    false,
+  ]);
+});
+
+test("the rows stay in place while one is pressed, and go on afterwards", async () => {
+  await click(50);
+  await page.locator(".delivery").hover();
+  await click(51);
+  await page.mouse.down();
+  for (let y = 52; y < 62; y++) await click(y);
+  await page.mouse.up();
+  expect(await details().textContent()).toContain("y: 50");
+  await wait(1000);
+  expect(await rows()).toHaveLength(12);
+});
+
+test("the filter finds the panel's own words", async () => {
+  await click(10);
+  await page.evaluate(() => {
+    bus.publish(new kit.Click(1, 2), "elsewhere");
+    bus.publish(new kit.Saved(), "window");
+  });
+  await wait();
+  for (const words of ["consumed", "probably lost", "nothing ran"]) {
+    await page.getByRole("searchbox").fill(words);
+    expect(await rows()).toEqual([expect.stringContaining(words)]);
+  }
+});
+
+test("by keyboard, arrows move between rows, the focus stays in the drawer, and Escape closes it", async () => {
+  await mountDrawer();
+  await click(10);
+  await page.evaluate(() => {
+    for (let y = 100; y < 120; y++) bus.publish(new kit.Click(0, y), "canvas");
+    Object.assign(window, { reached: [] });
+    addEventListener("keydown", ({ key }) => reached.push(key));
+  });
+  await wait();
+  const after = async (...keys: string[]) => {
+    for (const key of keys) await page.keyboard.press(key);
+    return focused();
+  };
+  const pressing = (name: string) =>
+    page
+      .getByRole("button", { name })
+      .focus()
+      .then(() => after("Enter"));
+  await pressing("Events");
+  await page.getByRole("searchbox").focus();
+  expect(await after("ArrowDown")).toMatch(/y: 119/);
+  await after("Enter");
+  await pressing("Earlier");
+  expect(await after(...Array(20).fill("Enter"))).toBe("Earlier");
+  expect(await pressing("Close the explanation")).toMatch(/y: 119/);
+  expect(await after("ArrowDown")).toMatch(/^Saved/);
+  expect(await after("End", "ArrowDown", "Enter")).toMatch(/consumed by save/);
+  expect(await pressing("#2 Saved at ROOT")).toBe("Explanation");
+  expect(await after("Escape")).toBe("Events");
+  expect([await page.locator(".panel").isVisible(), await page.evaluate(() => reached)]).toEqual([false, []]);
+});
+
+test.each([
+  [320, 568],
+  [390, 844],
+  [667, 375],
+  [844, 390],
+])("the drawer fits a screen of %i by %i, whatever the page's own rules", async (width, height) => {
+  await page.setViewportSize({ width, height });
+  await page.evaluate(() => {
+    const sheet = new CSSStyleSheet();
+    sheet.replaceSync("* { position: relative; font-size: 30px } div { display: flex }");
+    document.adoptedStyleSheets = [sheet];
+  });
+  await mountDrawer();
+  await click(10);
+  await press("Events");
+  const box = async (selector: string) => (await page.locator(selector).boundingBox()) as DOMRect;
+  const [drawer, close] = [await box(".drawer"), await box("header .icon")];
+  expect([drawer.x, drawer.width, Math.round(drawer.y + drawer.height)]).toEqual([0, width, height]);
+  expect(close.x + close.width).toBeLessThan(width);
+  expect((await box("input")).width).toBeGreaterThan(200);
+  expect((await box(".recent .scroll")).height).toBeGreaterThan(120);
+  await press(/^Click/);
+  expect((await box(".explanation .scroll")).height).toBeGreaterThan(100);
+});
+
+test("of two drawers, each button can be pressed at any time, and one is open", async () => {
+  await mountDrawer();
+  await page.evaluate(() => kit.mountInspector(new kit.Bus()));
+  const open = () => page.locator(".drawer").evaluateAll((all) => all.map((drawer) => !drawer.hidden));
+  await press(/^Events$/);
+  expect(await open()).toEqual([true, false]);
+  await press("Events 2");
+  expect(await open()).toEqual([false, true]);
+  await press(/^Events$/);
+  expect(await open()).toEqual([true, false]);
 });

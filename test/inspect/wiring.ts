@@ -72,6 +72,11 @@ export function world(squads: number, unitsOfEach: number, bus: Bus<any> = new B
   return { bus, tree, top, units };
 }
 
+/** Publishes from a function of a known name and file. */
+export function strike(tree: Tree<any>, target: Unit, source?: Unit) {
+  tree.publish(Object.assign(new Damage(10), source && { source }), target);
+}
+
 /** Text that means something to HTML, Markdown, Mermaid or DOT. */
 export const AWKWARD = [
   'say "hi"',

@@ -146,7 +146,7 @@ function publisherLine(stack: Error): (Node | string)[] {
     () => console.log("eventfall: the stack of the publish", stack),
   );
   link.title = `${location}\nClick to print the stack in the console, which can apply source maps.`;
-  return [make("span", "note", "Published in "), `${safeText(() => name || ANONYMOUS)} `, link];
+  return [make("span", "note", "Published in "), safeText(() => name || ANONYMOUS), make("span", "note", " at "), link];
 }
 
 function storyList(sentences: readonly Sentence[]): HTMLElement {

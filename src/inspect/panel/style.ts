@@ -107,9 +107,9 @@ h2 span:not(.title) { font-weight: 400; letter-spacing: 0; text-transform: none;
 .delivery .id { max-width: 30%; }
 .delivery .verdict { flex: 1 1 0; color: var(--tone); font: 12px/17px system-ui, sans-serif; }
 .delivery .count { padding: 0 6px; border-radius: 8px; background: var(--rule); font-size: 10.5px; }
-.delivery .details { display: flex; align-items: baseline; gap: 7px; width: 100%; }
+.delivery .details { display: flex; flex-wrap: wrap; align-items: baseline; gap: 0 7px; width: 100%; }
 .delivery .fields { flex: 1 1 0; font-size: 11px; opacity: 0.85; }
-.delivery .changes { flex: 0 1 auto; max-width: 60%; color: var(--condition); font-size: 11px; }
+.delivery .changes { order: 6; width: 100%; color: var(--condition); font-size: 11px; }
 .delivery .source { max-width: 40%; }
 .delivery .duration { min-width: 7ch; text-align: right; }
 .delivery .details:has(.fields:empty) { display: contents; }
@@ -168,11 +168,11 @@ h2 span:not(.title) { font-weight: 400; letter-spacing: 0; text-transform: none;
 }
 /* Measured on the list, which is a container of its own. A row has room for its fields beside its class. */
 @container (width >= 540px) {
-  .delivery { flex-wrap: nowrap; }
+  .delivery:has(.changes:empty) { flex-wrap: nowrap; }
+  .delivery .changes { padding-left: calc(4ch + 7px); }
   .delivery .details { display: contents; }
   .delivery .class { flex: none; }
   .delivery .details .fields { order: 1; flex-grow: 1; }
-  .delivery .changes { order: 1; max-width: 30%; }
   .delivery .source { order: 2; max-width: 18%; }
   .delivery .id { order: 3; flex: 0 0 17%; margin-left: 6px; }
   .delivery .id::before { content: "at "; color: var(--dim); }
