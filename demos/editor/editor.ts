@@ -1,5 +1,5 @@
 // What the editor does with input. There is no DOM here, so a recording from the browser replays in Node.
-import { ANY, Bus, Layers, Tree, type Unsubscribe } from "eventfall";
+import { Bus, Layers, Tree, type Unsubscribe } from "eventfall";
 import {
   Click,
   DragEnd,
@@ -57,9 +57,8 @@ export class Editor {
     );
     bus.on(PinchEnd, board, () => this.#announceZoom(), { name: "tellZoom" });
     // These two do not bubble, so each shape gets its own.
-    const isAtShape = (): boolean => bus.currentId instanceof Shape;
-    bus.on(PointerEnter, ANY, () => (tree.target as Shape).hovers++, { condition: isAtShape, name: "hover" });
-    bus.on(PointerLeave, ANY, () => (tree.target as Shape).hovers--, { condition: isAtShape, name: "unhover" });
+    bus.on(PointerEnter, Shape, (_, shape) => shape.hovers++, { name: "hover" });
+    bus.on(PointerLeave, Shape, (_, shape) => shape.hovers--, { name: "unhover" });
   }
 
   #wireCard(card: Card): void {
