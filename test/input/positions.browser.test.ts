@@ -101,6 +101,38 @@ forEachDevice((open, device) => {
     expect(await evaluate("[card.getBoundingClientRect().y, scroller.scrollTop]")).toEqual([near(60), 60]);
   });
 
+  test("a note on a routed board follows the pointer, and the page's scrolling under a resting one", async () => {
+    const { down, move, up, evaluate, nextFrame, seen } = await open(
+      `<div style="height: 500px"></div><div id="board" style="width: 3000px; height: 3000px">${CARD}</div>`,
+      `scrollTo(0, 500); outer = route(board); bus = route(card); const at = { x: 0, y: 0 };
+      bus.on(ef.DragStart, bus.consume);
+      bus.on(ef.DragMove, ({ dx, dy }) => (card.style.translate = (at.x += dx) + "px " + (at.y += dy) + "px"));
+      addEventListener("scroll", bus.router.refresh, true)`,
+    );
+    const expectCardAt = async (x: number, y: number) =>
+      expect(await evaluate("card.getBoundingClientRect().toJSON()")).toMatchObject({ x: near(x), y: near(y) });
+    await down(50, 30);
+    await move(150, 90);
+    await evaluate("scrollBy(40, 120); 0");
+    await nextFrame();
+    await expectCardAt(100, 60);
+    await move(160, 100);
+    await up();
+    await expectCardAt(110, 70);
+    expect(await seen("outer")).toEqual(["PointerDown", "PointerUp cancelled"]);
+  });
+
+  test("an element that is lifted out of a scrolled box gets no step for that", async () => {
+    const { drag, events } = await open(
+      scroller(`<div style="height: 100px"></div>${CARD}${TALL}`),
+      `scroller.scrollTop = 100; bus = route(card);
+      bus.on(ef.DragStart, () => (document.body.appendChild(card).style.cssText += "position: fixed; top: 0"))`,
+    );
+    await drag();
+    const all = await events();
+    expect([sumOf(all, "dx"), sumOf(all, "dy")]).toEqual([near(120), near(0)]);
+  });
+
   test("a scroll whose first pixels happen to mirror the last move is not taken for a pan", async () => {
     const { down, move, evaluate, events } = await open(scroller(board()), "bus = route(board)");
     await down(50, 30);
