@@ -72,5 +72,8 @@ export function publisherOf(stack: Error): CallSite | undefined {
   const callers = calls.slice(start + 1, end < 0 ? undefined : end);
   const isLibrary = libraryTest(calls[0]);
   const user = isLibrary && callers.find((call) => !isLibrary(call));
-  return user ?? callers.find((call) => !PUBLISHERS.has(methodOf(call)));
+  if (user) return user;
+  const caller = callers.find((call) => !PUBLISHERS.has(methodOf(call)));
+  // No code of the user's is on the stack, as when a router of `eventfall/input` publishes.
+  return caller && isLibrary ? { ...caller, name: "library code" } : caller;
 }

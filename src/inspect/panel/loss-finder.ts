@@ -15,25 +15,21 @@ interface Loss {
   readonly isUnheard: boolean;
 }
 
-/** The search budget of one class, counted in EventActions read: its maximum, and how fast it refills. */
-const FULL_CREDIT = 100_000;
-const CREDIT_PER_MILLISECOND = 50;
-/** Reading more EventActions than this could take a frame. On a larger bus, only a few IDs are looked up. */
-const MAX_SCANNED = 10_000;
+/**
+ * The budget for searching the whole bus, counted in EventActions read: its maximum, which takes a few milliseconds, and
+ * how fast it refills. A search that does not fit looks up a few IDs instead.
+ */
+const FULL_CREDIT = 10_000;
+const CREDIT_PER_MILLISECOND = 20;
 const MAX_AT_ONE_ID = 100;
 
-interface ClassSearch {
-  candidates: readonly StoredAction[];
-  /** The state of the bus's registrations when the candidates were read. */
-  version: string;
-  credit: number;
-  creditedAt: number;
-}
-
-/** Distinguishes events that were probably lost from events that nothing listens to. Each class has a search budget. */
+/** Distinguishes events that were probably lost from events that nothing listens to. */
 export class LossFinder {
   readonly #bus: Bus;
-  readonly #searches = new WeakMap<object, ClassSearch>();
+  /** For each class, the EventActions that may be meant for it, and the state of the registrations when they were read. */
+  readonly #candidates = new WeakMap<object, { all: readonly StoredAction[]; version: string }>();
+  #credit = FULL_CREDIT;
+  #creditedAt = 0;
 
   constructor(bus: Bus) {
     this.#bus = bus;
@@ -43,31 +39,31 @@ export class LossFinder {
   lossOf({ delivery: { prototype, time }, turns }: Transcript, version: string): Loss {
     // An action under ANY, such as a logger, does not show that the event reached the action that it was meant for.
     const isSuspect = turns.some(({ stored }) => !stored) || turns.every(({ stored }) => stored?.id === ANY);
+    this.#credit = Math.min(FULL_CREDIT, this.#credit + (time - this.#creditedAt) * CREDIT_PER_MILLISECOND);
+    this.#creditedAt = time;
     const likelyCause = isSuspect
-      ? this.#findCause(this.#searchFor(prototype, time), prototype, turns, version)
+      ? firstCause(this.#bus, this.#search(prototype, turns, version) ?? this.#lookUp(turns), turns)
       : undefined;
-    return {
-      likelyCause,
-      isUnheard: !likelyCause && turns.every(({ stored }) => !stored) && !this.#isHeard(prototype),
-    };
+    const matchedNothing = turns.every(({ stored }) => !stored);
+    return { likelyCause, isUnheard: !likelyCause && matchedNothing && !this.#isHeard(prototype) };
   }
 
-  #findCause(search: ClassSearch, prototype: object, turns: readonly Turn[], version: string): string | undefined {
-    if (search.credit <= 0) return undefined;
-    const size = this.#bus.count();
-    if (size > MAX_SCANNED) {
-      search.candidates = this.#lookUp(turns);
-      search.version = "";
-    } else if (search.version !== version) {
-      // Candidates from before a change could name an EventAction that has gone, so there is no search without new ones.
-      if (search.credit < FULL_CREDIT / 2) return undefined;
-      search.candidates = candidatesFor(this.#bus, [prototype]);
-      search.version = version;
-      // Filtering an EventAction is cheaper than searching it, so it costs a quarter as much.
-      search.credit -= size / 4;
+  /** All the EventActions that may be meant for a class. Undefined if the budget does not allow searching them. */
+  #search(prototype: object, turns: readonly Turn[], version: string): readonly StoredAction[] | undefined {
+    let known = this.#candidates.get(prototype);
+    if (known?.version !== version) {
+      this.#candidates.delete(prototype);
+      if (!this.#spend(this.#bus.count())) return undefined;
+      known = { all: candidatesFor(this.#bus, [prototype]), version };
+      this.#candidates.set(prototype, known);
     }
-    search.credit -= search.candidates.length * Math.min(turns.length, MAX_SEARCHED_VISITS);
-    return firstCause(this.#bus, search.candidates, turns);
+    return this.#spend(known.all.length * Math.min(turns.length, MAX_SEARCHED_VISITS)) ? known.all : undefined;
+  }
+
+  #spend(cost: number): boolean {
+    if (cost > this.#credit) return false;
+    this.#credit -= cost;
+    return true;
   }
 
   /** The EventActions at the IDs that the event visited, and at those that may have been meant instead. */
@@ -83,18 +79,5 @@ export class LossFinder {
       const type = each.constructor as EventClass | undefined;
       return type?.prototype === each && this.#bus.count({ type }) > 0;
     });
-  }
-
-  #searchFor(prototype: object, time: number): ClassSearch {
-    const search = this.#searches.get(prototype) ?? {
-      candidates: [],
-      version: "",
-      credit: FULL_CREDIT,
-      creditedAt: time,
-    };
-    this.#searches.set(prototype, search);
-    search.credit = Math.min(FULL_CREDIT, search.credit + (time - search.creditedAt) * CREDIT_PER_MILLISECOND);
-    search.creditedAt = time;
-    return search;
   }
 }

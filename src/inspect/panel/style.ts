@@ -189,7 +189,7 @@ h2 span:not(.title) { font-weight: 400; letter-spacing: 0; text-transform: none;
 /* A low drawer on a narrow page has no room for three panes. */
 @container (width < 760px) {
   .drawer .panes:has(.explanation:not([hidden])) .hierarchy { display: none; }
-  .drawer .explanation { flex-grow: 3; }
+  .explanation { flex-grow: 3.5; }
 }
 /* A phone held upright: the drawer is taller, and the filter shares a line only with Close. */
 @container (width < 480px) {
