@@ -96,6 +96,19 @@ describe("a broadcast", () => {
     expect(tracer.explain(8)).toContain("published by bite at Goblin(12) in delivery 1");
   });
 
+  test("that a filter passes over still runs every action, and what those publish is traced", () => {
+    const { bus, tree, top } = world(1, 6);
+    bus.on(Tick, Goblin, (_, goblin) => tree.publish(new Damage(1), goblin));
+    bus.on(Damage, Unit, named("wound"));
+    const some = trace(bus, { filter: (event) => event instanceof Damage });
+    const wounded = () => some.rows().flatMap(({ id, action }) => (action ? id : []));
+    tree.broadcast(new Tick(), top);
+    expect(wounded()).toEqual(["Goblin(0)", "Goblin(2)", "Goblin(4)"]);
+    const all = trace(bus);
+    tree.broadcast(new Tick(), top);
+    expect([wounded().length, all.rows().filter((row) => row.class === "Tick").length]).toEqual([6, 8]);
+  });
+
   test("in every frame leaves a trace small", async () => {
     const { bus, tree, top, units } = world(10, 500);
     bus.on(Tick, Goblin, (_, goblin) => goblin.id === 0 && tree.publish(new Damage(1), units[1]));

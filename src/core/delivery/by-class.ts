@@ -43,7 +43,7 @@ export class ByClass {
       this.#clock = dispatcher.registry.clock;
       this.#isAllByClass = isAllByClass(this.table);
     }
-    if (typeof id === "object" && dispatcher.isUsual() && !this.#hasOwnList(id)) {
+    if (typeof id === "object" && mayRunDirectly(dispatcher) && !this.#hasOwnList(id)) {
       this.#run(event, id, this.#entriesAt(id));
     } else dispatcher.visit(event, id, this.table);
   }
@@ -72,7 +72,7 @@ export class ByClass {
     for (let index = 0; index < entries.length; index++) {
       const entry = entries[index] as Entry;
       if (entry.holds === 0) continue;
-      if (isPlainCall(entry) && dispatcher.isUsual()) {
+      if (isPlainCall(entry) && mayRunDirectly(dispatcher)) {
         const { action } = entry;
         try {
           const result = action(event, node);
@@ -89,6 +89,10 @@ export class ByClass {
     }
   }
 }
+
+/** The panel follows only a few of a game's broadcasts, and the others should not be slow because it is attached. */
+const mayRunDirectly = (dispatcher: Dispatcher): boolean =>
+  dispatcher.isUsual() || (dispatcher.delivery === undefined && dispatcher.observer?.ignoresVisits() === true);
 
 /** Whether the entry's turn is no more than a call of its action with the event and the instance. */
 const isPlainCall = (entry: Entry): boolean =>

@@ -43,6 +43,8 @@ export interface Watch {
   delivery(event: object, id: BusId, path: Path | undefined): () => void;
   visit(event: object, id: BusId, table: Table, place: number, idClass: Table | undefined): (() => void) | undefined;
   turn(event: object, entry: Entry): EndTurn | undefined;
+  /** Whether the visits and turns of the delivery in progress may go unreported. */
+  ignoresVisits(): boolean;
 }
 
 /** Is called in place of each outermost delivery of an observed bus. Returns whether the event was consumed. */

@@ -24,6 +24,8 @@ export interface Observer {
   visit?(event: object, id: BusId, matches: () => StoredAction[]): (() => void) | undefined;
   /** An EventAction gets its turn. */
   turn?(stored: StoredAction, event: object): EndTurn | undefined;
+  /** Whether it has no use for the visits and turns of the delivery in progress. It may then not be told of them. */
+  ignoresVisits?(): boolean;
 }
 
 /** The EventAction of an entry, as observers are shown it. */
@@ -74,6 +76,10 @@ class Observers implements Watch {
   turn(event: object, entry: Entry): EndTurn | undefined {
     return this.all.turn?.(shownOf(entry), event);
   }
+
+  ignoresVisits(): boolean {
+    return this.all.ignoresVisits?.() === true;
+  }
 }
 
 /** Several observers as one. They are told of a beginning in order, and of its end in reverse order. */
@@ -92,6 +98,7 @@ function together(members: readonly Observer[]): Observer {
     delivery: (event, id, path) => begin((member) => member.delivery?.(event, id, path)),
     visit: (event, id, matches) => begin((member) => member.visit?.(event, id, matches)),
     turn: (stored, event) => begin((member) => member.turn?.(stored, event)),
+    ignoresVisits: () => members.every((member) => member.ignoresVisits?.()),
   };
 }
 

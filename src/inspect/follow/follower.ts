@@ -256,6 +256,11 @@ export class Follower<State> implements Observer {
     return { delivery, state, folding: { folder, top: new Walk(this.#bus, "broadcast", [delivery.id]) } };
   }
 
+  ignoresVisits(): boolean {
+    const run = this.#frame?.run;
+    return run?.state === undefined || run.delivery.isCutShort;
+  }
+
   visit(event: object, id: BusId, matches: () => StoredAction[]): (() => void) | undefined {
     const tool = this.#tool;
     const outer = this.#frame;
