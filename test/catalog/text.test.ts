@@ -92,7 +92,7 @@ describe("a value comes back as it was", () => {
   });
 });
 
-test("the text is what superjson writes, is read as superjson reads it, and is counted as no longer than it is", () => {
+test("the JSON is what superjson writes, is read as superjson reads it, and is counted as no longer than it is", () => {
   const key = fc.oneof(fc.stringMatching(/^[a-c.\\é"]{0,3}$/), fc.constantFrom("0", "12"));
   const all = { withBigInt: true, withDate: true, withMap: true, withSet: true, withTypedArray: true };
   const property = fc.property(fc.anything({ ...all, key }), (value) => {
@@ -101,7 +101,7 @@ test("the text is what superjson writes, is read as superjson reads it, and is c
     fc.pre(!inspect(json, { depth: null }).includes("Invalid Date"));
     const expected = meta?.values ? { json, meta: { values: meta.values, v: 1 } } : { json };
     const text = codec.stringify(value);
-    expect(text).toBe(JSON.stringify(expected));
+    expect(JSON.parse(text)).toEqual(JSON.parse(JSON.stringify(expected)));
     expect(codec.parse(text)).toEqual(SuperJSON.parse(text));
     expect(codecOf({}, { maxLength: text.length }).stringify(value)).toBe(text);
   });

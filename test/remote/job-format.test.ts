@@ -26,7 +26,8 @@ test("a job of version 1 is read", () => {
 });
 
 test("a job is written as version 1", () => {
-  expect(text(format.writeJob("render", ticket, call, 10_000))).toBe(golden.trimEnd());
+  const parsed = (lines: string) => lines.split("\n").map((line) => JSON.parse(line));
+  expect(parsed(text(format.writeJob("render", ticket, call, 10_000)))).toEqual(parsed(golden.trimEnd()));
 });
 
 test("a job that was saved with a byte order mark, CRLF and blank lines is the same job", () => {

@@ -2,7 +2,6 @@ import { quote } from "../../support/printable.js";
 import { type CatalogEntry, decodeBy } from "../codec.js";
 import { pathText, tooDeep } from "../faults.js";
 import { blankError, blankInstance, defineField, ERRORS } from "../thrown.js";
-import { isIndex } from "./notes.js";
 import { ERROR_PARTS, escapeKey, isForbidden, MAX_DEPTH, type Rules } from "./rules.js";
 
 type Fields = Record<string, unknown>;
@@ -86,7 +85,7 @@ export class Reviver {
     let nested: string[] | undefined;
     const keys = Object.keys(json);
     // An object lists its numeric keys first.
-    if (target !== json && isIndex(keys[0] as string)) makeSparse(target);
+    if (target !== json && /^\d/.test(keys[0] as string)) makeSparse(target);
     for (const written of keys) {
       if (written === mark) continue;
       const key = written[0] === "$" ? written.slice(1) : written;

@@ -5,7 +5,7 @@ import { kindOf } from "../realms.js";
 import { ERRORS } from "../thrown.js";
 import { TextList } from "./list.js";
 import type { Meter } from "./meter.js";
-import { isIndex, type Key, Notes } from "./notes.js";
+import { type Key, Notes } from "./notes.js";
 import {
   ERROR_PARTS,
   escapeKey,
@@ -118,7 +118,7 @@ export class TextWriter {
     if (value instanceof Error) return this.#error(value, this.#mark("$error", value.constructor.name));
     if (ArrayBuffer.isView(value)) return this.#typedArray(value as Uint8Array);
     if (Object.keys(value).length > 0) throw this.#refusal("is a built-in with added fields", "Keep them beside it");
-    if (value instanceof Set) return this.#collection('"set"', value, (item, index) => this.#child(index, item, index));
+    if (value instanceof Set) return this.#collection('"set"', value, (item, index) => this.#child(index, item));
     if (value instanceof Map) return this.#collection('"map"', value, (entry, index) => this.#entry(entry, index));
     if (value instanceof RegExp) return this.#asString('"regexp"', String(value));
     if (value instanceof URL) return this.#asString('"URL"', value.href);
@@ -132,7 +132,7 @@ export class TextWriter {
       this.#refusal("is an array with holes or named fields", "Use a full array, or an object");
     const text = this.#list(array, array.length, (item, index) => {
       if (item === undefined && !(index in array)) throw refusal();
-      return this.#child(index, item, index);
+      return this.#child(index, item);
     });
     // This finds named fields. `Object.keys` would also do, but it makes a string of each index.
     if (Object.values(array).length !== array.length) throw refusal();
@@ -167,11 +167,9 @@ export class TextWriter {
   #entry([key, item]: [unknown, unknown], index: number): string {
     this.meter.countObjects(1);
     this.meter.spend(3);
-    const first = this.#notes.count;
     this.#notes.path.push(index);
-    const text = `[${this.#child(index, key, 0, 0)},${this.#child(index, item, 1, 1)}]`;
-    this.#notes.sort(first);
-    this.#notes.leave(first, index);
+    const text = `[${this.#child(index, key, 0)},${this.#child(index, item, 1)}]`;
+    this.#notes.path.pop();
     return text;
   }
 
@@ -180,10 +178,8 @@ export class TextWriter {
     this.meter.expect(2 * size);
     this.meter.spend(size + 1);
     const list = new TextList();
-    const first = this.#notes.count;
     let index = 0;
     for (const item of items) list.add(write(item, index++));
-    this.#notes.sort(first);
     return `[${list.text()}]`;
   }
 
@@ -191,42 +187,31 @@ export class TextWriter {
   #error(error: Error, mark: string, getters: readonly string[] = []): string {
     const has = (key: string): boolean =>
       key === "stack" ? this.rules.stacks : key === "message" || Object.hasOwn(error, key);
-    const keys = [...getters, ...Object.keys(error)];
-    return this.#fields(error, mark, [...new Set([...keys.filter(isIndex), ...ERROR_PARTS.filter(has), ...keys])]);
+    return this.#fields(error, mark, [...new Set([...ERROR_PARTS.filter(has), ...getters, ...Object.keys(error)])]);
   }
 
   #fields(value: object, mark: string | undefined, keys = this.#keysOf(value)): string {
     this.meter.spend(2 * keys.length + 1);
     this.meter.countNames(keys);
     const keyAt = (index: number): string => keys[index] as string;
-    const first = this.#notes.count;
     const nested: number[] = [];
     // Primitive fields become text at once. Object fields are written afterwards, sorted by name, since that is the
     // order in which objects are numbered.
     const fields = keys.map((key, index): unknown => {
       if (isForbidden(key)) throw this.#refusal(`has a field named ${key}`, "Rename it, or use a Map");
       const field = (value as Record<string, unknown>)[key];
-      if (typeof field !== "object" || field === null) return this.#child(key, field, index);
+      if (typeof field !== "object" || field === null) return this.#child(key, field);
       nested.push(index);
       return field;
     });
     if (nested.length > 1) nested.sort((a, b) => (keyAt(a) < keyAt(b) ? -1 : 1));
-    for (const index of nested) fields[index] = this.#child(keyAt(index), fields[index], index);
-    this.#notes.sort(first);
+    for (const index of nested) fields[index] = this.#child(keyAt(index), fields[index]);
     for (const key of Object.getOwnPropertySymbols(value))
       if (isEnumerable.call(value, key)) throw this.#refusal(`has the field ${String(key)}`, "Use a string key");
 
     const list = new TextList();
-    // The `$class` or `$error` marker goes where JSON.stringify would put it, which is after the index keys.
-    let unwritten = mark;
-    for (const [index, key] of keys.entries()) {
-      if (unwritten && !isIndex(key)) {
-        list.add(unwritten);
-        unwritten = undefined;
-      }
-      list.add(`${this.meter.quote(escapeKey(key))}:${fields[index]}`);
-    }
-    if (unwritten) list.add(unwritten);
+    if (mark) list.add(mark);
+    for (const [index, key] of keys.entries()) list.add(`${this.meter.quote(escapeKey(key))}:${fields[index]}`);
     return `{${list.text()}}`;
   }
 
@@ -236,16 +221,12 @@ export class TextWriter {
     return Object.keys(value);
   }
 
-  /**
-   * Writes one field or item. `key` is for errors, `position` is its index in its parent, and `step` is its key in the
-   * JSON.
-   */
-  #child(key: Key, value: unknown, position: number, step = key): string {
-    const first = this.#notes.count;
+  /** Writes one field or item. `key` is for errors, and `step` is its key in the JSON. */
+  #child(key: Key, value: unknown, step = key): string {
     this.#keys.push(key);
     this.#notes.path.push(typeof step === "string" ? escapeKey(step) : step);
     const text = this.#value(value);
-    this.#notes.leave(first, position);
+    this.#notes.path.pop();
     this.#keys.pop();
     return text;
   }
