@@ -38,7 +38,7 @@ export function startWithFields(start: Start): string {
 }
 
 export const storedErrorText = ({ name = "error", code, message }: StoredError): string =>
-  `${shown(name)}${code === undefined ? "" : ` ${shown(code)}`} ${shown(JSON.stringify(message), 200)}`;
+  `${shown(name)}${code === undefined ? "" : ` ${printable(code)}`} ${shown(JSON.stringify(message), 200)}`;
 
 export function stepText(step: StoredStep): string {
   switch (step.kind) {
