@@ -3,7 +3,6 @@ import { type CatalogEntry, encodeBy } from "../codec.js";
 import { codecCycle, pathText, tooDeep, unencodable } from "../faults.js";
 import { kindOf } from "../realms.js";
 import { ERRORS } from "../thrown.js";
-import { TextList } from "./list.js";
 import type { Meter } from "./meter.js";
 import { type Key, Notes } from "./notes.js";
 import {
@@ -177,10 +176,9 @@ export class TextWriter {
     // Each item takes a comma, and at least one character.
     this.meter.expect(2 * size);
     this.meter.spend(size + 1);
-    const list = new TextList();
-    let index = 0;
-    for (const item of items) list.add(write(item, index++));
-    return `[${list.text()}]`;
+    const texts: string[] = [];
+    for (const item of items) texts.push(write(item, texts.length));
+    return `[${texts.join(",")}]`;
   }
 
   /** `getters` names the getters of the error's class whose values are written as fields. */
@@ -209,10 +207,9 @@ export class TextWriter {
     for (const key of Object.getOwnPropertySymbols(value))
       if (isEnumerable.call(value, key)) throw this.#refusal(`has the field ${String(key)}`, "Use a string key");
 
-    const list = new TextList();
-    if (mark) list.add(mark);
-    for (const [index, key] of keys.entries()) list.add(`${this.meter.quote(escapeKey(key))}:${fields[index]}`);
-    return `{${list.text()}}`;
+    const texts = mark ? [mark] : [];
+    for (const [index, key] of keys.entries()) texts.push(`${this.meter.quote(escapeKey(key))}:${fields[index]}`);
+    return `{${texts.join(",")}}`;
   }
 
   /** Refuses a huge table before calling `Object.keys`, which would make a string of each numeric key. */

@@ -1,4 +1,3 @@
-import { TextList } from "../../catalog/text/list.js";
 import type { Meter } from "../../catalog/text/meter.js";
 import type { Bus } from "../../core/bus.js";
 import { isConsumed, isLooping, isSetAside, type Path } from "../../core/seam.js";
@@ -56,7 +55,7 @@ export interface EncoderListener<S> {
 /** The text of the outermost delivery in progress. */
 class Draft<S> {
   startFields: string | undefined;
-  readonly steps = new TextList();
+  readonly steps: string[] = [];
   /**
    * The visits in progress. Each ID is converted when its visit begins, since an action may remove the ID from `ids`.
    */
@@ -73,7 +72,7 @@ class Draft<S> {
   /** `fields` returns the step's fields other than `kind` and `depth`, with a comma before each. */
   addStep(kind: StoredStep["kind"], fields: () => string): void {
     const depth = this.visits.length;
-    this.attempt(() => this.steps.add(`${this.meter.count(`{"kind":"${kind}","depth":${depth}`)}${fields()}}`));
+    this.attempt(() => this.steps.push(`${this.meter.count(`{"kind":"${kind}","depth":${depth}`)}${fields()}}`));
   }
 
   /** A Follower's tool may not throw, so the first error is kept and reported when the delivery ends. */
@@ -178,7 +177,7 @@ export class DeliveryEncoder<S extends object> implements Tool<DeliveryState<S>>
     this.#draft = undefined;
     if (fault) this.listener.failed(story, fault.error);
     else {
-      const json = `{${startFields}${flag("async", isAsync)},"consumed":${delivery.consumed},"steps":[${steps.text()}]}`;
+      const json = `{${startFields}${flag("async", isAsync)},"consumed":${delivery.consumed},"steps":[${steps.join(",")}]}`;
       this.listener.delivered(story, { json, objects: meter.objects }, cause);
     }
   }

@@ -1,6 +1,5 @@
 import { Catalog, type Events } from "../../catalog/catalog.js";
 import { badData } from "../../catalog/faults.js";
-import { TextList } from "../../catalog/text/list.js";
 import type { Meter } from "../../catalog/text/meter.js";
 import { TextWriter } from "../../catalog/text/write.js";
 import type { BusId } from "../../core/keys.js";
@@ -44,9 +43,7 @@ export class EventEncoder {
   }
 
   #idList(ids: readonly BusId[], meter: Meter): string {
-    const list = new TextList();
-    for (const id of ids) list.add(storedJson(this.naming.store(id), meter));
-    return `[${list.text()}]`;
+    return `[${ids.map((id) => storedJson(this.naming.store(id), meter)).join(",")}]`;
   }
 }
 
