@@ -1,9 +1,9 @@
 // What the first release stored, and its publishers and workers, beside today's.
 import { afterAll, expect, onTestFinished, test } from "vitest";
-import { loadRelease } from "../support/release.js";
-import * as events from "./events.js";
-import { connectTo, machine, operator, ownServer } from "./nats-support.js";
-import { coded, range, until } from "./support.js";
+import { loadRelease } from "../../support/release.js";
+import * as events from "../events.js";
+import { coded, range, until } from "../support.js";
+import { connectTo, machine, operator, ownServer } from "./support.js";
 
 const { Note, OutOfStock, Point } = events;
 const release = await loadRelease();

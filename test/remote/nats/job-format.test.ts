@@ -1,10 +1,10 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { Catalog } from "../../dist/catalog/catalog.js";
-import { readHead } from "../../dist/remote/nats/message-format.js";
-import { JobFormat, ticketOf } from "../../dist/remote/nats/queue/job-format.js";
-import * as events from "./events.js";
-import { coded } from "./support.js";
+import { Catalog } from "../../../dist/catalog/catalog.js";
+import { readHead } from "../../../dist/remote/nats/message-format.js";
+import { JobFormat, ticketOf } from "../../../dist/remote/nats/queue/job-format.js";
+import * as events from "../events.js";
+import { coded } from "../support.js";
 
 // Queues hold jobs like this one. The file must never change: a new version gets a file of its own beside it.
 const golden = readFileSync(new URL("./job-v1.jsonl", import.meta.url), "utf8").replaceAll("\r", "");

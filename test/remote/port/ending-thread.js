@@ -2,7 +2,7 @@
 import { parentPort, workerData } from "node:worker_threads";
 import { Bus } from "eventfall";
 import { bridge } from "eventfall/bridge";
-import * as events from "./events.js";
+import * as events from "../events.js";
 
 const { ending, port = parentPort, published } = workerData;
 const bus = new Bus();

@@ -3,9 +3,9 @@ import { once } from "node:events";
 import { type AddressInfo, createServer } from "node:net";
 import { setTimeout } from "node:timers/promises";
 import { expect, test } from "vitest";
-import { Note } from "./events.js";
-import { machine, operator, ownServer } from "./nats-support.js";
-import { range, until } from "./support.js";
+import { Note } from "../events.js";
+import { range, until } from "../support.js";
+import { machine, operator, ownServer } from "./support.js";
 
 async function freePorts(count: number) {
   const listeners = range(count).map(() => createServer().listen(0, "127.0.0.1"));

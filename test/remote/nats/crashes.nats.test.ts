@@ -2,9 +2,9 @@
 import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { Note } from "./events.js";
-import { logFile, machine, operator, ownServer, workerProcess } from "./nats-support.js";
-import { coded, range, until } from "./support.js";
+import { Note } from "../events.js";
+import { coded, range, until } from "../support.js";
+import { logFile, machine, operator, ownServer, workerProcess } from "./support.js";
 
 const linesOf = (log) => readFileSync(log, "utf8").split("\n").slice(0, -1);
 

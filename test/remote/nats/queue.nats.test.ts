@@ -6,9 +6,9 @@ import { ANY, Bus, ROOT } from "eventfall";
 import { natsQueue } from "eventfall/nats";
 import { Pool } from "eventfall/parallel";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
-import * as events from "./events.js";
-import { connectTo, machine, operator, ownServer } from "./nats-support.js";
-import { coded, ODD_IDS, range, until } from "./support.js";
+import * as events from "../events.js";
+import { coded, ODD_IDS, range, until } from "../support.js";
+import { connectTo, machine, operator, ownServer } from "./support.js";
 
 const { Note, OutOfStock, Point, Reply } = events;
 const echo = ({ value }) => value;
@@ -234,7 +234,7 @@ describe("a worker", () => {
 
   test("can serve a pool.action, which sees the job's ID", async () => {
     const { a, b } = await cluster();
-    const pool = new Pool(b.bus, { events, eventsModule: new URL("./events.js", import.meta.url), threads: 1 });
+    const pool = new Pool(b.bus, { events, eventsModule: new URL("../events.js", import.meta.url), threads: 1 });
     onTestFinished(() => pool.close());
     await b.queue.serve({ measure: pool.action(new URL("./thread-actions.js", import.meta.url), "measure") });
     const measure = a.queue.action("measure");

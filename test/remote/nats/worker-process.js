@@ -3,7 +3,7 @@ import { setTimeout } from "node:timers/promises";
 import { connect } from "@nats-io/transport-node";
 import { Bus } from "eventfall";
 import { natsQueue } from "eventfall/nats";
-import * as events from "./events.js";
+import * as events from "../events.js";
 
 const [servers, log, options] = process.argv.slice(2);
 const { hangs, ...serveOptions } = JSON.parse(options);

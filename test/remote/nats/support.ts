@@ -6,9 +6,9 @@ import { jetstreamManager } from "@nats-io/jetstream";
 import { connect } from "@nats-io/transport-node";
 import { natsQueue } from "eventfall/nats";
 import { onTestFinished } from "vitest";
-import { startNatsServer } from "../support/nats.js";
-import * as events from "./events.js";
-import { errorsOf, watchedBus } from "./support.js";
+import { startNatsServer } from "../../support/nats.js";
+import * as events from "../events.js";
+import { errorsOf, watchedBus } from "../support.js";
 
 /** A server for one test. `config` is the text of a configuration file. */
 export async function ownServer(config = "", flags: string[] = []) {

@@ -4,9 +4,9 @@ import { ANY, Bus, ROOT } from "eventfall";
 import { bridge } from "eventfall/bridge";
 import { natsBridge } from "eventfall/nats";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
-import * as events from "./events.js";
-import { connectTo, ownServer } from "./nats-support.js";
-import { coded, errorsOf, everything, ODD_IDS, range, until, watchedBus } from "./support.js";
+import * as events from "../events.js";
+import { coded, errorsOf, everything, ODD_IDS, range, until, watchedBus } from "../support.js";
+import { connectTo, ownServer } from "./support.js";
 
 const { Note, Point, Reply } = events;
 

@@ -5,9 +5,9 @@ import { setTimeout } from "node:timers/promises";
 import { Bus } from "eventfall";
 import { natsQueue } from "eventfall/nats";
 import { describe, expect, test, vi } from "vitest";
-import { Note } from "./events.js";
-import { connectTo, machine, operator, ownServer } from "./nats-support.js";
-import { coded, range, until } from "./support.js";
+import { Note } from "../events.js";
+import { coded, range, until } from "../support.js";
+import { connectTo, machine, operator, ownServer } from "./support.js";
 
 const echo = ({ value }) => value;
 const login = { user: "u", pass: "p" };

@@ -1,6 +1,6 @@
 import { threadId } from "node:worker_threads";
 import { mainBus } from "eventfall/worker";
-import { OutOfStock, Reply } from "./events.js";
+import { OutOfStock, Reply } from "../events.js";
 
 export function measure(point, factor) {
   if (factor < 0) throw new OutOfStock("none left");

@@ -4,8 +4,8 @@ import { ANY, Bus, ROOT } from "eventfall";
 import { bridge } from "eventfall/bridge";
 import fc from "fast-check";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
-import * as events from "./events.js";
-import { coded, errorsOf, everything, ODD_IDS, range, until, watchedBus } from "./support.js";
+import * as events from "../events.js";
+import { coded, errorsOf, everything, ODD_IDS, range, until, watchedBus } from "../support.js";
 
 const { Note, Point, Reply, Urgent } = events;
 
@@ -525,6 +525,8 @@ describe("ending", () => {
     ["send", undefined, { events, send: Note }],
     ["send[1]", undefined, { events, send: [{ type: Note }, Note] }],
     ["send[0].id", undefined, { events, send: [{ type: Note, id: {} }] }],
+    ["send[0].id", undefined, { events, send: [{ type: Note, id: class Goblin {} }] }],
+    ["accept[0].id", undefined, { events, accept: [{ type: Note, id: class Goblin {} }] }],
     ["send[0].priority", undefined, { events, send: [{ type: Note, priority: Number.NaN }] }],
     ["accept[0].id", undefined, { events, accept: [{ type: Note, id: null }] }],
     ["highWaterMark", undefined, { events, highWaterMark: 0 }],

@@ -1,7 +1,7 @@
 import { parentPort } from "node:worker_threads";
 import { ANY, Bus } from "eventfall";
 import { bridge } from "eventfall/bridge";
-import * as events from "./events.js";
+import * as events from "../events.js";
 
 const bus = new Bus();
 const link = bridge(bus, parentPort, { events, send: [{ type: Object, id: ANY }] });

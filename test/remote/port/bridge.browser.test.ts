@@ -1,7 +1,7 @@
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
-import { launchChromium } from "../support/browser.js";
-import { serve } from "../support/serve.js";
-import { range } from "./support.js";
+import { launchChromium } from "../../support/browser.js";
+import { serve } from "../../support/serve.js";
+import { range } from "../support.js";
 
 let browser;
 let context;
