@@ -17,14 +17,18 @@ export interface Cursor {
   place(): string;
 }
 
-export const unencodable = (place: string, what: string, advice: string, options?: ErrorOptions): EventfallError =>
-  new EventfallError("ERR_UNENCODABLE", `${place} ${what}, so it cannot be encoded. ${advice}.`, options);
+export const unencodable = (fieldPath: string, what: string, advice: string, options?: ErrorOptions): EventfallError =>
+  new EventfallError("ERR_UNENCODABLE", `${fieldPath} ${what}, so it cannot be encoded. ${advice}.`, options);
 
-export const codecCycle = (place: string, name: string): EventfallError =>
-  unencodable(place, `leads back to the ${name} that holds it`, "Break the cycle in its encode");
+export const codecCycle = (fieldPath: string, name: string): EventfallError =>
+  unencodable(fieldPath, `leads back to the ${name} that holds it`, "Break the cycle in its encode");
 
 export const tooDeep = (where: string, limit: number): EventfallError =>
   new EventfallError("ERR_TOO_DEEP", `In ${where}, objects are nested more than ${limit} deep. Make it flatter.`);
 
-export const badData = (place: string, why: string, cause?: unknown): EventfallError =>
-  new EventfallError("ERR_BAD_DATA", `Cannot read ${place}: ${why}. Give it as eventfall wrote it.`, withCause(cause));
+export const badData = (fieldPath: string, why: string, cause?: unknown): EventfallError =>
+  new EventfallError(
+    "ERR_BAD_DATA",
+    `Cannot read ${fieldPath}: ${why}. Give it as eventfall wrote it.`,
+    withCause(cause),
+  );

@@ -77,10 +77,10 @@ export class Packet {
     return this.shape.isRecursive && (cause instanceof RangeError || (cause as Error).name === "InternalError");
   }
 
-  #misfit(place: string, why: string): Error {
+  #misfit(fieldPath: string, why: string): Error {
     // `why` is escaped, since it quotes a value that may have come from a client.
     const what = `does not fit the layout of ${this.entry.name} (${printable(why)})`;
-    return unencodable(place, what, "Change the value or the layout");
+    return unencodable(fieldPath, what, "Change the value or the layout");
   }
 }
 

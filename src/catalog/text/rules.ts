@@ -40,7 +40,7 @@ export interface Rules {
   readonly catalog: Catalog;
   readonly stacks: boolean;
   readonly names: Names | undefined;
-  readonly badData: (place: string, why: string) => Error;
+  readonly badData: (fieldPath: string, why: string) => Error;
 }
 
 /** Node has this class from version 24 on. */
