@@ -17,6 +17,7 @@ import { Session, type Streams } from "./session/session.js";
 import type { Setup } from "./setup.js";
 import { closeWhenClientLeaves, listen } from "./socket.js";
 
+/** How many clients may be connected at once. */
 const MAX_CLIENTS = 16;
 
 interface OnSocket {

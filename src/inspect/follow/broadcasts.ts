@@ -12,6 +12,9 @@ import { type BroadcastNote, MAX_PUBLISHED, type Turn } from "./notes.js";
 /** How many nodes the broadcasts of one event class may keep whole, besides the latest broadcast. */
 const MAX_WHOLE_NODES = 20_000;
 
+/** Even a broadcast to one node keeps its delivery in memory, so each counts as a few nodes more than it has. */
+const weightOf = ({ size }: BroadcastNote): number => size + 20;
+
 /** What the folder needs of its follower. */
 interface Reporter {
   report(turn: Turn): void;
@@ -113,9 +116,9 @@ export class RecentBroadcasts {
     while (recent.nodes > MAX_WHOLE_NODES) {
       const oldest = recent.notes.shift() as BroadcastNote;
       oldest.whole = undefined;
-      recent.nodes -= oldest.size;
+      recent.nodes -= weightOf(oldest);
     }
     recent.notes.push(note);
-    recent.nodes += note.size;
+    recent.nodes += weightOf(note);
   }
 }

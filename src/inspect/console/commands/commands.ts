@@ -33,7 +33,7 @@ type ValueOf<Type> = Type extends keyof Types
       ? Choice
       : never;
 
-/** A command that an application adds to its console. `Args` is the type of its `args`. */
+/** A command that an application adds to its console. `Args` is the type of its `args`, such as `{ name: "string" }`. */
 export interface ConsoleCommand<Args = unknown> {
   /** One line, for `help`. */
   help: string;
