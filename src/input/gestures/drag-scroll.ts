@@ -22,6 +22,8 @@ export class DragScroll {
   #isPan: boolean | undefined;
   /** The reading of `surface.scrolled()` that the steps so far include. */
   #counted: Point;
+  /** The reading at the last `take`. */
+  #reading: Point;
   /** Where the pointer was on the screen at the press, and before and after its last step. */
   readonly #start: Point;
   #previous: Point;
@@ -33,29 +35,28 @@ export class DragScroll {
     readonly surface: Surface,
     start: PointerSample,
   ) {
-    this.#counted = surface.scrolled();
+    this.#counted = this.#reading = surface.scrolled();
     this.#start = this.#previous = this.#last = onScreen(start);
   }
 
   /** The scrolling to include in the next step, in CSS pixels. */
   take(): Point {
-    const reading = this.surface.scrolled();
-    const scrolled = minus(reading, this.#counted);
+    this.#reading = this.surface.scrolled();
+    const scrolled = minus(this.#reading, this.#counted);
     if (isZero(scrolled)) return ORIGIN;
     this.#isPan ??= this.#isLatePan(scrolled);
     // Scrolling that is in doubt is held back, and a later step makes up for it if the drag is no pan.
     if (this.#isPan !== false) return ORIGIN;
-    this.#counted = reading;
+    this.#counted = this.#reading;
     return scrolled;
   }
 
-  /** Calls `deliver`, which sends the step to `sample`, and watches what its actions scroll. */
+  /** Calls `deliver`, which sends the step to `sample`, and watches what its actions scroll. Call `take` first. */
   around(sample: PointerSample, deliver: () => boolean): boolean {
     this.#previous = this.#last;
     this.#last = onScreen(sample);
-    const before = this.surface.scrolled();
     const consumed = deliver();
-    const along = dot(minus(this.surface.scrolled(), before), minus(this.#last, this.#previous));
+    const along = dot(minus(this.surface.scrolled(), this.#reading), minus(this.#last, this.#previous));
     // A pan always scrolls against the pointer. An action that scrolls at an edge can do so too for a while, but once
     // it scrolls along with the pointer, the next step makes up for all that was left out.
     if (along > 0) this.#isPan = false;

@@ -28,23 +28,24 @@ export class ScrollMeter {
 function scrollOffsetsAround(element: Element): Map<Element, Point> {
   const { documentElement, scrollingElement: page } = element.ownerDocument;
   const offsets = new Map<Element, Point>();
-  for (let box: Element | null = element; box; box = containerOf(box)) {
-    const isScroller = box !== element && box !== page;
-    const scrolled = isScroller ? scrollOf(box) : ORIGIN;
+  let box: Element | null = element;
+  while (box) {
+    const { position } = getComputedStyle(box);
+    const scrolled = box !== element && box !== page ? scrollOf(box) : ORIGIN;
     // A sticky box that is stuck moves down its container by as much as the container scrolls.
-    const { offsetLeft: x = 0, offsetTop: y = 0 } = box as Partial<HTMLElement>;
-    offsets.set(box, getComputedStyle(box).position === "sticky" ? minus(scrolled, { x, y }) : scrolled);
+    offsets.set(box, position === "sticky" ? minus(scrolled, offsetOf(box)) : scrolled);
     // The page's scrolling moves the root element itself too.
     if (box === documentElement && page) offsets.set(box, scrollOf(page));
+    box = containerOf(box, position);
   }
   return offsets;
 }
 
+const offsetOf = ({ offsetLeft = 0, offsetTop = 0 }: Partial<HTMLElement>): Point => ({ x: offsetLeft, y: offsetTop });
 const scrollOf = ({ scrollLeft, scrollTop }: Element): Point => ({ x: scrollLeft, y: scrollTop });
 
 /** The nearest ancestor that `box` scrolls with. A fixed or an absolute box passes over some of its ancestors. */
-function containerOf(box: Element): Element | null {
-  const { position } = getComputedStyle(box);
+function containerOf(box: Element, position: string): Element | null {
   const contains = (ancestor: Element): boolean => {
     if (position !== "fixed" && position !== "absolute") return true;
     const style = getComputedStyle(ancestor);
