@@ -70,7 +70,7 @@ export class Catalog {
     const fault = entry
       ? `was written ${hasCodec ? "with" : "without"} an encode. Give it the same entry on both sides`
       : `is not in the catalog. ${this.advice}`;
-    throw new EventfallError("ERR_NOT_IN_CATALOG", `The class ${quote(name)} of ${cursor.place()} ${fault}.`);
+    throw new EventfallError("ERR_NOT_IN_CATALOG", `The class ${quote(name)} of ${cursor.fieldPath()} ${fault}.`);
   }
 
   /** The entry for the exact class of `instance`. With a superclass's entry it would arrive as that superclass. */

@@ -69,14 +69,14 @@ export function encodeBy({ name, codec }: CatalogEntry, instance: object, cursor
     return codec?.encode(instance);
   } catch (cause) {
     const what = `made events.${name}.encode throw (${reasonOf(cause)})`;
-    throw unencodable(cursor.place(), what, "See the cause", { cause });
+    throw unencodable(cursor.fieldPath(), what, "See the cause", { cause });
   }
 }
 
 /** Calls the entry's `decode`, and checks that it returned an instance of the entry's class. */
 export function decodeBy({ name, type, codec }: CatalogEntry, data: unknown, cursor: Cursor): object {
   const fault = (what: string, options?: ErrorOptions): Error =>
-    new EventfallError("ERR_BAD_DATA", `Cannot read ${cursor.place()}: events.${name}.decode ${what}.`, options);
+    new EventfallError("ERR_BAD_DATA", `Cannot read ${cursor.fieldPath()}: events.${name}.decode ${what}.`, options);
   let instance: unknown;
   try {
     instance = codec?.decode(data);

@@ -12,9 +12,9 @@ export function pathText(where: string, keys: readonly (string | number)[]): str
   return where + keys.map(step).join("");
 }
 
-/** A reader or a writer that can say where in a value it is. `place` is called only to build an error. */
+/** A reader or a writer that can say where in a value it is. `fieldPath` is called only to build an error. */
 export interface Cursor {
-  place(): string;
+  fieldPath(): string;
 }
 
 export const unencodable = (fieldPath: string, what: string, advice: string, options?: ErrorOptions): EventfallError =>

@@ -30,10 +30,10 @@ export function fromCloned(data: unknown, catalog: Catalog): unknown {
   return typeof data === "object" ? new ClonedReader(catalog).read(data) : data;
 }
 
-const PLACE = "what arrived";
+const FIELD_PATH = "what arrived";
 
 function malformed(what: string): never {
-  throw badData(PLACE, `it has ${what}`);
+  throw badData(FIELD_PATH, `it has ${what}`);
 }
 
 /** A placeholder for an instance whose `decode` has not been called yet. */
@@ -54,14 +54,14 @@ class ClonedReader {
     const known = data === this.#first ? this.#firstValue : this.#values?.get(data);
     if (known === UNFINISHED) malformed("a cycle through a class with a decode function");
     if (known) return known;
-    if (++this.#depth > MAX_DEPTH) throw tooDeep(PLACE, MAX_DEPTH);
+    if (++this.#depth > MAX_DEPTH) throw tooDeep(FIELD_PATH, MAX_DEPTH);
     const value = this.#node(data);
     this.#depth--;
     return value;
   }
 
-  place(): string {
-    return PLACE;
+  fieldPath(): string {
+    return FIELD_PATH;
   }
 
   #leaf(data: object): object {

@@ -85,9 +85,10 @@ class ClonedWriter {
   write(value: unknown, key: string | number): unknown {
     if (standsForItself(value)) return value;
     this.#path.push(key);
-    if (typeof value !== "object") throw unencodable(this.place(), `is a ${typeof value}`, "Send data in its place");
+    if (typeof value !== "object")
+      throw unencodable(this.fieldPath(), `is a ${typeof value}`, "Send data in its place");
     const known = this.#copies.get(value as object);
-    if (Array.isArray(known) && known[0] === CODEC && known.length === 2) throw codecCycle(this.place(), known[1]);
+    if (Array.isArray(known) && known[0] === CODEC && known.length === 2) throw codecCycle(this.fieldPath(), known[1]);
     const copy = known ?? this.#copy(value as object);
     this.#path.pop();
     return copy;
@@ -165,14 +166,14 @@ class ClonedWriter {
       const type = viewClassOf(value);
       if (prototype === type.prototype) return this.#view(value, type);
     } else if (isPlatformObject(value, prototype)) return this.#platformObject(value);
-    if (prototype !== globalThis.File?.prototype) throw this.catalog.refusal(value, this.place());
+    if (prototype !== globalThis.File?.prototype) throw this.catalog.refusal(value, this.fieldPath());
     const file = value as File;
     return [FILE, this.#platformObject(new Blob([file], { type: file.type })), file.name, file.lastModified];
   }
 
   #platformObject(value: object): object {
     if (this.moves === "nothing" && mustMove(value))
-      throw unencodable(this.place(), `(${className(value)}) can only be moved`, "Give the action transfer: true");
+      throw unencodable(this.fieldPath(), `(${className(value)}) can only be moved`, "Give the action transfer: true");
     this.found.push(value);
     return value;
   }
@@ -197,11 +198,11 @@ class ClonedWriter {
       return buffer.slice(from, to);
     } catch (error) {
       if (buffer.byteLength > 0) throw error;
-      throw unencodable(this.place(), "was transferred earlier", "Transfer a buffer only once");
+      throw unencodable(this.fieldPath(), "was transferred earlier", "Transfer a buffer only once");
     }
   }
 
-  place(): string {
+  fieldPath(): string {
     return pathText(this.#path[0] as string, this.#path.slice(1));
   }
 }

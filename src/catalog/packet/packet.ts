@@ -15,7 +15,7 @@ import type { AnySchema } from "./typed-binary.js";
 
 type Fields = Record<string, unknown>;
 
-const AT_EVENT = { place: (): string => "event" };
+const AT_EVENT = { fieldPath: (): string => "event" };
 
 export class Packet {
   readonly shape: SchemaShape;

@@ -114,12 +114,12 @@ export class Reviver {
     return value;
   }
 
-  place(): string {
+  fieldPath(): string {
     return pathText(this.where, this.#keys);
   }
 
   #bad(why: string): Error {
-    return this.rules.badData(this.place(), why);
+    return this.rules.badData(this.fieldPath(), why);
   }
 }
 

@@ -72,8 +72,6 @@ export const escapeKey = (key: string): string => (key[0] === "$" ? `$${key}` : 
 export const isForbidden = (key: string): boolean =>
   key === "__proto__" || key === "constructor" || key === "prototype";
 
-export { isRecord } from "../../support/json.js";
-
 /** Whether `value` is an object or an array that may hold other objects. A typed array holds only numbers. */
 export const isContainer = (value: unknown): value is Record<string, unknown> =>
   typeof value === "object" && value !== null && !ArrayBuffer.isView(value);

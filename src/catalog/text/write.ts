@@ -77,7 +77,7 @@ export class TextWriter {
   #object(value: object): string {
     const number = this.#numbers.get(value);
     if (number !== undefined) {
-      if (this.#encoding.includes(value)) throw codecCycle(this.place(), className(value));
+      if (this.#encoding.includes(value)) throw codecCycle(this.fieldPath(), className(value));
       return this.meter.count(`{"$ref":${number}}`);
     }
     const { catalog, names } = this.rules;
@@ -87,7 +87,7 @@ export class TextWriter {
     // The top-level value is always written in full. Only values inside it may be written by name.
     const name = this.#depth === 0 ? undefined : names?.nameOf(value, !isKnown);
     if (name !== undefined) return `{${this.#mark("$name", name)}}`;
-    if (!isKnown) throw catalog.refusal(value, this.place(), true);
+    if (!isKnown) throw catalog.refusal(value, this.fieldPath(), true);
 
     if (++this.#depth > MAX_DEPTH) throw tooDeep(this.where, MAX_DEPTH);
     this.meter.countObjects(1);
@@ -243,12 +243,12 @@ export class TextWriter {
     this.#notes.add(inner ? `[${type},${inner}]` : `[${type}]`, this.meter);
   }
 
-  place(): string {
+  fieldPath(): string {
     return pathText(this.where, this.#keys);
   }
 
   #refusal(what: string, advice: string): Error {
-    return unencodable(this.place(), what, advice);
+    return unencodable(this.fieldPath(), what, advice);
   }
 }
 

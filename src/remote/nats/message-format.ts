@@ -1,7 +1,7 @@
 // A message on NATS is lines of JSON in UTF-8: a head, and then values in the text encoding.
 
-import { isRecord } from "../../catalog/text/rules.js";
 import { EventfallError } from "../../core/errors.js";
+import { isRecord } from "../../support/json.js";
 import { badMessage, checkVersion, MAX_EVENTS } from "../wire.js";
 
 /** The largest message that is sent or read, whatever the server allows. */

@@ -22,7 +22,7 @@ function eventOf({ catalog, naming }: Setup, name: string, json: string | undefi
   const fields = hasCodec ? { $data: data } : (data as object);
   const mark = ["$class", "$error", "$name", "$ref"].find((each) => Object.hasOwn(fields, each));
   if (mark) throw new UsageError(`The event cannot have ${mark}. For a field of that name, write $${mark}.`);
-  const badData = (place: string, why: string): Error => new UsageError(`Cannot read ${place}: ${why}.`);
+  const badData = (fieldPath: string, why: string): Error => new UsageError(`Cannot read ${fieldPath}: ${why}.`);
   const codec = new TextCodec(catalog, { names: naming, badData });
   try {
     const event = codec.decode({ json: { ...fields, $class: name } }, "event") as object;

@@ -11,10 +11,10 @@
 
 import { Buffer } from "node:buffer";
 import type { Catalog } from "../../../catalog/catalog.js";
-import { isRecord } from "../../../catalog/text/rules.js";
 import { TextCodec } from "../../../catalog/text/text-codec.js";
 import { fromThrown, toThrown } from "../../../catalog/thrown.js";
 import type { BusId } from "../../../core/keys.js";
+import { isRecord } from "../../../support/json.js";
 import { fromWireId, toWireId } from "../../ids.js";
 import { checkArrived } from "../../link.js";
 import { badMessage, VERSION } from "../../wire.js";
