@@ -2,7 +2,7 @@ import { availableParallelism } from "node:os";
 import { defineConfig } from "vitest/config";
 
 /** Suites that need more than Node, or whose inputs are huge. Each has a script of its own, and files named `*.<suite>.test.ts`. */
-const suites: string[] = ["browser", "large", "nats", "package"];
+const suites: string[] = ["browser", "large", "nats", "package", "releases"];
 const filesOf = (suite: string): string => `test/**/*.${suite}.test.ts`;
 
 /** A test or a hook of the package suite may have to install its tools first. */

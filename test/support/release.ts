@@ -5,10 +5,11 @@ import { pathToFileURL } from "node:url";
 import { build } from "esbuild";
 
 /** The commit of each release. A shallow clone lacks them: run `git fetch --unshallow`. */
-const COMMITS = { "0.1.0": "9bc83e7", "0.2.0": "a6bcaba" };
+const COMMITS = { "0.1.0": "9bc83e7", "0.2.0": "a6bcaba", "0.3.0": "36f3111" };
+export const RELEASES = Object.keys(COMMITS);
 
 /** Builds a release's `Bus`, and all that its file `entry` exports, from this repository's history. */
-export async function loadRelease(version: keyof typeof COMMITS = "0.1.0", entry = "src/remote/nats/index.ts") {
+export async function loadRelease(version: string, entry: string) {
   // Inside the project, so that it finds the same dependencies.
   mkdirSync("node_modules/.cache", { recursive: true });
   const folder = mkdtempSync(resolve("node_modules/.cache/release-"));

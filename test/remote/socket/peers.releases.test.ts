@@ -1,18 +1,13 @@
 import { once } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import { loadRelease } from "../../support/release.js";
+import { loadRelease, RELEASES } from "../../support/release.js";
 import { errorsOf, until } from "../support.js";
 import { Chat, events, Map2D, Move } from "./events.js";
 import { join, listen } from "./support.js";
 
-let release;
-beforeAll(async () => {
-  release = await loadRelease("0.2.0", "src/remote/index.ts");
-});
-afterAll(() => release?.remove());
-
 const all = [{ type: Object }];
+let release;
 
 function joinReleased(socket, options = {}) {
   const bus = new release.Bus();
@@ -24,7 +19,15 @@ function joinReleased(socket, options = {}) {
   return { bus, seen, link, ...errorsOf(link), closes: () => closes, ended: () => until(() => closes) };
 }
 
-describe.each(["page", "server"])("with a %s of 0.2.0", (role) => {
+// 0.1.0 had no socketBridge.
+const peers = RELEASES.slice(1).flatMap((version) => ["page", "server"].map((role) => [role, version]));
+
+describe.each(peers)("with a %s of %s", (role, version) => {
+  beforeAll(async () => {
+    release = await loadRelease(version, "src/remote/index.ts");
+  });
+  afterAll(() => release?.remove());
+
   async function sockets() {
     const { client, served } = await (await listen()).connect();
     return role === "page" ? { theirs: client, ours: served } : { theirs: served, ours: client };
