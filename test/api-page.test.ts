@@ -1,4 +1,4 @@
-// Keeps docs/api.md complete. docs.test.ts checks that its links lead somewhere.
+// Keeps docs/reference/api.md complete. docs.test.ts checks that its links lead somewhere.
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { declared } from "./support/declared.js";
@@ -7,7 +7,7 @@ import { entries, manifest } from "./support/installed.js";
 /** A name with a link, its kind, and a description. */
 const ROW = /^\| \[`(\w+)`\]\([^)]+\) \| (\w+) \| \S.*\. \|$/;
 
-const sections = readFileSync("docs/api.md", "utf8")
+const sections = readFileSync("docs/reference/api.md", "utf8")
   .split(/^## /m)
   .slice(1)
   .map((text) => {

@@ -10,13 +10,9 @@ import { transformSync } from "esbuild";
 import { afterAll, beforeAll, expect, test } from "vitest";
 
 const scratch = ".scratch/docs";
-const allPages = [
-  "README.md",
-  ...readdirSync("docs")
-    .filter((name) => name.endsWith(".md"))
-    .map((name) => `docs/${name}`),
-];
-const pages = allPages.filter((page) => !["docs/guide.md", "docs/recipes.md"].includes(page));
+const manual = readdirSync("docs", { recursive: true, encoding: "utf8" }).filter((name) => name.endsWith(".md"));
+const allPages = ["README.md", "CONTRIBUTING.md", "bench/README.md", ...manual.map((name) => join("docs", name))];
+const pages = allPages.filter((page) => !["docs/guide.md", "docs/reference/recipes.md"].includes(page));
 
 const blocks = pages.flatMap((page) => {
   const text = readFileSync(page, "utf8");
@@ -98,5 +94,5 @@ test("every link leads to a file, and to a heading in it", () => {
 
 test("the page of errors has each code of the type ErrorCode, and no other", () => {
   const codesIn = (file: string) => [...new Set(readFileSync(file, "utf8").match(/ERR_[A-Z_]+/g))].sort();
-  expect(codesIn("docs/errors.md")).toEqual(codesIn("src/core/error-code.ts"));
+  expect(codesIn("docs/reference/errors.md")).toEqual(codesIn("src/core/error-code.ts"));
 });

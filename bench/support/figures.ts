@@ -12,7 +12,7 @@ export const figure = (value: number): string => value.toLocaleString("en-US", {
 
 export const ratio = (value: number): string => `${value.toFixed(2)}×`;
 
-/** Prints a Markdown table, as docs/performance.md shows it. */
+/** Prints a Markdown table, as bench/README.md shows it. */
 export function printTable(head: readonly string[], rows: readonly (readonly string[])[]): void {
   const widths = head.map((title, column) => Math.max(3, title.length, ...rows.map((row) => row[column]?.length ?? 0)));
   const line = (cells: readonly string[]): string =>

@@ -1,4 +1,4 @@
-/** The `code` of each error of eventfall's own. docs/errors.md says what each one means. */
+/** The `code` of each error of eventfall's own. docs/reference/errors.md says what each one means. */
 export type ErrorCode =
   | "ERR_BAD_BINDINGS"
   | "ERR_BAD_DATA"

@@ -1,4 +1,4 @@
-// The recipes of docs/input.md and docs/controls.md, as they stand there.
+// The recipes of docs/input.md and docs/reference/controls.md, as they stand there.
 import { setMaxListeners } from "node:events";
 import { Bus } from "eventfall";
 import { DragEnd, routeKeyboard, routePointer } from "eventfall/input";
@@ -45,7 +45,7 @@ test("Escape calls off a drag", async () => {
 });
 
 test("each pad joins once, at a press of its button, and steers its own player", async () => {
-  const { letPlayersJoin } = await importFromDocs("controls.md", "join.ts");
+  const { letPlayersJoin } = await importFromDocs("reference/controls.md", "join.ts");
   const { window, plugIn } = fakeDevices();
   setMaxListeners(50, window);
   vi.stubGlobal("window", window);

@@ -19,7 +19,7 @@ async function bundle(contents: string) {
 
 const BUS = 'export { Bus } from "eventfall";';
 
-/** What each row of the size table in docs/performance.md imports. */
+/** What each row of the size table in docs/reference/performance.md imports. */
 const SIZE_ROWS = {
   "The bus": BUS,
   "With React": `${BUS} export { useAction } from "eventfall/react";`,
@@ -44,7 +44,7 @@ async function gzippedBytes(contents: string) {
 }
 
 test.each(Object.entries(SIZE_ROWS))("%s has the size that the docs say, within 0.2 kB", async (row, contents) => {
-  const lines = readFileSync("docs/performance.md", "utf8").split("\n");
+  const lines = readFileSync("docs/reference/performance.md", "utf8").split("\n");
   const stated = /([\d.]+) \|$/.exec(lines.find((line) => line.startsWith(`| ${row} |`)) ?? "")?.[1];
   const measured = (await gzippedBytes(contents)) / 1000;
   expect(Math.abs(measured - Number(stated)), `it is ${measured} kB`).toBeLessThanOrEqual(0.2);

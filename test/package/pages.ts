@@ -6,9 +6,9 @@ import { launchChromium } from "../support/browser.js";
 import type { Project } from "../support/installed.js";
 import { projectWith, type ToolSet } from "../support/tools.js";
 
-/** The files of docs/recipes.md, as they are written there. */
+/** The files of docs/reference/recipes.md, as they are written there. */
 export const recipes: Record<string, string> = Object.fromEntries(
-  [...readFileSync("docs/recipes.md", "utf8").matchAll(/^```\w+ file=(\S+)\n(.*?)^```$/gms)].map((match) =>
+  [...readFileSync("docs/reference/recipes.md", "utf8").matchAll(/^```\w+ file=(\S+)\n(.*?)^```$/gms)].map((match) =>
     match.slice(1),
   ),
 );

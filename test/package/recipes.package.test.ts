@@ -41,7 +41,7 @@ async function drag(page: Page, [x, y]: number[], [toX, toY]: number[]) {
 }
 
 test("every block of the page is a file, and the TypeScript ones compile with erasableSyntaxOnly", () => {
-  expect(readFileSync("docs/recipes.md", "utf8").match(/^```\w/gm)).toHaveLength(Object.keys(recipes).length);
+  expect(readFileSync("docs/reference/recipes.md", "utf8").match(/^```\w/gm)).toHaveLength(Object.keys(recipes).length);
   const files = [
     ...Object.keys(recipes).filter((name) => /\.tsx?$/.test(name)),
     resolve("node_modules/vite/client.d.ts"),

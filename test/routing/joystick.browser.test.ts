@@ -1,16 +1,15 @@
 // The touch joystick of docs/games.md, worked by a real finger and a real mouse.
-import { transformSync } from "esbuild";
 import { expect, test } from "vitest";
 import { forEachDevice } from "../input/routers.js";
-import { codeInDocs } from "../support/docs.js";
+import { scriptInDocs } from "../support/docs.js";
 
-const { code } = transformSync(codeInDocs("games.md", "joystick.ts"), { loader: "ts", format: "cjs" });
+const script = scriptInDocs("games.md", "joystick.ts");
 
 forEachDevice((open) => {
   test("the joystick leans with the drag, up to a length of 1, and lets go at its end", async () => {
     const { down, move, up, evaluate } = await open(
       '<div id="pad" style="width: 200px; height: 200px; touch-action: none"></div>',
-      `const module = {}, require = () => ef; ${code}; window.lean = module.exports.joystick(new ef.Bus(), pad)`,
+      `${script}; window.lean = example.joystick(new ef.Bus(), pad)`,
     );
     const leaning = (x, y) => ({ x: expect.closeTo(x), y: expect.closeTo(y) });
     await down(50, 50);

@@ -1,4 +1,4 @@
-// Holds docs/migrating.md to the real packages: its table of calls is run, and each row of its table of differences
+// Holds docs/reference/migrating.md to the real packages: its table of calls is run, and each row of its table of differences
 // has a case here.
 import { readFileSync } from "node:fs";
 import { EventEmitter } from "eventemitter3";
@@ -7,7 +7,7 @@ import mitt from "mitt";
 import { describe, expect, test, vi } from "vitest";
 import { collect } from "../support/memory.js";
 
-const page = readFileSync("docs/migrating.md", "utf8");
+const page = readFileSync("docs/reference/migrating.md", "utf8");
 
 class Hit {}
 class Critical extends Hit {}

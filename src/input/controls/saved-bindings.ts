@@ -1,4 +1,4 @@
-// Version 1 of saved bindings, which docs/formats.md describes. Every later release must read it as it is here.
+// Version 1 of saved bindings, which docs/reference/formats.md describes. Every later release must read it as it is here.
 
 import { describe } from "../../core/describe.js";
 import { EventfallError, mistake } from "../../core/errors.js";

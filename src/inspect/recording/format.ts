@@ -1,4 +1,4 @@
-// Version 1 of a recording, which docs/formats.md describes. Every later release must read it as it is here.
+// Version 1 of a recording, which docs/reference/formats.md describes. Every later release must read it as it is here.
 
 import type { Encoded } from "../../catalog/text/text-codec.js";
 import { isRecord } from "../../support/json.js";

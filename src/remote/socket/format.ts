@@ -1,4 +1,4 @@
-// The messages on a socket. docs/formats.md describes their bytes.
+// The messages on a socket. docs/reference/formats.md describes their bytes.
 
 import type { Catalog } from "../../catalog/catalog.js";
 import { ByteReader } from "../../catalog/packet/byte-reader.js";

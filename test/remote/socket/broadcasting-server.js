@@ -1,4 +1,4 @@
-// A server with the limits of docs/server.md. It broadcasts at each Move from a client until only one link is left, and
+// A server with the limits of docs/reference/server.md. It broadcasts at each Move from a client until only one link is left, and
 // then tells its parent how many links have ended.
 import { once } from "node:events";
 import { Bus, next } from "eventfall";

@@ -1,4 +1,4 @@
-// Runs the recipes of docs/server.md, as they are written there but for a shorter timeout.
+// Runs the recipes of docs/reference/server.md, as they are written there but for a shorter timeout.
 import { once } from "node:events";
 import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { resolve } from "node:path";
@@ -15,7 +15,7 @@ let folder: string;
 beforeAll(async () => {
   mkdirSync(".scratch", { recursive: true });
   folder = mkdtempSync(resolve(".scratch/server-recipes-"));
-  const blocks = [...readFileSync("docs/server.md", "utf8").matchAll(/^```ts file=(\S+)\n([\s\S]*?)^```$/gm)];
+  const blocks = [...readFileSync("docs/reference/server.md", "utf8").matchAll(/^```ts file=(\S+)\n([\s\S]*?)^```$/gm)];
   for (const [, name, code] of blocks) writeFileSync(`${folder}/${name}`, code.replaceAll("15_000", "400"));
   for (const [, name] of blocks) Object.assign(recipes, await import(`${folder}/${name}`));
   vi.stubGlobal("WebSocket", WebSocket);
