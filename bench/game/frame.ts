@@ -69,6 +69,8 @@ export function trialsOf(name: string): Trial[] {
 
 function trialOf(title: string, rules: number, run: () => void): Trial {
   function time(steps: number): number {
+    // The other ways have pushed this world out of the processor's cache, which would cost the largest world most.
+    for (let step = 0; step < 2; step++) run();
     tally.rules = 0;
     const start = performance.now();
     for (let step = 0; step < steps; step++) run();

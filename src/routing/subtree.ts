@@ -15,10 +15,10 @@ export interface Subtree<Node> {
   readonly levels: number[];
 }
 
-/** A list of children that is being read. */
+/** A list of children that is partly read, and the index of the next one. */
 interface Siblings<Node> {
-  readonly nodes: readonly Node[];
-  next: number;
+  readonly list: readonly Node[];
+  readonly next: number;
 }
 
 /**
@@ -35,16 +35,18 @@ export function subtree<Node extends BusId>(top: Node, childrenOf: ChildrenOf<No
   checkPublishId(top, "node");
   const nodes: Node[] = new Array(likelySize);
   const levels: number[] = new Array(likelySize);
+  // The list that is being read is in local variables, which is quicker. `above` has the list of each higher level.
   const above: Siblings<Node>[] = [];
-  let siblings: Siblings<Node> | undefined = { nodes: [top], next: 0 };
+  let list: readonly Node[] = [top];
+  let next = 0;
   let checkedLevel = FIRST_CHECKED_LEVEL;
   let size = 0;
-  while (siblings !== undefined) {
-    if (siblings.next >= siblings.nodes.length) {
-      siblings = above.pop();
+  while (next < list.length || above.length > 0) {
+    if (next >= list.length) {
+      ({ list, next } = above.pop() as Siblings<Node>);
       continue;
     }
-    const node: Node = siblings.nodes[siblings.next++] as Node;
+    const node = list[next++] as Node;
     if (typeof node !== "object" || node === null) checkPublishId(node, "each child that childrenOf gives");
     if (size === MAX_BROADCAST_NODES) throw tooLarge(top);
     nodes[size] = node;
@@ -55,16 +57,17 @@ export function subtree<Node extends BusId>(top: Node, childrenOf: ChildrenOf<No
     }
     const children = childrenOf(node);
     if (children === undefined || children === null) continue;
-    const list: readonly Node[] = Array.isArray(children) ? children : toArray(children);
-    if (list.length === 0) continue;
-    above.push(siblings);
-    siblings = { nodes: list, next: 0 };
+    const below: readonly Node[] = Array.isArray(children) ? children : toArray(children);
+    if (below.length === 0) continue;
+    above.push({ list, next });
+    list = below;
+    next = 0;
   }
   nodes.length = levels.length = size;
   return { nodes, levels };
 }
 
-const lastRead = <Node>({ nodes, next }: Siblings<Node>): Node => nodes[next - 1] as Node;
+const lastRead = <Node>({ list, next }: Siblings<Node>): Node => list[next - 1] as Node;
 
 function toArray<Node>(children: Iterable<Node>): Node[] {
   if (typeof children !== "object" || !(Symbol.iterator in children)) {

@@ -1,7 +1,7 @@
 import type { AnyBus } from "../dispatcher-key.js";
 import type { BusId } from "../keys.js";
 import type { Table } from "../storage/table.js";
-import { ByClass } from "./by-class.js";
+import { BroadcastVisitor } from "./by-class.js";
 import { Loop } from "./loop.js";
 import { Walk } from "./walk.js";
 
@@ -35,15 +35,16 @@ export class Broadcast extends Walk {
 
   protected override visitInOrder(event: object, table: Table): void {
     const { dispatcher, ids, levels } = this;
-    const byClass = ByClass.of(dispatcher, table);
+    const visitor = new BroadcastVisitor(dispatcher, table);
     if (this.#nodesHeld() > MAX_BROADCAST_NODES) {
       dispatcher.loop = new Loop(". Its nested broadcasts hold too many nodes.", [[event, ids[0] as BusId]]);
     }
     for (let index = 0; index < ids.length && dispatcher.loop === undefined; index++) {
       const id = ids[index] as BusId;
       if (this.#forgotten?.has(id) === true) continue;
-      this.current = dispatcher.hopId = id;
-      byClass.visit(event, id);
+      this.index = index;
+      dispatcher.hopId = id;
+      visitor.visit(event, id);
       if (dispatcher.consumed === true || this.stopped === true) {
         dispatcher.consumed = this.stopped = false;
         index = lastBelow(index, levels);

@@ -23,8 +23,8 @@ export interface LeftOut {
 
 /** One delivery, or the rest of one, along a list of IDs. The caller has checked the IDs, and there is at least one. */
 export class Walk implements Path {
-  /** The ID that is being visited. */
-  current: BusId | undefined;
+  /** The index of the ID that is being visited. Storing a number at each visit is quicker than storing the ID. */
+  protected index = -1;
   /** Whether that visit is of the capture phase. */
   capturing = false;
   /** Set to end this walk once the present visit is over. */
@@ -48,6 +48,11 @@ export class Walk implements Path {
     readonly above?: Walk,
   ) {
     this.dispatcher = dispatcherOf(bus);
+  }
+
+  /** The ID that is being visited. */
+  get current(): BusId | undefined {
+    return this.ids[this.index];
   }
 
   /** Starts a delivery along the IDs, or continues the one in progress. Returns whether it is now consumed. */
@@ -115,14 +120,16 @@ export class Walk implements Path {
       const index = capturing ? count - 1 - step : step;
       const id = this.ids[index] as BusId;
       if (places === undefined) {
-        this.current = dispatcher.hopId = id;
+        this.index = index;
+        dispatcher.hopId = id;
         ByClass.of(dispatcher, table).visit(event, id);
         continue;
       }
       const place = registry.clock === clock ? (places[index] as number) : registry.ids.placeOf(id);
       const mayCutShort = isUnmerged && registry.clock === clock && dispatcher.isUsual();
       if (mayCutShort && place === NOWHERE) continue;
-      this.current = dispatcher.hopId = id;
+      this.index = index;
+      dispatcher.hopId = id;
       const soleAction = mayCutShort ? table.soleActions.get(place) : undefined;
       if (soleAction !== undefined) dispatcher.callSole(event, soleAction, table.firsts.get(place) as Entry);
       else dispatcher.visit(event, id, table, place);
