@@ -1,5 +1,4 @@
 import { conditions } from "./conditions.js";
-import { frame } from "./frame.js";
 import { addAndRemove, entity } from "./lifetimes.js";
 import * as publishing from "./publishing.js";
 import type { Workload } from "./workload.js";
@@ -16,4 +15,4 @@ export const mainWorkloads: (() => Workload)[] = [
   publishing.routes,
 ];
 
-export const workloads: (() => Workload)[] = [...mainWorkloads, conditions, frame, entity, addAndRemove];
+export const workloads: (() => Workload)[] = [...mainWorkloads, conditions, entity, addAndRemove];

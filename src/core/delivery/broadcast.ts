@@ -43,7 +43,6 @@ export class Broadcast extends Walk {
       const id = ids[index] as BusId;
       if (this.#forgotten?.has(id) === true) continue;
       this.index = index;
-      dispatcher.hopId = id;
       visitor.visit(event, id);
       if (dispatcher.consumed === true || this.stopped === true) {
         dispatcher.consumed = this.stopped = false;

@@ -24,7 +24,10 @@ export class DispatcherState implements Changes {
 
   /** How many visits are in progress, in all nested deliveries. */
   depth = 0;
-  /** The ID of the innermost hop, while there is one. */
+  /**
+   * The ID of the innermost hop, while there is one. A path puts itself here, and its `current` is then the ID. Storing each
+   * node of a broadcast here would take a twentieth of its time.
+   */
   hopId: BusId | undefined;
 
   // `Walk.visitAll` owns this.
@@ -56,7 +59,8 @@ export class DispatcherState implements Changes {
   ) {}
 
   get currentId(): BusId | undefined {
-    return this.hopId ?? this.originId;
+    const id = this.hopId ?? this.originId;
+    return id === this.path ? this.path?.current : id;
   }
 
   /** Whether the rest of the delivery is to be skipped. */

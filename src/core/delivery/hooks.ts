@@ -21,6 +21,8 @@ export interface Path {
   /** For a tree, `ids` go from the target up. For layers and for a broadcast, they go from the top down. */
   readonly kind: "tree" | "layers" | "broadcast";
   readonly ids: readonly BusId[];
+  /** The ID that is being visited. */
+  readonly current: BusId | undefined;
   /** When false, only the first ID is visited after the capture phase. */
   readonly bubbles: boolean;
   /** The layers that the delivery goes through first, if it has any. */

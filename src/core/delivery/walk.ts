@@ -3,11 +3,14 @@ import { type AnyBus, dispatcherOf } from "../dispatcher-key.js";
 import type { BusId } from "../keys.js";
 import type { Entry } from "../storage/entry.js";
 import { type Ids, NOWHERE } from "../storage/ids.js";
+import type { Registry } from "../storage/registry.js";
 import type { Table } from "../storage/table.js";
 import { ByClass } from "./by-class.js";
 import type { Dispatcher } from "./dispatcher.js";
 import { checkStack } from "./failures.js";
 import type { Path } from "./hooks.js";
+
+type Phase = "capture" | "bubble";
 
 /** For observers: what a walk through layers leaves out, and why. */
 export interface LeftOut {
@@ -50,7 +53,6 @@ export class Walk implements Path {
     this.dispatcher = dispatcherOf(bus);
   }
 
-  /** The ID that is being visited. */
   get current(): BusId | undefined {
     return this.ids[this.index];
   }
@@ -80,7 +82,7 @@ export class Walk implements Path {
   visitAll(event: object, table: Table): void {
     const { dispatcher } = this;
     this.outer = dispatcher.path as Walk | undefined;
-    dispatcher.path = this;
+    dispatcher.path = dispatcher.hopId = this;
     try {
       this.visitInOrder(event, table);
     } finally {
@@ -92,49 +94,69 @@ export class Walk implements Path {
 
   protected visitInOrder(event: object, table: Table): void {
     const { registry } = this.dispatcher;
-    // With EventActions under classes, `ByClass` makes the visits, and it looks up a place only when it needs one.
-    const places = table.hasClassIds() ? undefined : placesOf(this.ids, registry.ids);
-    const { clock } = registry;
-    if (this.kind === "tree") this.#visitEach(event, "capture", registry.captures.ofEvent(event), places, clock);
-    this.#visitEach(event, "bubble", table, places, clock);
+    const captures = this.kind === "tree" ? capturesOf(event, table, registry) : undefined;
+    if (table.hasClassIds()) {
+      if (captures !== undefined && !this.#isEmpty(captures)) this.#visitByClass(event, "capture", captures);
+      this.#visitByClass(event, "bubble", table);
+    } else {
+      const places = placesOf(this.ids, registry.ids);
+      const { clock } = registry;
+      if (captures !== undefined && !this.#isEmpty(captures))
+        this.#visitByPlace(event, "capture", captures, places, clock);
+      if (!this.#isEmpty(table)) this.#visitByPlace(event, "bubble", table, places, clock);
+    }
     if (this.dispatcher.isStopped()) this.endedAt = this.current;
   }
 
+  /** Whether a phase can be skipped. Most classes have no capture actions, and an empty visit matters only to an observer. */
+  #isEmpty(table: Table): boolean {
+    return table.size === 0 && !table.needsMerge() && this.dispatcher.observer === undefined;
+  }
+
+  /** Begins a phase, and returns how many IDs it has. */
+  #begin(phase: Phase): number {
+    this.capturing = phase === "capture";
+    return this.capturing || this.bubbles ? this.ids.length : 1;
+  }
+
+  #goesOn(): boolean {
+    return this.stopped === false && !this.dispatcher.isStopped();
+  }
+
+  /** Visits the IDs of one phase, for an event that has EventActions under classes. */
+  #visitByClass(event: object, phase: Phase, table: Table): void {
+    const byClass = ByClass.of(this.dispatcher, table);
+    const count = this.#begin(phase);
+    for (let step = 0; step < count && this.#goesOn(); step++) {
+      this.index = phase === "capture" ? count - 1 - step : step;
+      byClass.visit(event, this.ids[this.index] as BusId);
+    }
+  }
+
   /** Visits the IDs of one phase. `places` were looked up at `clock`, and are out of date once the registry has changed. */
-  #visitEach(
-    event: object,
-    phase: "capture" | "bubble",
-    table: Table,
-    places: number[] | undefined,
-    clock: number,
-  ): void {
+  #visitByPlace(event: object, phase: Phase, table: Table, places: number[], clock: number): void {
     const { dispatcher } = this;
     const { registry } = dispatcher;
-    const capturing = phase === "capture";
     const isUnmerged = !table.needsMerge();
-    // Most classes have no capture actions, and an empty visit matters only to an observer.
-    if (isUnmerged && table.size === 0 && dispatcher.observer === undefined) return;
-    const count = capturing || this.bubbles ? this.ids.length : 1;
-    this.capturing = capturing;
-    for (let step = 0; step < count && this.stopped === false && !dispatcher.isStopped(); step++) {
-      const index = capturing ? count - 1 - step : step;
+    const count = this.#begin(phase);
+    for (let step = 0; step < count && this.#goesOn(); step++) {
+      const index = phase === "capture" ? count - 1 - step : step;
       const id = this.ids[index] as BusId;
-      if (places === undefined) {
-        this.index = index;
-        dispatcher.hopId = id;
-        ByClass.of(dispatcher, table).visit(event, id);
-        continue;
-      }
       const place = registry.clock === clock ? (places[index] as number) : registry.ids.placeOf(id);
       const mayCutShort = isUnmerged && registry.clock === clock && dispatcher.isUsual();
       if (mayCutShort && place === NOWHERE) continue;
       this.index = index;
-      dispatcher.hopId = id;
       const soleAction = mayCutShort ? table.soleActions.get(place) : undefined;
       if (soleAction !== undefined) dispatcher.callSole(event, soleAction, table.firsts.get(place) as Entry);
       else dispatcher.visit(event, id, table, place);
     }
   }
+}
+
+/** The table of the event's capture actions. Its ordinary `table` remembers it, which saves a look-up at each dispatch. */
+function capturesOf(event: object, table: Table, registry: Registry): Table {
+  table.captures ??= registry.captures.ofEvent(event);
+  return table.captures;
 }
 
 /** Looking up the IDs is most of what a walk costs, so both phases share that. */

@@ -37,8 +37,9 @@ export class Table {
   placeAsId: number = NOWHERE;
   /** What `eventfall/compile` keeps for this class. */
   compiled: unknown;
-  /** What walks keep for this class. See by-class.ts. */
-  declare byClass: unknown;
+  /** What walks keep for this class: its `ByClass`, and the table of its capture actions. */
+  byClass: unknown;
+  captures: Table | undefined;
   readonly firsts = new NumberMap<Entry>();
   /** The action of each list that is one EventAction with no condition, no arguments and no `once`. */
   readonly soleActions = new NumberMap<Handler>();
