@@ -46,6 +46,8 @@ export interface Plan {
 
 /** Undefined where code would not pay. */
 export function planFor(places: Ids, table: Table, place: number): Plan | undefined {
+  // What matches at an instance depends on its class, which only the plain visit reads.
+  if (table.hasClassIds()) return undefined;
   const ids = new Set<BusId>([ANY]);
   let room = MAX_STEPS;
 
@@ -76,8 +78,6 @@ export function planFor(places: Ids, table: Table, place: number): Plan | undefi
     }
 
     if (!route || entry.once || way.includes(route.target)) return { kind: "single", index, entry };
-    // What matches at an instance depends on its class, which only the plain visit reads.
-    if (typeof route.target === "object" && table.hasClassIds()) return { kind: "single", index, entry };
     return { kind: "hop", index, entry, route, visit: planVisit(route.target, way) };
   }
 

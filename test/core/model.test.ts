@@ -213,7 +213,7 @@ describe.each([
     });
     fc.assert(property, { seed: 20261220, numRuns: RUNS });
     expect(seen).toEqual(new Set(marks));
-    // Among entities, generated code makes only the visits that no class's EventAction can match.
+    // Among entities, generated code visits only for the events that have no EventAction under a class.
     const least = setting.hasTree ? RUNS : LEAST_GENERATED_VISITS;
     expect(generated.visits - before > least).toBe(generates);
   });

@@ -123,13 +123,13 @@ export class Dispatcher extends DispatcherState {
   }
 
   /**
-   * Makes a visit. It calls `#runAllLists` if the bus is observed or the event matches more than two lists, and has a fast
-   * path for the rest. The fast path is written in place, because one more call makes a publish about 10% slower.
+   * Makes a visit. It calls `#runAllLists` if the bus is observed or the event may match more than two lists, and has a
+   * fast path for the rest. The fast path is written in place, because one more call makes a publish about 10% slower.
    */
   visit(event: object, id: BusId, table: Table, place: number = this.registry.ids.placeOf(id)): void {
     // An ID that has a place of its own was checked when it was registered.
     if (place <= ANY_PLACE) checkPublishId(id);
-    if (!this.isUsual() || (typeof id === "object" && table.hasClassIds())) {
+    if (!this.isUsual()) {
       this.#runAllLists(event, id, table, place);
       return;
     }

@@ -8,7 +8,7 @@ import { Priorities } from "./priorities.js";
 /** A list is searched from its start until it has more entries than this. Then it gets an index. */
 const LONG = 8;
 
-/** What `sharedListAt` returns if there is more than one list. */
+/** What `sharedListAt` returns if there is more than one list, or if the lists depend on the class of the ID. */
 export const SEVERAL = null;
 
 /**
@@ -70,9 +70,11 @@ export class Table {
    * list, this is its first entry.
    */
   sharedListAt(place: number): Entry | undefined | typeof SEVERAL {
+    if (this.sizeUnderClasses !== 0) return SEVERAL;
     let found = this.#firstOnAny;
     for (let table = this.parent; table !== undefined; table = table.parent) {
       if (table.size === 0) continue;
+      if (table.sizeUnderClasses !== 0) return SEVERAL;
       const here = table.firsts.get(place);
       if (here !== undefined) {
         if (found !== undefined) return SEVERAL;
