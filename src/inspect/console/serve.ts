@@ -63,7 +63,7 @@ export async function serveConsole<Id extends BusId, const Args>(
   checkOptions(options, "serveConsole()", ["path", "input", "output", "events", "ids", "commands", "signal"]);
   const { path, input, output, events, ids, commands: given = {}, signal } = options;
   checkSignal(signal);
-  checkPlace(options);
+  checkTransport(options);
   const own = toCommands(given, Object.keys(BUILTINS));
   const commands = new Map([...Object.entries(BUILTINS), ...own]);
   const setup: Setup = {
@@ -113,7 +113,7 @@ export async function serveConsole<Id extends BusId, const Args>(
   return { done, close, [DISPOSE]: close };
 }
 
-function checkPlace({ path, input, output }: OnSocket | OnStreams): void {
+function checkTransport({ path, input, output }: OnSocket | OnStreams): void {
   if ((path === undefined) === (input === undefined && output === undefined))
     throw new MistakeError("Give serveConsole() either a path, or an input and an output.");
   if (path !== undefined) return;

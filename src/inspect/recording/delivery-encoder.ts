@@ -153,11 +153,11 @@ export class DeliveryEncoder<S extends object> implements Tool<DeliveryState<S>>
   turnEnded({ outcome, promised, visit }: Turn, result: unknown, state: DeliveryState<S>): void {
     const draft = this.#draft as Draft<S>;
     const consumed = isConsumed(this.bus);
-    const place = (): string => `,"id":${storedJson(draft.visits.at(-1)?.id ?? null, draft.meter)}`;
-    if (consumed && !state.hasConsumeStep && visit.walk?.kind !== "broadcast") draft.addStep("consume", place);
+    const idField = (): string => `,"id":${storedJson(draft.visits.at(-1)?.id ?? null, draft.meter)}`;
+    if (consumed && !state.hasConsumeStep && visit.walk?.kind !== "broadcast") draft.addStep("consume", idField);
     state.hasConsumeStep = consumed;
     if (outcome === "threw")
-      draft.addStep("error", () => `${place()},"error":${storedJson(storeError(result), draft.meter)}`);
+      draft.addStep("error", () => `${idField()},"error":${storedJson(storeError(result), draft.meter)}`);
     // Only real promises are watched, since some thenables start their work again at each `then`.
     if (promised) this.#awaitSettling(result as Promise<unknown>, state);
   }

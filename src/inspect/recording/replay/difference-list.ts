@@ -60,8 +60,8 @@ export class DifferenceList {
 
   /** In the order of the outside events. */
   sorted(): Difference[] {
-    const place = ({ event }: Difference): number => event ?? Number.MAX_SAFE_INTEGER;
-    const sorted = this.#differences.toSorted((a, b) => place(a) - place(b));
+    const rank = ({ event }: Difference): number => event ?? Number.MAX_SAFE_INTEGER;
+    const sorted = this.#differences.toSorted((a, b) => rank(a) - rank(b));
     return this.#listed > MAX_LISTED || this.hasDropped ? [...sorted, { ...TOO_MANY }] : sorted;
   }
 

@@ -19,7 +19,7 @@ function storedIdName(id: StoredId): string {
   return "bigint" in id ? `${shown(id.bigint)}n` : id.number;
 }
 
-function placeText({ id, path }: Start): string {
+function whereText({ id, path }: Start): string {
   if (!path) return `at ${storedIdName(id ?? null)}`;
   if (path.kind === "broadcast") return `at ${storedIdName(path.ids[0] ?? null)} and all below it`;
   const ids = path.ids.map(storedIdName).join(", ");
@@ -27,14 +27,14 @@ function placeText({ id, path }: Start): string {
   return `${layers}along the ${path.kind} ${ids}${path.bubbles ? "" : " without bubbling"}`;
 }
 
-export const startText = (start: Start): string => `${classText(start.event)} ${placeText(start)}`;
+export const startText = (start: Start): string => `${classText(start.event)} ${whereText(start)}`;
 
 /** Like `startText`, with the event's fields. */
 export function startWithFields(start: Start): string {
   const fields = JSON.stringify(start.event.json, function (this: unknown, key, value) {
     return key === "$class" && this === start.event.json ? undefined : value;
   });
-  return `${classText(start.event)} ${shown(fields)} ${placeText(start)}`;
+  return `${classText(start.event)} ${shown(fields)} ${whereText(start)}`;
 }
 
 export const storedErrorText = ({ name = "error", code, message }: StoredError): string =>
