@@ -1,5 +1,4 @@
 import { font } from "../shared/canvas.js";
-import type { State } from "./game.js";
 import { BLAST_RADIUS } from "./rules.js";
 import { CORE, type Point, ROCKS, SIZE } from "./terrain.js";
 import { CORE_HEALTH, type Flash, Knight, MAX_CHARGES, type World } from "./world.js";
@@ -12,15 +11,13 @@ const SHIELD = "#5fd4ff";
 const GREEN = "#4cd68c";
 export const SIGHT = "#ffffff";
 
-export const TITLES: Record<State, string> = {
-  playing: "Defend the core",
-  paused: "Paused",
-  won: "The core stands",
-  lost: "The core has fallen",
-};
+/** The words that cover the field while it cannot be played. */
+export interface Curtain {
+  readonly title: string;
+  readonly hint: string;
+}
 
-/** `hint` says how to go on, and shows while the game is not being played. */
-export function draw(context: Context, world: World, state: State, hint: string): void {
+export function draw(context: Context, world: World, curtain: Curtain | undefined): void {
   context.save();
   context.beginPath();
   context.roundRect(0, 0, SIZE.width, SIZE.height, 16);
@@ -31,8 +28,8 @@ export function draw(context: Context, world: World, state: State, hint: string)
   context.globalCompositeOperation = "lighter";
   for (const flash of world.flashes) drawFlash(context, flash);
   Object.assign(context, { globalCompositeOperation: "source-over", globalAlpha: 1 });
-  if (state === "playing") drawSight(context, world);
-  else drawCurtain(context, TITLES[state], hint);
+  if (curtain) drawCurtain(context, curtain);
+  else drawSight(context, world);
   context.restore();
 }
 
@@ -127,7 +124,7 @@ function drawSight(context: Context, { sight, charges }: World): void {
   glow(context, sight, 3, SIGHT, SIGHT);
 }
 
-function drawCurtain(context: Context, title: string, hint: string): void {
+function drawCurtain(context: Context, { title, hint }: Curtain): void {
   context.fillStyle = "#05070bc0";
   context.fillRect(0, 0, SIZE.width, SIZE.height);
   Object.assign(context, { textAlign: "center", fillStyle: "#e6ecf5", font: font(46, 700) });

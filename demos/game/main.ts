@@ -3,11 +3,18 @@ import { routePointer } from "eventfall/input";
 import { mountInspector } from "eventfall/inspect";
 import { find, fitted } from "../shared/canvas.js";
 import { inputsOf, startControls } from "./controls.js";
-import { draw, TITLES } from "./draw.js";
-import { Game } from "./game.js";
+import { type Curtain, draw } from "./draw.js";
+import { Game, type State } from "./game.js";
 import { planOrders } from "./planner-pool.js";
 import { SIZE } from "./terrain.js";
 import { CORE_HEALTH, SQUADS } from "./world.js";
+
+const TITLES: Record<State, string> = {
+  playing: "Defend the core",
+  paused: "Paused",
+  won: "The core stands",
+  lost: "The core has fallen",
+};
 
 const canvas = find<HTMLCanvasElement>("canvas");
 const pause = find("#pause");
@@ -54,6 +61,15 @@ function showFigures(): void {
   }
 }
 
+function curtain(): Curtain | undefined {
+  const { failure, state } = game;
+  // Only the first sentence of an error fits on the field.
+  if (failure) return { title: "The game cannot go on", hint: failure.replace(/\. .*/s, ".") };
+  if (state === "playing") return undefined;
+  const [key = "the button above"] = inputsOf(controls, state === "paused" ? "pause" : "restart");
+  return { title: TITLES[state], hint: `Press ${key} to play ${state === "paused" ? "on" : "again"}` };
+}
+
 let last: number | undefined;
 function frame(now: number): void {
   // A tab that was hidden must not make up for all the time that it lost.
@@ -61,13 +77,7 @@ function frame(now: number): void {
   last = now;
   controls.poll();
   game.step(ms, controls.value("aim"));
-  const [key = "the button above"] = inputsOf(controls, game.state === "paused" ? "pause" : "restart");
-  draw(
-    fitted(canvas, SIZE),
-    game.world,
-    game.state,
-    `Press ${key} to play ${game.state === "paused" ? "on" : "again"}`,
-  );
+  draw(fitted(canvas, SIZE), game.world, curtain());
   showFigures();
   requestAnimationFrame(frame);
 }

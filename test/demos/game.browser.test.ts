@@ -165,7 +165,11 @@ test("the screen says when the other control got nothing for its pad button", as
 test("the page says so when the planner's worker does not load", async () => {
   const { page, expectText } = await newPage();
   await page.route(/planner\.ts/, (route) => route.abort());
+  await page.addInitScript("CanvasRenderingContext2D.prototype.fillText = (text) => (window.lastDrawn = text)");
   await page.goto("/game/");
   await expect.poll(() => page.textContent("#status"), { timeout: 20_000 }).toMatch(/worker/i);
+  await expect
+    .poll(() => page.evaluate("window.lastDrawn"), { timeout: 20_000 })
+    .toMatch(/could not load its script\.$/);
   await expectText("#paths", "0/20");
 });
