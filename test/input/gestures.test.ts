@@ -176,6 +176,35 @@ describe("cancel()", () => {
   });
 });
 
+describe("a router that is called in a microtask of an action", () => {
+  test.each([
+    ["refresh", ["PointerLeave"]],
+    ["stop", ["PointerUp", "PointerLeave"]],
+  ])("replays what %s sends", async (call, expected) => {
+    const { canvas, window, keys, pointer } = fakeDevices();
+    function wire() {
+      const [bus, ends] = [new Bus(), [] as string[]];
+      for (const type of [input.PointerUp, input.PointerLeave]) bus.on(type, "card", () => ends.push(type.name));
+      return { bus, ends };
+    }
+    const [live, again] = [wire(), wire()];
+    let isShown = true;
+    const router = input.routePointer(live.bus, canvas, { hitTest: () => (isShown ? "card" : undefined) });
+    input.routeKeyboard(live.bus, window);
+    live.bus.on(input.KeyDown, () => {
+      isShown = false;
+      queueMicrotask(call === "stop" ? router : router.refresh);
+    });
+    const recorder = record(live.bus, { events: input.inputEvents });
+    pointer(1).down();
+    keys.down("Delete");
+    await Promise.resolve();
+    vi.useRealTimers();
+    const { differences } = await replay(again.bus, recorder.stop(), { events: input.inputEvents });
+    expect([differences, live.ends, again.ends]).toEqual([[], expected, expected]);
+  });
+});
+
 describe("fingers", () => {
   test("a tap beside a thumb that has long been steering is a click, and the thumb is none", () => {
     const { thumb, index, events } = setUp();
