@@ -11,6 +11,8 @@ const CATALOG_ADVICE =
   "Export it from eventsModule by itself, under the name that it has in events. If you bundle, see that no module " +
   "gets a copy of the class: turn on code splitting";
 const BUNDLING_ADVICE = "Check the path. If you bundle, make this module an entry point, so that it stays a file";
+/** A file that Next's bundler wrote. `.next/standalone` is different: it is the working directory of a deployed app. */
+const NEXT_OUTPUT = /\/\.next\/(?!standalone\/)/;
 const NEXT_ADVICE = "Next's bundler has copied this file without its imports. Name it with a path from process.cwd()";
 
 /** What each thread is started with. */
@@ -71,7 +73,7 @@ export class Modules {
       return typeof exports.default === "object" ? { ...exports.default, ...exports } : exports;
     } catch (cause) {
       let advice = "See cause";
-      if (url.includes("/.next/")) advice = NEXT_ADVICE;
+      if (NEXT_OUTPUT.test(url)) advice = NEXT_ADVICE;
       else if (isMissing(url)) advice = BUNDLING_ADVICE;
       else if (isTypeScript(url) && !hasLoader) advice = "Install tsx, which threads load TypeScript with";
       throw new EventfallError("ERR_NO_MODULE", `${role} ${url} failed to load (${reasonOf(cause)}). ${advice}.`, {

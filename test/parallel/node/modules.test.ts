@@ -52,6 +52,8 @@ test("a module's URL and its path give the same action", () => {
 describe("a module's fault fails its task alone, and names the cause", () => {
   test.each([
     ["a missing module", fixture("absent.js"), "echo", "ERR_NO_MODULE", "absent.js"],
+    ["a module that Next has copied", fixture(".next/server/assets/a.js"), "echo", "ERR_NO_MODULE", "Next's bundler"],
+    ["a module that was not deployed", fixture(".next/standalone/a.js"), "echo", "ERR_NO_MODULE", "Check the path"],
     ["a module that throws", fixture("throws.js"), "echo", "ERR_NO_MODULE", "broken at the top"],
     ["a module that exits", fixture("exits.js"), "echo", "ERR_NOT_STARTED", "exits.js"],
     ["a missing export", actions, "absent", "ERR_NO_EXPORT", "no such export"],
