@@ -118,6 +118,7 @@ export class Batch {
     let outcome = this.#outcomes.read() as TaskOutcome | undefined;
     while (!outcome) {
       const note = this.thread.takeNote();
+      if (task.action.transfer) this.thread.streams.receive(note);
       if (note[0] === PROGRESS) this.settler.publishProgress(task, note);
       else outcome = note;
     }
@@ -131,6 +132,7 @@ export class Batch {
     const { notes } = this.thread;
     for (let note = notes.peek(); note?.[0] === PROGRESS; note = notes.peek()) {
       notes.shift();
+      if (task.action.transfer) this.thread.streams.receive(note);
       this.settler.publishProgress(task, note);
     }
   }

@@ -1,4 +1,5 @@
 // A stream stands for all that can be moved, since its source can tell in every browser that it was cancelled.
+import { ROOT } from "eventfall";
 import { describe, expect, test } from "vitest";
 import { Job, Note } from "../fixtures/events.js";
 import { fates, range, setup, until } from "../setup.js";
@@ -146,4 +147,34 @@ test("a stream that fails on the main thread fails for the function too", async 
   await expect(pipe(failing, new WritableStream())).rejects.toThrow("no input");
   const full = new WritableStream({ write: () => Promise.reject(new Error("no room")) });
   await expect(pipe(endlessStream().stream, full)).rejects.toThrow("no room");
+});
+
+describe("a stream that a task has sent back", () => {
+  const readAll = (stream) => stream.pipeTo(new WritableStream());
+
+  test.each(["result", "publish", "progress"])("by %s fails when another task is interrupted", async (way) => {
+    const { pool, action, cells, step, listen } = setup();
+    const notes = listen(ROOT);
+    const result = await action("sendStream", { transfer })(new Job(way));
+    const reading = readAll(result ?? notes[0][0]).catch((error) => error);
+    step("spin", 1, { interrupt: true });
+    await until(() => cells[1] === 1);
+    pool.cancel();
+    expect((await reading).message).toContain("thread that had this stream has ended");
+  });
+
+  test("fails if it is first read after the pool has closed", async () => {
+    const { pool, action } = setup();
+    const stream = await action("sendStream", { transfer })(new Job("result"));
+    await pool.close();
+    await expect(readAll(stream)).rejects.toThrow("thread that had this stream has ended");
+  });
+
+  test("is cancelled at its source when its reader cancels it", async () => {
+    const { source, stream } = endlessStream();
+    const [one, same] = await setup().action("echo", { transfer })(new Job([stream, stream]));
+    expect(same).toBe(one);
+    await one.cancel();
+    await until(() => source.isCancelled);
+  });
 });

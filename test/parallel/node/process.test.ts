@@ -120,6 +120,11 @@ describe("a process that never closes its pool", () => {
     expect(await output(body)).toBe("");
   });
 
+  test("exits although nobody reads a stream that a task has returned", async () => {
+    const body = `await pool.action("${actions}", "sendStream", { transfer: true })(new events.Job("result"));`;
+    expect(await output(body)).toBe("");
+  });
+
   test("prints all that its tasks printed", async () => {
     const module = "data:text/javascript,export function say() { for (const n of [1, 2, 3]) console.log(String(n)); }";
     expect(await output(`pool.action("${module}", "say")({});`)).toBe("1\n2\n3\n");
