@@ -16,15 +16,13 @@ const bindings = {
   restart: ["Enter", "Pad:North"],
 };
 export type ControlName = keyof typeof bindings;
-type Direction = "up" | "down" | "left" | "right";
+const DIRECTIONS = ["up", "down", "left", "right"] as const;
+type Direction = (typeof DIRECTIONS)[number];
 
 const STORAGE_KEY = "eventfall game controls";
 const HINT = "Choose one, then press a key, a pad's button, or a mouse button in this box.";
 const ROWS: readonly (readonly [ControlName, Direction?])[] = [
-  ["aim", "up"],
-  ["aim", "down"],
-  ["aim", "left"],
-  ["aim", "right"],
+  ...DIRECTIONS.map((direction) => ["aim", direction] as const),
   ["fire"],
   ["pause"],
   ["restart"],

@@ -33,15 +33,9 @@ export function draw(context: Context, world: World, curtain: Curtain | undefine
   context.restore();
 }
 
-function ring(
-  context: Context,
-  { x, y }: Point,
-  radius: number,
-  colour: string,
-  width: number,
-  from = 0,
-  to = 1,
-): void {
+/** `part` says where the ring begins and ends, in turns from the top. */
+function ring(context: Context, { x, y }: Point, radius: number, colour: string, width: number, part = [0, 1]): void {
+  const [from = 0, to = 1] = part;
   Object.assign(context, { strokeStyle: colour, lineWidth: width });
   context.beginPath();
   context.arc(x, y, radius, (from - 0.25) * TURN, (to - 0.25) * TURN);
@@ -94,7 +88,7 @@ function drawCore(context: Context, { health }: World): void {
   glow(context, CORE, 100, `${GREEN}48`, `${GREEN}00`);
   glow(context, CORE, CORE.radius - 7, "#eafff3", GREEN);
   ring(context, CORE, CORE.radius, "#24483b", 4);
-  ring(context, CORE, CORE.radius, GREEN, 4, 0, health / CORE_HEALTH);
+  ring(context, CORE, CORE.radius, GREEN, 4, [0, health / CORE_HEALTH]);
 }
 
 function drawFlash(context: Context, flash: Flash): void {
@@ -118,8 +112,8 @@ function drawSight(context: Context, { sight, charges }: World): void {
     const from = (charge + 0.06) / MAX_CHARGES;
     const filled = Math.min(1, Math.max(0, charges - charge));
     const length = 0.88 / MAX_CHARGES;
-    ring(context, sight, BLAST_RADIUS, "#ffffff24", 2, from, from + length);
-    ring(context, sight, BLAST_RADIUS, filled < 1 ? "#ffffff60" : "#ffffffc0", 2, from, from + length * filled);
+    ring(context, sight, BLAST_RADIUS, "#ffffff24", 2, [from, from + length]);
+    ring(context, sight, BLAST_RADIUS, filled < 1 ? "#ffffff60" : "#ffffffc0", 2, [from, from + length * filled]);
   }
   glow(context, sight, 3, SIGHT, SIGHT);
 }

@@ -9,14 +9,7 @@ export interface Circle extends Point {
   radius: number;
 }
 
-/** What a path planner needs to know of the battlefield. */
-export interface Terrain {
-  size: { width: number; height: number };
-  core: Circle;
-  rocks: readonly Circle[];
-}
-
-export const SIZE = { width: 960, height: 640 } as const;
+export const SIZE = { width: 960, height: 640 };
 export const CORE: Circle = { x: 480, y: 320, radius: 24 };
 export const ROCKS: readonly Circle[] = [
   { x: 300, y: 215, radius: 38 },
@@ -29,6 +22,8 @@ export const ROCKS: readonly Circle[] = [
   { x: 805, y: 315, radius: 24 },
 ];
 
-export const TERRAIN: Terrain = { size: SIZE, core: CORE, rocks: ROCKS };
+/** What a path planner needs to know of the battlefield. */
+export const TERRAIN = { size: SIZE, core: CORE, rocks: ROCKS };
+export type Terrain = typeof TERRAIN;
 
 export const distance = (a: Point, b: Point): number => Math.hypot(a.x - b.x, a.y - b.y);

@@ -53,7 +53,9 @@ function libraryTest(top: CallSite | undefined): ((call: CallSite) => boolean) |
 /** Where an EventAction is being registered, for an observer's `added`. Undefined where the engine gives no stack. */
 export function registrationSite(): string | undefined {
   const calls = callsOf(takeStack());
-  const index = calls.findIndex((call) => ["on", "register"].includes(methodOf(call)));
+  // The search starts at `Registry.add`, since a minifier may have named one of the functions before it `on`.
+  const start = calls.findIndex((call) => methodOf(call) === "add");
+  const index = calls.findIndex((call, at) => at > start && ["on", "register"].includes(methodOf(call)));
   if (index < 0) return undefined;
   // A registration that `next` or a Tree makes points to the user's call of those, where the files show which that is.
   const isLibrary = libraryTest(calls[0]);
