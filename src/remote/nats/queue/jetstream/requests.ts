@@ -56,7 +56,7 @@ interface Unanswered {
 
 const SILENCE: Refusal = refusal("passing", "it did not answer");
 
-const pause = (): Promise<void> => new Promise((resolve) => setTimeout(resolve, RETRY_PAUSE));
+export const pause = (): Promise<void> => new Promise((resolve) => setTimeout(resolve, RETRY_PAUSE));
 
 /**
  * Sends requests to JetStream, and retries them while a refusal is temporary. Every job, result, acknowledgement of a

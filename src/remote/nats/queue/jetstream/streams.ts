@@ -3,12 +3,14 @@ import { nanos } from "@nats-io/transport-node";
 import { EventfallError } from "../../../../core/errors.js";
 import { isStoreFull } from "../../refusals.js";
 import { type StreamKind, streamName, subjectOf } from "../names.js";
-import type { Requests } from "./requests.js";
+import { pause, type Requests } from "./requests.js";
 import { orInfinity, type Sizing, sizesFor } from "./stream-sizes.js";
 
 const DAY = 24 * 60 * 60 * 1000;
 /** What the server counts for a message beside its data: the subject, headers and its own notes. */
 const MESSAGE_OVERHEAD = 512;
+/** How many more times a new stream is looked for. In a cluster, the server that answers may not have heard of it yet. */
+const LATE_LOOKS = 5;
 
 /** How a missing stream is made. One that is there is left as its operator set it. */
 const CONFIGS: Record<StreamKind, Partial<StreamConfig>> = {
@@ -99,12 +101,14 @@ export class Streams {
     let failure: unknown;
     for (const max_bytes of sizesFor(part, await this.#accountLimits(), this.sizing)) {
       try {
+        failure = undefined;
         await this.requests.api(`make the stream ${name}`, `STREAM.CREATE.${name}`, { ...config, max_bytes });
       } catch (error) {
         failure = error;
       }
       // Also after a failure, as another process may have made it just now.
-      const made = await look();
+      let made = await look();
+      for (let looks = 0; !made && !failure && looks < LATE_LOOKS; looks++) made = await pause().then(look);
       if (made) return made;
       if (!isStoreFull(failure)) break;
     }
