@@ -238,7 +238,8 @@ export class Dispatcher extends DispatcherState {
   /** Calls a condition or an action with exactly its arguments, and no `this`. */
   call(handler: Handler, event: object, arity: number, args: PackedArgs): unknown {
     if (arity === 0) return handler(event);
-    if (arity === 1) return handler(event, args === INSTANCE ? this.currentId : args);
+    // Comparing an argument of any type with an object is a slow call in V8, so the type is tested first.
+    if (arity === 1) return handler(event, typeof args === "object" && args === INSTANCE ? this.currentId : args);
     return handler(event, ...(args as unknown[]));
   }
 
