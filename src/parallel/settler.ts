@@ -4,18 +4,10 @@ import { fromCloned } from "../catalog/cloned/read.js";
 import { fromThrown } from "../catalog/thrown.js";
 import type { Bus } from "../core/bus.js";
 import { throwAll } from "../core/errors.js";
-import { ROOT } from "../core/keys.js";
+import { type BusId, ROOT } from "../core/keys.js";
 import { causedBy } from "../core/seam.js";
 import { handledPromises, thrownBy } from "../support/offloaded-actions.js";
-import {
-  OWN_ID,
-  type SentId,
-  type TaskFailure,
-  type TaskOutcome,
-  type TaskProgress,
-  THREW,
-  type ThreadNote,
-} from "./protocol.js";
+import { OWN_ID, type TaskFailure, type TaskOutcome, type TaskProgress, THREW, type ThreadNote } from "./protocol.js";
 import type { Task } from "./task.js";
 
 /** Is told when a task is settled, and when it has stopped running. */
@@ -105,7 +97,9 @@ export class Settler {
     try {
       if (outcome[0] === THREW) throw this.thrown(task, outcome);
       const result = this.#decode(outcome[1], outcome);
-      if (outcome.length > 2) this.#publish(task, outcome);
+      // After the result come the events, each as an ID and its data. Most tasks send one event or none.
+      if (outcome.length === 4) this.#publishFor(task, this.#decode(outcome[3], outcome), outcome[2]);
+      else if (outcome.length > 4) this.#publishSeveral(task, outcome);
       this.pending--;
       this.done++;
       task.resolve(result);
@@ -118,7 +112,7 @@ export class Settler {
 
   #takeProgress(task: Task, progress: TaskProgress): void {
     try {
-      this.#publishFor(task, this.#decode(progress[2], progress) as object, progress[1]);
+      this.#publishFor(task, this.#decode(progress[2], progress), progress[1]);
     } catch (error) {
       this.listener.error(error);
     }
@@ -134,14 +128,14 @@ export class Settler {
     }
   }
 
-  #publish(task: Task, outcome: TaskOutcome): void {
+  #publishSeveral(task: Task, outcome: TaskOutcome): void {
     // Every event is decoded before any is published, so that if one cannot be decoded, none is published.
     const decoded: unknown[] = outcome.slice();
     for (let at = 3; at < outcome.length; at += 2) decoded[at] = this.#decode(outcome[at], outcome);
     let errors: unknown[] | undefined;
     for (let at = 2; at < outcome.length; at += 2) {
       try {
-        this.#publishFor(task, decoded[at + 1] as object, outcome[at] as SentId);
+        this.#publishFor(task, decoded[at + 1], outcome[at]);
       } catch (error) {
         errors ??= [];
         errors.push(error);
@@ -150,8 +144,8 @@ export class Settler {
     if (errors) throwAll(errors);
   }
 
-  #publishFor(task: Task, event: object, sentId: SentId): void {
-    const id = (sentId === OWN_ID ? task.id : sentId) ?? ROOT;
-    causedBy(this.bus, task.cause, () => this.bus.publish(event, id), task.action.name);
+  #publishFor(task: Task, event: unknown, sentId: unknown): void {
+    const id = (sentId === OWN_ID ? task.id : (sentId as BusId | null)) ?? ROOT;
+    causedBy(this.bus, task.cause, () => this.bus.publish(event as object, id), task.action.name);
   }
 }

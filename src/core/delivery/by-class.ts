@@ -50,7 +50,7 @@ export class ByClass {
     const { clock } = this.dispatcher.registry;
     if (this.#clock !== clock) {
       this.#clock = clock;
-      this.#isAllByClass = isAllByClass(this.table);
+      this.#isAllByClass = hasOnlyClassIds(this.table);
     }
     return this.#isAllByClass;
   }
@@ -74,7 +74,7 @@ export class ByClass {
 
 /**
  * Visits the nodes of one broadcast. While all the EventActions are under classes, it keeps the lists of the first few
- * classes in an array, and searching that takes a fifth off a visit.
+ * classes in an array, and searching that takes about a tenth off a visit.
  */
 export class BroadcastVisitor {
   readonly #byClass: ByClass;
@@ -151,7 +151,8 @@ const mayRunDirectly = (dispatcher: Dispatcher): boolean =>
 const isPlainCall = (entry: Entry): boolean =>
   entry.actionArgs === INSTANCE && entry.condition === undefined && entry.once === false;
 
-function isAllByClass(table: Table): boolean {
+/** Whether every EventAction of `table`, and of its superclasses' tables, is under a class. */
+function hasOnlyClassIds(table: Table): boolean {
   for (let each: Table | undefined = table; each !== undefined; each = each.parent) {
     if (each.size !== each.sizeUnderClasses) return false;
   }

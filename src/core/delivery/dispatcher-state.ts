@@ -25,8 +25,8 @@ export class DispatcherState implements Changes {
   /** How many visits are in progress, in all nested deliveries. */
   depth = 0;
   /**
-   * The ID of the innermost hop, while there is one. A path puts itself here, and its `current` is then the ID. Storing each
-   * node of a broadcast here would take a twentieth of its time.
+   * The ID of the innermost hop, while there is one. A path puts itself here, and its `current` is then the ID. That saves
+   * a broadcast from storing each of its nodes here.
    */
   hopId: BusId | undefined;
 
