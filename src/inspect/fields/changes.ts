@@ -1,3 +1,4 @@
+import { groupBy } from "../grouping.js";
 import type { Snapshot } from "./snapshot.js";
 import { valuePreview } from "./text.js";
 
@@ -12,24 +13,27 @@ export function changesText(before: Snapshot, after: Snapshot): string | undefin
 }
 
 function compareEntries(before: Snapshot, after: Snapshot, prefix: string, changes: string[]): void {
-  const earlier = new Map(before.entries);
+  // Long keys are cut short, so several may be alike. Those are paired in order.
+  const earlier = groupBy(before.entries, ([key]) => key);
   // A key that one copy lacks may only have been left out of that copy.
   for (const [key, value] of after.entries) {
-    const old = earlier.get(key);
-    earlier.delete(key);
+    const old = earlier.get(key)?.shift()?.[1];
     if (old) compare(old, value, prefix + key, changes);
     else if (!before.omitted) changes.push(`${prefix}${key} (none) → ${brief(value)}`);
   }
-  if (!after.omitted) for (const [key, old] of earlier) changes.push(`${prefix}${key} ${brief(old)} → (none)`);
+  if (after.omitted) return;
+  for (const unpaired of earlier.values())
+    for (const [key, old] of unpaired) changes.push(`${prefix}${key} ${brief(old)} → (none)`);
 }
 
 function compare(before: Snapshot, after: Snapshot, path: string, changes: string[]): void {
-  // An object may have become known as an entity between the two copies, which changes how it is named.
-  if (before.kind === after.kind && before.isEntity !== after.isEntity) return;
+  // A plain object has a name only while it counts as an entity, which may begin or end between the two copies.
+  const isOneUnnamed = !before.text || !after.text;
+  if (before.kind === after.kind && before.isEntity !== after.isEntity && isOneUnnamed) return;
   if (before.kind !== after.kind || before.text !== after.text)
     changes.push(`${path} ${brief(before)} → ${brief(after)}`);
   // What happens to an entity is not a change of the event that refers to it.
-  else if (!after.isEntity) compareEntries(before, after, `${path}.`, changes);
+  else if (!before.isEntity && !after.isEntity) compareEntries(before, after, `${path}.`, changes);
 }
 
 const brief = (value: Snapshot): string => (value.isEntity && value.text) || valuePreview(value);

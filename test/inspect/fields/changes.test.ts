@@ -2,7 +2,7 @@ import { Bus } from "eventfall";
 import { trace } from "eventfall/inspect";
 import { expect, test, vi } from "vitest";
 import { piped } from "../console/support.js";
-import { Damage, Knight, named, route, Tick, Unit, world } from "../wiring.js";
+import { Damage, Goblin, Knight, named, route, Tick, Unit, world } from "../wiring.js";
 
 const changesOf = (tracer: any) => tracer.rows().map(({ action, changes }: any) => `${action}: ${changes}`);
 
@@ -56,6 +56,40 @@ test.each<[string | undefined, (event: any) => unknown]>([
   const tracer = trace(bus, { data: true });
   bus.publish(Object.assign(new Tick(), { by: { fire: 1 }, tags: ["a"], source: units[0] }), units[0]);
   expect(tracer.rows()[0].changes).toBe(text);
+});
+
+/** What a trace says of one action that gets an event with these fields at `id`. */
+function changeBy(action: (event: any) => unknown, fields: object, id: object) {
+  const bus = new Bus();
+  bus.on(Tick, id, action);
+  const tracer = trace(bus, { data: true });
+  bus.publish(Object.assign(new Tick(), fields), id);
+  return tracer.rows()[0].changes;
+}
+
+test("an entity that is swapped with an object that no event has visited is a change", () => {
+  const [goblin, knight] = [new Goblin(0), new Knight(1)];
+  expect(changeBy((hit) => (hit.target = knight), { target: goblin }, goblin)).toBe(
+    "target Goblin(0) → Knight(1) {id: 1}",
+  );
+  expect(changeBy((hit) => (hit.target = goblin), { target: knight }, goblin)).toBe(
+    "target Knight(1) {id: 1} → Goblin(0)",
+  );
+});
+
+test.each([new Knight(1), { name: "door" }])("an object that becomes an entity has not changed: %o", (target) => {
+  const bus = new Bus();
+  bus.on(Tick, () => bus.on(Damage, target, named("wound")));
+  const tracer = trace(bus, { data: true });
+  bus.publish(Object.assign(new Tick(), { target }));
+  expect(tracer.rows()[0].changes).toBeUndefined();
+});
+
+test("long keys that are cut to the same text are not taken for each other", () => {
+  const [a, b] = ["a", "b"].map((name) => `https://example.com/${"folder/".repeat(20)}${name}`);
+  const fields = { hits: { [a]: 1, [b]: 2 } };
+  expect(changeBy(() => {}, fields, {})).toBeUndefined();
+  expect(changeBy((event) => event.hits[b]++, fields, {})).toMatch(/^hits\.https:\S+… 2 → 3$/);
 });
 
 test("in a broadcast, changes do not undo the folding", () => {
