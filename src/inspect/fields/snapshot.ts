@@ -109,13 +109,26 @@ function contentsOf(value: object): Contents {
   return [isOpaque ? Infinity : keys.length, fieldsOf(value, keys)];
 }
 
+/** The letter of each flag of a RegExp, and its getter. The getter `flags` would call those of a subclass. */
+const FLAGS = Object.entries({
+  d: "hasIndices",
+  g: "global",
+  i: "ignoreCase",
+  m: "multiline",
+  s: "dotAll",
+  u: "unicode",
+  v: "unicodeSets",
+  y: "sticky",
+});
+
 /** A built-in object that fits on one line. The getters are those of the built-in class, and never a subclass's. */
 function builtInText(value: object): string | undefined {
   const get = (type: { prototype: object }, key: string): never => Reflect.get(type.prototype, key, value) as never;
   const bytes = (type: { prototype: object }, key: string): string =>
     `${classNameOf(value)}(${plural(get(type, key), "byte")})`;
   if (value instanceof Date) return Date.prototype.toJSON.call(value) ?? "Invalid Date";
-  if (value instanceof RegExp) return `/${get(RegExp, "source")}/`;
+  if (value instanceof RegExp)
+    return `/${get(RegExp, "source")}/${FLAGS.map(([letter, key]) => (get(RegExp, key) ? letter : "")).join("")}`;
   if (value instanceof ArrayBuffer) return bytes(ArrayBuffer, "byteLength");
   if (value instanceof DataView) return bytes(DataView, "byteLength");
   if (typeof SharedArrayBuffer === "function" && value instanceof SharedArrayBuffer)
@@ -132,33 +145,31 @@ function simpleText(value: unknown): string {
   return Object.is(value, -0) ? "-0" : String(value);
 }
 
-function named(kind: Snapshot["kind"], name: string): Snapshot {
-  const text = safeText(() => name);
+function named(kind: Snapshot["kind"], name: string, maxLength?: number): Snapshot {
+  const text = safeText(() => name, maxLength);
   return leaf(kind, text);
 }
 
-/** The snapshot of a value with no entries yet, and the contents that belong in it. */
-function open(value: unknown, rule: EntityRule | undefined): [Snapshot, Contents?] {
+/** The snapshot of a value with all its entries still omitted, and a function that gives those which belong in it. */
+function open(value: unknown, rule: EntityRule | undefined): [Snapshot, (() => Contents)?] {
   if (value === GETTER) return [leaf("note", "(getter)")];
-  if (typeof value === "string") {
-    const quoted = safeText(() => JSON.stringify(value.slice(0, MAX_STRING)), MAX_STRING);
-    return [leaf("string", quoted)];
-  }
+  if (typeof value === "string") return [named("string", JSON.stringify(value.slice(0, MAX_STRING)), MAX_STRING)];
   if (typeof value !== "object" || !value) return [named("simple", simpleText(value))];
   const builtIn = prototypeOf(value) === Object.prototype ? undefined : builtInText(value);
-  if (builtIn)
-    return [
-      leaf(
-        "simple",
-        safeText(() => builtIn, MAX_STRING),
-      ),
-    ];
+  if (builtIn) return [named("simple", builtIn, MAX_STRING)];
   const collection = collectionOf(value);
-  if (collection) return [named("list", `${classNameOf(value)}(${countText(collection[0])})`), collection];
-  if (value instanceof Error) return [named("object", classNameOf(value)), contentsOf(value)];
-  if (!rule?.isEntity(value)) return [named("object", instanceName(value, false)), contentsOf(value)];
-  const entity: Snapshot = { ...named("object", instanceName(value, true)), isEntity: true, omitted: Infinity };
-  return [entity, rule.opensEntities ? contentsOf(value) : undefined];
+  if (collection) {
+    const [count] = collection;
+    const list = named("list", `${classNameOf(value)}(${countText(count)})`);
+    list.omitted = count;
+    return [list, () => collection];
+  }
+  const isError = value instanceof Error;
+  const isEntity = !isError && rule?.isEntity(value) === true;
+  const object = named("object", isError ? classNameOf(value) : instanceName(value, isEntity));
+  object.omitted = Infinity;
+  if (isEntity) object.isEntity = true;
+  return isEntity && !rule.opensEntities ? [object] : [object, () => contentsOf(value)];
 }
 
 /** How many values a snapshot holds. */
@@ -167,9 +178,10 @@ export const countValues = ({ entries }: Snapshot): number =>
 
 /** Copies level by level, so that one large field does not use up the room of the others. It never throws. */
 export function snapshotOf(root: unknown, rule?: EntityRule): Snapshot {
-  const unfilled: [snapshot: Snapshot, contents: Contents, ancestors: unknown[], rule: EntityRule | undefined][] = [];
+  const unfilled: [Snapshot, contents: () => Contents, ancestors: unknown[], rule: EntityRule | undefined][] = [];
   let values = 0;
   let characters = 0;
+  const isFull = (): boolean => values === MAX_VALUES || characters >= MAX_CHARACTERS;
 
   function copy(value: unknown, ancestors: unknown[], rule: EntityRule | undefined): Snapshot {
     if (ancestors.includes(value)) return leaf("note", "(circular)");
@@ -185,20 +197,24 @@ export function snapshotOf(root: unknown, rule?: EntityRule): Snapshot {
   }
 
   const top = copy(root, [], rule);
-  for (const [snapshot, [count, entries], ancestors, inner] of unfilled) {
+  for (const [snapshot, contents, ancestors, inner] of unfilled) {
+    // Listing an object's keys takes time for each of them, even if none is copied.
+    if (isFull()) break;
     try {
+      const [count, entries] = contents();
+      snapshot.omitted = count;
       for (const [key, value] of entries) {
-        if (snapshot.entries.length === MAX_ENTRIES || values === MAX_VALUES || characters >= MAX_CHARACTERS) break;
+        if (snapshot.entries.length === MAX_ENTRIES || isFull()) break;
         const entry = copy(value, ancestors, inner);
         const name = safeText(() => key);
         snapshot.entries.push([name, entry]);
+        snapshot.omitted--;
         values++;
         characters += name.length + entry.text.length;
       }
     } catch {
       // What a proxy refuses to give counts as omitted.
     }
-    snapshot.omitted = count - snapshot.entries.length;
   }
   return top;
 }

@@ -78,6 +78,7 @@ test.each([
     [new Date(0), new Date(Number.NaN), /a+/, named("go")],
     "[1970-01-01T00:00:00.000Z, Invalid Date, /a+/, function go]",
   ],
+  [[/a/gi, /b/dmsuy], "[/a/gi, /b/dmsuy]"],
   [Object.assign(new RangeError("far"), { code: 3 }), 'RangeError {message: "far", code: 3}'],
   [Object.assign(Object.create(null), { a: 1 }), "{a: 1}"],
   [JSON.parse('{"__proto__": 1}'), "{__proto__: 1}"],
@@ -130,6 +131,14 @@ test("the keys of a huge object are listed only once", () => {
   index.k1 = -1;
   expect(dataOf(event)).toMatch(/^\{index: \{k1: -1, .*, …\}\}$/);
   expect(ownKeys).toHaveBeenCalledTimes(1);
+});
+
+test("the keys of an object are not listed when the copy has no room for them", () => {
+  const words = Object.fromEntries(Array.from({ length: 1000 }, (_, key) => [`k${key}`, key]));
+  const ownKeys = vi.fn(Reflect.ownKeys);
+  const languages = Array.from({ length: 50 }, () => new Proxy(words, { ownKeys }));
+  expect(dataOf({ languages })).toMatch(/^\{languages: \[\{k0: 0, .*, \{…\}\]\}$/);
+  expect(ownKeys).toHaveBeenCalledTimes(3);
 });
 
 test("an entity in a field is copied without the entities that it refers to", () => {
