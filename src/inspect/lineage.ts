@@ -23,13 +23,19 @@ export function lineageOf(prototype: object): object[] {
 /** Whether this ID is a class, under which an EventAction matches at every instance. */
 export const isClassId = (id: BusId): id is BusId & { prototype: object } => typeof id === "function";
 
-/** The prototypes of the classes that an ID is an instance of. An ID may be a revoked proxy, which has none. */
-export function classesOfId(id: BusId): object[] {
+/** The prototype of an ID that is an object. An ID may be a revoked proxy, which has none. */
+export function prototypeOfId(id: BusId): object | undefined {
   try {
-    return typeof id === "object" ? lineageOf(prototypeOf(id)) : [];
+    return typeof id === "object" ? prototypeOf(id) : undefined;
   } catch {
-    return [];
+    return undefined;
   }
+}
+
+/** The prototypes of the classes that an ID is an instance of. */
+export function classesOfId(id: BusId): object[] {
+  const prototype = prototypeOfId(id);
+  return prototype ? lineageOf(prototype) : [];
 }
 
 /** Whether an EventAction that is registered under `key` matches at `id`. */

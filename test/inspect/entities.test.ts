@@ -109,6 +109,19 @@ describe("a broadcast", () => {
     expect([wounded().length, all.rows().filter((row) => row.class === "Tick").length]).toEqual([6, 8]);
   });
 
+  test("goes on when an action revokes the proxy that is its node", () => {
+    const { bus, tree, top } = world(1, 20);
+    const { proxy, revoke } = Proxy.revocable(new Goblin(20), {});
+    top.children.unshift(proxy);
+    const walk = vi.fn();
+    bus.on(Tick, Knight, walk);
+    bus.on(Tick, proxy, revoke);
+    const tracer = trace(bus, { data: true });
+    tree.broadcast(new Tick(), top);
+    expect(walk).toHaveBeenCalledTimes(10);
+    expect(tracer.explain(1)).toContain("was broadcast to 23 nodes");
+  });
+
   test("in every frame leaves a trace small", async () => {
     const { bus, tree, top, units } = world(10, 500);
     bus.on(Tick, Goblin, (_, goblin) => goblin.id === 0 && tree.publish(new Damage(1), units[1]));

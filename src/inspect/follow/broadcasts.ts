@@ -5,7 +5,7 @@ import { ANY, type BusId } from "../../core/keys.js";
 import type { Broadcast } from "../../core/seam.js";
 import { Fifo } from "../../support/fifo.js";
 import { addTo, FOLD, type Some } from "../grouping.js";
-import { isClassId } from "../lineage.js";
+import { isClassId, prototypeOfId } from "../lineage.js";
 import { errorText, namePattern, withoutSerials } from "../names.js";
 import { type BroadcastNote, MAX_PUBLISHED, type Turn } from "./notes.js";
 
@@ -59,7 +59,7 @@ export class BroadcastFolder {
   }
 
   #firstsAt({ visit: { id } }: Turn): Map<unknown, Some<Turn>> {
-    const kind = typeof id === "object" ? Object.getPrototypeOf(id) : typeof id;
+    const kind = prototypeOfId(id) ?? typeof id;
     let firsts = this.#firsts.get(kind);
     if (!firsts) {
       firsts = new Map();

@@ -3,7 +3,7 @@ import type { BusId } from "../../core/keys.js";
 import { changesText } from "../fields/changes.js";
 import { countValues, type Snapshot, snapshotOf, textSnapshot } from "../fields/snapshot.js";
 import { fieldsText } from "../fields/text.js";
-import { prototypeOf } from "../lineage.js";
+import { prototypeOf, prototypeOfId } from "../lineage.js";
 import type { Turn } from "./notes.js";
 
 /** How many values one delivery may copy to find changes, and what each copy counts besides its values. */
@@ -32,13 +32,8 @@ export class FieldCopier {
 
   /** Notes that an event is sent to `id`. From then on, it and the other instances of its class count as entities. */
   noteId(id: BusId): void {
-    if (typeof id !== "object") return;
-    try {
-      const prototype = prototypeOf(id);
-      this.#visited.add(prototype === Object.prototype ? id : prototype);
-    } catch {
-      // A revoked proxy has no prototype.
-    }
+    const prototype = prototypeOfId(id);
+    if (prototype) this.#visited.add(prototype === Object.prototype ? (id as object) : prototype);
   }
 
   watch(event: object): WatchedEvent {
