@@ -4,6 +4,12 @@ export const FOLD = 10;
 /** An array that is not empty. */
 export type Some<T> = [T, ...T[]];
 
+/** The value at `key`, which is made first if there is none. */
+export function obtain<K, V>(map: Map<K, V>, key: K, make: () => NoInfer<V>): V {
+  if (!map.has(key)) map.set(key, make());
+  return map.get(key) as V;
+}
+
 export function addTo<K, T>(groups: Map<K, Some<T>>, key: K, item: T): void {
   const group = groups.get(key);
   if (group) group.push(item);

@@ -38,9 +38,11 @@ export function classesOfId(id: BusId): object[] {
   return prototype ? lineageOf(prototype) : [];
 }
 
+/** Compares IDs as the bus does, for which NaN is the same ID as NaN. */
+export const isSameId = (a: BusId, b: BusId): boolean => a === b || Object.is(a, b);
+
 /** Whether an EventAction that is registered under `key` matches at `id`. */
 export function matchesId(key: BusId, id: BusId): boolean {
   if (isClassId(key)) return classesOfId(id).includes(key.prototype);
-  // On the bus, NaN is the same ID as NaN.
-  return key === ANY || key === id || Object.is(key, id);
+  return key === ANY || isSameId(key, id);
 }

@@ -4,7 +4,7 @@
 import { ANY, type BusId } from "../../core/keys.js";
 import type { Broadcast } from "../../core/seam.js";
 import { Fifo } from "../../support/fifo.js";
-import { addTo, FOLD, type Some } from "../grouping.js";
+import { addTo, FOLD, obtain, type Some } from "../grouping.js";
 import { isClassId, prototypeOfId } from "../lineage.js";
 import { errorText, namePattern, withoutSerials } from "../names.js";
 import { type BroadcastNote, MAX_PUBLISHED, type Turn } from "./notes.js";
@@ -59,16 +59,10 @@ export class BroadcastFolder {
   }
 
   #firstsAt({ visit: { id } }: Turn): Map<unknown, Some<Turn>> {
-    const kind = prototypeOfId(id) ?? typeof id;
-    let firsts = this.#firsts.get(kind);
-    if (!firsts) {
-      firsts = new Map();
-      this.#firsts.set(kind, firsts);
-    }
-    return firsts;
+    return obtain(this.#firsts, prototypeOfId(id) ?? typeof id, () => new Map());
   }
 
-  /** Reports a turn unless that is done, and before it the turn whose hop it is in. */
+  /** Reports a turn once. If it is inside a hop, the turn that made the hop is reported first. */
   #report(turn: Turn): void {
     if (turn.count > 0) return;
     if (turn.visit.by) this.#report(turn.visit.by);

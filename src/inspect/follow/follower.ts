@@ -27,58 +27,11 @@ import { FieldCopier } from "./field-copier.js";
 import { type Frame, newFrame, type Run } from "./frames.js";
 import { type FollowedDelivery, MAX_PUBLISHED, type Turn, type TurnOutcome, type Visit } from "./notes.js";
 import { isSafeToWatch, notePromise } from "./promises.js";
+import type { Tool } from "./tool.js";
 
 /** How many of the events that actions swap in are copied in one delivery. */
 const MAX_SWAPS = 100;
 const NONE: readonly StoredAction[] = [];
-
-/**
- * The callbacks of a tool that uses a Follower. `State` is the tool's own data for one delivery: `deliveryBegan`
- * returns it, and the later callbacks for that delivery receive it. No method may throw.
- */
-export interface Tool<State> {
-  /** Whether each turn is timed. If not, only deliveries are timed, which saves reading the clock for each turn. */
-  readonly timesTurns: boolean;
-  /**
-   * True for a tool that explains. `turnBegan` is then also called for the outcomes `skipped`, `removed` and `unmatched`,
-   * in which nothing ran. In a broadcast it is called only for the first of the turns that are alike.
-   */
-  readonly notesMisses: boolean;
-  /** Whether each turn at this ID is reported, even in a broadcast. */
-  standsAlone?(id: BusId): boolean;
-  /**
-   * Has each event's fields copied, as a tree or as one line of text, which takes less memory. The changes that actions
-   * make to the fields are then noted too, and the promises of actions are watched where that is safe.
-   */
-  readonly copiesFields?: "tree" | "text";
-  /** How many visits of one delivery are followed. The default is all. */
-  readonly maxVisits?: number;
-  /** Whether promises are watched even where `isSafeToWatch` returns false. */
-  readonly watchesAllPromises?: boolean;
-  /** While this is true, what the bus does is not followed, and not even counted. */
-  isIgnoring?(): boolean;
-  /** Return undefined to ignore this delivery. `cause` is the state of the delivery that led to it. */
-  deliveryBegan(
-    event: object,
-    delivery: FollowedDelivery,
-    path: Path | undefined,
-    cause: State | undefined,
-  ): State | undefined;
-  visitBegan?(event: object, visit: Visit, state: State): void;
-  /** The turn's outcome and duration are filled in when it ends. */
-  turnBegan?(turn: Turn, state: State): void;
-  /** `result` is what the action returned, or what was thrown. */
-  turnEnded?(turn: Turn, result: unknown, state: State): void;
-  /** The turn's `promise` is no longer pending. This may come after the follower was detached. */
-  promiseSettled?(turn: Turn, state: State): void;
-  visitEnded?(): void;
-  /** `isAsync` is true for a `publishAsync`. */
-  deliveryEnded?(delivery: FollowedDelivery, isAsync: boolean, state: State): void;
-  /** Called when the outermost delivery ends, even if the tool ignored that delivery. */
-  outermostEnded?(): void;
-  /** An EventAction was registered. `count` is how many there now are for its class, ID and phase. */
-  added?(stored: StoredAction, count: number): void;
-}
 
 /** What is remembered of a delivery that may cause others later. */
 interface Cause<State> {
@@ -314,9 +267,7 @@ export class Follower<State> implements Observer {
   }
 
   #noteChanges({ event, watched, run }: Frame<State>, turn: Turn): void {
-    const stored = turn.stored as StoredAction;
-    // A route without a condition runs none of the user's code.
-    if (!watched || run.delivery.isCutShort || (!stored.condition && routeKind(this.#bus, stored))) return;
+    if (!watched || run.delivery.isCutShort || !this.#runsUserCode(turn)) return;
     this.#copier?.noteChanges(event, watched, turn);
     // The time of the comparison is not that of the next action.
     if (this.#tool.timesTurns) this.#readClock();
@@ -328,10 +279,14 @@ export class Follower<State> implements Observer {
   }
 
   #noteDuration(turn: Turn): void {
-    const stored = turn.stored as StoredAction;
-    // A route without a condition runs none of the user's code, so the last reading of the clock is still good.
-    if (stored.condition || !routeKind(this.#bus, stored)) this.#readClock();
+    if (this.#runsUserCode(turn)) this.#readClock();
     turn.duration = this.#now - turn.time;
+  }
+
+  /** False for a route without a condition, which cannot change the event and takes no time worth measuring. */
+  #runsUserCode(turn: Turn): boolean {
+    const stored = turn.stored as StoredAction;
+    return !!stored.condition || !routeKind(this.#bus, stored);
   }
 
   #noteOutcome(turn: Turn, outcome: TurnResult, result: unknown): void {

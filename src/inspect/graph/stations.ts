@@ -27,9 +27,12 @@ export interface StationStep {
 }
 
 /**
- * What matches at an ID that has no EventAction of its own for an event: an action under the ID's class, an action under
- * `ANY` that has a condition, only actions for subclasses of the event, only actions under `ANY` that have no condition,
- * or nothing. The last two make a route a problem.
+ * What matches at an ID that has no EventAction of its own for an event. The last two make a route there a problem.
+ * - "class": an action under the ID's class.
+ * - "condition": an action under `ANY` that has a condition.
+ * - "subclasses": only actions for subclasses of the event.
+ * - "any": only actions under `ANY` that have no condition.
+ * - "nothing": no action at all.
  */
 export type Lack = "class" | "condition" | "subclasses" | "any" | "nothing";
 

@@ -4,7 +4,7 @@ import type { Bus } from "../../core/bus.js";
 import { ANY, type BusId } from "../../core/keys.js";
 import { routeKind, targetOf } from "../../core/seam.js";
 import type { StoredAction } from "../../core/types.js";
-import { addTo, distinct, type Some } from "../grouping.js";
+import { addTo, distinct, obtain, type Some } from "../grouping.js";
 import { classesOfId, isClassId, lineageOf } from "../lineage.js";
 import type { TracedHop, TracedHops } from "./hops.js";
 
@@ -25,11 +25,6 @@ interface Site {
 /** The class that a hop sends, as shown in the tree of `prototype`. A hop that passes its event on sends that class. */
 export const sentBy = ({ kind, from, sent }: TracedHop, prototype: object): object =>
   sent === from && kind !== "publish" ? prototype : sent;
-
-function obtain<K, V>(map: Map<K, V>, key: K, make: () => NoInfer<V>): V {
-  if (!map.has(key)) map.set(key, make());
-  return map.get(key) as V;
-}
 
 /** Adds `item` to the list at `byClass.get(prototype).get(key)`, creating what is missing. */
 function addUnder<K, T>(byClass: Map<object, Map<K, Some<T>>>, prototype: object, key: K, item: T): void {

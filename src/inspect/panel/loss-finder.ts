@@ -16,8 +16,8 @@ interface Loss {
 }
 
 /**
- * The budget for searching the whole bus, counted in EventActions read: its maximum, which takes a few milliseconds, and
- * how fast it refills. A search that does not fit looks up a few IDs instead.
+ * Searching the whole bus costs one credit for each EventAction that is read. The full credit is a few milliseconds of
+ * work, and it refills over time. If a search would cost more than is left, a few IDs are looked up instead.
  */
 const FULL_CREDIT = 10_000;
 const CREDIT_PER_MILLISECOND = 20;

@@ -2,9 +2,9 @@ import type { Meter } from "../../catalog/text/meter.js";
 import type { Bus } from "../../core/bus.js";
 import { isConsumed, isLooping, isSetAside, type Path } from "../../core/seam.js";
 import { handledPromises } from "../../support/offloaded-actions.js";
-import type { Tool } from "../follow/follower.js";
 import type { FollowedDelivery, Turn, Visit } from "../follow/notes.js";
 import { observePromise } from "../follow/promises.js";
+import type { Tool } from "../follow/tool.js";
 import { type EventEncoder, type PathFields, storedJson, storeError } from "./event-encoder.js";
 import { flag, type StoredError, type StoredId, type StoredStep } from "./format.js";
 import { lineMeter } from "./limits.js";
@@ -135,7 +135,8 @@ export class DeliveryEncoder<S extends object> implements Tool<DeliveryState<S>>
   visitBegan(event: object, { id, by, walk, capturing }: Visit, state: DeliveryState<S>): void {
     const draft = this.#draft as Draft<S>;
     const { visits, meter } = draft;
-    // The nodes of a broadcast are no steps and need no names, or a recording would grow by the whole world at each tick.
+    // A broadcast's nodes are not recorded, so they need no names. Otherwise a game's recording would grow by its whole
+    // world at each tick.
     const isNode = walk?.kind === "broadcast";
     const stored = (isNode ? state.top : draft.attempt(() => this.encoder.naming.store(id))) ?? null;
     if (!isNode && (by || walk)) {

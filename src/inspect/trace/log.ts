@@ -7,7 +7,7 @@ import { candidatesFor, likelyCause } from "../explain/likely-cause.js";
 import { changeText, turnText } from "../explain/turn-text.js";
 import type { UserCallbacks } from "../follow/callbacks.js";
 import { hasFailed, hasRun, type Turn } from "../follow/notes.js";
-import { inherits, isClassId, matchesId } from "../lineage.js";
+import { inherits, isSameId, matchesId } from "../lineage.js";
 import { idName } from "../names.js";
 import { type TraceRow, toRow } from "./rows.js";
 
@@ -102,7 +102,7 @@ export class Log {
 
   /** Whether a rule asks for exactly this ID. */
   singlesOut(id: BusId): boolean {
-    return this.#destinations.some((rule) => rule.id !== ANY && !isClassId(rule.id) && matchesId(rule.id, id));
+    return this.#destinations.some((rule) => isSameId(rule.id, id));
   }
 
   add(turn: Turn): void {

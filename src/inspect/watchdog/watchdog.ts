@@ -31,8 +31,9 @@ interface Nested {
   blamed: number;
 }
 
-/** What is kept for a delivery. Only a broadcast has `totals`: the time of each action that was not slow at any one node. */
+/** What is kept for a delivery. */
 interface Timing {
+  /** For a broadcast, the time of each action, summed over the nodes at which it was not slow. */
   readonly totals?: Map<StoredAction, Spent>;
 }
 

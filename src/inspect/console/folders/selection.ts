@@ -32,7 +32,8 @@ export function selectReachable(
   maxHops: number,
 ): StoredAction[] | undefined {
   const hopsTo = new Map<BusId, number>([[start, 0]]);
-  // Include the actions under ANY and under the classes of each target, since they decide whether a route is reported as leading nowhere.
+  // Include the actions under ANY and under the classes of each target, since they decide whether a route is reported
+  // as leading nowhere.
   if (start !== ANY) hopsTo.set(ANY, maxHops);
   let count = 0;
   for (const [id, hops] of hopsTo) {

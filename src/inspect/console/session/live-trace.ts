@@ -4,10 +4,11 @@ import { Fifo } from "../../../support/fifo.js";
 import { promiseText } from "../../explain/turn-text.js";
 import { textSnapshot } from "../../fields/snapshot.js";
 import { fieldsPreview, fieldsText, valuePreview } from "../../fields/text.js";
-import { Follower, type Tool } from "../../follow/follower.js";
+import { Follower } from "../../follow/follower.js";
 import { Transcript, TurnHistory } from "../../follow/history.js";
 import { type FollowedDelivery, hasFailed, hasRun, type Turn, type Visit } from "../../follow/notes.js";
-import { inherits, isClassId, matchesId } from "../../lineage.js";
+import type { Tool } from "../../follow/tool.js";
+import { inherits, isSameId, matchesId } from "../../lineage.js";
 import { actionLabel, errorText, idName, typeName } from "../../names.js";
 import { countText, plural } from "../../text.js";
 import type { Output } from "../terminal/output.js";
@@ -146,8 +147,7 @@ export class LiveTrace implements Tool<Candidate> {
   }
 
   standsAlone(id: BusId): boolean {
-    const traced = this.#trace?.id ?? ANY;
-    return traced !== ANY && !isClassId(traced) && matchesId(traced, id);
+    return isSameId(this.#trace?.id ?? ANY, id);
   }
 
   turnBegan(turn: Turn, candidate: Candidate): void {
@@ -227,10 +227,8 @@ export class LiveTrace implements Tool<Candidate> {
 function lineOf(bus: Bus, { delivery, turns, preview }: Candidate): string {
   const ran = turns.filter((turn) => hasRun(turn) || hasFailed(turn));
   // When there are too many actions to show, errors, consumes and changes are picked first.
-  const picked = [
-    ...ran.filter(({ outcome, promise, changes }) => outcome !== "ran" || promise?.error || changes),
-    ...ran,
-  ].slice(0, MAX_ACTIONS_SHOWN);
+  const notable = ran.filter(({ outcome, promise, changes }) => outcome !== "ran" || promise?.error || changes);
+  const picked = [...notable, ...ran].slice(0, MAX_ACTIONS_SHOWN);
   const labels = ran.filter((turn) => picked.includes(turn)).map((turn) => turnLabel(bus, turn));
   if (ran.length > labels.length) labels.push(`and ${countText(ran.length - labels.length)} more`);
   const nothing = turns.some(({ stored }) => stored) ? "no action ran" : "no EventAction matches";

@@ -9,7 +9,10 @@ import { orInfinity, type Sizing, sizesFor } from "./stream-sizes.js";
 const DAY = 24 * 60 * 60 * 1000;
 /** What the server counts for a message beside its data: the subject, headers and its own notes. */
 const MESSAGE_OVERHEAD = 512;
-/** How many more times a new stream is looked for. In a cluster, the server that answers may not have heard of it yet. */
+/**
+ * How many more times to look for a stream that was just made. In a cluster, the server that answers may not have heard
+ * of it yet.
+ */
 const LATE_LOOKS = 5;
 
 /** How a missing stream is made. One that is there is left as its operator set it. */
