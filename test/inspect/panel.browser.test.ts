@@ -701,6 +701,10 @@ test("a closed drawer does not read a large bus, and an open one draws it again 
   await page.evaluate(() => bus.on(kit.Saved, kit.named("later")));
   await wait(1000);
   expect(await lines()).not.toContain("later");
+  // A paused panel draws nothing, so it does not offer to.
+  await press("Pause");
+  expect(await page.locator(".redraw").isVisible()).toBe(false);
+  await press("Resume");
   await press("Redraw");
   await wait();
   expect([await lines(), await page.locator(".redraw").isVisible()]).toEqual([

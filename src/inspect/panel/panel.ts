@@ -135,7 +135,7 @@ export class Panel {
     this.#keepingFocus(() => {
       this.#deliveries.refresh(this.#query, this.#chosen?.item);
       this.#updateDetails();
-      this.#redraw.hidden = !this.#liveOutline.needsRequest;
+      this.#redraw.hidden = !this.#stop || !this.#liveOutline.needsRequest;
     });
     setText(this.#size, plural(this.#bus.count(), "EventAction"));
     const before = this.#counted;
