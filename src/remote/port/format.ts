@@ -1,4 +1,10 @@
-// The messages on a port. Each is one array, which clones faster than an object.
+// The messages on a port. Each is one array, which clones faster than an object:
+//
+//   ["eventfall", 1, via, id, event, id, event, …]
+//
+// The 1 is the version of the format, and every later release must read it. `via` names the buses that the events have
+// been on. An `id` of null stands for ROOT, and each `event` is cloned data, as catalog/cloned/format.ts describes it.
+// Version 0.2.0 skips an event that holds a platform object, such as a Blob, and reports ERR_BAD_DATA.
 
 import type { RemoteId } from "../ids.js";
 import { badMessage, checkEventCount, checkVersion, checkVia, VERSION, type Via } from "../wire.js";
