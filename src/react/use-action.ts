@@ -5,7 +5,7 @@ import type { ClassAction, ClassId, ClassOptions } from "../core/class-types.js"
 import { mistake } from "../core/errors.js";
 import type { BusId, EventClass, RegisterId } from "../core/keys.js";
 import type { ActionOrOptions, IdOrAction, OptionsAt } from "../core/last-overloads.js";
-import { checkBus } from "../core/seam.js";
+import { checkBus, withoutInstance } from "../core/seam.js";
 import type { ActionOptions, AnyFunction, Handler } from "../core/types.js";
 import { checkOptions, warnOfAsyncCondition } from "../core/warnings.js";
 import { LEEWAY_NEEDED } from "../input/keys/shortcut-mark.js";
@@ -114,10 +114,12 @@ function useRegistration(bus: Bus, type: EventClass, id: BusId | undefined, acti
     committed.current = registration;
   });
 
-  // Under a class, the bus passes the instance after the event.
+  // Under a class, the bus passes the instance after the event. The bus cannot see that this function stands for a
+  // pool's or a queue's action, which must not be sent the instance.
   function callNewest(event: object, ...instance: unknown[]): unknown {
     if (once) registration.isSpent = true;
-    return registration.newest.action.call(undefined, event, ...instance);
+    const { action } = registration.newest;
+    return withoutInstance.has(action) ? action(event) : action(event, ...instance);
   }
   function start(): void {
     if (registration.isSpent) return;
