@@ -3,13 +3,10 @@ import { MistakeError, mistake, throwAll } from "../core/errors.js";
 import { lifetime, type Unsubscribe } from "../core/lifetime.js";
 import { checkOptions } from "../core/warnings.js";
 import { checkMilliseconds } from "../support/time.js";
-import { type Timer, TimerHeap } from "./timer-heap.js";
+import { ROUNDING, type Timer, TimerHeap } from "./timer-heap.js";
 
 /** The key of the method behind `publishEvery` on a clock. */
 export const EVERY: unique symbol = Symbol("every");
-
-/** In floating point, 60 × (1000 / 60) is a little over 1000. A time counts as reached when it is this close. */
-export const ROUNDING = 1e-6;
 
 /** A game's time. It passes only when you call `advance`, so a pause or slow motion holds for all its timers. */
 export class Clock {
@@ -17,8 +14,9 @@ export class Clock {
   /** The timers with no delay that were set during this `advance`. They join the others when it ends. */
   readonly #heldBack = new Set<Timer>();
   #now = 0;
-  /** The sum of all advances, and what rounding has added to that sum. Without the second, hours of frames would drift. */
+  /** The sum of all advances. */
   #total = 0;
+  /** What rounding has added to `#total`. The next advance takes it off again, so that hours of frames do not drift. */
   #excess = 0;
   #timersMade = 0;
   #isAdvancing = false;

@@ -1,3 +1,6 @@
+/** In floating point, 60 × (1000 / 60) is a little over 1000. Two times that are this close count as the same. */
+export const ROUNDING = 1e-6;
+
 /** A timer of a `Clock`. */
 export interface Timer {
   due: number;
@@ -8,14 +11,18 @@ export interface Timer {
   run(): void;
 }
 
-const runsBefore = (a: Timer, b: Timer): boolean => (a.due === b.due ? a.order < b.order : a.due < b.due);
+function runsBefore(a: Timer, b: Timer): boolean {
+  const dueOfA = Math.round(a.due / ROUNDING);
+  const dueOfB = Math.round(b.due / ROUNDING);
+  return dueOfA === dueOfB ? a.order < b.order : dueOfA < dueOfB;
+}
 
 /** A binary heap of timers, with the first to run on top. A timer knows its index, so it can be removed at any time. */
 export class TimerHeap {
   readonly #timers: Timer[] = [];
 
   add(timer: Timer): void {
-    this.#place(timer, this.#timers.length);
+    this.#fill(timer, this.#timers.length);
   }
 
   /** Does nothing if the timer is not in the heap. */
@@ -24,7 +31,7 @@ export class TimerHeap {
     if (index === undefined) return;
     timer.index = undefined;
     const last = this.#timers.pop() as Timer;
-    if (last !== timer) this.#place(last, index);
+    if (last !== timer) this.#fill(last, index);
   }
 
   /** Takes out the first timer, if it is due by `time`. */
@@ -36,7 +43,7 @@ export class TimerHeap {
   }
 
   /** Fills the gap at `index` with `timer`. The gap first moves up or down to where the timer belongs. */
-  #place(timer: Timer, index: number): void {
+  #fill(timer: Timer, index: number): void {
     let gap = index;
     for (let other = this.#inTheWay(timer, gap); other !== undefined; other = this.#inTheWay(timer, gap)) {
       const nextGap = other.index as number;

@@ -4,8 +4,9 @@ import { mistake } from "../core/errors.js";
 import type { BusId } from "../core/keys.js";
 import { lifetime, type Unsubscribe } from "../core/lifetime.js";
 import { checkMilliseconds, startTimer } from "../support/time.js";
-import { type Clock, EVERY, ROUNDING } from "./clock.js";
+import { type Clock, EVERY } from "./clock.js";
 import { checkSource, type Maker, type SourceOptions, toFunction } from "./source.js";
+import { ROUNDING } from "./timer-heap.js";
 
 interface TimerOptions<Id extends BusId> extends SourceOptions<Id> {
   /** Counts the milliseconds on this clock, in place of real time. */

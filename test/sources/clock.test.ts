@@ -124,6 +124,18 @@ test.each([30, 60, 144])("an hour of frames at %i a second has exactly one tick 
   expect(wrongFrames).toBe(0);
 });
 
+test("timers whose due times differ only by rounding run in the order of their making", () => {
+  const [bus, clock] = [new Bus(), new Clock()];
+  let ticks = 0;
+  const seen: number[] = [];
+  bus.on(Ping, () => ticks++);
+  publishEvery(bus, new Ping(), 1000 / 60, { clock });
+  const seconds = Array.from({ length: 100 }, (_, index) => index + 1);
+  for (const second of seconds) clock.after(1000 * second, () => seen.push(ticks));
+  clock.advance(100_000);
+  expect(seen).toEqual(seconds.map((second) => 60 * second));
+});
+
 test("a tick of one clock may advance another, and its error stops no later tick", () => {
   const bus = new Bus();
   const frames = new Clock();
