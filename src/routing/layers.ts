@@ -11,15 +11,21 @@ interface StackEntry {
   readonly modal: boolean;
 }
 
+/** Which layers a dispatch gets to, while the stack stays as it is. Each list runs from the top down. */
+interface Reach {
+  readonly all: readonly BusId[];
+  /** Down to the first modal layer. An ID that was pushed twice is visited only as the higher one. */
+  readonly reached: readonly BusId[];
+  readonly leftOut: LeftOut;
+}
+
 /** A stack of input contexts, such as game, HUD and dialog. Each layer is an ID. */
 export class Layers<Id extends BusId = BusId> {
   readonly #bus: Bus<Id>;
   /** From the bottom up. */
   readonly #stack = new Set<StackEntry>();
-  /** The IDs that a dispatch visits, cached. A change replaces the array, so a dispatch in progress is not affected. */
-  #reached: readonly BusId[] | undefined;
-  /** The IDs that a dispatch does not visit, cached in the same way. */
-  #leftOut: LeftOut | undefined;
+  /** Kept until the stack changes. It is then replaced, so a dispatch in progress is not affected. */
+  #reach: Reach | undefined;
   readonly #onChange = new Set<() => void>();
   /** Internal. */
   readonly [OUTLET]: Outlet;
@@ -32,10 +38,10 @@ export class Layers<Id extends BusId = BusId> {
       ancestry: (target) => [target],
       deliver: (event) => this.#plan()?.deliver(event) ?? false,
       stack: {
-        all: () => [...this.#stack].reverse().map(({ id }) => id),
-        reached: () => this.#reachedNow(),
-        hasModal: () => [...this.#stack].some(({ modal }) => modal),
-        leftOut: () => this.#leftOutNow(),
+        all: () => this.#reachNow().all,
+        reached: () => this.#reachNow().reached,
+        hasModal: () => this.#reachNow().leftOut.modal !== undefined,
+        leftOut: () => this.#reachNow().leftOut,
         onChange: this.#onChange,
       },
     };
@@ -78,40 +84,35 @@ export class Layers<Id extends BusId = BusId> {
   };
 
   #plan(): Walk | undefined {
-    const reached = this.#reachedNow();
+    const { reached, leftOut } = this.#reachNow();
     if (reached.length === 0) return undefined;
     const walk = new Walk(this.#bus, "layers", reached);
-    walk.leftOut = this.#leftOutNow();
+    walk.leftOut = leftOut;
     return walk;
   }
 
-  #leftOutNow(): LeftOut {
-    if (this.#leftOut) return this.#leftOut;
-    const layers = [...this.#stack];
-    const reached = new Set(this.#reachedNow());
-    const covered = layers.map(({ id }) => id).filter((id) => !reached.has(id));
-    this.#leftOut = { modal: layers.findLast(({ modal }) => modal)?.id, covered };
-    return this.#leftOut;
-  }
-
-  #reachedNow(): readonly BusId[] {
-    this.#reached ??= reachedIn(this.#stack);
-    return this.#reached;
+  #reachNow(): Reach {
+    this.#reach ??= reachIn(this.#stack);
+    return this.#reach;
   }
 
   #changed(): void {
-    this.#reached = undefined;
-    this.#leftOut = undefined;
+    this.#reach = undefined;
     for (const listener of this.#onChange) listener();
   }
 }
 
-/** From the top down to the first modal layer. An ID that was pushed twice is visited only as the higher one. */
-function reachedIn(stack: Iterable<StackEntry>): BusId[] {
-  const ids = new Set<BusId>();
-  for (const { id, modal } of [...stack].reverse()) {
-    ids.add(id);
-    if (modal) break;
+function reachIn(stack: Iterable<StackEntry>): Reach {
+  const all: BusId[] = [];
+  const reached = new Set<BusId>();
+  const covered: BusId[] = [];
+  let modal: BusId | undefined;
+  for (const layer of [...stack].reverse()) {
+    all.push(layer.id);
+    if (modal === undefined) {
+      reached.add(layer.id);
+      if (layer.modal) modal = layer.id;
+    } else if (!reached.has(layer.id)) covered.push(layer.id);
   }
-  return [...ids];
+  return { all, reached: [...reached], leftOut: { modal, covered } };
 }
