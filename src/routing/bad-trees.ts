@@ -14,7 +14,7 @@ const WORDS = {
   childrenOf: { side: "below", end: "the leaves", cure: "Make childrenOf return no children for a leaf." },
 } as const;
 
-/** Throws if `way` has a node twice, or is too long. It is a list of nodes, each of which `step` gave for the one before. */
+/** Throws if `way` has a node twice, or is too long. `step` names the function that led from each node to the next. */
 export function checkWay(way: readonly BusId[], step: keyof typeof WORDS): void {
   const { side, end, cure } = WORDS[step];
   const indexes = new Map<BusId, number>();

@@ -190,7 +190,7 @@ export class Tree<Node extends Id, Id extends BusId = any> {
       this.#controllers.delete(each);
       controllers.push(controller);
     }
-    // Other code is told last, so that whatever it does, it finds the whole subtree forgotten.
+    // The signals abort only now, so that their listeners find the whole subtree forgotten.
     for (const controller of controllers) controller.abort(this.#reason);
     for (const listener of this.#onForget) for (const each of nodes) listener(each);
   }

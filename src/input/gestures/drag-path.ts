@@ -1,5 +1,6 @@
 import { DragScroll } from "./drag-scroll.js";
-import { dot, isZero, length, minus, ORIGIN, type Point, type PointerSample, plus, type Scene } from "./scene.js";
+import { dot, isZero, length, minus, ORIGIN, type Point, plus } from "./point.js";
+import type { PointerSample, Scene } from "./scene.js";
 
 /** How far apart two distances may be, as a share of their length, and still differ only by rounding. */
 const ROUNDING = 1e-6;

@@ -1,4 +1,5 @@
-import { dot, isZero, length, minus, ORIGIN, type Point, type PointerSample, type Surface } from "./scene.js";
+import { dot, isZero, length, minus, ORIGIN, type Point } from "./point.js";
+import type { PointerSample, Surface } from "./scene.js";
 
 /**
  * Scrolling of up to this many CSS pixels can mirror the pointer's movement by chance, as when a hand comes to rest and
@@ -57,8 +58,9 @@ export class DragScroll {
     this.#last = onScreen(sample);
     const consumed = deliver();
     const along = dot(minus(this.surface.scrolled(), this.#reading), minus(this.#last, this.#previous));
-    // A pan always scrolls against the pointer. An action that scrolls at an edge can do so too for a while, but once
-    // it scrolls along with the pointer, the next step makes up for all that was left out.
+    // A pan always scrolls against the pointer's direction. An action that scrolls while the pointer is near an edge may
+    // do the same for a while, and is then taken for a pan. Once it scrolls in the pointer's direction, the next step
+    // includes all the scrolling that was left out.
     if (along > 0) this.#isPan = false;
     else if (along < 0) this.#isPan ??= true;
     return consumed;

@@ -1,7 +1,8 @@
 import type { Ancestry } from "../../routing/outlet.js";
 import { PinchEnd, PinchMove, PinchStart } from "../events/pointer.js";
 import { Gesture } from "./gesture.js";
-import { minus, NO_BUTTON, type PointerSample, type Scene } from "./scene.js";
+import { minus } from "./point.js";
+import { NO_BUTTON, type PointerSample, type Scene } from "./scene.js";
 
 /** One pinch, from fingers or a trackpad. Each sample that it is given is the middle of the pinch. */
 export class Pinch extends Gesture {

@@ -50,16 +50,16 @@ export class Pointers {
 
   /** The buttons whose presses have not ended. */
   pressed(pointerId: number): number[] {
-    return [...(this.#pointers.get(pointerId)?.held.keys() ?? [])];
+    return this.#pressesOf(pointerId).map(({ button }) => button);
   }
 
   isDragging(pointerId: number): boolean {
-    return [...(this.#pointers.get(pointerId)?.held.values() ?? [])].some(({ drag }) => drag.hasBegun);
+    return this.#pressesOf(pointerId).some(({ drag }) => drag.hasBegun);
   }
 
   /** Whether a pointer has a press that is not a drag, but can become one. */
   isAwaitingDrag(pointerId: number): boolean {
-    const presses = [...(this.#pointers.get(pointerId)?.held.values() ?? [])];
+    const presses = this.#pressesOf(pointerId);
     return presses.some(({ drag, start }) => !drag.hasBegun && Number.isFinite(this.scene.thresholdOf(start)));
   }
 
@@ -225,6 +225,10 @@ export class Pointers {
 
   #presses(): Press[] {
     return [...this.#pointers.values()].flatMap(({ held }) => [...held.values()]);
+  }
+
+  #pressesOf(pointerId: number): Press[] {
+    return [...(this.#pointers.get(pointerId)?.held.values() ?? [])];
   }
 
   #fingersBeside(finger: Press): Press[] {

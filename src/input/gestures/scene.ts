@@ -6,18 +6,7 @@ import type { Ancestry, Outlet } from "../../routing/outlet.js";
 import { BACKDROP, type Channel, isBelowLayers, noNode } from "../channel.js";
 import type { PointerInput } from "../events/pointer.js";
 import { StepRunner } from "../step-runner.js";
-
-export interface Point {
-  readonly x: number;
-  readonly y: number;
-}
-
-export const ORIGIN: Point = { x: 0, y: 0 };
-export const plus = (a: Point, b: Point): Point => ({ x: a.x + b.x, y: a.y + b.y });
-export const minus = (a: Point, b: Point): Point => ({ x: a.x - b.x, y: a.y - b.y });
-export const dot = (a: Point, b: Point): number => a.x * b.x + a.y * b.y;
-export const length = ({ x, y }: Point): number => Math.hypot(x, y);
-export const isZero = ({ x, y }: Point): boolean => x === 0 && y === 0;
+import { ORIGIN, type Point } from "./point.js";
 
 /** A pointer at one moment. Its `x` and `y` are the element's coordinates, which `Scene.locate` turns into the scene's. */
 export interface PointerSample extends Omit<PointerInput, "button" | "count"> {
@@ -43,7 +32,10 @@ export interface PointerSample extends Omit<PointerInput, "button" | "count"> {
 export interface Surface {
   /** The sample of a pointer that has stayed in its place in the window, while the element may have moved. */
   remeasure(sample: PointerSample): PointerSample;
-  /** Both ends of a move, in the element's coordinates. `scrolled` has carried the beginning away since its time. */
+  /**
+   * Both ends of a move, in the element's coordinates. `scrolled` is how far the element's ancestors have scrolled during
+   * the move, which counts as part of it.
+   */
   endsOf(from: PointerSample, to: PointerSample, scrolled?: Point): readonly [Point, Point];
   /** A running total of how far the element's ancestors have scrolled it, in CSS pixels. */
   scrolled(): Point;

@@ -29,7 +29,7 @@ export class ElementAdapter {
   /** The pointer whose latest press was on a button, a link or a field. */
   #widgetPointer: number | undefined;
   #isRefreshing = false;
-  /** The last event of an owned press. It is heard on the document and on the element, and must be handled once. */
+  /** The latest native event of an owned press. Both the document and the element hear it, and it must be handled once. */
   #lastOwnedEvent: Event | undefined;
 
   constructor(

@@ -24,7 +24,7 @@ export interface Owner {
 /** The owners of each native press. The press bubbles, so they are in order from the innermost element outward. */
 const ownersByPress: WeakMap<Event, Set<Owner>> = /* @__PURE__ */ new WeakMap();
 
-/** One router's share in a press, from the first button down to the last button up. */
+/** Follows one press for one of its owners, from the first button down to the last button up. */
 export class Ownership {
   readonly #listeners = new DomListeners();
   readonly #owners: Set<Owner>;

@@ -1,5 +1,5 @@
 import { mistake } from "../../core/errors.js";
-import type { Point } from "../gestures/scene.js";
+import type { Point } from "../gestures/point.js";
 
 interface Rect extends Point {
   readonly width: number;

@@ -1,4 +1,5 @@
-import { isZero, type Movement, ORIGIN, type Point, type PointerSample, type Surface } from "../gestures/scene.js";
+import { isZero, ORIGIN, type Point } from "../gestures/point.js";
+import type { Movement, PointerSample, Surface } from "../gestures/scene.js";
 import { type ElementPoint, ownSize, type Position, type Size, toElementPoint, withStandIn } from "./coordinates.js";
 import { ScrollMeter } from "./scroll-meter.js";
 

@@ -1,4 +1,4 @@
-import { minus, ORIGIN, type Point } from "../gestures/scene.js";
+import { minus, ORIGIN, type Point } from "../gestures/point.js";
 
 /** Adds up how far the page and the boxes around an element have scrolled that element. */
 export class ScrollMeter {
