@@ -65,6 +65,18 @@ forEachDevice((open, device) => {
     ["the page behind a fixed element", board("position: fixed") + TALL, onPage, 1],
     ["the page behind a sticky element", sticky + TALL, onPage, 1],
     ["a box that an absolute element ignores", scroller(board("position: absolute; top: 0") + TALL), "", 1],
+    ...["will-change: transform", "contain: paint", "filter: opacity(0.9)"].map((style) => [
+      `a box that holds an absolute element by ${style}`,
+      scroller(board("position: absolute; top: 0"), style),
+      "",
+      1,
+    ]),
+    [
+      "a filtered page behind a fixed element",
+      `<style>html { filter: invert(1) }</style>${board("position: fixed")}${TALL}`,
+      onPage,
+      1,
+    ],
   ])("a node stays under the pointer when %s scrolls", async (_, html, script, scale) => {
     const { down, move, evaluate, events } = await open(html, `${script}; bus = route(board)`);
     const expectUnderPointer = async (clientY: number) => {

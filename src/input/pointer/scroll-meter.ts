@@ -49,12 +49,25 @@ function containerOf(box: Element, position: string): Element | null {
   const contains = (ancestor: Element): boolean => {
     if (position !== "fixed" && position !== "absolute") return true;
     const style = getComputedStyle(ancestor);
-    if ([style.transform, style.translate, style.scale, style.rotate].some((value) => value !== "none")) return true;
+    if (holdsFixedBoxes(ancestor, style)) return true;
     return position === "absolute" && (style.position !== "static" || !parentOf(ancestor));
   };
   let ancestor = parentOf(box);
   while (ancestor && !contains(ancestor)) ancestor = parentOf(ancestor);
   return ancestor;
+}
+
+const TRANSFORMS: readonly string[] = ["transform", "translate", "scale", "rotate", "perspective"];
+const FILTERS: readonly string[] = ["filter", "backdrop-filter"];
+
+/** Whether `box` is what CSS calls the containing block of all its descendants, even of the fixed ones. */
+function holdsFixedBoxes(box: Element, style: CSSStyleDeclaration): boolean {
+  const announced = style.getPropertyValue("will-change").split(", ");
+  const isUsed = (name: string): boolean =>
+    announced.includes(name) || !["", "none"].includes(style.getPropertyValue(name));
+  // CSS makes an exception for a filter on the root element.
+  if (TRANSFORMS.some(isUsed) || (box !== box.ownerDocument.documentElement && FILTERS.some(isUsed))) return true;
+  return /layout|paint|strict|content/.test(style.getPropertyValue("contain"));
 }
 
 /** The parent as the page is drawn, which may be a slot or the host of a shadow root. */
