@@ -47,7 +47,7 @@ function letterPairs(word: string): string[] {
 }
 
 export function warnOfSecondId(): void {
-  warnOnce("second ID", () => "on() ignores the option id, as it was given an ID before the action. Pass only one.");
+  warnOnce("second ID", () => "The option id is ignored, as an ID was given before the action. Pass only one.");
 }
 
 export function warnOfAsyncCondition(): void {

@@ -7,7 +7,7 @@ import type { BusId, EventClass, RegisterId } from "../core/keys.js";
 import type { ActionOrOptions, IdOrAction, OptionsAt } from "../core/last-overloads.js";
 import { checkBus, withoutInstance } from "../core/seam.js";
 import type { ActionOptions, AnyFunction, Handler } from "../core/types.js";
-import { checkOptions, warnOfAsyncCondition } from "../core/warnings.js";
+import { checkOptions, warnOfAsyncCondition, warnOfSecondId } from "../core/warnings.js";
 import { LEEWAY_NEEDED } from "../input/keys/shortcut-mark.js";
 import { useShown } from "./use-shown.js";
 
@@ -88,6 +88,7 @@ export function useAction(bus: Bus, type: EventClass, ...rest: unknown[]): void 
   checkBus(bus);
   checkFunction(action, "action");
   checkOptions(options, "useAction()", OPTIONS);
+  if (hasId && options.id !== undefined && options.id !== rest[0]) warnOfSecondId();
   useRegistration(bus, type, hasId ? (rest[0] as BusId) : options.id, action, options);
 }
 

@@ -155,7 +155,7 @@ test.each([
 
 test("on() warns of an id among its options that it ignores, and keeps the ID before the action", () => {
   const program = (id) => `bus.on(Object, "a", () => calls++, { id: ${id} }); bus.publish({}, "a");`;
-  expect(outputOf(program('"b"'))).toEqual({ calls: 1, lines: [expect.stringContaining("ignores the option id")] });
+  expect(outputOf(program('"b"'))).toEqual({ calls: 1, lines: [expect.stringContaining("The option id is ignored")] });
   expect(outputOf(program('"a"') + program("undefined")).lines.join("")).toBe("");
 });
 

@@ -2,7 +2,7 @@ import { ANY, Bus, Layers } from "eventfall";
 import { Layer, useAction, useLatest } from "eventfall/react";
 import { createElement } from "react";
 import { renderToString } from "react-dom/server";
-import { expect, test } from "vitest";
+import { expect, test, vi } from "vitest";
 import { Ping } from "../support/events.js";
 
 const bus: any = new Bus();
@@ -21,4 +21,14 @@ test.each([
   ["id", () => createElement(Layer, { layers: new Layers(bus), id: Ping })],
 ])("a wrong %s throws as the component renders", (argument, Component) => {
   expect(() => renderToString(createElement(Component as any))).toThrow(new RegExp(`^${argument} must be`));
+});
+
+test("useAction warns of an id among its options that it ignores", () => {
+  const warn = vi.spyOn(console, "warn").mockImplementation(() => {});
+  const render = (id) => renderToString(createElement((() => useAction(bus, Ping, "a", action, { id } as any)) as any));
+  render("a");
+  expect(warn).not.toHaveBeenCalled();
+  render("b");
+  expect(warn.mock.calls).toEqual([[expect.stringContaining("The option id is ignored")]]);
+  warn.mockRestore();
 });
