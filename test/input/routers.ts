@@ -23,6 +23,8 @@ async function withDevice(
 ) {
   const { mouse, touch, nextFrame, evaluate } = page;
   await evaluate(`${ROUTE}; ${script}; 0`);
+  // The script may have added elements, and a touch finds them only once they are drawn.
+  await nextFrame();
   const isMouse = device === "mouse";
   const down = (x, y) => (isMouse ? mouse.move(x, y).then(() => mouse.down()) : touch("touchStart", [0, x, y]));
   const move = (x, y) => (isMouse ? mouse.move(x, y).then(nextFrame) : touch("touchMove", [0, x, y]));

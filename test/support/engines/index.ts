@@ -22,6 +22,8 @@ export function useEngine(engine: Engine, launch: () => Launch = () => ({ width:
     await driver.goto(url);
     await driver.run(WATCH_ERRORS);
     const page = withHelpers(driver);
+    // Firefox aims a touch at what it has drawn. Before the first frame, every touch goes to <html>.
+    await page.nextFrame();
     onTestFinished(async () => {
       const errors = await page.takeErrors();
       await driver.releaseAll();
