@@ -9,7 +9,7 @@ import { isClassId, prototypeOfId } from "../lineage.js";
 import { errorText, namePattern, withoutSerials } from "../names.js";
 import { type BroadcastNote, MAX_PUBLISHED, type Turn } from "./notes.js";
 
-/** How many nodes the broadcasts of one event class may keep whole, besides the latest broadcast. */
+/** The most nodes that are kept from the earlier broadcasts of one event class. The latest one keeps all of its nodes. */
 const MAX_WHOLE_NODES = 20_000;
 
 /** Even a broadcast to one node keeps its delivery in memory, so each counts as a few nodes more than it has. */

@@ -45,12 +45,12 @@ const tooSlow = (what: string, advice: string): EventfallError =>
 /** How many sets of Unicode characters the patterns of one event may need. Each takes up to 0.4 ms to build. */
 const MAX_UNICODE_SETS = 20;
 /**
- * The length at which one pattern uses up all that an event may cost. Parsing takes quadratic time for back references
+ * The length at which a single pattern reaches the limit for its event. Parsing takes quadratic time for back references
  * and for classes in Unicode mode, and most of all when the flags `i` and `v` are combined.
  */
 const MAX_PATTERN_LENGTH = { linear: 20_000, quadratic: 2500, withIAndV: 700 };
 
-/** An upper estimate of the time that parsing a pattern takes. 1 is all that an event may cost: a few milliseconds. */
+/** An upper estimate of the time that parsing a pattern takes. The unit is one event's limit, a few milliseconds. */
 function patternCost(source: string, flags: string): number {
   const count = (part: RegExp): number => source.match(part)?.length ?? 0;
   const lengthCost = (maxLength: number): number => (source.length / maxLength) ** 2;

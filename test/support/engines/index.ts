@@ -22,7 +22,7 @@ export function useEngine(engine: Engine, launch: () => Launch = () => ({ width:
     await driver.goto(url);
     await driver.run(WATCH_ERRORS);
     const page = withHelpers(driver);
-    // Firefox aims a touch at what it has drawn. Before the first frame, every touch goes to <html>.
+    // Until the page has been drawn, Firefox may send a touch to <html> and not to the element under it.
     await page.nextFrame();
     onTestFinished(async () => {
       const errors = await page.takeErrors();
